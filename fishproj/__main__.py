@@ -1,0 +1,5 @@
+import sys
+
+from fishproj.cli import main
+
+sys.exit(main())

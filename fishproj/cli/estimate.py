@@ -1,0 +1,104 @@
+"""`fishproj estimate`: its arguments come from the method's declaration."""
+
+import argparse
+import json
+import re
+from pathlib import Path
+
+from fishproj import estimators
+from fishproj.cli import command_parser
+from fishproj.cli.text import aligned, printable
+from fishproj.estimators import Method, Result
+from fishproj.estimators.core.method import COMMON_OPTIONS, TableSpec
+from fishproj.estimators.core.options import option_text
+from fishproj.tables import read_table
+
+
+def main(arguments: list[str]) -> int:
+    chooser = command_parser("estimate")
+    chooser.add_argument("method", help="see `fishproj methods`; `fishproj estimate METHOD --help` has more")
+    method = estimators.load(chooser.parse_args(arguments[:1]).method)
+    given = vars(_parser(method).parse_args(_attach_negative_values(arguments[1:])))
+    tables = {name: read_table(given[name], spec.rows) for name, spec in method.tables.items() if given[name]}
+    options = {name: option_text(given[name]) for name in COMMON_OPTIONS | method.options}
+    by = [column.strip() for column in given["by"].split(",") if column.strip()]
+    result = method.run(tables, options, by=by)
+    if given["json"]:
+        print(json.dumps(result.to_dict(), allow_nan=False))
+    else:
+        print(_readable(method, result, COMMON_OPTIONS["confidence"].clean(options["confidence"])))
+    return 0
+
+
+def _parser(method: Method[...]) -> argparse.ArgumentParser:
+    about = method.about
+    parser = argparse.ArgumentParser(
+        prog=f"fishproj estimate {method.name}",
+        description=f"{about.question} {about.use_when}",
+        epilog=" ".join(("Assumptions:", *about.assumptions, "Sources:", "; ".join(about.citations))),
+        allow_abbrev=False,
+    )
+    for name, table in method.tables.items():
+        if table is method.main_table:
+            parser.add_argument(name, type=Path, metavar="TABLE", help=_table_help(table))
+        else:
+            parser.add_argument(f"--{name}", dest=name, type=Path, metavar="FILE", help=_table_help(table))
+    for name, spec in (COMMON_OPTIONS | method.options).items():
+        default = option_text(spec.default)
+        text = f"{spec.option.help} Default: {default}." if default else spec.option.help
+        parser.add_argument(
+            f"--{name}",
+            dest=name,
+            action="append",
+            metavar="|".join(map(str, spec.choices)) or "VALUE",
+            help=text.replace("%", "%%"),
+            **({"nargs": "?", "const": "yes"} if spec.type is bool else {}),  # type: ignore[arg-type]
+        )
+    parser.add_argument("--by", default="", metavar="COLUMNS", help="Run apart for each group of rows.")
+    parser.add_argument("--json", action="store_true", help="Print estimates and warnings as JSON.")
+    return parser
+
+
+def _table_help(table: TableSpec) -> str:
+    columns = [f"[{column.name}]" if column.optional else column.name for column in table.rows.columns]
+    listed = f" Columns: {', '.join(columns)}." if columns else ""
+    return (table.rows.help + listed).replace("%", "%%")
+
+
+def _attach_negative_values(arguments: list[str]) -> list[str]:
+    """argparse takes `-4.9,2` or `-1e-3` for an option, unless it is joined to its own."""
+    joined: list[str] = []
+    for argument in arguments:
+        if joined and re.fullmatch(r"--[\w-]+", joined[-1]) and re.match(r"-[\d.]", argument):
+            joined[-1] += f"={argument}"
+        else:
+            joined.append(argument)
+    return joined
+
+
+def _readable(method: Method[...], result: Result, confidence: float) -> str:
+    keys = list(dict.fromkeys(key for estimate in result.estimates for key in estimate.group))
+    labels = {q.name: f"{q.label} ({q.unit})" if q.unit else q.label for q in method.about.quantities}
+    rows = [
+        (
+            *(estimate.group.get(key, "") for key in keys),
+            labels.get(estimate.quantity, estimate.quantity),
+            *map(_figure, (estimate.value, estimate.se, estimate.lower, estimate.upper)),
+        )
+        for estimate in result.estimates
+    ]
+    level = f"{100 * confidence:g}%"
+    header = (*keys, "quantity", "value", "se", f"lower {level}", f"upper {level}")
+    lines = [method.about.question, "", aligned(header, rows, numbers=4)]
+    if result.warnings:
+        lines += ["", "Warnings"]
+    for warning in result.warnings:
+        where = ", ".join(f"{key} {value}" for key, value in warning.group.items())
+        lines.append(printable(f"- {where}{': ' * bool(where)}{warning.message} [{warning.code}]"))
+    return "\n".join(lines)
+
+
+def _figure(number: float | None) -> str:
+    if number is None:
+        return "-"
+    return f"{number:,.0f}" if abs(number) >= 1000 else f"{number:.4g}"

@@ -1,0 +1,34 @@
+"""What every method is made of: its declaration, its tables and its result."""
+
+from fishproj.estimators.core.charts import Axis, Chart, Layer
+from fishproj.estimators.core.columns import Column, Rows
+from fishproj.estimators.core.method import About, Example, Method, Quantity, method
+from fishproj.estimators.core.options import Alpha, At, Confidence, Option, Seed
+from fishproj.estimators.core.result import Diagnostic, Estimate, Findings, Group, Result
+from fishproj.estimators.core.table import Floats, Integers, Table
+
+__all__ = [
+    "About",
+    "Alpha",
+    "At",
+    "Axis",
+    "Chart",
+    "Column",
+    "Confidence",
+    "Diagnostic",
+    "Estimate",
+    "Example",
+    "Findings",
+    "Floats",
+    "Group",
+    "Integers",
+    "Layer",
+    "Method",
+    "Option",
+    "Quantity",
+    "Result",
+    "Rows",
+    "Seed",
+    "Table",
+    "method",
+]

@@ -1,0 +1,192 @@
+"""The declaration of a method, from which the command, the API, its form and its help page all come."""
+
+import inspect
+import typing
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from typing import Any, Generic, ParamSpec
+
+import numpy as np
+
+from fishproj.errors import InputError
+from fishproj.estimators.core.columns import Column, Rows
+from fishproj.estimators.core.options import Confidence, OptionSpec, Seed, option_text, without_none
+from fishproj.estimators.core.result import Findings, Result
+from fishproj.estimators.core.table import Table
+
+P = ParamSpec("P")
+
+
+@dataclass(frozen=True)
+class Quantity:
+    name: str
+    label: str
+    unit: str = ""
+
+
+@dataclass(frozen=True)
+class Example:
+    """Small tables, as columns, and options that show the method at work."""
+
+    tables: Mapping[str, Mapping[str, Sequence[Any]]]
+    options: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class About:
+    """What a person needs to know of a method. The first quantity is its headline."""
+
+    question: str
+    use_when: str
+    quantities: tuple[Quantity, ...]
+    assumptions: tuple[str, ...]
+    formulas: tuple[str, ...]
+    citations: tuple[str, ...]
+    checked_against: str
+    example: Example
+    slow: bool = False
+
+
+@dataclass(frozen=True)
+class TableSpec:
+    parameter: str
+    rows: Rows
+    required: bool
+
+    @property
+    def name(self) -> str:
+        return self.parameter.replace("_", "-")
+
+
+class Method(Generic[P]):
+    """A declared method. Call it like its function, or `run` it on tables and options given by name."""
+
+    def __init__(self, function: Callable[P, Result], about: About) -> None:
+        self.about = about
+        self.name = function.__name__.replace("_", "-")
+        self.family = function.__module__.split(".")[-2]
+        self.__doc__ = function.__doc__
+        self.__signature__ = inspect.signature(function)
+        self._function: Callable[..., Result] = function
+        self.tables: dict[str, TableSpec] = {}
+        self.options: dict[str, OptionSpec] = {}
+        for parameter in self.__signature__.parameters.values():
+            self._declare(parameter)
+
+    def __repr__(self) -> str:
+        return f"<Method {self.name}: {self.about.question}>"
+
+    def __call__(self, *args: P.args, **kwargs: P.kwargs) -> Result:
+        return self.by()(*args, **kwargs)
+
+    def by(self, *columns: str) -> Callable[P, Result]:
+        """The method, run apart for each combination of these columns."""
+
+        def call(*args: P.args, **kwargs: P.kwargs) -> Result:
+            given = self.__signature__.bind(*args, **kwargs).arguments
+            tables = {name: given.get(spec.parameter) for name, spec in self.tables.items()}
+            options = {name: given.get(spec.parameter) for name, spec in self.options.items()}
+            return self.run(tables, options, by=columns)
+
+        return call
+
+    @property
+    def main_table(self) -> TableSpec:
+        return next(iter(self.tables.values()))
+
+    def run(
+        self, tables: Mapping[str, Any], options: Mapping[str, Any] | None = None, *, by: Sequence[str] = ()
+    ) -> Result:
+        """Check the input, then estimate. Tables and options go by their names on the command line."""
+        arguments = {self.options[name].parameter: v for name, v in self.clean(options or {}).items()}
+        found = Findings()
+        usable = self._conform(tables, by, found)
+        keys = {name: [column for column in by if column in table] for name, table in usable.items()}
+        parts = {name: table.groups(*keys[name]) for name, table in usable.items()}
+        for key in parts[self.main_table.parameter]:
+            within = dict(zip(by, key, strict=True))
+            for name, table in usable.items():
+                rows = parts[name].get(tuple(within[column] for column in keys[name]), [])
+                arguments[name] = table.take(rows) if keys[name] else table
+            # Methods reach undefined values on purpose, and `Findings` turns them into nulls.
+            with np.errstate(all="ignore"):
+                found.include(self._function(**arguments), within)
+        return found.result(self.name)
+
+    def clean(self, options: Mapping[str, Any]) -> dict[str, Any]:
+        """Every option of the method in its own type, with defaults for those not given."""
+        for name, value in options.items():
+            if name in self.options:
+                continue
+            if name not in COMMON_OPTIONS:
+                known = ", ".join(self.options) or "none"
+                raise InputError(f'{self.name} has no option "{name}". Its options are: {known}.')
+            COMMON_OPTIONS[name].clean(value)
+        return {name: spec.clean(options.get(name)) for name, spec in self.options.items()}
+
+    def to_dict(self) -> dict[str, Any]:
+        tables = [
+            {
+                "name": name,
+                "required": spec.required,
+                "help": spec.rows.help,
+                "columns": [asdict(column) for column in spec.rows.columns],
+            }
+            for name, spec in self.tables.items()
+        ]
+        options = [
+            {
+                "name": name,
+                "label": spec.label,
+                "required": spec.required,
+                "help": spec.option.help,
+                "choices": spec.choices,
+                "default": option_text(spec.default) or None,
+            }
+            for name, spec in self.options.items()
+        ]
+        names = {"name": self.name, "family": self.family}
+        return names | asdict(self.about) | {"tables": tables, "options": options}
+
+    def _declare(self, parameter: inspect.Parameter) -> None:
+        kind, declared = typing.get_args(parameter.annotation)
+        required = parameter.default is parameter.empty
+        if isinstance(declared, Rows):
+            table = TableSpec(parameter.name, declared, required)
+            self.tables[table.name] = table
+        else:
+            default = None if required else parameter.default
+            option = OptionSpec(parameter.name, without_none(kind), declared, default, required)
+            self.options[option.name] = option
+
+    def _conform(self, tables: Mapping[str, Any], by: Sequence[str], found: Findings) -> dict[str, Table]:
+        if unknown := tables.keys() - self.tables.keys():
+            raise InputError(f'{self.name} takes no table called "{min(unknown)}".')
+        usable = {}
+        for name, spec in self.tables.items():
+            if tables.get(name) is None:
+                if spec.required:
+                    raise InputError(f"{self.name} needs the table {name}. {spec.rows.help}")
+                continue
+            table = spec.rows.conform(Table.of(tables[name]), found)
+            if spec is self.main_table:
+                table = Rows("", *(Column(column, "text", "") for column in by)).conform(table, found)
+                if not len(table):
+                    raise InputError("the table has no row with all the values needed.", source=table.source)
+            usable[spec.parameter] = table
+        return usable
+
+
+def method(about: About) -> Callable[[Callable[P, Result]], Method[P]]:
+    """Declare a function as a method.
+
+    Each argument is `Annotated` with `Rows` (a table; the first is the main one) or with `Option`.
+    """
+    return lambda function: Method(function, about)
+
+
+# Accepted by every method, so that one script can pass them to all; without effect where not declared.
+COMMON_OPTIONS = {
+    name: OptionSpec(name, *typing.get_args(kind), default=default, required=False)  # type: ignore[misc]
+    for name, kind, default in (("confidence", Confidence, 0.95), ("seed", Seed, 0))
+}

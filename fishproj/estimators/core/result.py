@@ -1,0 +1,120 @@
+"""Tidy estimates and the warnings that go with them."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any, SupportsFloat
+
+from fishproj.estimators.core.charts import Chart
+
+Group = Mapping[str, str]
+Figure = SupportsFloat | None
+
+
+@dataclass(frozen=True, slots=True)
+class Estimate:
+    """One figure. `group` says what it is of; what cannot be estimated is None."""
+
+    quantity: str
+    group: Group
+    value: float | None
+    se: float | None = None
+    lower: float | None = None
+    upper: float | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self.__slots__}
+
+
+@dataclass(frozen=True, slots=True)
+class Diagnostic:
+    """Why a figure is missing, or why to be careful with it, and what to do."""
+
+    code: str
+    group: Group
+    message: str
+
+    def to_dict(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self.__slots__}
+
+
+@dataclass(frozen=True)
+class Result:
+    estimates: tuple[Estimate, ...] = ()
+    warnings: tuple[Diagnostic, ...] = ()
+    charts: tuple[Chart, ...] = ()
+    method: str = ""
+
+    def get(self, quantity: str, /, **group: str) -> Estimate:
+        """The one estimate of this quantity for exactly this group."""
+        for estimate in self.estimates:
+            if estimate.quantity == quantity and estimate.group == group:
+                return estimate
+        raise KeyError(f"There is no estimate of {quantity} for {group}.")
+
+    def codes(self, **group: str) -> set[str]:
+        """The codes of the warnings whose group includes these keys."""
+        return {warning.code for warning in self.warnings if group.items() <= warning.group.items()}
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "method": self.method,
+            "estimates": [estimate.to_dict() for estimate in self.estimates],
+            "warnings": [warning.to_dict() for warning in self.warnings],
+        }
+
+
+class Findings:
+    """Collects a method's estimates, warnings and charts. Lets no NaN or infinity through."""
+
+    def __init__(self) -> None:
+        self.estimates: list[Estimate] = []
+        self.warnings: list[Diagnostic] = []
+        self.charts: list[Chart] = []
+
+    def add(
+        self,
+        quantity: str,
+        group: Group,
+        value: Figure,
+        se: Figure = None,
+        lower: Figure = None,
+        upper: Figure = None,
+    ) -> None:
+        """Add an estimate. For a null with a known reason, pass None and `warn` with that reason."""
+        number = _finite(value)
+        if number is not None:
+            estimate = Estimate(quantity, group, number, _finite(se), _finite(lower), _finite(upper))
+        else:
+            estimate = Estimate(quantity, group, None)
+            if value is not None:
+                name = quantity.replace("_", " ")
+                self.warn("not-estimable", group, f"These data give no answer for the {name}.")
+        self.estimates.append(estimate)
+
+    def warn(self, code: str, group: Group, message: str) -> None:
+        self.warnings.append(Diagnostic(code, group, message))
+
+    def draw(self, chart: Chart) -> None:
+        self.charts.append(chart)
+
+    def include(self, result: Result, within: Group | None = None) -> None:
+        """Add all of another result, with the keys of `within` added to every group."""
+        if not within:
+            self.estimates += result.estimates
+            self.warnings += result.warnings
+            self.charts += result.charts
+            return
+        self.estimates += [
+            Estimate(e.quantity, {**within, **e.group}, e.value, e.se, e.lower, e.upper)
+            for e in result.estimates
+        ]
+        self.warnings += [Diagnostic(w.code, {**within, **w.group}, w.message) for w in result.warnings]
+        self.charts += [replace(chart, group={**within, **chart.group}) for chart in result.charts]
+
+    def result(self, method: str = "") -> Result:
+        return Result(tuple(self.estimates), tuple(self.warnings), tuple(self.charts), method)
+
+
+def _finite(figure: Figure) -> float | None:
+    return None if figure is None or not math.isfinite(number := float(figure)) else number

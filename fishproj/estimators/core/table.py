@@ -1,0 +1,151 @@
+"""A tidy table that remembers where its rows came from, so that errors can name them."""
+
+import math
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from datetime import date, datetime
+from typing import Any, NoReturn, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fishproj.errors import InputError
+from fishproj.estimators.core import cells
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+T = TypeVar("T")
+
+
+def column_key(name: str) -> str:
+    """Column names match whatever their case, and with spaces or hyphens for underscores."""
+    return re.sub(r"[\s_-]+", "_", name.strip().casefold())
+
+
+class Table:
+    """Named columns of equal length. Cells are kept as given, and converted when a column is read.
+
+    `row_numbers` are the rows' numbers in `source`; by default they count from 1.
+    """
+
+    def __init__(
+        self,
+        columns: Mapping[str, Iterable[Any]],
+        *,
+        source: str = "",
+        row_numbers: Sequence[int] | None = None,
+    ) -> None:
+        self.source = source
+        self.names = tuple(str(name) for name in columns)
+        self._cells = {column_key(str(name)): list(columns[name]) for name in columns}
+        self._numbers: dict[str, Floats] = {}
+        lengths = {len(column) for column in self._cells.values()}
+        if len(self._cells) < len(self.names):
+            raise InputError("two columns have the same name.", source=source)
+        if len(lengths) > 1:
+            raise InputError("the columns are not all of one length.", source=source)
+        self.row_numbers = range(1, max(lengths, default=0) + 1) if row_numbers is None else row_numbers
+
+    @classmethod
+    def from_rows(cls, rows: Iterable[Mapping[str, Any]], *, source: str = "") -> "Table":
+        listed = list(rows)
+        names = dict.fromkeys(name for row in listed for name in row)
+        return cls({name: [row.get(name) for row in listed] for name in names}, source=source)
+
+    @classmethod
+    def of(cls, data: Any) -> "Table":
+        """A table from a table, a mapping of columns, a data frame or a list of rows."""
+        if isinstance(data, Table):
+            return data
+        if isinstance(data, Mapping):
+            return cls(data)
+        if hasattr(data, "columns"):
+            return cls({name: data[name] for name in data.columns})
+        if isinstance(data, Sequence) and all(isinstance(row, Mapping) for row in data):
+            return cls.from_rows(data)
+        raise InputError("A table is a mapping of columns, a list of rows or a data frame.")
+
+    def __len__(self) -> int:
+        return len(self.row_numbers)
+
+    def __contains__(self, name: str) -> bool:
+        return column_key(name) in self._cells
+
+    def __repr__(self) -> str:
+        return f"<Table of {len(self)} rows: {', '.join(self.names)}>"
+
+    def columns(self) -> dict[str, list[Any]]:
+        return dict(zip(self.names, self._cells.values(), strict=True))
+
+    def require(self, *names: str) -> None:
+        """Refuse the table unless it has these columns."""
+        if missing := [name for name in names if name not in self]:
+            wanted = " or ".join(f'"{name}"' for name in missing)
+            raise InputError(
+                f"there is no column {wanted}. The columns are: {', '.join(self.names) or 'none'}.",
+                source=self.source,
+            )
+
+    def refuse(self, index: int, column: str, problem: str) -> NoReturn:
+        """Refuse the table because of one cell."""
+        value = cells.as_text(self._column(column)[index])
+        row = self.row_numbers[index]
+        raise InputError(problem, source=self.source, row=row, column=column, value=value or None)
+
+    def refuse_where(self, bad: NDArray[np.bool_], column: str, problem: str) -> None:
+        if bad.any():
+            self.refuse(int(bad.argmax()), column, problem)
+
+    def text(self, name: str) -> list[str]:
+        """A column as text. Here and below, an absent column reads as all missing."""
+        return [cells.as_text(cell) for cell in self._column(name)]
+
+    def numbers(self, name: str) -> Floats:
+        """A column as numbers, with NaN where one is missing."""
+        key = column_key(name)
+        if key not in self._numbers:
+            self._numbers[key] = np.array(self._convert(name, cells.as_number), dtype=np.float64)
+        return self._numbers[key].copy()
+
+    def integers(self, name: str) -> Integers:
+        """A column of whole numbers, none of them missing."""
+        numbers = self.numbers(name)
+        self.refuse_where(numbers != np.round(numbers), name, "a whole number is needed here.")
+        return numbers.astype(np.int64)
+
+    def dates(self, name: str) -> list[date | None]:
+        return self._convert(name, cells.as_date)
+
+    def moments(self, name: str) -> list[datetime | None]:
+        return self._convert(name, cells.as_moment)
+
+    def take(self, indices: Iterable[int]) -> "Table":
+        """These rows, in this order."""
+        rows = [int(index) for index in indices]
+        taken = Table(
+            {name: [column[row] for row in rows] for name, column in self.columns().items()},
+            source=self.source,
+            row_numbers=[self.row_numbers[row] for row in rows],
+        )
+        taken._numbers = {key: numbers[rows] for key, numbers in self._numbers.items()}
+        return taken
+
+    def groups(self, *names: str) -> dict[tuple[str, ...], list[int]]:
+        """The row indices for each combination of these columns' text, in order of appearance."""
+        keys = zip(*map(self.text, names), strict=True) if names else [()] * len(self)
+        found: dict[tuple[str, ...], list[int]] = {}
+        for index, key in enumerate(keys):
+            found.setdefault(key, []).append(index)
+        return found
+
+    def _column(self, name: str) -> list[Any]:
+        return self._cells[column_key(name)] if name in self else [math.nan] * len(self)
+
+    def _convert(self, name: str, convert: Callable[[Any], T]) -> list[T]:
+        converted = []
+        for index, cell in enumerate(self._column(name)):
+            try:
+                converted.append(convert(cell))
+            except ValueError as error:
+                self.refuse(index, name, str(error))
+        return converted

@@ -1,0 +1,5 @@
+"""Reading and writing the files that people bring. No Django."""
+
+from fishproj.tables.reading import read_table
+
+__all__ = ["read_table"]
