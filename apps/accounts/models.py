@@ -1,0 +1,206 @@
+import hashlib
+import secrets
+import uuid
+import zoneinfo
+from datetime import date, timedelta
+from typing import ClassVar, Self, TypeVar
+
+from django.contrib.auth.models import AbstractUser
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.db.models import Q
+from django.db.models.functions import Lower
+from django.urls import reverse
+from django.utils import timezone
+
+INVITATION_LIFE = timedelta(days=7)
+
+M = TypeVar("M", bound="InProject", covariant=True)
+
+
+class User(AbstractUser):
+    """A person who signs in. A superuser owns the installation, which opens no project to them."""
+
+    first_name = None  # type: ignore[assignment]
+    last_name = None  # type: ignore[assignment]
+    name = models.CharField("your name", max_length=150, blank=True)
+
+    def __str__(self) -> str:
+        return self.name or self.username
+
+    def get_full_name(self) -> str:
+        return str(self)
+
+    get_short_name = get_full_name
+
+    @property
+    def may_make_projects(self) -> bool:
+        return self.is_superuser or self.memberships.filter(role=Role.MANAGER).exists()
+
+
+class Role(models.TextChoices):
+    """Each role may do all that the ones before it may."""
+
+    AGENCY = "agency", "Agency staff"
+    TECHNICIAN = "technician", "Technician"
+    BIOLOGIST = "biologist", "Biologist"
+    MANAGER = "manager", "Manager"
+
+    def includes(self, other: "Role") -> bool:
+        return Role.values.index(self) >= Role.values.index(other)
+
+
+def validate_time_zone(name: str) -> None:
+    try:
+        zoneinfo.ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        raise ValidationError("This is not a known time zone. Write it like Europe/London.") from None
+
+
+class ProjectQuerySet(models.QuerySet["Project"]):
+    def visible_to(self, user: User) -> Self:
+        return self.filter(memberships__user=user)
+
+
+class Project(models.Model):
+    """The boundary of access: everything else belongs to exactly one project."""
+
+    class Units(models.TextChoices):
+        METRIC = "metric", "Metric"
+        US = "us", "US customary"
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
+    name = models.CharField(max_length=120)
+    description = models.TextField(blank=True, max_length=2000)
+    time_zone = models.CharField(max_length=64, default="UTC", validators=[validate_time_zone])
+    units = models.CharField(max_length=10, choices=Units, default=Units.METRIC)
+    simulated = models.BooleanField(default=False, editable=False, help_text="Its data are made up.")
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    objects = ProjectQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["name"]
+        constraints = [
+            # The command line finds a project by its name.
+            models.UniqueConstraint(
+                Lower("name"),
+                name="project_name_unique",
+                violation_error_message="A project with this name exists already. Choose another name.",
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("project", args=[self.id])
+
+    @property
+    def today(self) -> date:
+        return timezone.localdate(timezone=zoneinfo.ZoneInfo(self.time_zone))
+
+
+class InProjectQuerySet(models.QuerySet[M]):
+    def visible_to(self, user: User) -> Self:
+        """The rows that this user may read. Every page and endpoint starts from here."""
+        memberships = Membership.objects.filter(user=user)
+        roles = [role for role in Role if role.includes(self.model.READ_ROLE)]
+        visible = Q(project__in=memberships.filter(role__in=roles).values("project"))
+        if self.model.RELEASED is not None:
+            visible |= self.model.RELEASED & Q(project__in=memberships.values("project"))
+        return self.filter(visible)
+
+
+class InProject(models.Model):
+    """Anything that belongs to a project."""
+
+    # The least role that reads every row, and the rows that all other members may read too.
+    READ_ROLE: ClassVar[Role] = Role.TECHNICIAN
+    RELEASED: ClassVar[Q | None] = None
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
+    project = models.ForeignKey(Project, on_delete=models.CASCADE, related_name="+")
+
+    objects: ClassVar[InProjectQuerySet[Self]] = InProjectQuerySet.as_manager()  # type: ignore[assignment]
+
+    class Meta:
+        abstract = True
+
+
+class Membership(InProject):
+    READ_ROLE = Role.MANAGER
+
+    project = models.ForeignKey(Project, on_delete=models.CASCADE, related_name="memberships")
+    user = models.ForeignKey(User, on_delete=models.CASCADE, related_name="memberships")
+    role = models.CharField(max_length=12, choices=Role)
+
+    class Meta:
+        ordering = ["user__username"]
+        constraints = [models.UniqueConstraint(fields=["project", "user"], name="one_role_per_project")]
+
+    def __str__(self) -> str:
+        return f"{self.user}, {self.get_role_display()}"
+
+
+def digest(secret: str) -> str:
+    return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
+
+
+class Secret(models.Model):
+    """A random secret that is shown once. Only its digest is stored."""
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
+    digest = models.CharField(max_length=64, unique=True, editable=False)
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        abstract = True
+
+    def issue(self) -> str:
+        """Save, with a new secret, and return that secret."""
+        secret = secrets.token_urlsafe(32)
+        self.digest = digest(secret)
+        self.save()
+        return secret
+
+
+class InvitationQuerySet(models.QuerySet["Invitation"]):
+    def open(self) -> Self:
+        return self.filter(accepted_by=None, created_at__gt=timezone.now() - INVITATION_LIFE)
+
+
+class Invitation(Secret):
+    """A link that lets one person join a project. With no project, it makes the installation's owner."""
+
+    project = models.ForeignKey(Project, on_delete=models.CASCADE, null=True, related_name="invitations")
+    role = models.CharField(max_length=12, choices=Role, default=Role.TECHNICIAN)
+    note = models.CharField("who it is for", max_length=150, blank=True)
+    created_by = models.ForeignKey(User, on_delete=models.PROTECT, null=True, related_name="+")
+    accepted_by = models.ForeignKey(User, on_delete=models.PROTECT, null=True, related_name="+")
+
+    objects = InvitationQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["-created_at"]
+
+    def __str__(self) -> str:
+        return f"Invitation as {self.get_role_display().lower()}"
+
+    @property
+    def last_day(self) -> date:
+        return (self.created_at + INVITATION_LIFE).date()
+
+
+class ApiToken(Secret):
+    """Lets a script act as its user, until it is deleted."""
+
+    user = models.ForeignKey(User, on_delete=models.CASCADE, related_name="api_tokens")
+    name = models.CharField("what it is for", max_length=100)
+    last_used_on = models.DateField(null=True, editable=False)
+
+    class Meta:
+        ordering = ["-created_at"]
+
+    def __str__(self) -> str:
+        return self.name

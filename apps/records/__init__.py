@@ -1,0 +1,1 @@
+"""What all records share: identity, versions, history and the one way to write them."""

@@ -1,0 +1,134 @@
+import json
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, ClassVar, Self
+
+from django.core.serializers.json import DjangoJSONEncoder
+from django.db import models
+from django.db.models import Q
+from django.utils import timezone
+
+from apps.accounts.models import InProject, InProjectQuerySet, Role, User
+
+LIVE = Q(deleted_at=None)
+
+
+@dataclass(frozen=True)
+class Writer:
+    """Who is changing a record, and why. No user means the command line or Fishproj itself."""
+
+    user: User | None
+    role: Role
+    reason: str
+
+
+class Source(InProject):
+    """A file that records were imported from."""
+
+    name = models.CharField(max_length=255)
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class LiveManager(models.Manager[Any]):
+    def get_queryset(self) -> models.QuerySet[Any]:
+        return super().get_queryset().filter(LIVE)
+
+
+LiveRecords = LiveManager.from_queryset(InProjectQuerySet)
+
+
+class Record(InProject):
+    """Something that people enter. Write it only through `apps.records.write`.
+
+    `version` is 0 until the record is stored. On an edit it names the version being replaced.
+    Deleting a record deletes those whose foreign key to it is CASCADE, and RESTRICT ones prevent it.
+    """
+
+    WRITE_ROLE: ClassVar[Role] = Role.BIOLOGIST
+    # The role that may add one, where that is less than the role that may change one.
+    CREATE_ROLE: ClassVar[Role | None] = None
+    # The foreign key that gives a new record its project.
+    PARENT: ClassVar[str] = "project"
+
+    version = models.PositiveIntegerField(default=0, editable=False)
+    created_at = models.DateTimeField(default=timezone.now, editable=False)
+    created_by = models.ForeignKey(
+        User, on_delete=models.PROTECT, null=True, editable=False, related_name="+", db_index=False
+    )
+    updated_at = models.DateTimeField(default=timezone.now, editable=False)
+    deleted_at = models.DateTimeField(null=True, editable=False)
+    source = models.ForeignKey(Source, on_delete=models.RESTRICT, null=True, editable=False, related_name="+")
+    source_row = models.PositiveIntegerField(null=True, editable=False)
+
+    objects: ClassVar[InProjectQuerySet[Self]] = LiveRecords()  # type: ignore[assignment]
+    with_deleted: ClassVar[InProjectQuerySet[Self]] = InProjectQuerySet.as_manager()  # type: ignore[assignment]
+
+    class Meta:
+        abstract = True
+
+    @classmethod
+    @cache
+    def content_fields(cls) -> tuple["models.Field[Any, Any]", ...]:
+        """The fields that the record is about, as against those that every record has."""
+        bookkeeping = {field.name for field in Record._meta.fields}
+        return tuple(field for field in cls._meta.concrete_fields if field.name not in bookkeeping)
+
+    def content(self) -> dict[str, Any]:
+        """The content fields, as JSON holds them."""
+        values = {field.name: getattr(self, field.attname) for field in self.content_fields()}
+        plain: dict[str, Any] = json.loads(json.dumps(values, cls=DjangoJSONEncoder))
+        return plain
+
+    def complete(self, stored: Self | None) -> None:
+        """Fill in what follows from the other fields. Called before the record is validated."""
+
+    def check_write(self, stored: Self | None, writer: Writer) -> None:
+        """Raise if this writer may not make this change, beyond what the role allows."""
+
+
+class Change(InProject):
+    """One step in a record's history. An imported record's first step is its `source` instead."""
+
+    class Action(models.TextChoices):
+        CREATED = "created"
+        EDITED = "edited"
+        DELETED = "deleted"
+        RESTORED = "restored"
+
+    record_type = models.CharField(max_length=60, help_text="Such as surveys.visit.")
+    record_id = models.UUIDField()
+    version = models.PositiveIntegerField(help_text="The version that this change made.")
+    action = models.CharField(max_length=10, choices=Action)
+    before = models.JSONField(null=True)
+    after = models.JSONField(null=True)
+    reason = models.TextField(blank=True)
+    made_by = models.ForeignKey(User, on_delete=models.PROTECT, null=True, related_name="+")
+    made_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["-made_at", "-version"]
+        indexes = [models.Index(fields=["record_id", "version"])]
+
+    def __str__(self) -> str:
+        return f"{self.record_type} {self.action}"
+
+
+class Conflict(InProject):
+    """An edit of a version that had been replaced meanwhile, kept until a person settles it."""
+
+    record_type = models.CharField(max_length=60)
+    record_id = models.UUIDField(db_index=True)
+    replaces = models.PositiveIntegerField(help_text="The version that the edit was made to.")
+    proposed = models.JSONField()
+    made_by = models.ForeignKey(User, on_delete=models.PROTECT, null=True, related_name="+")
+    made_at = models.DateTimeField(default=timezone.now)
+    settled_by = models.ForeignKey(User, on_delete=models.PROTECT, null=True, related_name="+")
+    settled_at = models.DateTimeField(null=True)
+
+    class Meta:
+        ordering = ["made_at"]
+
+    def __str__(self) -> str:
+        return f"Conflicting edit of {self.record_type}"

@@ -1,0 +1,248 @@
+"""The one way to write records. Pages, the API, sync and imports all come through here.
+
+Each function checks the role, validates, keeps the history and announces the change, in one
+transaction. They raise `PermissionDenied`, `ValidationError` or `StaleEdit`. `by=None` is the
+command line or Fishproj itself.
+"""
+
+from collections.abc import Iterator, Sequence
+from datetime import datetime
+from typing import Any, TypeVar
+
+from django.core.exceptions import ObjectDoesNotExist, ValidationError
+from django.db import IntegrityError, models, transaction
+from django.dispatch import Signal
+from django.utils import timezone
+
+from apps.accounts.access import require_role
+from apps.accounts.models import InProject, Role, User
+from apps.records.models import Change, Conflict, Record, Writer
+
+R = TypeVar("R", bound=Record)
+
+# Sent inside the transaction, with `records`: all of the sender's type, as they were and as they are.
+records_changed = Signal()
+
+
+class StaleEdit(Exception):
+    """The edit was made to a version that someone has replaced since."""
+
+    def __init__(self, edit: Record, stored: Record) -> None:
+        self.edit = edit
+        self.stored = stored
+        done = "deleted" if stored.deleted_at else "changed"
+        super().__init__(f"Someone else has {done} this {stored._meta.verbose_name} meanwhile.")
+
+    def keep(self, *, by: User | None) -> Conflict:
+        """Store the edit for a person to settle. Call it outside the transaction that failed."""
+        return Conflict.objects.get_or_create(
+            project_id=self.stored.project_id,
+            record_type=self.stored._meta.label_lower,
+            record_id=self.stored.id,
+            replaces=self.edit.version,
+            proposed=self.edit.content(),
+            made_by=by,
+        )[0]
+
+
+def save(record: R, *, by: User | None, reason: str = "") -> R:
+    """Store a new record or an edit, and return the record as it now stands. A repeat changes nothing."""
+    try:
+        return _save(record, by, reason)
+    except IntegrityError:
+        # The same id or name was stored at the same moment. This time the checks will see it.
+        return _save(record, by, reason)
+
+
+@transaction.atomic
+def create_many(records: Sequence[R], *, by: User | None) -> None:
+    """Store new records of one type and project in bulk, under the same rules as `save`.
+
+    Their `source` stands for their history, and the caller sees to it that their names are unique.
+    Assign parents as objects, not ids, or each costs a query.
+    """
+    if not records:
+        return
+    model, now = type(records[0]), timezone.now()
+    _take_project(records[0])
+    writer = _writer(records[0], by, "", model.CREATE_ROLE or model.WRITE_ROLE)
+    for record in records:
+        record.project_id = records[0].project_id
+        _validate(record, None)
+        record.check_write(None, writer)
+        record.version, record.created_by, record.updated_at = 1, by, now
+    model.with_deleted.bulk_create(records, batch_size=2000)
+    records_changed.send(model, records=records)
+
+
+@transaction.atomic
+def delete(record: Record, *, by: User | None, reason: str = "") -> None:
+    """Delete a record and its parts. They stay in the store, so `restore` can undo it."""
+    writer = _writer(record, by, reason, record.WRITE_ROLE)
+    stored = _lock(record)
+    if stored is None or stored.deleted_at:
+        return
+    if record.version != stored.version:
+        raise StaleEdit(record, stored)
+    stored.check_write(stored, writer)
+    _set_deleted([stored], None, timezone.now(), writer)
+
+
+@transaction.atomic
+def restore(record: R, *, by: User | None, reason: str = "") -> R:
+    """Undo a deletion, with the parts that were deleted along with the record."""
+    writer = _writer(record, by, reason, record.WRITE_ROLE)
+    stored = _lock(record)
+    if stored is None or not stored.deleted_at:
+        return stored or record
+    stored.check_write(stored, writer)
+    _set_deleted([stored], stored.deleted_at, None, writer)
+    return stored
+
+
+@transaction.atomic
+def _save(record: R, by: User | None, reason: str) -> R:
+    _take_project(record)
+    stored = _lock(record)
+    is_edit = record.version > 0
+    writer = _writer(
+        record, by, reason, record.WRITE_ROLE if is_edit else record.CREATE_ROLE or record.WRITE_ROLE
+    )
+    if stored and stored.project_id != record.project_id:
+        raise ValidationError("This identifier is taken. A record cannot move to another project.")
+    if stored and (record.version != stored.version or stored.deleted_at):
+        _clean_values(record)
+        if _was_applied(record, stored):
+            return stored
+        raise StaleEdit(record, stored)
+    _validate(record, stored)
+    if stored and record.content() == stored.content():
+        return stored
+    record._state.adding = stored is None
+    record.validate_constraints()
+    record.check_write(stored, writer)
+    unsaved_version = record.version
+    record.version, record.updated_at = (stored.version if stored else 0) + 1, timezone.now()
+    record.created_by_id = stored.created_by_id if stored else by.id if by else None
+    try:
+        record.save(force_insert=stored is None)
+    except IntegrityError:
+        record.version = unsaved_version
+        raise
+    action = Change.Action.EDITED if stored else Change.Action.CREATED
+    _change(record, action, stored.content() if stored else None, record.content(), writer).save()
+    records_changed.send(type(record), records=[stored, record] if stored else [record])
+    return record
+
+
+def _writer(record: Record, by: User | None, reason: str, needed: Role) -> Writer:
+    return Writer(by, require_role(by, record.project_id, needed), reason.strip())
+
+
+def _lock(record: R) -> R | None:
+    return (
+        type(record).with_deleted.select_for_update(no_key=True).filter(id=record.id).order_by("id").first()
+    )
+
+
+def _take_project(record: Record) -> None:
+    if record.project_id is None:
+        try:
+            record.project_id = getattr(record, record.PARENT).project_id
+        except ObjectDoesNotExist:
+            raise ValidationError({record.PARENT: "This is needed."}) from None
+
+
+def _validate(record: R, stored: R | None) -> None:
+    _clean_values(record)
+    record.complete(stored)
+    record.clean()
+
+
+def _clean_values(record: Record) -> None:
+    """Each field by itself. Links must lead to live records of the same project."""
+    plain = {field.name for field in record.content_fields() if field.editable and not field.is_relation}
+    record.clean_fields(exclude={field.name for field in record._meta.fields} - plain)
+    for field in record.content_fields():
+        if isinstance(field, models.JSONField) and field.has_default():
+            # Django does not validate empty values, so "" or {} could stand where a list belongs.
+            setattr(record, field.name, getattr(record, field.name) or field.get_default())
+        if field.is_relation:
+            _check_link(record, field)
+
+
+def _check_link(record: Record, field: "models.Field[Any, Any]") -> None:
+    if getattr(record, field.attname) is None:
+        if not field.blank and field.editable:
+            raise ValidationError({field.name: "This is needed."})
+        return
+    try:
+        target = getattr(record, field.name)
+    except ObjectDoesNotExist:
+        target = None
+    if target is None or (isinstance(target, InProject) and target.project_id != record.project_id):
+        raise ValidationError({field.name: f"There is no such {field.verbose_name} in this project."})
+    if isinstance(target, Record) and target.deleted_at:
+        raise ValidationError({field.name: f"The {field.verbose_name} has been deleted. Restore it first."})
+
+
+def _was_applied(edit: Record, stored: Record) -> bool:
+    """Whether this edit is stored already, as when a device never got the reply."""
+    content = edit.content()
+    # A link that is left empty is one that `complete` filled in.
+    sent = {
+        field.name: content[field.name]
+        for field in edit.content_fields()
+        if field.editable and not (field.is_relation and content[field.name] is None and not edit.version)
+    }
+    applied = Change.objects.filter(record_id=stored.id, version=edit.version + 1, after__isnull=False)
+    known = [change.after for change in applied] + ([] if stored.deleted_at else [stored.content()])
+    return any(sent.items() <= (version or {}).items() for version in known)
+
+
+def _change(record: Record, action: Change.Action, before: Any, after: Any, writer: Writer) -> Change:
+    return Change(
+        project_id=record.project_id,
+        record_type=record._meta.label_lower,
+        record_id=record.id,
+        version=record.version,
+        action=action,
+        before=before,
+        after=after,
+        reason=writer.reason,
+        made_by=writer.user,
+    )
+
+
+def _set_deleted(records: list[Record], was: datetime | None, to: datetime | None, writer: Writer) -> None:
+    """Delete or restore records of one type, then their parts. The time of deletion ties them together."""
+    model, ids, now = type(records[0]), [record.id for record in records], timezone.now()
+    changes = []
+    for record in records:
+        record.deleted_at, record.version, record.updated_at = to, record.version + 1, now
+        if to:
+            changes.append(_change(record, Change.Action.DELETED, record.content(), None, writer))
+        else:
+            _clean_values(record)
+            record.validate_constraints()
+            changes.append(_change(record, Change.Action.RESTORED, None, record.content(), writer))
+    model.with_deleted.filter(id__in=ids).update(
+        deleted_at=to, version=models.F("version") + 1, updated_at=now
+    )
+    Change.objects.bulk_create(changes)
+    for dependent, link in _dependents(model, models.CASCADE):
+        if parts := list(dependent.with_deleted.filter(deleted_at=was, **{f"{link}__in": ids})):
+            _set_deleted(parts, was, to, writer)
+    for dependent, link in _dependents(model, models.RESTRICT) if to else ():
+        if dependent.objects.filter(**{f"{link}__in": ids}).exists():
+            name, others = model._meta.verbose_name, dependent._meta.verbose_name_plural
+            raise ValidationError(f"This {name} still has {others}. Move or delete those first.")
+    records_changed.send(model, records=records)
+
+
+def _dependents(model: type[Record], on_delete: Any) -> Iterator[tuple[type[Record], str]]:
+    for relation in model._meta.get_fields(include_hidden=True):
+        if isinstance(relation, models.ManyToOneRel) and relation.on_delete is on_delete:
+            dependent = relation.related_model
+            if isinstance(dependent, type) and issubclass(dependent, Record):
+                yield dependent, relation.field.name

@@ -1,0 +1,58 @@
+"""The common fishes that a project starts with, and finding a species by any of its names."""
+
+import csv
+import re
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from django.db.models.signals import post_save
+from django.dispatch import receiver
+
+from apps.accounts.models import Project
+from apps.records import write
+from apps.rivers.models import Species
+
+
+@receiver(post_save, sender=Project)
+def add_common_species(instance: Project, created: bool, raw: bool, **_: Any) -> None:
+    if not created or raw:
+        return
+    with Path(__file__).with_name("common_species.csv").open(encoding="utf-8", newline="") as file:
+        species = [
+            Species(
+                project=instance,
+                name=row["name"],
+                scientific_name=row["scientific_name"],
+                code=row["code"],
+                aliases=[alias for alias in row["aliases"].split("|") if alias],
+                max_length_mm=float(row["max_length_mm"]),
+            )
+            for row in csv.DictReader(file)
+        ]
+    write.create_many(species, by=None)
+
+
+def name_key(name: str) -> str:
+    """Names match whatever their case, spacing and punctuation."""
+    return " ".join(re.findall(r"\w+", name.replace("_", " ").casefold()))
+
+
+class SpeciesIndex:
+    """Finds species by common name, then scientific name, code and alias."""
+
+    def __init__(self, species: Iterable[Species]) -> None:
+        self._tiers: list[dict[str, list[Species]]] = [{}, {}, {}, {}]
+        for one in species:
+            self.add(one)
+
+    def add(self, species: Species) -> None:
+        names = ([species.name], [species.scientific_name], [species.code], species.aliases)
+        for tier, texts in zip(self._tiers, names, strict=True):
+            for key in {name_key(text) for text in texts} - {""}:
+                tier.setdefault(key, []).append(species)
+
+    def matches(self, name: str) -> list[Species]:
+        """The species that go by this name. More than one means that a person must choose."""
+        key = name_key(name)
+        return next((tier[key] for tier in self._tiers if key in tier), [])

@@ -1,0 +1,1 @@
+"""Surveys, visits, passes and catches, and their review."""

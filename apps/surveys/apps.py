@@ -1,0 +1,8 @@
+from django.apps import AppConfig
+
+
+class SurveysConfig(AppConfig):
+    name = "apps.surveys"
+
+    def ready(self) -> None:
+        from apps.surveys import review  # noqa: F401  (connects its receiver)

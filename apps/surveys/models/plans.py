@@ -1,0 +1,218 @@
+"""What a biologist decides before the crew goes out: the survey, its frame and its size classes."""
+
+from typing import Any, Self
+from uuid import UUID
+
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.urls import reverse
+
+from apps.accounts.models import Role
+from apps.records import fields
+from apps.records.models import Record
+from apps.rivers.models import Section, Species
+
+ALL_SIZES = "all sizes"
+UNSIZED = "unsized"
+WHOLE_SECTION = "Whole section"
+
+
+class Design(models.TextChoices):
+    REMOVAL = "removal", "Removal passes"
+    MARK_RECAPTURE = "mark-recapture", "Mark and recapture"
+    SNORKEL = "snorkel", "Snorkel counts"
+    CATCH_RATE = "catch-rate", "Catch rate"
+    TRAP = "trap", "Trap or dam counts"
+    TAGGING = "tagging", "Tagging"
+    REDD = "redd", "Redd counts"
+    CARCASS = "carcass", "Carcass survey"
+
+
+class Selection(models.TextChoices):
+    RANDOM = "random", "At random"
+    SYSTEMATIC = "systematic", "At even steps from a random start"
+    HAND_PICKED = "hand-picked", "Hand-picked, or not known"
+
+
+def species_list(help_text: str) -> "models.JSONField[Any, list[str]]":
+    return models.JSONField(default=list, blank=True, help_text=help_text, validators=[fields.validate_texts])
+
+
+def clean_species_list(ids: list[str], project_id: UUID) -> list[str]:
+    """The ids in one order and spelling, if all are species of this project."""
+    try:
+        wanted = {UUID(text) for text in ids}
+        if not wanted or Species.with_deleted.filter(project=project_id, id__in=wanted).count() == len(
+            wanted
+        ):
+            return sorted(map(str, wanted))
+    except ValueError:
+        pass
+    raise ValidationError({"species_sought": "Choose among this project's species."})
+
+
+class Survey(Record):
+    """One campaign. Its design is stored, never guessed: a second pass may be a recapture run."""
+
+    READ_ROLE = Role.AGENCY
+
+    class Season(models.TextChoices):
+        SPRING = "spring"
+        SUMMER = "summer"
+        AUTUMN = "autumn"
+        WINTER = "winter"
+
+    name = models.CharField(max_length=120)
+    design = models.CharField(max_length=20, choices=Design)
+    season = models.CharField(max_length=10, choices=Season, blank=True)
+    start_date = models.DateField("first day")
+    end_date = models.DateField("last day", null=True, blank=True)
+    site_selection = models.CharField(
+        "how the sites were chosen",
+        max_length=12,
+        choices=Selection,
+        default=Selection.HAND_PICKED,
+        help_text="Hand-picked sites give a density, and no section total until a biologist confirms it.",
+    )
+    species_sought = species_list("With none chosen, every species is sought.")
+    notes = models.TextField(blank=True, max_length=2000)
+
+    class Meta:
+        ordering = ["-start_date", "name"]
+        constraints = [
+            fields.unique_name(
+                "project", name="survey_name", message="There is a survey of this name already."
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("survey", args=[self.id])
+
+    def clean(self) -> None:
+        if self.end_date and self.end_date < self.start_date:
+            raise ValidationError({"end_date": "The last day is before the first."})
+        self.species_sought = clean_species_list(self.species_sought, self.project_id)
+
+
+class Stratum(Record):
+    """The water that a survey's sites in one section stand for.
+
+    It holds its own sizes, so that moving a section's boundary leaves past surveys as they were.
+    """
+
+    READ_ROLE = Role.AGENCY
+    PARENT = "survey"
+
+    survey = models.ForeignKey(Survey, on_delete=models.CASCADE, related_name="strata")
+    section = models.ForeignKey(Section, on_delete=models.RESTRICT, related_name="strata")
+    name = models.CharField(
+        max_length=60, default=WHOLE_SECTION, help_text="The habitat, such as channel or bank."
+    )
+    length_m = fields.size(
+        "length (m)", "For bank units, count metres of bank: both banks of 4 km are 8,000."
+    )
+    area_m2 = fields.size("area (m²)", "Used where the sites have areas but no lengths.")
+    units = models.PositiveIntegerField("number of habitat units", null=True, blank=True)
+    selection = models.CharField(
+        "how the sites were chosen",
+        max_length=12,
+        choices=Selection,
+        blank=True,
+        help_text="Left empty, as in the rest of the survey.",
+    )
+    expansion_reason = models.CharField(
+        "why hand-picked sites stand for all of it",
+        max_length=500,
+        blank=True,
+        help_text="Giving a reason confirms that their density may be expanded to a total.",
+    )
+    design = models.CharField(
+        max_length=20, choices=Design, blank=True, help_text="Left empty, as in the rest of the survey."
+    )
+
+    class Meta:
+        ordering = ["name"]
+        verbose_name_plural = "strata"
+        constraints = [
+            fields.unique_name(
+                "survey", "section", name="stratum_name", message="The section has a stratum of this name."
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.section}: {self.name}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("survey-frame", args=[self.survey_id])
+
+    @classmethod
+    def whole(cls, survey: Survey, section: Section) -> Self:
+        length = section.known_length_m
+        area = length * section.width_m if length and section.width_m else None
+        return cls(survey=survey, section=section, length_m=length, area_m2=area)
+
+    def complete(self, stored: Self | None) -> None:
+        if stored and (stored.survey_id, stored.section_id) != (self.survey_id, self.section_id):
+            raise ValidationError("A stratum stays in its survey and section. Make a new one instead.")
+
+    @property
+    def effective_design(self) -> str:
+        return self.design or self.survey.design
+
+    @property
+    def hand_picked(self) -> bool:
+        return (self.selection or self.survey.site_selection) == Selection.HAND_PICKED
+
+    @property
+    def may_expand(self) -> bool:
+        return not self.hand_picked or bool(self.expansion_reason.strip())
+
+
+class SizeClass(Record):
+    """A class that is estimated apart, such as fry. With a length, it is a rule for measured fish.
+
+    A survey's own classes for a species replace the project's.
+    """
+
+    READ_ROLE = Role.AGENCY
+    PARENT = "species"
+
+    species = models.ForeignKey(Species, on_delete=models.CASCADE, related_name="size_classes")
+    survey = models.ForeignKey(
+        Survey,
+        on_delete=models.CASCADE,
+        null=True,
+        blank=True,
+        related_name="size_classes",
+        help_text="Left empty, the class holds for every survey that has none of its own.",
+    )
+    name = models.CharField(max_length=60, help_text="Such as fry, parr or age 0.")
+    from_length_mm = fields.reading(
+        "from length (mm)",
+        "Fish of this length or more, up to the next class; 0 for the smallest. "
+        "Left empty, crews record the class themselves.",
+    )
+
+    class Meta:
+        ordering = [models.F("from_length_mm").asc(nulls_last=True), "name"]
+        verbose_name_plural = "size classes"
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("species", args=[self.species_id])
+
+    def clean(self) -> None:
+        others = SizeClass.objects.filter(species=self.species_id, survey=self.survey).exclude(id=self.id)
+        if self.name.casefold() in {ALL_SIZES, UNSIZED} | {other.name.casefold() for other in others}:
+            raise ValidationError({"name": "This name is taken."})
+        if self.from_length_mm is None:
+            return
+        if self.from_length_mm < 0:
+            raise ValidationError({"from_length_mm": "A length cannot be negative."})
+        if any(other.from_length_mm == self.from_length_mm for other in others):
+            raise ValidationError({"from_length_mm": "Another class starts at this length."})

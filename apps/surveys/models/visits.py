@@ -1,0 +1,252 @@
+"""What a crew records: a visit, its passes and their catch."""
+
+from statistics import fmean
+from typing import Self
+
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.db.models import Q
+from django.urls import reverse
+
+from apps.accounts.models import Role, User
+from apps.records import fields, write
+from apps.records.models import Record, Writer
+from apps.rivers.models import Section, Site, Species
+from apps.surveys.models.plans import Stratum, Survey, clean_species_list, species_list
+
+MOST_FISH_IN_A_ROW = 10_000_000
+
+
+class FieldRecord(Record):
+    """A visit, or part of one. Crews may change it until the visit is approved."""
+
+    WRITE_ROLE = Role.TECHNICIAN
+
+    class Meta:
+        abstract = True
+
+    @property
+    def owning_visit(self) -> "Visit":
+        parent: FieldRecord = getattr(self, self.PARENT)
+        return parent.owning_visit
+
+    def check_write(self, stored: Self | None, writer: Writer) -> None:
+        if writer.user is None or (writer.reason and writer.role.includes(Role.BIOLOGIST)):
+            return
+        if not any(record.owning_visit.is_approved_now() for record in (stored, self) if record):
+            return
+        if not writer.role.includes(Role.BIOLOGIST):
+            raise PermissionDenied("This visit is approved. Ask a biologist to change it or send it back.")
+        raise ValidationError("This visit is approved. Give a reason for the change.", code="reason-needed")
+
+
+class Visit(FieldRecord):
+    """A site on a date. A visit that found nothing is a record too."""
+
+    RELEASED = Q(status="approved")
+    PARENT = "survey"
+
+    class Status(models.TextChoices):
+        DRAFT = "draft"
+        SUBMITTED = "submitted"
+        APPROVED = "approved"
+
+    survey = models.ForeignKey(Survey, on_delete=models.RESTRICT, related_name="visits")
+    site = models.ForeignKey(Site, on_delete=models.RESTRICT, related_name="visits")
+    section = models.ForeignKey(
+        Section,
+        on_delete=models.RESTRICT,
+        blank=True,
+        related_name="visits",
+        help_text="By default the site's. The visit keeps it if the site is moved later.",
+    )
+    stratum = models.ForeignKey(
+        Stratum,
+        on_delete=models.RESTRICT,
+        null=True,
+        blank=True,
+        related_name="visits",
+        help_text="By default the section's only stratum, or the one named as the site's habitat.",
+    )
+    date = models.DateField()
+    occasion = models.PositiveSmallIntegerField(
+        null=True, blank=True, help_text="Which round of the survey, where sites are visited more than once."
+    )
+    start_time = models.TimeField(null=True, blank=True)
+    end_time = models.TimeField(null=True, blank=True)
+    crew = models.CharField(max_length=200, blank=True)
+    length_m = fields.reading("length fished (m)")
+    widths_m = models.JSONField(
+        "wetted widths (m)", default=list, blank=True, validators=[fields.validate_readings]
+    )
+    area_m2 = fields.reading("area fished (m²)", "Left empty, it is length × mean width.")
+    water_temperature_c = fields.reading("water temperature (°C)")
+    conductivity_us_cm = fields.reading("conductivity (µS/cm)")
+    species_sought = species_list("With none chosen, those of the survey.")
+    notes = models.TextField(blank=True, max_length=5000)
+
+    status = models.CharField(max_length=10, choices=Status, default=Status.DRAFT, editable=False)
+    approved_by = models.ForeignKey(
+        User, on_delete=models.PROTECT, null=True, editable=False, related_name="+"
+    )
+    approved_at = models.DateTimeField(null=True, editable=False)
+    review_comment = models.TextField(blank=True, editable=False)
+
+    class Meta:
+        ordering = ["date", "created_at"]
+
+    def __str__(self) -> str:
+        return f"{self.site}, {self.date.day} {self.date:%b %Y}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("visit", args=[self.id])
+
+    @property
+    def owning_visit(self) -> "Visit":
+        return self
+
+    def is_approved_now(self) -> bool:
+        """Asks the store, and holds the row, so that an edit cannot slip in beside an approval."""
+        row = Visit.with_deleted.select_for_update(no_key=True).filter(id=self.id).order_by()
+        return self.Status.APPROVED in row.values_list("status", flat=True)
+
+    def complete(self, stored: Self | None) -> None:
+        if stored and stored.site_id != self.site_id and stored.section_id == self.section_id:
+            self.section = self.site.section
+        if self.section_id is None:
+            self.section = self.site.section
+        moved = stored and (stored.survey_id, stored.site_id, stored.section_id) != (
+            self.survey_id,
+            self.site_id,
+            self.section_id,
+        )
+        if self.stratum_id is None or (stored and moved and stored.stratum_id == self.stratum_id):
+            self.stratum = self._usual_stratum()
+
+    def clean(self) -> None:
+        stratum = self.stratum
+        if stratum and (stratum.survey_id, stratum.section_id) != (self.survey_id, self.section_id):
+            raise ValidationError({"stratum": "This stratum is of another survey or section."})
+        self.species_sought = clean_species_list(self.species_sought, self.project_id)
+
+    def _usual_stratum(self) -> Stratum | None:
+        in_section = Stratum.objects.filter(survey=self.survey_id, section=self.section_id)
+        if not in_section.exists():
+            # Two crews may be the first in a section at once.
+            Survey.objects.select_for_update(no_key=True).get(id=self.survey_id)
+        strata = list(in_section) or [write.save(Stratum.whole(self.survey, self.section), by=None)]
+        if len(strata) > 1:
+            strata = [
+                stratum for stratum in strata if stratum.name.casefold() == self.site.habitat.casefold()
+            ]
+        return strata[0] if strata else None
+
+    @property
+    def fished_length_m(self) -> float | None:
+        """As measured, else the site's usual length. An impossible figure counts as not known."""
+        length = self.site.length_m if self.length_m is None else self.length_m
+        return length if length and length > 0 else None
+
+    @property
+    def fished_area_m2(self) -> float | None:
+        """As recorded, else length × mean width, else the site's usual area."""
+        if self.area_m2 is not None:
+            return self.area_m2 if self.area_m2 > 0 else None
+        if self.length_m in (None, self.site.length_m) and not self.widths_m and self.site.area_m2:
+            return self.site.area_m2
+        widths = self.widths_m or [self.site.width_m or 0]
+        return self.fished_length_m * fmean(widths) if self.fished_length_m and min(widths) > 0 else None
+
+
+class Pass(FieldRecord):
+    """A unit of effort: an electrofishing pass, a dive, a trap set or a spell of angling."""
+
+    RELEASED = Q(visit__status="approved")
+    PARENT = "visit"
+
+    class Status(models.TextChoices):
+        OPEN = "open", "Still fishing"
+        COMPLETED = "completed"
+        ABORTED = "aborted"
+        NOT_FISHED = "not-fished", "Not fished"
+
+    class Gear(models.TextChoices):
+        BACKPACK = "backpack", "Backpack electrofisher"
+        BANKSIDE = "bankside", "Bankside or barge electrofisher"
+        BOAT = "boat", "Boat electrofisher"
+        SEINE = "seine", "Seine net"
+        GILL_NET = "gill-net", "Gill net"
+        FYKE_NET = "fyke-net", "Fyke or hoop net"
+        MINNOW_TRAP = "minnow-trap", "Minnow trap"
+        SCREW_TRAP = "screw-trap", "Screw trap"
+        WEIR = "weir", "Weir or fish ladder"
+        ANGLING = "angling"
+        SNORKEL = "snorkel"
+        OTHER = "other"
+
+    visit = models.ForeignKey(Visit, on_delete=models.CASCADE, related_name="passes")
+    # Not unique: two devices may each enter a "pass 2", and neither crew's fish may be refused.
+    number = models.PositiveSmallIntegerField(validators=[MinValueValidator(1), MaxValueValidator(999)])
+    status = models.CharField(max_length=12, choices=Status, default=Status.COMPLETED)
+    gear = models.CharField(max_length=20, choices=Gear, blank=True)
+    start_time = models.TimeField(null=True, blank=True)
+    end_time = models.TimeField(null=True, blank=True)
+    seconds = fields.reading("shocker-on time (s)")
+    effort_hours = fields.reading("effort (hours)", "For traps, nets and angling.")
+    volts = fields.reading("voltage (V)")
+    hertz = fields.reading("frequency (Hz)")
+    duty_cycle_percent = fields.reading("duty cycle (%)")
+    notes = models.TextField(blank=True, max_length=2000)
+
+    class Meta:
+        ordering = ["number", "created_at"]
+        verbose_name_plural = "passes"
+
+    def __str__(self) -> str:
+        return f"Pass {self.number}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("visit", args=[self.visit_id])
+
+
+class Catch(FieldRecord):
+    """One fish, or a count of like fish. A pass's catch is the sum of the counts."""
+
+    RELEASED = Q(fishing_pass__visit__status="approved")
+    PARENT = "fishing_pass"
+
+    class Fate(models.TextChoices):
+        RELEASED = "released"
+        DIED = "died"
+        KEPT = "kept"
+        SEEN = "seen", "Seen, not caught"
+
+    class LengthKind(models.TextChoices):
+        FORK = "fork"
+        TOTAL = "total"
+        STANDARD = "standard"
+
+    fishing_pass = models.ForeignKey(
+        Pass, on_delete=models.CASCADE, related_name="catches", verbose_name="pass"
+    )
+    species = models.ForeignKey(Species, on_delete=models.RESTRICT, related_name="catches")
+    size_class = models.CharField(max_length=60, blank=True, help_text="The stage or class as recorded.")
+    count = models.PositiveIntegerField(default=1, validators=[MaxValueValidator(MOST_FISH_IN_A_ROW)])
+    count_is_estimated = models.BooleanField(default=False)
+    length_mm = fields.reading("length (mm)")
+    length_kind = models.CharField(max_length=10, choices=LengthKind, blank=True)
+    weight_g = fields.reading("weight (g)", "Of one fish; for a count, their mean.")
+    fate = models.CharField(max_length=10, choices=Fate, default=Fate.RELEASED)
+    notes = models.TextField(blank=True, max_length=2000)
+
+    class Meta:
+        ordering = ["created_at", "id"]
+        verbose_name_plural = "catches"
+
+    def __str__(self) -> str:
+        size = "" if self.length_mm is None else f", {self.length_mm:g} mm"
+        return f"{self.count} × {self.species}{size}" if self.count != 1 else f"{self.species}{size}"
+
+    def get_absolute_url(self) -> str:
+        return self.fishing_pass.get_absolute_url()
