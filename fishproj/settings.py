@@ -25,6 +25,7 @@ INSTALLED_APPS = [
     "django_htmx",
     "apps.accounts",
     "apps.records",
+    "apps.pages",
     "apps.rivers",
     "apps.surveys",
 ]

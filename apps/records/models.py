@@ -51,6 +51,8 @@ class Record(InProject):
     CREATE_ROLE: ClassVar[Role | None] = None
     # The foreign key that gives a new record its project.
     PARENT: ClassVar[str] = "project"
+    # JSON fields that list the ids of other records, with the type of those records.
+    ID_LISTS: ClassVar[dict[str, type["Record"]]] = {}
 
     version = models.PositiveIntegerField(default=0, editable=False)
     created_at = models.DateTimeField(default=timezone.now, editable=False)
@@ -67,6 +69,9 @@ class Record(InProject):
 
     class Meta:
         abstract = True
+
+    def get_absolute_url(self) -> str:
+        return str(getattr(self, self.PARENT).get_absolute_url())
 
     @classmethod
     @cache
@@ -86,6 +91,9 @@ class Record(InProject):
 
     def check_write(self, stored: Self | None, writer: Writer) -> None:
         """Raise if this writer may not make this change, beyond what the role allows."""
+
+    def check_delete(self, writer: Writer) -> None:
+        self.check_write(self, writer)
 
 
 class Change(InProject):

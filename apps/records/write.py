@@ -6,8 +6,10 @@ command line or Fishproj itself.
 """
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from datetime import datetime
 from typing import Any, TypeVar
+from uuid import UUID
 
 from django.core.exceptions import ObjectDoesNotExist, ValidationError
 from django.db import IntegrityError, models, transaction
@@ -84,7 +86,7 @@ def delete(record: Record, *, by: User | None, reason: str = "") -> None:
         return
     if record.version != stored.version:
         raise StaleEdit(record, stored)
-    stored.check_write(stored, writer)
+    stored.check_delete(writer)
     _set_deleted([stored], None, timezone.now(), writer)
 
 
@@ -169,6 +171,17 @@ def _clean_values(record: Record) -> None:
             setattr(record, field.name, getattr(record, field.name) or field.get_default())
         if field.is_relation:
             _check_link(record, field)
+    for name, model in record.ID_LISTS.items():
+        setattr(record, name, _clean_ids(record, name, model))
+
+
+def _clean_ids(record: Record, name: str, model: type[Record]) -> list[str]:
+    """The listed ids in one order and spelling, if all are of the record's project."""
+    with suppress(ValueError):
+        ids = {UUID(text) for text in getattr(record, name)}
+        if not ids or model.with_deleted.filter(project=record.project_id, id__in=ids).count() == len(ids):
+            return sorted(map(str, ids))
+    raise ValidationError({name: f"Choose among this project's {model._meta.verbose_name_plural}."})
 
 
 def _check_link(record: Record, field: "models.Field[Any, Any]") -> None:

@@ -124,9 +124,6 @@ class Site(Record):
     def __str__(self) -> str:
         return self.name
 
-    def get_absolute_url(self) -> str:
-        return self.section.get_absolute_url()
-
 
 class Species(Record):
     """A kind of fish. Each project starts with its own copy of the common ones, and may add to them."""

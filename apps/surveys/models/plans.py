@@ -1,7 +1,6 @@
 """What a biologist decides before the crew goes out: the survey, its frame and its size classes."""
 
 from typing import Any, Self
-from uuid import UUID
 
 from django.core.exceptions import ValidationError
 from django.db import models
@@ -38,23 +37,11 @@ def species_list(help_text: str) -> "models.JSONField[Any, list[str]]":
     return models.JSONField(default=list, blank=True, help_text=help_text, validators=[fields.validate_texts])
 
 
-def clean_species_list(ids: list[str], project_id: UUID) -> list[str]:
-    """The ids in one order and spelling, if all are species of this project."""
-    try:
-        wanted = {UUID(text) for text in ids}
-        if not wanted or Species.with_deleted.filter(project=project_id, id__in=wanted).count() == len(
-            wanted
-        ):
-            return sorted(map(str, wanted))
-    except ValueError:
-        pass
-    raise ValidationError({"species_sought": "Choose among this project's species."})
-
-
 class Survey(Record):
     """One campaign. Its design is stored, never guessed: a second pass may be a recapture run."""
 
     READ_ROLE = Role.AGENCY
+    ID_LISTS = {"species_sought": Species}
 
     class Season(models.TextChoices):
         SPRING = "spring"
@@ -94,7 +81,6 @@ class Survey(Record):
     def clean(self) -> None:
         if self.end_date and self.end_date < self.start_date:
             raise ValidationError({"end_date": "The last day is before the first."})
-        self.species_sought = clean_species_list(self.species_sought, self.project_id)
 
 
 class Stratum(Record):

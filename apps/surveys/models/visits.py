@@ -13,7 +13,7 @@ from apps.accounts.models import Role, User
 from apps.records import fields, write
 from apps.records.models import Record, Writer
 from apps.rivers.models import Section, Site, Species
-from apps.surveys.models.plans import Stratum, Survey, clean_species_list, species_list
+from apps.surveys.models.plans import Stratum, Survey, species_list
 
 MOST_FISH_IN_A_ROW = 10_000_000
 
@@ -46,6 +46,7 @@ class Visit(FieldRecord):
 
     RELEASED = Q(status="approved")
     PARENT = "survey"
+    ID_LISTS = {"species_sought": Species}
 
     class Status(models.TextChoices):
         DRAFT = "draft"
@@ -128,7 +129,6 @@ class Visit(FieldRecord):
         stratum = self.stratum
         if stratum and (stratum.survey_id, stratum.section_id) != (self.survey_id, self.section_id):
             raise ValidationError({"stratum": "This stratum is of another survey or section."})
-        self.species_sought = clean_species_list(self.species_sought, self.project_id)
 
     def _usual_stratum(self) -> Stratum | None:
         in_section = Stratum.objects.filter(survey=self.survey_id, section=self.section_id)
@@ -247,6 +247,3 @@ class Catch(FieldRecord):
     def __str__(self) -> str:
         size = "" if self.length_mm is None else f", {self.length_mm:g} mm"
         return f"{self.count} × {self.species}{size}" if self.count != 1 else f"{self.species}{size}"
-
-    def get_absolute_url(self) -> str:
-        return self.fishing_pass.get_absolute_url()

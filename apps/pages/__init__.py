@@ -1,0 +1,1 @@
+"""What all pages share: layout, forms, figures and charts."""

@@ -1,0 +1,127 @@
+"""Forms that edit a record through the one write path."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+from django import forms
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.db import transaction
+from django.forms.models import construct_instance
+
+from apps.accounts.models import InProject, User
+from apps.pages.history import differences
+from apps.records import write
+from apps.records.models import Record
+
+R = TypeVar("R", bound=Record)
+
+
+class ListField(forms.CharField):
+    """A list of texts, typed with commas between them."""
+
+    def prepare_value(self, value: Any) -> Any:
+        return ", ".join(map(str, value)) if isinstance(value, list) else value
+
+    def clean(self, value: Any) -> list[Any]:
+        return [item.strip() for item in super().clean(value).split(",") if item.strip()]
+
+
+class NumberListField(forms.CharField):
+    """A list of numbers, typed with spaces between them. Commas could be decimal marks."""
+
+    def prepare_value(self, value: Any) -> Any:
+        return " ".join(f"{number:.12g}" for number in value) if isinstance(value, list) else value
+
+    def clean(self, value: Any) -> list[float | None]:
+        number = forms.FloatField(
+            error_messages={"invalid": "Type numbers with spaces between them, like 4.2 5."}
+        )
+        return [number.clean(word.rstrip(",;")) for word in super().clean(value).split() if word.strip(",;")]
+
+
+def reason_field() -> forms.CharField:
+    return forms.CharField(
+        label="Reason for the change",
+        max_length=500,
+        help_text="These data are approved. The history keeps it.",
+    )
+
+
+@contextmanager
+def errors_to(form: forms.BaseForm) -> Iterator[None]:
+    """One transaction. If a write in it is refused, the form shows why and keeps what was typed."""
+    try:
+        with transaction.atomic():
+            yield
+    except ValidationError as error:
+        by_field = error.message_dict if hasattr(error, "error_dict") else {"": error.messages}
+        for name, problems in by_field.items():
+            shown = name in form.fields and not form[name].is_hidden
+            form.add_error(name if shown else None, ValidationError(problems))
+    except PermissionDenied as refusal:
+        form.add_error(None, str(refusal))
+
+
+class RecordForm(forms.ModelForm[R]):
+    """Carries the record's id, so that sending it twice adds nothing, and the version that it replaces."""
+
+    record_id = forms.UUIDField(widget=forms.HiddenInput, required=False)
+    replaces = forms.IntegerField(widget=forms.HiddenInput, min_value=0, max_value=2**30, required=False)
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.initial = {**self.initial, "record_id": self.instance.id, "replaces": self.instance.version}
+        for field in self.fields.values():
+            if isinstance(field, forms.ModelChoiceField) and field.queryset is not None:
+                if issubclass(field.queryset.model, InProject):
+                    field.queryset = field.queryset.filter(project=self.instance.project_id)
+            elif isinstance(field, forms.DateField):
+                field.widget = forms.DateInput({"type": "date"}, "%Y-%m-%d")
+            elif isinstance(field, forms.TimeField):
+                field.widget = forms.TimeInput({"type": "time"}, "%H:%M")
+        self.prepare()
+
+    def prepare(self) -> None:
+        """Adjust the fields to the record in hand."""
+
+    def after_save(self, record: R, by: User) -> None:
+        """Further writes, in the same transaction."""
+
+    def choices_of(self, name: str) -> "forms.ModelChoiceField[Any]":
+        field = self.fields[name]
+        assert isinstance(field, forms.ModelChoiceField)
+        return field
+
+    def _post_clean(self) -> None:
+        # Validating the record is the write path's job.
+        construct_instance(self, self.instance)
+
+    def store(self, by: User) -> R | None:
+        """The saved record; or None, with the reasons among the form's errors."""
+        if not self.is_valid():
+            return None
+        record = self.instance
+        if not record.version:
+            record.id = self.cleaned_data["record_id"] or record.id
+        elif self.cleaned_data["replaces"]:
+            record.version = self.cleaned_data["replaces"]
+        try:
+            with errors_to(self):
+                record = write.save(record, by=by, reason=self.cleaned_data.get("reason", ""))
+                self.after_save(record, by)
+        except write.StaleEdit as stale:
+            self._offer_again(stale)
+        return None if self.errors else record
+
+    def _offer_again(self, stale: write.StaleEdit) -> None:
+        data = self.data.copy()  # type: ignore[attr-defined]
+        if stale.edit.version:
+            changes = differences(type(stale.edit), stale.edit.content(), stale.stored.content())
+            theirs = "; ".join(f"{change.label}: {change.after}" for change in changes)
+            self.add_error(None, f"{stale} It now has {theirs}. Save again to replace that with yours.")
+            data[self.add_prefix("replaces")] = stale.stored.version
+        else:
+            self.add_error(None, f'This form has already saved "{stale.stored}". Save again to add another.')
+            data[self.add_prefix("record_id")] = ""
+        self.data = data

@@ -1,0 +1,57 @@
+"""A record's changes, in words."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from django.db import models
+from django.utils.text import capfirst
+
+from apps.records.models import Record
+
+EMPTY: tuple[Any, ...] = (None, "", [], {})
+
+
+@dataclass(frozen=True)
+class Difference:
+    label: str
+    before: str
+    after: str
+
+
+def differences(
+    model: type[Record], before: Mapping[str, Any] | None, after: Mapping[str, Any] | None
+) -> list[Difference]:
+    found = []
+    for field in model.content_fields():
+        old, new = ((content or {}).get(field.name) for content in (before, after))
+        if old != new and not (old in EMPTY and new in EMPTY):
+            found.append(
+                Difference(capfirst(str(field.verbose_name)), _words(field, old), _words(field, new))
+            )
+    return found
+
+
+def _words(field: "models.Field[Any, Any]", value: Any) -> str:
+    if value in EMPTY:
+        return "empty"
+    if linked := field.related_model or _listed_model(field):
+        records = linked._base_manager.filter(pk__in=value if isinstance(value, list) else [value])
+        return ", ".join(map(str, records))
+    if isinstance(field, models.DateTimeField):
+        return f"{value[:10]} {value[11:16]} UTC"
+    return _plain(dict(field.flatchoices).get(value, value) if field.choices else value)
+
+
+def _listed_model(field: "models.Field[Any, Any]") -> Any:
+    return getattr(field.model, "ID_LISTS", {}).get(field.name)
+
+
+def _plain(value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, dict):
+        return "; ".join(f"{key.replace('_', ' ')}: {_plain(item)}" for key, item in value.items())
+    if isinstance(value, list):
+        return ", ".join(map(_plain, value))
+    return f"{value:.12g}" if isinstance(value, float) else str(value)
