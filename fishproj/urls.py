@@ -1,5 +1,6 @@
 from django.urls import include, path
 
 urlpatterns = [
+    path("", include("apps.accounts.urls")),
     path("", include("apps.pages.urls")),
 ]

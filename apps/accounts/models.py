@@ -166,6 +166,9 @@ class Secret(models.Model):
 
 
 class InvitationQuerySet(models.QuerySet["Invitation"]):
+    def visible_to(self, user: User) -> Self:
+        return self.filter(project__memberships__user=user, project__memberships__role=Role.MANAGER)
+
     def open(self) -> Self:
         return self.filter(accepted_by=None, created_at__gt=timezone.now() - INVITATION_LIFE)
 

@@ -8,11 +8,15 @@ from apps.accounts.access import require_role
 from apps.accounts.models import Invitation, Membership, Project, Role, User
 
 
+def require_project_maker(user: User | None) -> None:
+    if user and not user.may_make_projects:
+        raise PermissionDenied("Only a manager can make a project. Ask one to make it and invite you.")
+
+
 @transaction.atomic
 def create_project(project: Project, *, by: User | None) -> Project:
     """Its maker manages it. From the command line, the installation's owners do."""
-    if by and not by.may_make_projects:
-        raise PermissionDenied("Only a manager can make a project.")
+    require_project_maker(by)
     project.full_clean()
     project.save()
     for user in [by] if by else User.objects.filter(is_superuser=True):
@@ -44,6 +48,14 @@ def invite(project: Project | None, role: Role, *, by: User | None, note: str = 
         raise PermissionDenied("Only the command line can invite an owner.")
     secret = Invitation(project=project, role=role, note=note, created_by=by).issue()
     return reverse("join", args=[secret])
+
+
+def revoke(invitation: Invitation, *, by: User | None) -> None:
+    if invitation.project_id:
+        require_role(by, invitation.project_id, Role.MANAGER)
+    elif by:
+        raise PermissionDenied("Only the command line can revoke an owner's invitation.")
+    Invitation.objects.open().filter(id=invitation.id).delete()
 
 
 @transaction.atomic

@@ -1,0 +1,88 @@
+import zoneinfo
+from functools import cache
+from typing import Any
+
+from django import forms
+from django.contrib.auth import forms as auth_forms
+
+from apps.accounts.models import ApiToken, Invitation, Project, Role, User
+
+
+class SignInForm(auth_forms.AuthenticationForm):
+    error_messages = {
+        **auth_forms.AuthenticationForm.error_messages,
+        "invalid_login": "That username and password do not match. Capital letters count in both.",
+    }
+
+
+class NewAccountForm(auth_forms.UserCreationForm[User]):
+    class Meta:
+        model = User
+        fields = ["name", "username"]
+        field_classes = {"username": auth_forms.UsernameField}
+        help_texts = {
+            "name": "Shown beside what you enter and approve.",
+            "username": "What you sign in with: letters, digits and . @ + - _",
+        }
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["username"].widget.attrs.pop("autofocus", None)
+        _word_passwords(self.fields["password1"], self.fields["password2"])
+
+
+class PasswordForm(auth_forms.PasswordChangeForm):
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["old_password"].widget.attrs.pop("autofocus", None)
+        _word_passwords(self.fields["new_password1"], self.fields["new_password2"])
+
+
+def _word_passwords(first: forms.Field, again: forms.Field) -> None:
+    first.help_text = "At least 8 characters, and hard to guess. A few unrelated words work well."
+    again.label, again.help_text = f"{first.label} again", ""
+
+
+class NameForm(forms.ModelForm[User]):
+    class Meta:
+        model = User
+        fields = ["name"]
+
+
+class TokenForm(forms.ModelForm[ApiToken]):
+    # The account page has two fields called name.
+    prefix = "token"
+
+    class Meta:
+        model = ApiToken
+        fields = ["name"]
+
+
+@cache
+def time_zones() -> list[str]:
+    places = (name for name in zoneinfo.available_timezones() if "/" in name and not name.startswith("Etc/"))
+    return ["UTC", *sorted(places)]
+
+
+class ProjectForm(forms.ModelForm[Project]):
+    class Meta:
+        model = Project
+        fields = ["name", "time_zone", "description"]
+        help_texts = {"time_zone": "Where the rivers are. It decides which day is today."}
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        # The API accepts zones that this list leaves out, and saving the form must not change one.
+        names = dict.fromkeys([*time_zones(), self.instance.time_zone])
+        choices = [(name, name.replace("_", " ")) for name in names]
+        self.fields["time_zone"].widget = forms.Select(choices=choices)
+
+
+class InvitationForm(forms.ModelForm[Invitation]):
+    class Meta:
+        model = Invitation
+        fields = ["note", "role"]
+
+
+class RoleForm(forms.Form):
+    role = forms.ChoiceField(choices=Role.choices)
