@@ -24,6 +24,7 @@ INSTALLED_APPS = [
     "django.forms",
     "django_htmx",
     "apps.accounts",
+    "apps.jobs",
     "apps.records",
     "apps.pages",
     "apps.rivers",
@@ -73,6 +74,13 @@ if DATABASES["default"]["ENGINE"] == "django.db.backends.sqlite3":
         "init_command": "PRAGMA journal_mode=WAL",
     }
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+BROKER_URL = os.environ.get("REDIS_URL") or "filesystem://"
+BROKER_KEY_PREFIX = os.environ.get("FISHPROJ_REDIS_PREFIX") or "fishproj:"
+# All in seconds. A running job with no heartbeat for the silence limit has lost its worker.
+JOB_TIME_LIMITS = {"quick": 300, "long": 7200}
+JOB_SILENCE_LIMIT = 20
+JOB_POLL_INTERVAL = 2
 
 AUTH_USER_MODEL = "accounts.User"
 AUTH_PASSWORD_VALIDATORS = [

@@ -14,6 +14,7 @@ BAD_INPUT = 2
 
 # name: (module, summary)
 COMMANDS = {
+    "worker": ("worker", "Run background workers, for a server that has none of its own."),
     "methods": ("methods", "List the estimation methods."),
     "estimate": ("estimate", "Run one method on tables in files. Needs no database."),
 }

@@ -1,0 +1,56 @@
+"""`fishproj worker`"""
+
+import argparse
+import os
+import sys
+import threading
+import time
+import warnings
+
+from celery.exceptions import SecurityWarning
+
+from fishproj.cli import command_parser
+from fishproj.cli.store import open_store
+from fishproj.supervisor import LANES, Supervisor, until_stopped
+
+
+def main(arguments: list[str]) -> int:
+    parser = command_parser("worker")
+    parser.add_argument(
+        "--queue", choices=LANES, help="serve this queue alone; by default, a worker for each"
+    )
+    parser.add_argument("--supervised", action="store_true", help=argparse.SUPPRESS)
+    given = parser.parse_args(arguments)
+    open_store()
+    if given.queue:
+        return _work(given.queue, supervised=given.supervised)
+    with until_stopped(), Supervisor():
+        print("Workers are running. Press Ctrl-C to stop.", flush=True)
+        while True:
+            time.sleep(60)
+    return 0
+
+
+def _work(lane: str, *, supervised: bool) -> int:
+    from apps.jobs.models import Job
+    from apps.jobs.worker import Worker
+    from fishproj.celery import consume
+
+    worker = Worker(Job.Lane(lane))
+
+    def exit_with_supervisor() -> None:
+        # The pipe closes however the supervisor ends, on every system.
+        while os.read(sys.stdin.fileno(), 1024):
+            pass
+        worker.stop()
+        os._exit(0)
+
+    worker.start()
+    if supervised:
+        threading.Thread(target=exit_with_supervisor, daemon=True).start()
+    # Celery's warning about root concerns pickled messages, and only JSON is accepted here.
+    warnings.filterwarnings("ignore", category=SecurityWarning)
+    try:
+        return consume(lane, on_wake=worker.drain, on_shutdown=worker.stopping.set)
+    finally:
+        worker.stop()
