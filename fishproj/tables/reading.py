@@ -1,25 +1,132 @@
-"""A file becomes a table."""
+"""A file becomes sheets of text, or a table for an estimator."""
 
-import csv
+from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
 from fishproj.errors import InputError
-from fishproj.estimators.core import Rows, Table
+from fishproj.estimators.core import Column, Rows, Table
+from fishproj.estimators.core.table import column_key
+from fishproj.tables import dates, decoding, delimited, limits, numbers
+from fishproj.tables.sheet import Ambiguous, Note, Sheet, is_missing, squash
+from fishproj.tables.tidying import KnownName, tidy
+
+# In a capture history, a and A may be two states.
+_CASE_MATTERS = ("ch", "history")
 
 
-def read_table(path: Path, rows: Rows | None = None) -> Table:
-    """Read a CSV file. `rows` declares the columns that the caller is looking for."""
+def read_sheets(
+    path: Path, *, source: str = "", known: KnownName = lambda _: False, code_page: str = ""
+) -> list[Sheet]:
+    """Every table in a file. `known` says which column names the caller expects, to find the header by."""
+    source = source or path.name
     try:
-        with path.open(encoding="utf-8-sig", newline="") as file:
-            numbered = [(number, line) for number, line in enumerate(csv.reader(file), 1) if any(line)]
-    except (OSError, UnicodeError, csv.Error) as error:
-        raise InputError(f"the file cannot be read ({error}).", source=path.name) from None
-    if not numbered:
-        raise InputError("the file is empty.", source=path.name)
-    (_, header), *body = numbered
-    for number, line in body:
-        if len(line) != len(header):
-            problem = f"there are {len(line)} cells, and the header has {len(header)}."
-            raise InputError(problem, source=path.name, row=number)
-    columns = {name: [line[index] for _, line in body] for index, name in enumerate(header)}
-    return Table(columns, source=path.name, row_numbers=[number for number, _ in body])
+        limits.check(path.stat().st_size, limits.MOST_BYTES, "bytes", source)
+        sheets = _read_text(path, source, known, code_page)
+    except OSError as error:
+        raise InputError(f"the file cannot be read ({error.strerror}).", source=source) from None
+    if not sheets:
+        raise InputError("the file is empty.", source=source)
+    return sheets
+
+
+def _read_text(path: Path, source: str, known: KnownName, code_page: str) -> list[Sheet]:
+    unicode = decoding.unicode_encoding(path)
+    encoding = unicode or code_page or decoding.USUAL_CODE_PAGE
+    delimiter, rows = delimited.split(decoding.lines_of(path, encoding, source), source)
+    sheet = tidy(rows, source, delimiter, known)
+    if sheet is not None and not unicode:
+        word = decoding.accented_word(path).decode(encoding, errors="replace")
+        message = f'The file is not Unicode. Read as {decoding.CODE_PAGES[encoding]}, it has "{word}".'
+        sheet.notes.append(Note("code-page", message))
+    return [sheet] if sheet is not None else []
+
+
+def read_table(
+    path: Path, rows: Rows | None = None, *, notify: Callable[[str], object] = lambda _: None
+) -> Table:
+    """Read a file for an estimator. `rows` declares the columns that the caller is looking for.
+
+    Numbers come back with a decimal point and dates as year-month-day; all else stays as written.
+    `notify` is told of anything that was left out or assumed.
+    """
+    declared = {squash(column.name): column for column in rows.columns} if rows else {}
+    sheets = read_sheets(path, known=lambda name: squash(name) in declared)
+    sheet = max(sheets, key=lambda one: len(declared.keys() & map(squash, one.columns)))
+    if len(sheets) > 1:
+        notify(f"{sheet.source}: of the workbook's {len(sheets)} sheets, only this one is read.")
+    for note in sheet.notes:
+        told = InputError(note.message, source=sheet.source, row=note.row, column=note.column)
+        if note.code == "repeated-column" and (not declared or squash(note.column) in declared):
+            raise told
+        notify(str(told))
+    keys = set(map(column_key, sheet.columns))
+    columns = {}
+    for name, cells in sheet.columns.items():
+        column = declared.get(squash(name))
+        spellings = _plain_spellings(sheet, name, column)
+        if column and column_key(column.name) not in keys:
+            keys.add(column_key(column.name))
+            name = column.name
+        columns[name] = list(map(spellings.get, cells, cells)) if spellings else cells
+    return Table(columns, source=sheet.source, row_numbers=sheet.row_numbers)
+
+
+def _plain_spellings(sheet: Sheet, name: str, column: Column | None) -> dict[str, str]:
+    """What to put for those of a column's texts that an estimator would not read as they stand."""
+    texts = dict.fromkeys(sheet.columns[name])
+    kind = column.kind if column else ""
+    if kind == "text":
+        return _one_case(name, texts)
+    if kind in ("date", "moment"):
+        advice = "Write the dates as year-month-day, like 2024-08-31."
+        return _blanks(texts) | _or_refuse(sheet, name, advice, lambda: _iso_dates(texts))
+    if kind or numbers.is_numeric(texts):
+        advice = "Write the numbers with no mark between thousands, or add a decimal place."
+        plain = _or_refuse(sheet, name, advice, lambda: _plain_numbers(sheet, name, texts, kind))
+        return (_blanks(texts) if kind else {}) | plain
+    if all(is_missing(text) or dates.readings(text) for text in texts) and "date" in name.casefold():
+        with suppress(Ambiguous):
+            return _iso_dates(texts)
+    return _one_case(name, texts)
+
+
+def _or_refuse(sheet: Sheet, name: str, advice: str, read: Callable[[], dict[str, str]]) -> dict[str, str]:
+    try:
+        return read()
+    except Ambiguous as doubt:
+        row = sheet.row_numbers[sheet.columns[name].index(doubt.value)]
+        problem = f"{doubt} {advice}"
+        raise InputError(problem, source=sheet.source, row=row, column=name, value=doubt.value) from None
+
+
+def _blanks(texts: dict[str, None]) -> dict[str, str]:
+    return {text: "" for text in texts if text and is_missing(text)}
+
+
+def _plain_numbers(sheet: Sheet, name: str, texts: dict[str, None], kind: str) -> dict[str, str]:
+    marks = ", '’" + "." * (sheet.delimiter in (";", "\t"))
+    joined = "".join(texts)
+    if not any(mark in joined for mark in marks):
+        return {}
+    found = numbers.read_numbers(sheet, name, whole=kind in ("count", "integer"))
+    return {
+        text: repr(number).removesuffix(".0")
+        for text, number in found.items()
+        if not text.replace(".", "", 1).isdecimal() or float(text) != number
+    }
+
+
+def _iso_dates(texts: dict[str, None]) -> dict[str, str]:
+    return {
+        text: moment.isoformat().removesuffix("T00:00:00")
+        for text, moment in dates.read_moments(texts).items()
+    }
+
+
+def _one_case(name: str, texts: dict[str, None]) -> dict[str, str]:
+    """Labels that differ only in letter case are one label, spelt as it first appears."""
+    if name.casefold() in _CASE_MATTERS:
+        return {}
+    first: dict[str, str] = {}
+    return {text: usual for text in texts if (usual := first.setdefault(text.casefold(), text)) != text}

@@ -1,0 +1,103 @@
+"""Finding the rows that add up other rows. Counting one would double the catch."""
+
+import math
+import re
+
+from fishproj.tables import numbers
+from fishproj.tables.sheet import Note, Sheet, is_missing
+
+_WORDS = "totals?|totale[ns]?|totaal|totalt|totaux|sum|summe|summa|suma|gesamt|yhteensä"
+_LABEL = re.compile(rf"((grand|sub|overall)[ -]?)?({_WORDS})\b.{{0,40}}|.{{1,60}} (sub-?)?totals?:?", re.I)
+_BARE_LABEL = re.compile(rf"((grand|sub|overall)[ -]?)?({_WORDS}):?", re.I)
+_SUMMARY = re.compile(r"(mean|average|min(imum)?|max(imum)?):?", re.I)
+
+
+def drop_totals(sheet: Sheet) -> None:
+    if len(sheet) < 2 or len(sheet.columns) < 2:
+        return
+    labelled: set[int] = set()
+    for column in sheet.columns.values():
+        labels = {cell for cell in set(column) if _LABEL.fullmatch(cell) or _SUMMARY.fullmatch(cell)}
+        rows = [index for index, cell in enumerate(column) if cell in labels] if labels else []
+        # In a column of kinds, such as fork or total length, the word is a value like any other.
+        if len(rows) <= len(sheet) / 2:
+            labelled.update(rows)
+    last = len(sheet) - 1
+    if not labelled and all(sheet.row(last)):
+        return
+    adder = _Adder(sheet)
+    found: set[int] = set()
+    for index in sorted(labelled | {last}):
+        if message := adder.judge(index, index in labelled):
+            found.add(index)
+            code = "totals-row" if message == _ADDS_UP else "totals-differ"
+            if len(found) <= 5 or code == "totals-differ":
+                sheet.notes.append(Note(code, message, sheet.row_numbers[index]))
+            adder.set_aside(index)
+    sheet.drop(found)
+
+
+_ADDS_UP = "A row of totals: left out."
+
+
+class _Adder:
+    """Walks down a sheet, keeping each column's sum since the top and since the last totals row."""
+
+    def __init__(self, sheet: Sheet) -> None:
+        self.sheet = sheet
+        self.position = self.rows_added = 0
+        self.last_data_row = 0
+        self.overall = [0.0] * len(sheet.columns)
+        self.recent = [0.0] * len(sheet.columns)
+
+    def judge(self, index: int, labelled: bool) -> str:
+        """What to tell the user if this is a totals row; otherwise nothing."""
+        cells = self.sheet.row(index)
+        above = self.sheet.row(index - 1 if index > self.position else self.last_data_row)
+        words = [cell for cell in cells if not is_missing(cell) and not numbers.readings(cell)]
+        blanked = [old for cell, old in zip(cells, above, strict=True) if is_missing(cell) and old]
+        lost_a_name = any(not numbers.readings(old) and not is_missing(old) for old in blanked)
+        if not labelled and (words or not lost_a_name):
+            return ""
+        self._add_to(index)
+        figures = [(place, found) for place, cell in enumerate(cells) if (found := numbers.readings(cell))]
+        agreeing = [
+            any(
+                math.isclose(one, sums[place])
+                for one in found.values()
+                for sums in (self.overall, self.recent)
+            )
+            for place, found in figures
+        ]
+        if not labelled:
+            adds_up = self.rows_added > 1 and all(agreeing) and any(self.overall[p] for p, _ in figures)
+            return _ADDS_UP if adds_up and is_missing(cells[0]) else ""
+        leads = _LABEL.fullmatch(words[0]) or _SUMMARY.fullmatch(words[0])
+        if any(agreeing) and ((leads and len(words) == 1) or (blanked and len(words) <= 3)):
+            return _ADDS_UP
+        is_last = index == len(self.sheet) - 1 and _BARE_LABEL.fullmatch(cells[0])
+        if not (leads and len(words) == 1 and (lost_a_name or is_last or (blanked and words[0] == cells[0]))):
+            return ""
+        if not figures or _SUMMARY.fullmatch(words[0]):
+            return _ADDS_UP
+        place = figures[-1][0]
+        name = list(self.sheet.columns)[place]
+        return (
+            f'A row of totals: left out. It gives {cells[place]} for "{name}", '
+            f"but the rows above add up to {self.recent[place]:,.10g}."
+        )
+
+    def set_aside(self, index: int) -> None:
+        self.position = index + 1
+        self.recent = [0.0] * len(self.recent)
+
+    def _add_to(self, end: int) -> None:
+        for place, column in enumerate(self.sheet.columns.values()):
+            cells = column[self.position : end]
+            values = {cell: next(iter(numbers.readings(cell).values()), 0.0) for cell in set(cells)}
+            added = sum(map(values.__getitem__, cells))
+            self.overall[place] += added
+            self.recent[place] += added
+        if end > self.position:
+            self.rows_added += end - self.position
+            self.position, self.last_data_row = end, end - 1
