@@ -24,6 +24,7 @@ def edit_page(
     intro: str = "",
     title: str = "",
     then: str = "",
+    template: str = "record_form.html",
 ) -> HttpResponse:
     """Show the form, or save it and go to `then`, by default the record's own page.
 
@@ -43,4 +44,4 @@ def edit_page(
     if saved := form.store(request.user):
         messages.success(request, f"Saved: {saved}.")
         return redirect(then or saved)
-    return render(request, "record_form.html", {**context, "form": form})
+    return render(request, template, {**context, "form": form})

@@ -1,7 +1,7 @@
 import json
 from dataclasses import dataclass
 from functools import cache
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Self, TypeVar
 
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
@@ -11,6 +11,8 @@ from django.utils import timezone
 from apps.accounts.models import InProject, InProjectQuerySet, Role, User
 
 LIVE = Q(deleted_at=None)
+
+R = TypeVar("R", bound="Record", covariant=True)
 
 
 @dataclass(frozen=True)
@@ -31,8 +33,8 @@ class Source(InProject):
         return self.name
 
 
-class LiveManager(models.Manager[Any]):
-    def get_queryset(self) -> models.QuerySet[Any]:
+class LiveManager(models.Manager[R]):
+    def get_queryset(self) -> models.QuerySet[R]:
         return super().get_queryset().filter(LIVE)
 
 

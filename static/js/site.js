@@ -14,3 +14,25 @@ document.addEventListener("input", ({ target }) => {
 
 // A tab that is off the edge of a phone's screen would hide where you are.
 document.querySelector(".tabs [aria-current]")?.scrollIntoView({ block: "nearest", inline: "nearest" });
+
+// A part marked data-when="method=a b" is shown only while the field "method" is a or b.
+function showWhatApplies() {
+  for (const part of document.querySelectorAll("[data-when]")) {
+    const [name, values] = part.dataset.when.split("=");
+    part.hidden = !values.split(" ").includes(part.closest("form").elements[name].value);
+  }
+}
+document.addEventListener("change", showWhatApplies);
+showWhatApplies();
+
+// A live part of a page stops asking when the sign-in has ended, and says when it cannot reach the server.
+document.addEventListener("htmx:beforeSwap", ({ detail }) => {
+  if (new URL(detail.xhr.responseURL).pathname === "/sign-in/") {
+    detail.shouldSwap = false;
+    location.reload();
+  }
+});
+document.addEventListener("htmx:afterRequest", ({ detail }) => {
+  const notice = document.querySelector("#unreachable");
+  if (notice) notice.hidden = Boolean(detail.successful);
+});

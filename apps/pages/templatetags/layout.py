@@ -39,9 +39,13 @@ def tab(context: template.Context, url_name: str, label: str, area: str) -> str:
     except NoReverseMatch:
         return ""
     path = context["request"].path
-    if path == url or f"/{area}/" in path:
-        return format_html('<a href="{}" aria-current="page">{}</a>', url, label)
-    return format_html('<a href="{}">{}</a>', url, label)
+    return _link(url, label, current=path == url or f"/{area}/" in path)
+
+
+@register.simple_tag(takes_context=True)
+def subtab(context: template.Context, url_name: str, label: str, *arguments: object) -> str:
+    url = reverse(url_name, args=arguments)
+    return _link(url, label, current=context["request"].path == url)
 
 
 @register.simple_tag
@@ -52,3 +56,9 @@ def record_url(url_name: str, record: Record) -> str:
 @register.simple_tag
 def htmx_url() -> str:
     return static("django_htmx/htmx-2.min.js")
+
+
+def _link(url: str, label: str, *, current: bool) -> str:
+    return format_html(
+        '<a href="{}" aria-current="page">{}</a>' if current else '<a href="{}">{}</a>', url, label
+    )

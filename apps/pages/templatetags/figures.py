@@ -1,0 +1,28 @@
+"""Tags that show numbers and charts."""
+
+from typing import Any
+
+from django import template
+
+from apps.pages.charts import draw
+from apps.pages.figures import Figure
+from fishproj.estimators.core import Chart
+
+register = template.Library()
+
+
+@register.inclusion_tag("chart.html")
+def chart(chart: Chart) -> dict[str, Any]:
+    has_links = any(layer.links for layer in chart.layers)
+    return {"title": chart.title, "drawing": draw(chart), "role": "group" if has_links else "img"}
+
+
+@register.inclusion_tag("figure.html")
+def figure(figure: Figure, missing: str = "no estimate") -> dict[str, Any]:
+    return {"figure": figure, "missing": missing}
+
+
+@register.filter
+def number(value: float | None) -> str:
+    """A recorded number as it was entered, or nothing."""
+    return "" if value is None else f"{value:,.8g}"
