@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Iterable
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -14,22 +15,31 @@ from apps.records import write
 from apps.rivers.models import Species
 
 
+@cache
+def _common() -> list[dict[str, str]]:
+    with Path(__file__).with_name("common_species.csv").open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def common_names() -> set[str]:
+    return {row["name"] for row in _common()}
+
+
 @receiver(post_save, sender=Project)
 def add_common_species(instance: Project, created: bool, raw: bool, **_: Any) -> None:
     if not created or raw:
         return
-    with Path(__file__).with_name("common_species.csv").open(encoding="utf-8", newline="") as file:
-        species = [
-            Species(
-                project=instance,
-                name=row["name"],
-                scientific_name=row["scientific_name"],
-                code=row["code"],
-                aliases=[alias for alias in row["aliases"].split("|") if alias],
-                max_length_mm=float(row["max_length_mm"]),
-            )
-            for row in csv.DictReader(file)
-        ]
+    species = [
+        Species(
+            project=instance,
+            name=row["name"],
+            scientific_name=row["scientific_name"],
+            code=row["code"],
+            aliases=[alias for alias in row["aliases"].split("|") if alias],
+            max_length_mm=float(row["max_length_mm"]),
+        )
+        for row in _common()
+    ]
     write.create_many(species, by=None)
 
 

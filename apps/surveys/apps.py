@@ -5,4 +5,4 @@ class SurveysConfig(AppConfig):
     name = "apps.surveys"
 
     def ready(self) -> None:
-        from apps.surveys import review  # noqa: F401  (connects its receiver)
+        from apps.surveys import membership, review  # noqa: F401  (connects their receivers)

@@ -1,5 +1,6 @@
 """What a biologist decides before the crew goes out: the survey, its frame and its size classes."""
 
+from collections.abc import Sequence
 from typing import Any, Self
 
 from django.core.exceptions import ValidationError
@@ -191,6 +192,11 @@ class SizeClass(Record):
 
     def get_absolute_url(self) -> str:
         return reverse("species", args=[self.species_id])
+
+    @staticmethod
+    def in_force(classes: "Sequence[SizeClass]") -> "Sequence[SizeClass]":
+        """Among a species' classes for one survey and for all, those that hold."""
+        return [one for one in classes if one.survey_id] or classes
 
     def clean(self) -> None:
         others = SizeClass.objects.filter(species=self.species_id, survey=self.survey).exclude(id=self.id)

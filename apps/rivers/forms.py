@@ -1,0 +1,68 @@
+from django import forms
+
+from apps.accounts.models import User
+from apps.pages.forms import ListField, RecordForm
+from apps.rivers.models import River, Section, Site, Species
+from apps.rivers.signals import site_moved
+
+
+class RiverForm(RecordForm[River]):
+    class Meta:
+        model = River
+        fields = ["name", "notes"]
+
+
+class LabelsField(ListField):
+    def prepare_value(self, value: object) -> object:
+        pairs = [f"{name}: {text}" for name, text in value.items()] if isinstance(value, dict) else value
+        return super().prepare_value(pairs)
+
+
+class SectionForm(RecordForm[Section]):
+    labels = LabelsField(
+        required=False, help_text="To group sections by, like basin: Tay, population: spring."
+    )
+
+    class Meta:
+        model = Section
+        fields = ["name", "order", "length_m", "width_m", "start_km", "end_km", "labels", "notes"]
+
+    def clean_labels(self) -> dict[str, str]:
+        pairs = [item.partition(":") for item in self.cleaned_data["labels"]]
+        if not all(name.strip() and text.strip() for name, _, text in pairs):
+            raise forms.ValidationError("Write each label as name: text, with commas between labels.")
+        return {name.strip(): text.strip() for name, _, text in pairs}
+
+
+class SiteForm(RecordForm[Site]):
+    move_visits = forms.BooleanField(
+        label="If the section is changed, move this site's past visits too",
+        required=False,
+        help_text="Otherwise past surveys keep the sections that they used. Moving changes their figures.",
+    )
+
+    class Meta:
+        model = Site
+        fields = [
+            *("name", "section", "kind", "habitat", "length_m", "width_m", "area_m2"),
+            *("river_km", "latitude", "longitude", "notes"),
+        ]
+
+    def prepare(self) -> None:
+        sections = self.choices_of("section")
+        sections.queryset = Section.objects.filter(project=self.instance.project_id).select_related("river")
+        sections.label_from_instance = lambda obj: f"{obj.river}: {obj}"  # type: ignore[method-assign]
+        if not self.instance.version:
+            del self.fields["move_visits"]
+
+    def after_save(self, record: Site, by: User) -> None:
+        if self.cleaned_data.get("move_visits"):
+            site_moved.send(Site, site=record, by=by)
+
+
+class SpeciesForm(RecordForm[Species]):
+    aliases = ListField(label="Other names and codes", required=False, help_text="With commas between them.")
+
+    class Meta:
+        model = Species
+        fields = ["name", "scientific_name", "code", "aliases", "max_length_mm"]

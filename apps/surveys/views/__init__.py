@@ -1,0 +1,1 @@
+"""Pages for planning surveys, and for entering and reviewing their visits."""
