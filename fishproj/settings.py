@@ -29,6 +29,9 @@ INSTALLED_APPS = [
     "apps.pages",
     "apps.rivers",
     "apps.surveys",
+    "apps.analyses",
+    "apps.reports",
+    "apps.demo",
 ]
 
 MIDDLEWARE = [

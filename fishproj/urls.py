@@ -3,4 +3,8 @@ from django.urls import include, path
 urlpatterns = [
     path("", include("apps.accounts.urls")),
     path("", include("apps.pages.urls")),
+    path("", include("apps.rivers.urls")),
+    path("", include("apps.surveys.urls")),
+    path("", include("apps.analyses.urls")),
+    path("", include("apps.reports.urls")),
 ]

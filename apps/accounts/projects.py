@@ -6,6 +6,7 @@ from django.urls import reverse
 
 from apps.accounts.access import require_role
 from apps.accounts.models import Invitation, Membership, Project, Role, User
+from fishproj.errors import InputError
 
 
 def require_project_maker(user: User | None) -> None:
@@ -89,3 +90,13 @@ def set_role(membership: Membership, role: Role | None, *, by: User | None) -> N
     else:
         membership.role = role
         membership.save(update_fields=["role"])
+
+
+def project_named(name: str) -> Project:
+    """For the command line, which may see every project."""
+    projects = list(Project.objects.all())
+    for project in projects:
+        if project.name.casefold() == name.strip().casefold():
+            return project
+    known = ", ".join(project.name for project in projects) or "none"
+    raise InputError(f'There is no project called "{name}". The projects are: {known}.')

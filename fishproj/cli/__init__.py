@@ -17,6 +17,7 @@ COMMANDS = {
     "worker": ("worker", "Run background workers, for a server that has none of its own."),
     "methods": ("methods", "List the estimation methods."),
     "estimate": ("estimate", "Run one method on tables in files. Needs no database."),
+    "export": ("export", "Write a project's estimates or catch to a file."),
 }
 
 

@@ -1,0 +1,1 @@
+"""From records to tables, from tables to runs, and the pages that show them."""

@@ -1,0 +1,141 @@
+"""What a run holds, and the form in which it is stored: JSON, compressed with zlib."""
+
+import json
+import zlib
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from django.core.serializers.json import DjangoJSONEncoder
+from django.db import models
+
+from fishproj.estimators import Diagnostic, Estimate, Result
+from fishproj.estimators.core import Chart
+
+FORMAT = 1
+
+Columns = dict[str, list[Any]]
+
+
+class Covers(models.TextChoices):
+    """The water that a figure is of. A total of the sites fished is not the river's population."""
+
+    SITE = "site", "the site"
+    SITES_FISHED = "sites-fished", "the sites fished only"
+    PART = "part", "part of the water only"
+    WHOLE = "whole", "all the water in the frame"
+
+    @classmethod
+    def together(cls, parts: "list[str]") -> "Covers":
+        return cls(parts[0]) if len(set(parts)) == 1 else cls.PART
+
+
+@dataclass(frozen=True)
+class SiteSubject:
+    """The visit behind a site's figures. A repeat visit has figures of its own, and is in no total."""
+
+    name: str
+    stratum: str
+    site_id: str
+    visit_id: str
+    date: str
+    provisional: bool
+    repeat: bool = False
+
+
+@dataclass(frozen=True)
+class SectionSubject:
+    name: str
+    section_id: str
+    river: str
+    covers: str
+    strata: dict[str, str]
+    pools: list[str]
+    sites: list[SiteSubject]
+
+
+@dataclass(frozen=True)
+class SpeciesSubject:
+    name: str
+    species_id: str
+    size_classes: list[str]
+
+
+@dataclass(frozen=True)
+class Subjects:
+    """The records behind the names in a run's groups, as they were when it was made."""
+
+    species: list[SpeciesSubject] = field(default_factory=list)
+    sections: list[SectionSubject] = field(default_factory=list)
+
+    def is_provisional(self, section: SectionSubject) -> bool:
+        """Whether the section, or one that it shares a pool with, has a visit that is not approved."""
+        related = (other for other in self.sections if other is section or {*other.pools} & {*section.pools})
+        return any(site.provisional for other in related for site in other.sites)
+
+    @classmethod
+    def from_dict(cls, data: dict[str, Any]) -> "Subjects":
+        sections = [
+            SectionSubject(**{**section, "sites": [SiteSubject(**site) for site in section["sites"]]})
+            for section in data["sections"]
+        ]
+        return cls([SpeciesSubject(**species) for species in data["species"]], sections)
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """Tables made from records. `notes` say where a rule acted on the way."""
+
+    tables: dict[str, Columns]
+    notes: list[Diagnostic] = field(default_factory=list)
+    subjects: Subjects = field(default_factory=Subjects)
+    provisional: bool = False
+
+
+@dataclass(frozen=True)
+class Step:
+    """One call of a method, with all that `fishproj estimate` needs to repeat it."""
+
+    method: str
+    tables: dict[str, Columns]
+    options: dict[str, str]
+    by: list[str]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    result: Result
+    notes: list[Diagnostic]
+    subjects: Subjects
+
+    def pack(self) -> bytes:
+        charts = [chart.to_dict() for chart in self.result.charts]
+        notes = [note.to_dict() for note in self.notes]
+        return pack(
+            {**self.result.to_dict(), "charts": charts, "notes": notes, "subjects": asdict(self.subjects)}
+        )
+
+    @classmethod
+    def unpack(cls, packed: bytes | memoryview) -> "Outcome":
+        data = unpack(packed)
+        result = Result(
+            tuple(Estimate(**estimate) for estimate in data["estimates"]),
+            tuple(Diagnostic(**warning) for warning in data["warnings"]),
+            tuple(map(Chart.from_dict, data["charts"])),
+            data["method"],
+        )
+        return cls(
+            result, [Diagnostic(**note) for note in data["notes"]], Subjects.from_dict(data["subjects"])
+        )
+
+
+def as_json(data: Any) -> bytes:
+    return json.dumps(data, cls=DjangoJSONEncoder, allow_nan=False, separators=(",", ":")).encode()
+
+
+def pack(data: dict[str, Any]) -> bytes:
+    return zlib.compress(as_json({"format": FORMAT, **data}))
+
+
+def unpack(packed: bytes | memoryview) -> dict[str, Any]:
+    data: dict[str, Any] = json.loads(zlib.decompress(packed))
+    return data

@@ -1,0 +1,1 @@
+"""A run's figures, arranged for reading: sentences, rows, charts and warnings."""

@@ -1,0 +1,140 @@
+"""One species' part of the survey's dashboard, and of a section's page."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from apps.analyses.contents import Covers, SectionSubject, SiteSubject, SpeciesSubject
+from apps.analyses.dashboard.reading import Figures, Reading
+from apps.analyses.dashboard.remarks import Remark, about_section, remarks
+from apps.analyses.dashboard.sentences import section_sentence, species_sentence
+from apps.pages.figures import Figure
+from fishproj.estimators import Diagnostic
+from fishproj.estimators.core import Axis, Chart, Layer
+
+
+@dataclass(frozen=True)
+class Row:
+    """A place, with its figures by size class."""
+
+    name: str
+    figures: list[Figures]
+    covers: str = Covers.SITE
+    section: SectionSubject | None = None
+
+
+@dataclass(frozen=True)
+class Panel:
+    species: SpeciesSubject
+    sentence: str
+    chart: Chart | None
+    rows: list[Row]
+    warnings: list[Remark]
+    weighed: bool
+
+
+@dataclass(frozen=True)
+class SitePanel:
+    site: SiteSubject
+    chart: Chart
+    classes: list[tuple[Figures, list[int]]]
+
+
+def survey_panel(reading: Reading, species: SpeciesSubject) -> Panel:
+    sections = reading.sections(species)
+    rows = [Row(s.name, reading.by_class(species, section=s.name), s.covers, s) for s in sections]
+    # With one section, its sites make the more telling picture.
+    chart = _chart(reading, "section", rows) if len(rows) != 1 else _site_chart(reading, species, sections[0])
+    if len(rows) > 1 and reading.covers(species) == Covers.WHOLE:
+        rows = [*rows, Row("All sections", reading.by_class(species), Covers.WHOLE)]
+    warnings = remarks(_warnings(reading, species), reading.subjects)
+    return Panel(
+        species, species_sentence(reading, species), chart, rows, warnings, species.name in reading.weighed
+    )
+
+
+def section_panel(reading: Reading, species: SpeciesSubject, section: SectionSubject) -> Panel:
+    rows = [Row(section.name, reading.by_class(species, section=section.name), section.covers)]
+    for stratum, covers in section.strata.items() if len(section.strata) > 1 else ():
+        rows.append(Row(stratum, reading.by_class(species, section=section.name, stratum=stratum), covers))
+    warnings = remarks(
+        about_section(_warnings(reading, species), reading.subjects, section), reading.subjects
+    )
+    sentence, chart = section_sentence(reading, species, section), _site_chart(reading, species, section)
+    return Panel(species, sentence, chart, rows, warnings, species.name in reading.weighed)
+
+
+def site_panels(reading: Reading, species: SpeciesSubject, section: SectionSubject) -> list[SitePanel]:
+    panels = []
+    for site, row in _site_rows(reading, species, section):
+        by_class = [
+            reading.catches[species.name, name, section.name, site.name] for name in species.size_classes
+        ]
+        totals = [[sum(one) for one in zip(*by_class, strict=True)]] if len(by_class) > 1 else []
+        classes = list(zip(row.figures, by_class + totals, strict=True))
+        panels.append(SitePanel(site, _depletion_chart(classes[: len(by_class)]), classes))
+    return panels
+
+
+def _warnings(reading: Reading, species: SpeciesSubject) -> list[Diagnostic]:
+    outcome = reading.run.outcome
+    listed = [*outcome.result.warnings, *(note for note in outcome.notes if note.code == "unsized-fish")]
+    return [warning for warning in listed if warning.group.get("species") in (species.name, None)]
+
+
+def _site_rows(
+    reading: Reading, species: SpeciesSubject, section: SectionSubject
+) -> list[tuple[SiteSubject, Row]]:
+    rows = []
+    for site in section.sites:
+        place = {"section": section.name, "stratum": site.stratum, "site": site.name}
+        if reading.has({"species": species.name, "size_class": species.size_classes[0], **place}):
+            rows.append((site, Row(site.name, reading.by_class(species, **place))))
+    return rows
+
+
+def _site_chart(reading: Reading, species: SpeciesSubject, section: SectionSubject) -> Chart | None:
+    return _chart(reading, "site", [row for _, row in _site_rows(reading, species, section)])
+
+
+def _chart(reading: Reading, places: str, rows: Sequence[Row]) -> Chart | None:
+    """Densities, which can be compared between places; numbers of fish where no size is known."""
+    cells = [figures for row in rows for figures in row.figures]
+    by_density = any(figures.density for figures in cells)
+    if not any(figures.abundance.value for figures in cells):
+        return None
+    if not by_density and len({row.covers for row in rows}) > 1:
+        return None
+    layers = []
+    for index, first in enumerate(rows[0].figures):
+        if not first.is_total:
+            shown = [
+                row.figures[index].density if by_density else row.figures[index].abundance for row in rows
+            ]
+            layers.append(_interval_layer(first.size_class, [row.name for row in rows], shown))
+    at_sites = " at the sites fished" if rows[0].covers == Covers.SITES_FISHED else ""
+    label = f"Fish {reading.density_unit}" if by_density else f"Fish{at_sites}"
+    title = f"{'Density' if by_density else 'Fish'} by {places}, with {reading.level} intervals"
+    return Chart(title, Axis(label, from_zero=True), Axis(places.capitalize(), "category"), tuple(layers))
+
+
+def _interval_layer(label: str, names: list[str], figures: list[Figure]) -> Layer:
+    usable = [Figure() if figure.too_wide else figure for figure in figures]
+    values = [figure.value for figure in figures]
+    return Layer("points", label, values, names, [f.lower for f in usable], [f.upper for f in usable])
+
+
+def _depletion_chart(classes: list[tuple[Figures, list[int]]]) -> Chart:
+    layers = []
+    for figures, catches in classes:
+        passes = [str(number) for number in range(1, len(catches) + 1)]
+        layers.append(Layer("points", figures.size_class, passes, catches))
+        fish, chance = figures.abundance.value, figures.capture_probability.value
+        if fish and chance:
+            expected = [fish * chance * (1 - chance) ** earlier for earlier in range(len(catches))]
+            layers.append(Layer("line", figures.size_class, passes, expected))
+    title = (
+        "Catch by pass; lines are what the estimate expects"
+        if len(layers) > len(classes)
+        else "Catch by pass"
+    )
+    return Chart(title, Axis("Pass", "category"), Axis("Fish caught", from_zero=True), tuple(layers))

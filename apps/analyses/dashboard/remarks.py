@@ -1,0 +1,80 @@
+"""Warnings and notes for a page: each message once, with the places that it is about."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from apps.analyses.contents import SectionSubject, Subjects
+from apps.surveys.models.plans import ALL_SIZES
+from fishproj.estimators import Diagnostic
+
+# The tables say these in their own cells.
+_SHOWN_IN_TABLES = frozenset({"sites-only", "zero-catch"})
+# Notes that change what a figure means, and so stand above the results.
+LEADING_NOTES = frozenset(
+    {"no-frame", "hand-picked", "site-size-missing", "frame-too-small", "other-design", "no-stratum"}
+    | {"leave-out", "first-pass", "passes-left-out", "no-completed-pass", "repeat-visit"}
+)
+_PLACES_NAMED = 6
+
+
+@dataclass(frozen=True)
+class Remark:
+    code: str
+    where: str
+    message: str
+
+
+def sections_of(diagnostic: Diagnostic, subjects: Subjects) -> list[SectionSubject]:
+    """The sections that a warning is about; none if it is about the survey as a whole."""
+    name, pool = diagnostic.group.get("section"), diagnostic.group.get("pool")
+    return [section for section in subjects.sections if section.name == name or pool in section.pools]
+
+
+def about_section(
+    diagnostics: Iterable[Diagnostic], subjects: Subjects, section: SectionSubject
+) -> list[Diagnostic]:
+    return [diagnostic for diagnostic in diagnostics if section in sections_of(diagnostic, subjects)]
+
+
+def remarks(
+    diagnostics: Iterable[Diagnostic], subjects: Subjects, *, name_species: bool = False
+) -> list[Remark]:
+    """Each message once. One that a place within has already given is not repeated for the whole."""
+    listed = [diagnostic for diagnostic in diagnostics if diagnostic.code not in _SHOWN_IN_TABLES]
+    wholes = {
+        (diagnostic.code, frozenset(pair for pair in diagnostic.group.items() if pair[0] not in dropped))
+        for diagnostic in listed
+        for dropped in ({"site"}, {"site", "stratum"}, {"site", "stratum", "section", "pool"})
+        if dropped & diagnostic.group.keys()
+    }
+    places: dict[tuple[str, str], dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
+    for diagnostic in listed:
+        group = diagnostic.group
+        if (diagnostic.code, frozenset(group.items())) not in wholes:
+            kinds = [group.get("species", "") if name_species else "", group.get("size_class", "")]
+            places[diagnostic.code, diagnostic.message][_place(diagnostic, subjects)].append(
+                " ".join(kinds).strip()
+            )
+    return [Remark(code, _listed(where), message) for (code, message), where in places.items()]
+
+
+def _place(diagnostic: Diagnostic, subjects: Subjects) -> str:
+    group, sections = diagnostic.group, sections_of(diagnostic, subjects)
+    if "pool" in group and sections and len(sections[0].pools) > 1:
+        return group["pool"]
+    section = group.get("section") or ", ".join(section.name for section in sections)
+    if "site" in group:
+        return f"{group['site']} in {section}" if len(subjects.sections) > 1 else group["site"]
+    if "stratum" in group and sections and len(sections[0].strata) > 1:
+        return f"{section}, {group['stratum']}"
+    return section
+
+
+def _listed(where: dict[str, list[str]]) -> str:
+    names = []
+    for place, kinds in where.items():
+        detail = ", ".join(dict.fromkeys(kind for kind in kinds if kind and kind != ALL_SIZES))
+        names.append(f"{place} ({detail})" if place and detail else place or detail)
+    more = f" and {len(names) - _PLACES_NAMED} more" if len(names) > _PLACES_NAMED else ""
+    return "; ".join(name for name in names[:_PLACES_NAMED] if name) + more

@@ -1,0 +1,67 @@
+"""The answer in a sentence."""
+
+from apps.analyses.contents import Covers, SectionSubject, SpeciesSubject
+from apps.analyses.dashboard.reading import Figures, Reading
+from apps.pages.figures import Figure, counted
+from apps.rivers.species import common_names
+
+_PROPER = frozenset(
+    {"American", "Arctic", "Atlantic", "Chinook", "Dolly", "Eurasian", "European", "Pacific", "Sacramento"}
+)
+
+
+def in_sentence(name: str) -> str:
+    """A species' name in the middle of a sentence. Names not known to be common nouns keep their case."""
+    is_listed = name in common_names() and name.split()[0] not in _PROPER
+    return name[0].lower() + name[1:] if is_listed else name
+
+
+def species_sentence(reading: Reading, species: SpeciesSubject) -> str:
+    sections = reading.sections(species)
+    if not sections:
+        return f"No total for {in_sentence(species.name)}: it was sought only on repeat visits."
+    if len(sections) == 1:
+        return section_sentence(reading, species, sections[0])
+    name, size_class = in_sentence(species.name), reading.classes(species)[-1]
+    overall = reading.figures(species, size_class)
+    where = f"in the {len(sections)} sections surveyed"
+    if reading.covers(species) == Covers.WHOLE or overall.catch == 0:
+        return _total(reading, overall, name, where)
+    densities = [(reading.figures(species, size_class, section=s.name).density, s.name) for s in sections]
+    known = sorted(((d.value, d.text, section) for d, section in densities if d.value is not None))
+    if len(known) < 2:
+        return f"{overall.catch or 0:,} {name} were caught. There is no total for all the sections together."
+    (_, least, sparsest), (_, most, densest) = known[0], known[-1]
+    return f"From about {least} {name} {reading.density_unit} in {sparsest}, to about {most} in {densest}."
+
+
+def section_sentence(reading: Reading, species: SpeciesSubject, section: SectionSubject) -> str:
+    name, size_class = in_sentence(species.name), reading.classes(species)[-1]
+    figures = reading.figures(species, size_class, section=section.name)
+    if section.covers == Covers.WHOLE:
+        return _total(reading, figures, name, f"in {section.name}")
+    group = {"species": species.name, "size_class": species.size_classes[0], "section": section.name}
+    sites = sum(
+        reading.has({**group, "stratum": s.stratum, "site": s.name}) for s in section.sites if not s.repeat
+    )
+    where = f"at the {counted(sites, 'site') if sites > 1 else 'one site'} fished"
+    if section.covers == Covers.PART:
+        where = f"in the surveyed part of {section.name}"
+    if figures.density and figures.catch:
+        density = figures.density
+        return f"About {density.text} {name} {density.unit} {where}{_interval(reading, density)}"
+    return _total(reading, figures, name, where)
+
+
+def _total(reading: Reading, figures: Figures, name: str, where: str) -> str:
+    if not figures.catch:
+        return f"No {name} were caught {where}. That does not prove that there are none."
+    if not figures.abundance:
+        return f"At least {figures.catch:,} {name} {where}: so many were caught, but they give no total."
+    return f"About {figures.abundance.text} {name} {where}{_interval(reading, figures.abundance)}"
+
+
+def _interval(reading: Reading, figure: Figure) -> str:
+    if figure.too_wide or not figure.interval:
+        return ". The data are too few to say how sure that is."
+    return f", {reading.level} interval {figure.interval}."

@@ -1,0 +1,212 @@
+from functools import cached_property
+from typing import Any, Self
+
+from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.db.models import Q
+from django.urls import reverse
+from django.utils import timezone
+
+from apps.accounts.models import InProject, Role
+from apps.analyses import recipes
+from apps.analyses.contents import Covers, Outcome, Step, unpack
+from apps.records import fields
+from apps.records.models import LIVE, Record, Writer
+from apps.rivers.models import Section, Site, Species
+from apps.surveys.models import Survey, Visit
+from fishproj.errors import InputError
+
+
+class Scope(models.TextChoices):
+    PROVISIONAL = "provisional", "All completed passes"
+    APPROVED = "approved", "Approved visits only"
+
+
+class Analysis(Record):
+    """A saved question. Its recipe makes tables from records, and takes them through one or more methods."""
+
+    READ_ROLE = Role.AGENCY
+
+    survey = models.ForeignKey(
+        Survey, on_delete=models.CASCADE, null=True, blank=True, related_name="analyses"
+    )
+    name = models.CharField(max_length=200)
+    recipe = models.CharField(max_length=60, help_text="How records become tables, such as removal-survey.")
+    method = models.CharField(max_length=60, blank=True, help_text="By default the recipe's first.")
+    inputs = models.JSONField(default=dict, blank=True, help_text="The recipe's own settings.")
+    options = models.JSONField(
+        default=dict, blank=True, help_text='By method, like {"removal": {"estimator": "zippin"}}.'
+    )
+    confidence = models.FloatField(
+        "confidence level",
+        default=0.95,
+        validators=[fields.validate_reading, MinValueValidator(0.5), MaxValueValidator(0.999)],
+    )
+    seed = models.PositiveIntegerField(default=1)
+    rationale = models.CharField(
+        "reason for these settings", max_length=500, blank=True, help_text="Shown beside the results."
+    )
+    automatic = models.BooleanField(default=False, editable=False, help_text="The survey's design gave it.")
+
+    class Meta:
+        ordering = ["created_at"]
+        verbose_name_plural = "analyses"
+        constraints = [
+            models.UniqueConstraint(
+                fields=["survey", "recipe"], condition=LIVE & Q(automatic=True), name="one_automatic_analysis"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return (self.survey or self.project).get_absolute_url()
+
+    def complete(self, stored: Self | None) -> None:
+        try:
+            recipes.load(self.recipe).settle(self)
+        except InputError as error:
+            raise ValidationError(str(error)) from None
+        if stored and stored.automatic and (stored.survey_id, stored.recipe) != (self.survey_id, self.recipe):
+            raise ValidationError("A survey's own analysis keeps its survey and recipe. Make a new one.")
+
+    def check_delete(self, writer: Writer) -> None:
+        if self.automatic:
+            raise ValidationError("A survey's own analysis goes only when the survey does.")
+
+
+class Exclusion(Record):
+    """A biologist's decision to leave a visit, or its later passes, out of an analysis."""
+
+    PARENT = "analysis"
+    RELEASED = Q(visit__status=Visit.Status.APPROVED)
+
+    class Treatment(models.TextChoices):
+        LEAVE_OUT = "leave-out", "Leave the visit out"
+        FIRST_PASS = "first-pass", "Count its first pass only"
+
+    analysis = models.ForeignKey(Analysis, on_delete=models.CASCADE, related_name="exclusions")
+    visit = models.ForeignKey(Visit, on_delete=models.CASCADE, related_name="exclusions")
+    species = models.ForeignKey(
+        Species,
+        on_delete=models.CASCADE,
+        null=True,
+        blank=True,
+        related_name="+",
+        help_text="By default all.",
+    )
+    treatment = models.CharField(max_length=12, choices=Treatment, default=Treatment.LEAVE_OUT)
+    rationale = models.CharField("reason", max_length=500, help_text="Shown beside the results.")
+
+    class Meta:
+        ordering = ["created_at"]
+
+    def __str__(self) -> str:
+        return f"{self.visit}: {self.get_treatment_display().lower()}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("survey-section", args=[self.visit.survey_id, self.visit.section_id])
+
+    def clean(self) -> None:
+        if self.analysis.survey_id not in (None, self.visit.survey_id):
+            raise ValidationError({"visit": "This visit is of another survey."})
+
+
+class Run(InProject):
+    """One answer to an analysis. It never changes."""
+
+    RELEASED = Q(provisional=False)
+
+    analysis = models.ForeignKey(Analysis, on_delete=models.CASCADE, related_name="runs")
+    method = models.CharField(max_length=60)
+    options = models.JSONField()
+    confidence = models.FloatField()
+    seed = models.PositiveIntegerField()
+    rationale = models.TextField(blank=True)
+    program_version = models.CharField(max_length=30)
+    provisional = models.BooleanField(help_text="It rests on data that are not approved.")
+    fingerprint = models.CharField(max_length=64, help_text="Of all that went in.")
+    created_at = models.DateTimeField(default=timezone.now)
+    packed_steps = models.BinaryField()
+    packed_outcome = models.BinaryField()
+
+    class Meta:
+        ordering = ["-created_at"]
+
+    def __str__(self) -> str:
+        return f"Run of {self.created_at:%Y-%m-%d %H:%M} UTC"
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        if not self._state.adding:
+            raise TypeError("A run never changes.")
+        super().save(*args, **kwargs)
+
+    def get_absolute_url(self) -> str:
+        return reverse("run", args=[self.id])
+
+    @cached_property
+    def steps(self) -> list[Step]:
+        return [Step(**step) for step in unpack(self.packed_steps)["steps"]]
+
+    @cached_property
+    def outcome(self) -> Outcome:
+        return Outcome.unpack(self.packed_outcome)
+
+
+class Answer(InProject):
+    """The latest run of an analysis in one scope. It is stale while `answered` lags behind `asked`."""
+
+    RELEASED = Q(scope=Scope.APPROVED)
+
+    analysis = models.ForeignKey(Analysis, on_delete=models.CASCADE, related_name="answers")
+    scope = models.CharField(max_length=12, choices=Scope)
+    run = models.ForeignKey(Run, on_delete=models.RESTRICT, null=True, related_name="+")
+    asked = models.PositiveBigIntegerField(default=1)
+    answered = models.PositiveBigIntegerField(default=0)
+    failure = models.TextField(blank=True, help_text="Why there is no run for the records as they are.")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["analysis", "scope"], name="one_answer_per_scope")]
+
+    def __str__(self) -> str:
+        return f"{self.analysis} ({self.scope})"
+
+    @property
+    def stale(self) -> bool:
+        return self.answered < self.asked
+
+
+class Estimate(InProject):
+    """A figure of an answer's present run, linked to its records so that it can be filtered and exported."""
+
+    RELEASED = Q(answer__scope=Scope.APPROVED)
+
+    class Level(models.TextChoices):
+        SURVEY = "survey"
+        SECTION = "section"
+        STRATUM = "stratum"
+        SITE = "site"
+        OTHER = "other"
+
+    answer = models.ForeignKey(Answer, on_delete=models.CASCADE, related_name="estimates")
+    level = models.CharField(max_length=10, choices=Level)
+    section = models.ForeignKey(Section, on_delete=models.CASCADE, null=True, related_name="+")
+    site = models.ForeignKey(Site, on_delete=models.CASCADE, null=True, related_name="+")
+    visit = models.ForeignKey(Visit, on_delete=models.CASCADE, null=True, related_name="+", db_index=False)
+    species = models.ForeignKey(
+        Species, on_delete=models.CASCADE, null=True, related_name="+", db_index=False
+    )
+    size_class = models.CharField(max_length=120, blank=True)
+    quantity = models.CharField(max_length=60)
+    group = models.JSONField()
+    value = models.FloatField(null=True)
+    se = models.FloatField(null=True)
+    lower = models.FloatField(null=True)
+    upper = models.FloatField(null=True)
+    covers = models.CharField(max_length=12, choices=Covers, blank=True)
+    provisional = models.BooleanField()
+
+    def __str__(self) -> str:
+        return f"{self.quantity} of {', '.join(self.group.values())}"

@@ -1,0 +1,101 @@
+"""Bringing an analysis's answers up to date."""
+
+import hashlib
+import logging
+from dataclasses import asdict
+from uuid import UUID
+
+from django.db import transaction
+from django.db.models import F
+
+from apps.analyses import recipes
+from apps.analyses.contents import Inputs, Outcome, as_json, pack
+from apps.analyses.index import replace_estimates
+from apps.analyses.models import Analysis, Answer, Run, Scope
+from fishproj import __version__
+from fishproj.errors import InputError
+
+logger = logging.getLogger(__name__)
+
+
+def refresh(analysis_id: UUID) -> None:
+    """Answer the analysis in each scope. A run is made only if what would go into it has changed."""
+    # `asked` is read before the records, so a change that comes meanwhile leaves the answer stale.
+    answers = Answer.objects.filter(analysis=analysis_id).select_related("run").defer("run__packed_steps")
+    answers_in_order = sorted(answers, key=lambda answer: answer.scope != Scope.PROVISIONAL)
+    analysis = Analysis.objects.filter(id=analysis_id).select_related("survey").first()
+    known = {answer.run.fingerprint: answer.run for answer in answers_in_order if answer.run}
+    for answer in answers_in_order:
+        if not answer.stale:
+            continue
+        run, failure = None, ""
+        try:
+            run = _run(analysis, answer.scope, known) if analysis else None
+        except InputError as error:
+            failure = str(error)
+        except Exception:
+            logger.exception("Analysis %s failed", analysis_id)
+            failure = (
+                "The calculation met a fault in Fishproj. The records are safe; the server's log has details."
+            )
+        _publish(answer, run, failure)
+
+
+def refresh_stale(project_id: UUID) -> None:
+    """Do in this process what the workers would, for a command that runs with no server."""
+    stale = Answer.objects.filter(project=project_id, answered__lt=F("asked"))
+    for analysis_id in set(stale.values_list("analysis", flat=True)):
+        refresh(analysis_id)
+
+
+def _run(analysis: Analysis, scope: str, known: dict[str, Run]) -> Run:
+    recipe = recipes.load(analysis.recipe)
+    inputs = recipe.gather(analysis, scope == Scope.APPROVED)
+    fingerprint = _fingerprint(analysis, inputs)
+    if fingerprint not in known:
+        bench = recipes.Bench(analysis)
+        outcome = Outcome(recipe.compute(inputs, bench), inputs.notes, inputs.subjects)
+        run = Run(
+            project_id=analysis.project_id,
+            analysis=analysis,
+            method=analysis.method,
+            options=analysis.options,
+            confidence=analysis.confidence,
+            seed=analysis.seed,
+            rationale=analysis.rationale,
+            program_version=__version__,
+            provisional=inputs.provisional,
+            fingerprint=fingerprint,
+            packed_steps=pack({"steps": [vars(step) for step in bench.steps]}),
+            packed_outcome=outcome.pack(),
+        )
+        run.outcome = outcome
+        known[fingerprint] = run
+    return known[fingerprint]
+
+
+def _fingerprint(analysis: Analysis, inputs: Inputs) -> str:
+    notes = [note.to_dict() for note in inputs.notes]
+    parts = [
+        __version__,
+        analysis.content(),
+        inputs.tables,
+        notes,
+        asdict(inputs.subjects),
+        inputs.provisional,
+    ]
+    return hashlib.sha256(as_json(parts)).hexdigest()
+
+
+@transaction.atomic
+def _publish(answer: Answer, run: Run | None, failure: str) -> None:
+    """Make this the answer, unless one to a later question is there already."""
+    current = Answer.objects.select_for_update(no_key=True).get(id=answer.id)
+    if current.answered >= answer.asked:
+        return
+    if run and run._state.adding:
+        run.save()
+    if current.run_id != (run.id if run else None):
+        replace_estimates(current, run)
+    current.run, current.answered, current.failure = run, answer.asked, failure
+    current.save(update_fields=["run", "answered", "failure"])

@@ -1,0 +1,1 @@
+"""What leaves Fishproj as a file."""

@@ -1,0 +1,41 @@
+"""`fishproj export`"""
+
+from pathlib import Path
+
+from fishproj.cli import command_parser
+from fishproj.cli.store import open_store
+from fishproj.errors import InputError
+from fishproj.tables.writing import csv_lines
+
+
+def main(arguments: list[str]) -> int:
+    parser = command_parser("export")
+    parser.add_argument("--project", required=True, metavar="NAME")
+    parser.add_argument("--format", required=True, choices=["csv"])
+    parser.add_argument("--output", required=True, type=Path, metavar="FILE")
+    parser.add_argument(
+        "--table", choices=["estimates", "catch"], default="estimates", help="default: estimates"
+    )
+    parser.add_argument("--approved", action="store_true", help="use approved visits only")
+    given = parser.parse_args(arguments)
+    open_store()
+
+    from apps.accounts.projects import project_named
+    from apps.analyses.models import Scope
+    from apps.analyses.refresh import refresh_stale
+    from apps.reports.tables import SHEETS
+    from apps.surveys.models import Survey
+
+    project = project_named(given.project)
+    refresh_stale(project.id)
+    scope = Scope.APPROVED if given.approved else Scope.PROVISIONAL
+    sheet = SHEETS[given.table](Survey.objects.filter(project=project), scope)
+    try:
+        with given.output.open("w", encoding="utf-8", newline="") as file:
+            file.writelines(csv_lines(sheet.columns, sheet.rows))
+    except OSError as error:
+        raise InputError(
+            f"the file cannot be written ({error.strerror}).", source=str(given.output)
+        ) from None
+    print(f"Wrote {given.output}")
+    return 0
