@@ -21,7 +21,7 @@ def main(arguments: list[str]) -> int:
     given = vars(_parser(method).parse_args(_attach_negative_values(arguments[1:])))
     tables = {name: read_table(given[name], spec.rows) for name, spec in method.tables.items() if given[name]}
     options = {name: option_text(given[name]) for name in COMMON_OPTIONS | method.options}
-    by = [column.strip() for column in given["by"].split(",") if column.strip()]
+    by = [column.strip() for column in option_text(given["by"]).split(",") if column.strip()]
     result = method.run(tables, options, by=by)
     if given["json"]:
         print(json.dumps(result.to_dict(), allow_nan=False))
@@ -54,7 +54,7 @@ def _parser(method: Method[...]) -> argparse.ArgumentParser:
             help=text.replace("%", "%%"),
             **({"nargs": "?", "const": "yes"} if spec.type is bool else {}),  # type: ignore[arg-type]
         )
-    parser.add_argument("--by", default="", metavar="COLUMNS", help="Run apart for each group of rows.")
+    parser.add_argument("--by", action="append", metavar="COLUMNS", help="Run apart for each group of rows.")
     parser.add_argument("--json", action="store_true", help="Print estimates and warnings as JSON.")
     return parser
 

@@ -25,6 +25,8 @@ def as_text(cell: Any) -> str:
 def as_number(cell: Any) -> float:
     """The cell as a number; NaN when it is missing."""
     if type(cell) in (int, float):
+        number = cell
+    elif type(cell) is str and cell.isascii() and cell.isdigit():
         number = float(cell)
     elif _NUMBER.fullmatch(text := as_text(cell).replace("−", "-")):
         number = float(text)
@@ -34,7 +36,7 @@ def as_number(cell: Any) -> float:
         raise ValueError("this is not a number.")
     if abs(number) > LARGEST_NUMBER:
         raise ValueError("this number is too large.")
-    return number
+    return float(number)
 
 
 def as_moment(cell: Any) -> datetime | None:

@@ -8,8 +8,7 @@ from numpy.typing import NDArray
 
 from fishproj.estimators.core.result import Findings
 from fishproj.estimators.core.table import Table
-
-_ROWS_LISTED = 8
+from fishproj.estimators.core.wording import listed
 
 
 @dataclass(frozen=True)
@@ -54,7 +53,9 @@ class Column:
         if self.above is not None:
             table.refuse_where(numbers <= self.above, self.name, f"this must be above {self.above:g}.")
         if self.maximum is not None:
-            table.refuse_where(numbers > self.maximum, self.name, f"this must be {self.maximum:g} or less.")
+            table.refuse_where(
+                numbers > self.maximum, self.name, f"this must be {self.maximum:,.15g} or less."
+            )
         if self.kind != "number":
             table.refuse_where(numbers % 1 > 0, self.name, "this must be a whole number.")
         return np.isnan(numbers)
@@ -85,9 +86,6 @@ class Rows:
 
 
 def _dropped_message(table: Table, blank: NDArray[np.bool_], column: str) -> str:
-    rows = [str(table.row_numbers[index]) for index in np.flatnonzero(blank).tolist()]
-    listed = ", ".join(rows[:_ROWS_LISTED])
-    if len(rows) > _ROWS_LISTED:
-        listed += f" and {len(rows) - _ROWS_LISTED} more"
-    where = f" of {table.source}" if table.source else ""
-    return f'Left out for want of a value in "{column}": row{"s" * (len(rows) > 1)} {listed}{where}.'
+    rows = [table.row_numbers[index] for index in np.flatnonzero(blank).tolist()]
+    where = f"row{'s' * (len(rows) > 1)} {listed(rows)}" + (f" of {table.source}" if table.source else "")
+    return f'Left out for want of a value in "{column}": {where}. Fill in what is missing to use them.'

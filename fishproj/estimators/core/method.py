@@ -12,7 +12,7 @@ from fishproj.errors import InputError
 from fishproj.estimators.core.columns import Column, Rows
 from fishproj.estimators.core.options import Confidence, OptionSpec, Seed, option_text, without_none
 from fishproj.estimators.core.result import Findings, Result
-from fishproj.estimators.core.table import Table
+from fishproj.estimators.core.table import Table, column_key
 
 P = ParamSpec("P")
 
@@ -66,6 +66,7 @@ class Method(Generic[P]):
         self.name = function.__name__.replace("_", "-")
         self.family = function.__module__.split(".")[-2]
         self.__doc__ = function.__doc__
+        self.__name__ = function.__name__
         self.__signature__ = inspect.signature(function)
         self._function: Callable[..., Result] = function
         self.tables: dict[str, TableSpec] = {}
@@ -99,6 +100,7 @@ class Method(Generic[P]):
     ) -> Result:
         """Check the input, then estimate. Tables and options go by their names on the command line."""
         arguments = {self.options[name].parameter: v for name, v in self.clean(options or {}).items()}
+        by = list(dict.fromkeys(map(column_key, [by] if isinstance(by, str) else by)))
         found = Findings()
         usable = self._conform(tables, by, found)
         keys = {name: [column for column in by if column in table] for name, table in usable.items()}
@@ -168,7 +170,10 @@ class Method(Generic[P]):
                 if spec.required:
                     raise InputError(f"{self.name} needs the table {name}. {spec.rows.help}")
                 continue
-            table = spec.rows.conform(Table.of(tables[name]), found)
+            table = Table.of(tables[name])
+            if not table.names and not spec.required:
+                continue  # an empty list of rows
+            table = spec.rows.conform(table, found)
             if spec is self.main_table:
                 table = Rows("", *(Column(column, "text", "") for column in by)).conform(table, found)
                 if not len(table):

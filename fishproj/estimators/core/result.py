@@ -23,7 +23,14 @@ class Estimate:
     upper: float | None = None
 
     def to_dict(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in self.__slots__}
+        return {
+            "quantity": self.quantity,
+            "group": self.group,
+            "value": self.value,
+            "se": self.se,
+            "lower": self.lower,
+            "upper": self.upper,
+        }
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,7 +42,7 @@ class Diagnostic:
     message: str
 
     def to_dict(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in self.__slots__}
+        return {"code": self.code, "group": self.group, "message": self.message}
 
 
 @dataclass(frozen=True)
@@ -113,7 +120,9 @@ class Findings:
         self.charts += [replace(chart, group={**within, **chart.group}) for chart in result.charts]
 
     def result(self, method: str = "") -> Result:
-        return Result(tuple(self.estimates), tuple(self.warnings), tuple(self.charts), method)
+        """All that was found. A warning that was given twice appears once."""
+        warnings = {(w.code, w.message, *w.group.items()): w for w in self.warnings}
+        return Result(tuple(self.estimates), tuple(warnings.values()), tuple(self.charts), method)
 
 
 def _finite(figure: Figure) -> float | None:

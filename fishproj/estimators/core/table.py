@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date, datetime
+from functools import lru_cache
 from typing import Any, NoReturn, TypeVar
 
 import numpy as np
@@ -17,6 +18,7 @@ Integers = NDArray[np.int64]
 T = TypeVar("T")
 
 
+@lru_cache(maxsize=1024)
 def column_key(name: str) -> str:
     """Column names match whatever their case, and with spaces or hyphens for underscores."""
     return re.sub(r"[\s_-]+", "_", name.strip().casefold())
@@ -98,7 +100,7 @@ class Table:
 
     def text(self, name: str) -> list[str]:
         """A column as text. Here and below, an absent column reads as all missing."""
-        return [cells.as_text(cell) for cell in self._column(name)]
+        return list(map(cells.as_text, self._column(name))) if name in self else [""] * len(self)
 
     def numbers(self, name: str) -> Floats:
         """A column as numbers, with NaN where one is missing."""

@@ -1,0 +1,16 @@
+"""Pieces of the sentences in warnings."""
+
+from collections.abc import Sequence
+
+_MOST_LISTED = 8
+
+
+def counted(number: float, one: str, many: str = "") -> str:
+    """A number with its noun, as in "1 site" or "1,200 sites"."""
+    return f"{number:,.0f} {one if number == 1 else many or one + 's'}"
+
+
+def listed(numbers: Sequence[float]) -> str:
+    """Whole numbers, as in "5, 9, 14". A long list is cut short."""
+    shown = ", ".join(f"{number:.0f}" for number in numbers[:_MOST_LISTED])
+    return f"{shown} and {len(numbers) - _MOST_LISTED} more" if len(numbers) > _MOST_LISTED else shown

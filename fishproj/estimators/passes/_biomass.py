@@ -1,0 +1,129 @@
+"""Abundance times mean weight, and sums over size classes."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fishproj.estimators.core import Group, intervals
+from fishproj.estimators.passes._frame import SiteKey, Stratum, all_sites
+from fishproj.estimators.passes._roll_up import Level, RollUp, Subject
+from fishproj.estimators.passes._totals import (
+    NO_BOUNDS,
+    Bounds,
+    Expansion,
+    Figures,
+    SiteFigure,
+    Total,
+    add_up,
+    combine,
+    expand,
+    scaled,
+    shared_variance,
+    total_of,
+)
+from fishproj.estimators.passes._weights import MeanWeight
+
+_GRAMS_PER_KG = 1000
+BIOMASS = Subject(
+    "biomass_kg",
+    "biomass",
+    {"length_m": ("biomass_kg_per_100m", 100), "area_m2": ("biomass_g_per_m2", _GRAMS_PER_KG)},
+    "uninformative-biomass",
+)
+
+
+@dataclass(frozen=True)
+class SizeClass:
+    fish: Figures
+    weights: Mapping[SiteKey, MeanWeight]
+
+    def biomass(self, confidence: float) -> Figures:
+        """Kilograms at each site."""
+        return {
+            key: replace(self.weight_over(key, 0), bounds=self._biomass_bounds(key, confidence))
+            for key in self.fish
+        }
+
+    def weight_over(self, key: SiteKey, grams: float) -> SiteFigure:
+        """The kilograms by which a site's fish outweigh as many fish of `grams` each."""
+        fish, weight = self.fish[key], self.weights.get(key)
+        if fish.value == 0:
+            return SiteFigure(0, 0 * fish.se)
+        if weight is None or math.isnan(fish.value):
+            return SiteFigure(dropped=fish.dropped)
+        each, thousands = (weight.value - grams) / _GRAMS_PER_KG, fish.value / _GRAMS_PER_KG
+        # Goodman's variance of a product; its last term is small, and is counted as the site's own.
+        both = (fish.variance + shared_variance(fish.shared)) * (weight.se / _GRAMS_PER_KG) ** 2
+        variance = each**2 * fish.variance + thousands**2 * weight.variance + both
+        shared = add_up([scaled(fish.shared, each), scaled(weight.shared, thousands)])
+        return SiteFigure(fish.value * each, math.sqrt(variance), shared=shared)
+
+    def _biomass_bounds(self, key: SiteKey, confidence: float) -> tuple[float, float]:
+        fish, weight = self.fish[key], self.weights.get(key)
+        if weight is None or not fish.value > 0:
+            return NO_BOUNDS
+        grams = np.array([weight.value, *intervals.lognormal(weight.value, weight.se, confidence)])
+        return intervals.of_product(*np.column_stack([(fish.value, *fish.bounds), grams / _GRAMS_PER_KG]))
+
+
+def site_sum(classes: Sequence[SiteFigure]) -> SiteFigure:
+    """One site's figure for several classes together."""
+    if len(classes) == 1:
+        return classes[0]
+    value, catch = sum(part.value for part in classes), sum(part.catch for part in classes)
+    present = [(part.value, *part.bounds) for part in classes if part.value]
+    if math.isnan(value):
+        return SiteFigure(catch=catch)
+    unknown = all(math.isnan(part.se) for part in classes)
+    se = math.nan if unknown else math.sqrt(sum(part.variance for part in classes))
+    bounds = intervals.of_sum(*np.array(present).T) if present else NO_BOUNDS
+    return SiteFigure(value, se, bounds, add_up(part.shared for part in classes), catch)
+
+
+def report_sum(
+    roll_up: RollUp, subject: Subject, classes: Sequence[Figures]
+) -> list[tuple[Level, Total, Bounds]]:
+    """Report the sum of these classes at every level."""
+    figures = {key: site_sum([figures[key] for figures in classes]) for key in classes[0]}
+    return roll_up.report(subject, figures, [_expand_sum(stratum, classes) for stratum in roll_up.strata])
+
+
+def report_biomass(roll_up: RollUp, classes: Sequence[SizeClass]) -> None:
+    """Report the biomass and mean weight of these classes together, at every level."""
+    biomass = [size.biomass(roll_up.confidence) for size in classes]
+    totals = report_sum(roll_up, BIOMASS, biomass)
+    for site in all_sites(roll_up.strata):
+        if len(classes) == 1 and (weight := classes[0].weights.get(site.key)):
+            bounds = intervals.lognormal(weight.value, weight.se, roll_up.confidence)
+            roll_up.found.add("mean_weight_g", site.group, weight.value, weight.se, *bounds)
+        else:
+            kilograms = sum(figures[site.key].value for figures in biomass)
+            _report_mean_weight(roll_up, site.group, [Stratum(site.group, {}, [site])], classes, kilograms)
+    for level, total, _ in totals:
+        strata = [roll_up.strata[index] for index in level.members]
+        _report_mean_weight(roll_up, level.group, strata, classes, total.value)
+
+
+def _report_mean_weight(
+    roll_up: RollUp, group: Group, strata: Sequence[Stratum], classes: Sequence[SizeClass], kilograms: float
+) -> None:
+    """Biomass over abundance. As for any ratio, its error is that of the weight over the mean."""
+    if kilograms == 0:
+        return
+    if math.isnan(kilograms):
+        roll_up.found.add("mean_weight_g", group, None)
+        return
+    fish = sum(expand(stratum, size.fish).value for stratum in strata for size in classes)
+    grams = _GRAMS_PER_KG * kilograms / fish
+    excess = [{site.key: size.weight_over(site.key, grams) for site in all_sites(strata)} for size in classes]
+    error = total_of([_expand_sum(stratum, excess) for stratum in strata], roll_up.interval)
+    mean = replace(error, value=grams, se=_GRAMS_PER_KG * error.se / fish)
+    roll_up.found.add(
+        "mean_weight_g", group, grams, mean.se, *mean.bounds(roll_up.interval, roll_up.confidence)
+    )
+
+
+def _expand_sum(stratum: Stratum, classes: Sequence[Figures]) -> Expansion:
+    return combine([expand(stratum, figures) for figures in classes])

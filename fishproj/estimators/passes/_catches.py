@@ -1,0 +1,88 @@
+"""Catches by pass: reading them, and what they say about capture probability."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import log_expit
+
+from fishproj.estimators.core import Column, Floats, Table
+
+Key = TypeVar("Key")
+
+PASS = Column("pass", "integer", "The number of the pass at its site: 1, 2, 3 and so on.", minimum=1)
+# Past this limit, rounding error would swamp the likelihood of catches that hardly fall.
+CATCH = Column("catch", "count", "Fish caught on the pass; 0 if there were none.", maximum=1e9)
+
+CLOSED_SITE = "No fish enter or leave a site while it is fished, and those caught are kept out."
+STEADY_CAPTURE = (
+    "A fish is as easy to catch on the last pass as on the first. If it gets harder, the estimate is too "
+    "low, and three passes can seldom show that. Marked fish can."
+)
+
+
+@dataclass(frozen=True)
+class Catches:
+    """Sites with the same number of passes: a row for each site, and a column for each pass."""
+
+    counts: Floats
+
+    @property
+    def passes(self) -> int:
+        return int(self.counts.shape[1])
+
+    @cached_property
+    def total(self) -> Floats:
+        return np.asarray(self.counts.sum(axis=1))
+
+    @cached_property
+    def escapes(self) -> Floats:
+        """How many times the fish that were caught had got away before."""
+        return self.counts @ np.arange(self.passes, dtype=np.float64)
+
+    @property
+    def falling(self) -> NDArray[np.bool_]:
+        return decline(self.passes, self.total, self.escapes) > 0
+
+    def chances(self, abundance: Floats) -> Floats:
+        """The fish present, summed over the passes: how many chances of a capture there were."""
+        return self.passes * (abundance - self.total) + self.total + self.escapes
+
+
+def decline(passes: int | Floats, total: Floats, escapes: Floats) -> Floats:
+    """Positive where the catch falls from pass to pass, and 0 where it is level or there is one pass."""
+    return total * (passes - 1) - 2 * escapes
+
+
+def log_missed(logits: Floats, passes: int | Floats) -> Floats:
+    """The log of the chance that a fish escapes every pass, at each logit of capture probability."""
+    return np.asarray(passes * log_expit(-logits))
+
+
+def log_likelihood(logits: Floats, passes: int | Floats, total: Floats, escapes: Floats) -> Floats:
+    """Of the way that a site's catch is spread over its passes, given its total."""
+    log_escape = log_expit(-logits)
+    log_caught = np.log(-np.expm1(passes * log_escape))
+    return np.asarray(total * (logits + log_escape - log_caught) + escapes * log_escape)
+
+
+def read_catches(passes: Table, sites: Mapping[Key, Sequence[int]]) -> dict[Key, list[float]]:
+    """The catches in each site's rows, in order of pass. A pass that is missing or repeated is refused."""
+    numbers, catches = passes.integers("pass").tolist(), passes.numbers("catch").tolist()
+    found = {}
+    for site, rows in sites.items():
+        ordered = sorted(rows, key=numbers.__getitem__)
+        for expected, row in enumerate(ordered, 1):
+            if numbers[row] != expected:
+                passes.refuse(row, "pass", _out_of_step(numbers[row], expected))
+        found[site] = [catches[row] for row in ordered]
+    return found
+
+
+def _out_of_step(number: int, expected: int) -> str:
+    if number > expected:
+        return f"this site has no catch for pass {expected}. Enter a pass that caught nothing as 0."
+    return "this site has that pass twice. Estimate each species, size class and survey apart."

@@ -1,0 +1,82 @@
+"""Tables of estimates that another method made for each site."""
+
+import math
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from fishproj.estimators.core import Column, Findings, Group, Table, intervals
+from fishproj.estimators.passes._totals import NO_BOUNDS, Bounds, Interval, SiteFigure
+
+ESTIMATE_COLUMNS = (
+    Column("abundance", "number", "Fish at the site; empty if it has no estimate.", blank="keep", minimum=0),
+    Column("se", "number", "Its standard error, without that of a calibration.", blank="keep", minimum=0),
+    Column("lower", "number", "The site's own lower bound.", optional=True),
+    Column("upper", "number", "The site's own upper bound.", optional=True, minimum=0),
+    Column("catch", "count", "Fish caught at the site.", optional=True),
+    Column("calibration", "text", "Sites with the same name here share an error.", optional=True),
+    Column("calibration_se", "number", "The site's part of that shared error.", optional=True, minimum=0),
+)
+
+
+@dataclass(frozen=True)
+class EstimateReader:
+    """With `drop`, a site that has no estimate is left out; otherwise it spoils its sums."""
+
+    interval: Interval
+    confidence: float
+    drop: bool
+
+    def read(self, table: Table, sources: Sequence[Hashable]) -> list[SiteFigure]:
+        """A figure for each row. Rows with the same source share the error of their calibration."""
+        table.refuse_where(
+            table.numbers("lower") > table.numbers("upper"), "lower", "this is above the upper bound."
+        )
+        names = ("abundance", "se", "lower", "upper", "catch", "calibration_se")
+        numbers = np.column_stack([table.numbers(name) for name in names]).tolist()
+        return [self._figure(source, *row) for source, row in zip(sources, numbers, strict=True)]
+
+    def missing(self, catch: float = math.nan) -> SiteFigure:
+        return SiteFigure(catch=catch, dropped=self.drop)
+
+    def warn_of_missing(self, found: Findings, group: Group) -> None:
+        if self.drop:
+            message = (
+                "This site has no estimate and was left out. If it held more fish than the others, "
+                "the total is too low."
+            )
+            found.warn("site-dropped", group, message)
+        else:
+            message = "This site has no estimate, so no sum that holds it has one. Correct it or exclude it."
+            found.warn("insufficient-data", group, message)
+
+    def _figure(
+        self,
+        source: Hashable,
+        value: float,
+        se: float,
+        lower: float,
+        upper: float,
+        catch: float,
+        shared: float,
+    ) -> SiteFigure:
+        if math.isnan(value):
+            return self.missing(catch)
+        errors = {source: shared} if shared > 0 else {}
+        if math.isnan(lower):
+            lower, upper = self._bounds(value, math.hypot(se, *errors.values()))
+        return SiteFigure(value, se, (catch if lower < catch <= value else lower, upper), errors, catch)
+
+    def _bounds(self, value: float, se: float) -> Bounds:
+        interval = intervals.symmetric if self.interval == "normal" else intervals.lognormal
+        return interval(value, se, self.confidence) if value else NO_BOUNDS
+
+
+def only_row(table: Table, rows: Sequence[int]) -> int:
+    """The one row that a site may have."""
+    if len(rows) > 1:
+        first = table.row_numbers[rows[0]]
+        problem = f"this site is already in row {first}. Estimate each species and survey apart."
+        table.refuse(rows[1], "site", problem)
+    return rows[0]

@@ -1,0 +1,200 @@
+"""The mean weight of a size class at each site, from the fish that were weighed or measured."""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fishproj.estimators.core import Column, Findings, Floats, Rows, Table
+from fishproj.estimators.core.weight_length import FEWEST_FISH, WeightLength, fit_weight_length
+from fishproj.estimators.core.wording import counted
+from fishproj.estimators.passes._frame import Site, SiteKey
+from fishproj.estimators.passes._totals import Figures, Shared, add_up, scaled, shared_variance
+
+FISH_ROWS = Rows(
+    "The fish that were weighed or measured: one row for a fish, or for several alike.",
+    Column("section", "text", "The river section."),
+    Column("stratum", "text", "Needed only where two strata have a site of the same name.", optional=True),
+    Column("site", "text", "The site's name."),
+    Column("size_class", "text", "As in the table of sites.", blank="keep"),
+    Column("length_mm", "number", "The fish's length.", optional=True, minimum=0),
+    Column(
+        "weight_g", "number", "The weight of one fish; 0 counts as not weighed.", optional=True, minimum=0
+    ),
+    Column("count", "count", "How many fish the row stands for; 1 if empty.", optional=True),
+)
+
+# A site with fewer fish than this takes the spread of weights from its whole class.
+_FEW_FISH = 5
+# How far beyond the lengths of the weighed fish the line is trusted without a word.
+_STRETCH = 1.2
+
+
+@dataclass(frozen=True)
+class MeanWeight:
+    """In grams. `variance` is its own, without what is `shared`."""
+
+    value: float
+    variance: float
+    shared: Shared
+
+    @property
+    def se(self) -> float:
+        return math.sqrt(self.variance + shared_variance(self.shared))
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Fish with a weight, from the scales or, where `predicted`, from the line."""
+
+    weights: Floats
+    lengths: Floats
+    counts: Floats
+    predicted: Floats
+    line: WeightLength | None
+
+    def take(self, rows: Sequence[int]) -> "Sample":
+        at = list(rows)
+        return Sample(self.weights[at], self.lengths[at], self.counts[at], self.predicted[at], self.line)
+
+    @property
+    def size(self) -> float:
+        return float(self.counts.sum())
+
+    @property
+    def mean(self) -> float:
+        return float(self.counts @ self.weights / self.size)
+
+    @property
+    def spread(self) -> float:
+        """The squared coefficient of variation among fish, with the scatter that predictions lack."""
+        relative = self.weights / self.mean
+        seen = self.counts @ (relative - 1) ** 2 / (self.size - 1) if np.ptp(relative) else 0
+        unseen = self.line.scatter * (self.counts * self.predicted) @ relative**2 if self.line else 0
+        return float(seen + unseen / self.size)
+
+    def mean_weight(self, class_spread: float) -> MeanWeight:
+        spread = (self.spread if self.size >= _FEW_FISH else 0) or class_spread
+        shared: Shared = {}
+        if self.line and (guessed := self.predicted > 0).any():
+            level, slope = (
+                np.array(self.line.errors(self.lengths[guessed])) @ self.counts[guessed] / self.size
+            )
+            shared = {"level of the line": float(level), "slope of the line": float(slope)}
+        return MeanWeight(self.mean, self.mean**2 * spread / self.size, shared)
+
+
+def read_sample(fish: Table) -> Sample | None:
+    """Every row of the table, with NaN for a weight that cannot be had. None if no fish was weighed."""
+    counts = np.nan_to_num(fish.numbers("count"), nan=1)
+    lengths, weights = fish.numbers("length_mm"), fish.numbers("weight_g")
+    lengths[(lengths == 0) | (counts == 0)] = np.nan
+    weights[(weights == 0) | (counts == 0)] = np.nan
+    if np.isnan(weights).all():
+        return None
+    line = fit_weight_length(lengths, weights)
+    if not line or not line.dependable:
+        return Sample(weights, lengths, counts, np.zeros(len(fish)), None)
+    predicted = np.isnan(weights) & (lengths > 0)
+    weights[predicted] = line.weights(lengths[predicted])
+    return Sample(weights, lengths, counts, predicted.astype(np.float64), line)
+
+
+def rows_by_site(fish: Table, sites: Sequence[Site]) -> dict[str, dict[SiteKey, list[int]]]:
+    """The rows of each size class at each of these sites. Fish from other sites serve only the line."""
+    named = defaultdict(list)
+    for site in sites:
+        named[site.key[0], site.key[2]].append(site.key)
+    found: dict[str, dict[SiteKey, list[int]]] = defaultdict(lambda: defaultdict(list))
+    for (section, stratum, name, size), rows in fish.groups(
+        "section", "stratum", "site", "size_class"
+    ).items():
+        keys = named[section, name]
+        if len(keys) > 1:
+            keys = [key for key in keys if key[1] == stratum]
+            if not keys:
+                fish.refuse(rows[0], "site", "two strata have a site of this name. Give the fish's stratum.")
+        if keys:
+            found[size][keys[0]] += rows
+    return found
+
+
+def class_weights(
+    found: Findings, sample: Sample, rows: Mapping[SiteKey, Sequence[int]], figures: Figures
+) -> dict[SiteKey, MeanWeight]:
+    """One class's mean weight at each site that has its own, or has fish and can take its section's."""
+    _warn_of_lengths(found, sample.take([row for listed in rows.values() for row in listed]))
+    usable = {key: [row for row in listed if sample.weights[row] > 0] for key, listed in rows.items()}
+    samples = {key: sample.take(listed) for key, listed in usable.items() if listed}
+    spread = sample.take([row for listed in usable.values() for row in listed]).spread if samples else 0
+    if samples and not spread:
+        message = (
+            "Too few fish were weighed singly to show how much their weights vary, so the interval for "
+            "biomass is too narrow. Weigh more fish."
+        )
+        found.warn("partial-variance", {}, message)
+    means = {key: part.mean_weight(spread) for key, part in samples.items()}
+    between = _spread_between_sites(list(means.values()))
+    for section in dict.fromkeys(key[0] for key in samples):
+        lenders = {key: means[key] for key in samples if key[0] == section}
+        if lacking := [k for k, f in figures.items() if k[0] == section and k not in means and f.value > 0]:
+            # Sites count by the fish that they hold, not by how many the crew had time to weigh.
+            sizes = {k: figures[k].value if figures[k].value > 0 else samples[k].size for k in lenders}
+            means |= _lend(lenders, sizes, lacking, between)
+    return means
+
+
+def _spread_between_sites(means: Sequence[MeanWeight]) -> float:
+    """The squared coefficient of variation of the sites' true mean weights."""
+    if len(means) < 2:
+        return 0.0
+    values = np.array([mean.value for mean in means])
+    noise = np.mean([mean.variance for mean in means])
+    return max(float((values.var(ddof=1) - noise) / values.mean() ** 2), 0.0)
+
+
+def _lend(
+    lenders: Mapping[SiteKey, MeanWeight],
+    sizes: Mapping[SiteKey, float],
+    lacking: Sequence[SiteKey],
+    between: float,
+) -> dict[SiteKey, MeanWeight]:
+    """Give a section's mean to its sites that lack one. Each lender's error is then shared with them."""
+    means = {
+        key: replace(mean, variance=0, shared={**mean.shared, object(): math.sqrt(mean.variance)})
+        for key, mean in lenders.items()
+    }
+    shares = {key: size / sum(sizes.values()) for key, size in sizes.items()}
+    value = sum(shares[key] * mean.value for key, mean in means.items())
+    shared = add_up(scaled(mean.shared, shares[key]) for key, mean in means.items())
+    # The lenders are only a sample of the section's sites, and each borrower differs from the section too.
+    shared[object()] = value * math.sqrt(between * sum(share**2 for share in shares.values()))
+    return means | dict.fromkeys(lacking, MeanWeight(value, between * value**2, shared))
+
+
+def _warn_of_lengths(found: Findings, sample: Sample) -> None:
+    """Say what became of the fish that were measured but not weighed."""
+    if unused := sample.counts[np.isnan(sample.weights) & (sample.lengths > 0)].sum():
+        message = (
+            f"The weight of {counted(unused, 'measured fish', 'measured fish')} is unknown, and mean weight "
+            f"rests on the others. To predict it from length takes at least {FEWEST_FISH} weighed fish of "
+            "varied length whose weights follow their lengths. Weigh more, or check for slips."
+        )
+        found.warn("weights-not-predicted", {}, message)
+    if not (line := sample.line) or not (predicted := float(sample.counts @ sample.predicted)):
+        return
+    message = (
+        f"The weight of {counted(predicted, 'fish', 'fish')} was predicted from length, using the "
+        f"{line.line.df + 2:,} that were both weighed and measured. The interval allows for that."
+    )
+    found.warn("weights-predicted", {}, message)
+    beyond = (sample.lengths < line.shortest_mm / _STRETCH) | (sample.lengths > line.longest_mm * _STRETCH)
+    if outside := float((sample.counts * sample.predicted) @ beyond):
+        message = (
+            f"Weight was predicted for {counted(outside, 'fish', 'fish')} well outside the lengths weighed "
+            f"({line.shortest_mm:g} to {line.longest_mm:g} mm), so biomass may be off. Weigh some of that "
+            "size."
+        )
+        found.warn("extrapolation", {}, message)

@@ -1,0 +1,260 @@
+"""`removal`: the fish at each site, from passes of equal effort."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import Annotated, Literal
+
+import numpy as np
+
+from fishproj.errors import InputError
+from fishproj.estimators.core import (
+    About,
+    Column,
+    Confidence,
+    Example,
+    Findings,
+    Floats,
+    Group,
+    Option,
+    Quantity,
+    Result,
+    Rows,
+    Table,
+    intervals,
+    method,
+)
+from fishproj.estimators.core.wording import listed
+from fishproj.estimators.passes import _site_likelihood as likelihood
+from fishproj.estimators.passes._catches import (
+    CATCH,
+    CLOSED_SITE,
+    PASS,
+    STEADY_CAPTURE,
+    Catches,
+    read_catches,
+)
+from fishproj.estimators.passes._site_posterior import posterior_bounds
+
+Estimator = Literal["carle-strub", "zippin", "seber-le-cren", "ml", "jackknife", "jackknife-adjusted"]
+Interval = Literal["posterior", "profile", "log", "normal"]
+Sites = Mapping[str, list[float]]
+
+ABOUT = About(
+    question="How many fish are at a site, from its passes?",
+    use_when="Each site was fished two or more times with the same effort, and you want a figure for each "
+    "that rests on its own catches alone.",
+    quantities=(
+        Quantity("abundance", "Abundance", "fish"),
+        Quantity("capture_probability", "Capture probability"),
+        Quantity("catch", "Catch", "fish"),
+    ),
+    assumptions=(CLOSED_SITE, "Every pass has the same effort.", STEADY_CAPTURE),
+    formulas=(
+        "With k passes and catches cᵢ: T = Σcᵢ, X = Σ(k−i)cᵢ, p = T/(kN−X) and q = 1−p.",
+        "Carle-Strub: the first whole N ≥ T with (N+1)/(N−T+1) · Π(kN−X−T+β+k−i)/(kN−X+α+β+k−i) < 1.",
+        "Zippin: q/(1−q) − kqᵏ/(1−qᵏ) = Σ(i−1)cᵢ/T, and N = T/(1−qᵏ). Seber-Le Cren: N = c₁²/(c₁−c₂).",
+        "Maximum likelihood: the whole N that maximises ln N! − ln(N−T)! + T ln p + (kN−X−T) ln q.",
+        "Var N = N(1−qᵏ)qᵏ/((1−qᵏ)² − (kp)²qᵏ⁻¹).",
+        "Posterior interval: N has the weight (N−1)!/(N−T)! · B(T+2, kN−X−T+2).",
+        "Jackknife: N = T + (k−1)cₖ. Adjusted, with one p for all sites: N = T − cₖ + cₖ/p. Var N = "
+        "k(k−1)cₖ.",
+    ),
+    citations=("Carle and Strub (1978)", "Zippin (1956)", "Seber and Le Cren (1967)", "Brakensiek (2002)"),
+    checked_against="FSA 0.10.0, the jackknife estimates printed by Brakensiek (2002), and term-by-term "
+    "sums of the posterior.",
+    example=Example(
+        {
+            "passes": {
+                "site": ["Ford"] * 3 + ["Mill"] * 3,
+                "pass": [1, 2, 3] * 2,
+                "catch": [34, 10, 5, 20, 4, 7],
+            }
+        }
+    ),
+)
+
+PASSES = Rows("One row for each pass at each site.", Column("site", "text", "The site's name."), PASS, CATCH)
+
+
+@method(ABOUT)
+def removal(
+    passes: Annotated[Table, PASSES],
+    *,
+    estimator: Annotated[Estimator, Option("The formula for the number of fish.")] = "carle-strub",
+    interval: Annotated[
+        Interval | None,
+        Option("The kind of bounds: posterior unless you choose another. The jackknives take normal only."),
+    ] = None,
+    prior_alpha: Annotated[float, Option("Carle-Strub only: α of the prior on capture.", above=0)] = 1.0,
+    prior_beta: Annotated[float, Option("Carle-Strub only: β of the prior on capture.", above=0)] = 1.0,
+    confidence: Confidence = 0.95,
+) -> Result:
+    """Estimate each site's abundance and capture probability from the fall in its catches."""
+    rows = {site: indices for (site,), indices in passes.groups("site").items()}
+    sites = read_catches(passes, rows)
+    found = Findings()
+    if estimator in ("jackknife", "jackknife-adjusted"):
+        if interval not in (None, "normal"):
+            raise InputError(f'Option interval, value "{interval}": the jackknives take only normal.')
+        _report_jackknives(found, sites, estimator == "jackknife-adjusted", confidence)
+        return found.result()
+    formula: dict[str, Callable[[Catches], Floats]] = {
+        "carle-strub": partial(likelihood.carle_strub, alpha=prior_alpha, beta=prior_beta),
+        "zippin": likelihood.zippin,
+        "seber-le-cren": likelihood.seber_le_cren,
+        "ml": likelihood.maximum_likelihood,
+    }
+    obstacles = {site: _obstacle(counts, estimator) for site, counts in sites.items()}
+    usable = {site: counts for site, counts in sites.items() if not obstacles[site]}
+    fits = _fit_sites(usable, formula[estimator], interval or "posterior", confidence)
+    for site, counts in sites.items():
+        group = {"site": site}
+        if obstacle := obstacles[site]:
+            _report_obstacle(found, group, *obstacle)
+            found.add("capture_probability", group, None)
+        else:
+            _report_fit(found, group, counts, fits[site])
+        found.add("catch", group, sum(counts))
+    return found.result()
+
+
+@dataclass(slots=True)
+class _Fit:
+    """Each figure is its value, standard error, lower bound and upper bound."""
+
+    abundance: list[float]
+    capture_probability: list[float]
+
+
+def _falls(counts: list[float]) -> bool:
+    return sum(count * (len(counts) - 1 - 2 * earlier) for earlier, count in enumerate(counts)) > 0
+
+
+def _obstacle(counts: list[float], estimator: Estimator) -> tuple[str, str] | None:
+    """The code and message of what keeps the formula from a site, if anything does."""
+    if len(counts) < 2:
+        return "insufficient-data", "One pass cannot show how many fish were missed. Fish at least two."
+    if not any(counts):
+        return "zero-catch", "No fish were caught. The estimate is 0, but a few may have been missed."
+    if estimator == "seber-le-cren" and len(counts) > 2:
+        return (
+            "not-estimable",
+            "The Seber-Le Cren formula takes exactly two passes. Choose another estimator.",
+        )
+    if estimator in ("zippin", "seber-le-cren", "ml") and not _falls(counts):
+        return "no-depletion", (
+            f"The catch did not fall ({listed(counts)}), so there is no estimate. "
+            "Check the order of the passes, or fish another."
+        )
+    return None
+
+
+def _fit_sites(
+    sites: Sites, formula: Callable[[Catches], Floats], interval: Interval, confidence: float
+) -> dict[str, _Fit]:
+    by_passes = defaultdict(list)
+    for site, counts in sites.items():
+        by_passes[len(counts)].append(site)
+    fits: dict[str, _Fit] = {}
+    for names in by_passes.values():
+        catches = Catches(np.array([sites[name] for name in names]))
+        abundance = formula(catches)
+        capture = likelihood.capture_probability(catches, abundance)
+        se, capture_se = likelihood.standard_errors(catches, abundance)
+        bounds = _bounds(catches, abundance, se, interval, confidence)
+        capture_bounds = np.clip(intervals.symmetric(capture, capture_se, confidence), 0, 1)
+        abundances = np.column_stack([abundance, se, *bounds]).tolist()
+        captures = np.column_stack([capture, capture_se, *capture_bounds]).tolist()
+        fits.update(zip(names, map(_Fit, abundances, captures), strict=True))
+    return fits
+
+
+def _bounds(
+    catches: Catches, abundance: Floats, se: Floats, interval: Interval, confidence: float
+) -> tuple[Floats, Floats]:
+    if interval == "posterior":
+        return posterior_bounds(catches, confidence)
+    if interval == "profile":
+        return likelihood.profile_bounds(catches, confidence)
+    if interval == "log":
+        return intervals.above_count(abundance, se, catches.total, confidence)
+    lower, upper = intervals.symmetric(abundance, se, confidence)
+    return np.maximum(lower, catches.total), upper
+
+
+def _report_obstacle(found: Findings, group: Group, code: str, message: str) -> None:
+    figure = 0 if code == "zero-catch" else None
+    found.add("abundance", group, figure, figure)
+    found.warn(code, group, message)
+
+
+def _report_fit(found: Findings, group: Group, counts: list[float], fit: _Fit) -> None:
+    found.add("abundance", group, *fit.abundance)
+    found.add("capture_probability", group, *fit.capture_probability)
+    value, se, lower, upper = fit.abundance
+    if not _falls(counts) or value < lower or value > upper:
+        _warn_of_poor_depletion(found, group, counts)
+    if se == 0:
+        _warn_of_zero_variance(found, group)
+    if math.isnan(upper):
+        message = "These catches set no upper limit on the number of fish. Another pass may give one."
+        found.warn("uninformative-interval", group, message)
+
+
+def _warn_of_poor_depletion(found: Findings, group: Group, counts: list[float]) -> None:
+    message = (
+        f"The catches ({listed(counts)}) say little about how many fish were missed, so the estimate is "
+        "weak. Quote it only with its interval, or fish another pass."
+    )
+    found.warn("poor-depletion", group, message)
+
+
+def _warn_of_zero_variance(found: Findings, group: Group) -> None:
+    message = (
+        "The last pass caught nothing, and the formula gives a standard error of 0. "
+        "Do not read that as certainty: fish may still have been missed."
+    )
+    found.warn("zero-variance", group, message)
+
+
+def _report_jackknives(found: Findings, sites: Sites, adjusted: bool, confidence: float) -> None:
+    capture = _common_capture_probability(found, sites) if adjusted else None
+    failed = adjusted and capture is None and any(any(counts) for counts in sites.values() if len(counts) > 1)
+    for site, counts in sites.items():
+        group, passes, total, last = {"site": site}, len(counts), sum(counts), counts[-1]
+        if failed and passes > 1:
+            found.add("abundance", group, None)
+        elif obstacle := _obstacle(counts, "jackknife"):
+            _report_obstacle(found, group, *obstacle)
+        else:
+            value = total - last + (last / capture if capture else last * passes)
+            se = math.sqrt(passes * (passes - 1) * last)
+            lower, upper = intervals.symmetric(value, se, confidence)
+            found.add("abundance", group, value, se, max(lower, total), upper)
+            if not last:
+                _warn_of_zero_variance(found, group)
+            if not _falls(counts):
+                _warn_of_poor_depletion(found, group, counts)
+        found.add("catch", group, total)
+
+
+def _common_capture_probability(found: Findings, sites: Sites) -> float | None:
+    """Report and return the one capture probability of all the sites that have several passes."""
+    repeated = [counts for counts in sites.values() if len(counts) > 1]
+    total = sum(map(sum, repeated))
+    first, last = sum(counts[0] for counts in repeated), sum(counts[-1] for counts in repeated)
+    capture = (first - last) / (total - last) if first > last else None
+    found.add("capture_probability", {}, capture)
+    if not total:
+        message = "No site with two or more passes had fish, so capture probability is unknown."
+        found.warn("insufficient-data", {}, message)
+    elif capture is None:
+        message = (
+            f"Over all sites, the last passes caught {last:,.0f} fish and the first only {first:,.0f}, so "
+            "there are no estimates. Check the order of the passes, or use the plain jackknife."
+        )
+        found.warn("no-depletion", {}, message)
+    return capture
