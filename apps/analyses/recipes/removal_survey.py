@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from apps.analyses.contents import Columns, Inputs
@@ -62,6 +63,10 @@ def _site_estimates(passes: Columns, result: Result) -> Columns:
     rows = []
     for key, row in sites.items():
         abundance, shared = figures["abundance", key], figures.get(("calibration_se", key))
+        if abundance.se is None:
+            # Without its error a figure cannot go into a total, unless it is a plain zero.
+            nothing = 0 if abundance.value == 0 else None
+            abundance = replace(abundance, value=nothing, se=nothing)
         shares_error = shared is not None and bool(shared.value)
         rows.append(
             {name: row[name] for name in (*_SITE, "length_m", "area_m2")}
