@@ -70,6 +70,7 @@ def stop_worker(worker: subprocess.Popen[bytes]) -> None:
 @contextmanager
 def until_stopped() -> Iterator[None]:
     """Let Ctrl-C and SIGTERM both end the block quietly."""
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.default_int_handler)
     with suppress(KeyboardInterrupt):
         yield

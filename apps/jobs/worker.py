@@ -4,6 +4,7 @@ import logging
 import threading
 import time
 from contextlib import suppress
+from pathlib import Path
 
 from django.conf import settings
 from django.db import Error, close_old_connections, connection
@@ -22,8 +23,9 @@ log = logging.getLogger(__name__)
 
 
 class Worker:
-    def __init__(self, lane: Job.Lane) -> None:
+    def __init__(self, lane: Job.Lane, alive_file: Path | None = None) -> None:
         self.lane = lane
+        self._alive_file = alive_file
         self.stopping = threading.Event()
         self._busy = threading.Lock()
         self._process: JobProcess | None = None
@@ -46,6 +48,7 @@ class Worker:
             try:
                 close_old_connections()
                 lifecycle.sweep()
+                self._show_alive()
                 while not self.stopping.is_set() and (
                     job := lifecycle.claim(Job.objects.filter(lane=self.lane))
                 ):
@@ -86,6 +89,7 @@ class Worker:
             process = self._ready_process()
             process.begin(job)
             while verdict is None and not self.stopping.is_set():
+                self._show_alive()
                 if outcome := process.outcome(WATCH_EVERY):
                     return outcome
                 if time.monotonic() > deadline:
@@ -111,6 +115,11 @@ class Worker:
                 if self.stopping.wait(1):
                     raise
 
+    def _show_alive(self) -> None:
+        if self._alive_file:
+            with suppress(OSError):
+                self._alive_file.touch()
+
     def _ready_process(self) -> JobProcess:
         if self._process is None or not self._process.is_alive():
             self._end_process()
@@ -131,4 +140,4 @@ def _must_stop(job: Job) -> bool:
 
 
 def _span(seconds: float) -> str:
-    return f"{seconds / 60:g} minutes" if seconds >= 120 else f"{seconds:g} seconds"
+    return f"{seconds / 60:.0f} minutes" if seconds >= 120 else f"{seconds:g} s"

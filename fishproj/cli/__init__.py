@@ -14,7 +14,10 @@ BAD_INPUT = 2
 
 # name: (module, summary)
 COMMANDS = {
-    "worker": ("worker", "Run background workers, for a server that has none of its own."),
+    "serve": ("serve", "Run the web application and its background workers."),
+    "worker": ("worker", "Run background workers alone, on this host or another."),
+    "invite": ("invite", "Print a link that lets one person join a project."),
+    "password": ("password", "Set a new password for someone who has lost theirs."),
     "methods": ("methods", "List the estimation methods."),
     "estimate": ("estimate", "Run one method on tables in files. Needs no database."),
     "export": ("export", "Write a project's estimates or catch to a file."),
@@ -38,6 +41,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     except InputError as error:
         print(f"fishproj: {error}", file=sys.stderr)
         return BAD_INPUT
+    except KeyboardInterrupt:
+        return 130
     except BrokenPipeError:
         # The reader, such as `head`, has what it wanted. Keep the final flush from failing too.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

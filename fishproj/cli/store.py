@@ -23,6 +23,8 @@ def open_store() -> None:
     django.setup()
     with _one_process_at_a_time():
         executor = MigrationExecutor(connection)
+        if executor.loader.applied_migrations.keys() - executor.loader.graph.nodes.keys():
+            raise InputError("A newer release of Fishproj has upgraded this database. Install that release.")
         if executor.migration_plan(executor.loader.graph.leaf_nodes()):
             call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
 

@@ -6,6 +6,7 @@ import sys
 import threading
 import time
 import warnings
+from pathlib import Path
 
 from celery.exceptions import SecurityWarning
 
@@ -19,11 +20,19 @@ def main(arguments: list[str]) -> int:
     parser.add_argument(
         "--queue", choices=LANES, help="serve this queue alone; by default, a worker for each"
     )
+    parser.add_argument(
+        "--alive-file",
+        type=Path,
+        metavar="FILE",
+        help="with --queue: a file to touch while at work, for health checks",
+    )
     parser.add_argument("--supervised", action="store_true", help=argparse.SUPPRESS)
     given = parser.parse_args(arguments)
+    if given.alive_file and not given.queue:
+        parser.error("--alive-file needs --queue")
     open_store()
     if given.queue:
-        return _work(given.queue, supervised=given.supervised)
+        return _work(given.queue, given.alive_file, supervised=given.supervised)
     with until_stopped(), Supervisor():
         print("Workers are running. Press Ctrl-C to stop.", flush=True)
         while True:
@@ -31,12 +40,12 @@ def main(arguments: list[str]) -> int:
     return 0
 
 
-def _work(lane: str, *, supervised: bool) -> int:
+def _work(lane: str, alive_file: Path | None, *, supervised: bool) -> int:
     from apps.jobs.models import Job
     from apps.jobs.worker import Worker
     from fishproj.celery import consume
 
-    worker = Worker(Job.Lane(lane))
+    worker = Worker(Job.Lane(lane), alive_file)
 
     def exit_with_supervisor() -> None:
         # The pipe closes however the supervisor ends, on every system.

@@ -77,7 +77,7 @@ def test_a_job_is_stopped_at_its_time_limit(workers, ask):
 
     job = ended(ask("sample-idle"))
 
-    assert (job.state, job.message) == ("failed", "This was stopped at its time limit of 1 seconds.")
+    assert (job.state, job.message) == ("failed", "This was stopped at its time limit of 1 s.")
 
 
 def test_the_job_of_a_killed_worker_is_done_once_by_another(workers, ask, cast):
