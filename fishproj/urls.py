@@ -1,6 +1,7 @@
 from django.urls import include, path
 
 urlpatterns = [
+    path("api/v1/", include("apps.api.urls")),
     path("", include("apps.accounts.urls")),
     path("", include("apps.pages.urls")),
     path("", include("apps.rivers.urls")),

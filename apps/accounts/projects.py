@@ -43,20 +43,25 @@ def make_owner(user: User) -> None:
 
 def invite(project: Project | None, role: Role, *, by: User | None, note: str = "") -> str:
     """Make an invitation, and return the path of its link. With no project, it is for the owner."""
-    if project:
-        require_role(by, project.id, Role.MANAGER)
-    elif by:
-        raise PermissionDenied("Only the command line can invite an owner.")
-    secret = Invitation(project=project, role=role, note=note, created_by=by).issue()
-    return reverse("join", args=[secret])
+    return issue(Invitation(project=project, role=role, note=note), by=by)
+
+
+def issue(invitation: Invitation, *, by: User | None) -> str:
+    _require_inviter(invitation, by)
+    invitation.created_by = by
+    return reverse("join", args=[invitation.issue()])
 
 
 def revoke(invitation: Invitation, *, by: User | None) -> None:
+    _require_inviter(invitation, by)
+    Invitation.objects.open().filter(id=invitation.id).delete()
+
+
+def _require_inviter(invitation: Invitation, by: User | None) -> None:
     if invitation.project_id:
         require_role(by, invitation.project_id, Role.MANAGER)
     elif by:
-        raise PermissionDenied("Only the command line can revoke an owner's invitation.")
-    Invitation.objects.open().filter(id=invitation.id).delete()
+        raise PermissionDenied("Only the command line can invite an owner.")
 
 
 @transaction.atomic

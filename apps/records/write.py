@@ -7,6 +7,7 @@ command line or Fishproj itself.
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from copy import copy
 from datetime import datetime
 from typing import Any, TypeVar
 from uuid import UUID
@@ -37,14 +38,16 @@ class StaleEdit(Exception):
 
     def keep(self, *, by: User | None) -> Conflict:
         """Store the edit for a person to settle. Call it outside the transaction that failed."""
-        return Conflict.objects.get_or_create(
-            project_id=self.stored.project_id,
-            record_type=self.stored._meta.label_lower,
-            record_id=self.stored.id,
-            replaces=self.edit.version,
-            proposed=self.edit.content(),
-            made_by=by,
-        )[0]
+        conflict: dict[str, Any] = {
+            "project_id": self.stored.project_id,
+            "record_type": self.stored._meta.label_lower,
+            "record_id": self.stored.id,
+            "replaces": self.edit.version,
+            "proposed": self.edit.content(),
+            "made_by": by,
+        }
+        # Not get_or_create, which would fail for good once two retries at one moment had each made one.
+        return Conflict.objects.filter(**conflict).first() or Conflict.objects.create(**conflict)
 
 
 def save(record: R, *, by: User | None, reason: str = "") -> R:
@@ -102,6 +105,19 @@ def restore(record: R, *, by: User | None, reason: str = "") -> R:
     return stored
 
 
+def as_of(record: R, version: int) -> R:
+    """A copy of the record with the content that it had at this version, where the history knows that."""
+    past = copy(record)
+    past.version = version
+    if version != record.version:
+        replaced = Change.objects.filter(project=record.project_id, record_id=record.id, version=version + 1)
+        content = replaced.values_list("before", flat=True).first() or {}
+        for field in record.content_fields():
+            if field.name in content:
+                setattr(past, field.attname, field.to_python(content[field.name]))
+    return past
+
+
 @transaction.atomic
 def _save(record: R, by: User | None, reason: str) -> R:
     _take_project(record)
@@ -111,10 +127,12 @@ def _save(record: R, by: User | None, reason: str) -> R:
         record, by, reason, record.WRITE_ROLE if is_edit else record.CREATE_ROLE or record.WRITE_ROLE
     )
     if stored and stored.project_id != record.project_id:
-        raise ValidationError("This identifier is taken. A record cannot move to another project.")
+        raise ValidationError(
+            "This identifier is taken. A record cannot move to another project.", "id-taken"
+        )
     if stored and (record.version != stored.version or stored.deleted_at):
         _clean_values(record)
-        if _was_applied(record, stored):
+        if _was_applied(record, stored) or _was_applied(_completed(record, stored), stored):
             return stored
         raise StaleEdit(record, stored)
     _validate(record, stored)
@@ -211,6 +229,14 @@ def _was_applied(edit: Record, stored: Record) -> bool:
     applied = Change.objects.filter(record_id=stored.id, version=edit.version + 1, after__isnull=False)
     known = [change.after for change in applied] + ([] if stored.deleted_at else [stored.content()])
     return any(sent.items() <= (version or {}).items() for version in known)
+
+
+def _completed(edit: R, stored: R) -> R:
+    """The edit as it would have been stored, had it come in time."""
+    completed = copy(edit)
+    with suppress(ValidationError):
+        completed.complete(as_of(stored, edit.version) if edit.version else None)
+    return completed
 
 
 def _change(record: Record, action: Change.Action, before: Any, after: Any, writer: Writer) -> Change:

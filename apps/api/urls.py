@@ -1,0 +1,37 @@
+from django.urls import path, re_path
+from rest_framework.routers import SimpleRouter
+
+from apps.api import reference
+from apps.api.endpoints import accounts, history, rivers, surveys
+
+ENDPOINTS = {
+    "projects": accounts.Projects,
+    "memberships": accounts.Memberships,
+    "invitations": accounts.Invitations,
+    "rivers": rivers.Rivers,
+    "sections": rivers.Sections,
+    "sites": rivers.Sites,
+    "species": rivers.SpeciesList,
+    "size-classes": surveys.SizeClasses,
+    "surveys": surveys.Surveys,
+    "strata": surveys.Strata,
+    "visits": surveys.Visits,
+    "passes": surveys.Passes,
+    "catches": surveys.Catches,
+    "changes": history.Changes,
+    "conflicts": history.Conflicts,
+}
+
+router = SimpleRouter(use_regex_path=False)
+for prefix, endpoint in ENDPOINTS.items():
+    router.register(prefix, endpoint, basename=prefix)
+
+app_name = "api"
+urlpatterns = [
+    path("", reference.Index.as_view({"get": "list"}, prefixes=list(ENDPOINTS)), name="index"),
+    path("schema/", reference.schema, name="schema"),
+    path("docs/", reference.page, name="docs"),
+    path("me/", accounts.Me.as_view({"get": "retrieve"}), name="me"),
+    *router.urls,
+    re_path("", reference.no_such_address, name="unknown"),
+]

@@ -1,0 +1,96 @@
+from datetime import date
+from uuid import uuid4
+
+import pytest
+from django.utils import timezone
+
+from apps.api.serializers import Id
+from apps.records import write
+from tests.api.caller import ROOT, refusal
+from tests.api.test_access import ENDPOINTS
+from tests.api.world import examples
+
+
+@pytest.mark.parametrize("prefix", ENDPOINTS)
+def test_a_list_costs_three_queries_however_long(cast, manager, django_assert_num_queries, prefix):
+    examples(cast)
+    manager.get("me/")
+
+    # The token, the count and the page.
+    with django_assert_num_queries(3):
+        assert manager.rows(f"{prefix}/")
+
+
+@pytest.mark.parametrize("prefix", ENDPOINTS)
+def test_every_filter_and_ordering_runs(cast, manager, prefix):
+    examples(cast)
+
+    for name, field in ENDPOINTS[prefix].query_fields("list").items():
+        if isinstance(field, Id):
+            assert manager.rows(f"{prefix}/", **{name: uuid4()}) == []
+        for value in getattr(field, "choices", []):
+            manager.rows(f"{prefix}/", **{name: value})
+        for value in ["", "\x00", "9" * 30, "true", "2024-08-01", "0001-01-01T00:00+23:00"]:
+            assert manager.get(f"{prefix}/", **{name: value}).status_code in (200, 400, 404), (name, value)
+
+
+def test_filters_combine(cast, technician):
+    early = cast.visit("A", [7, 3], date=date(2024, 7, 5))
+    late = cast.visit("B", [9], date=date(2024, 8, 5), species=cast.salmon)
+
+    assert technician.ids("visits/", date_from="2024-08-05") == [str(late.id)]
+    assert technician.ids("visits/", date_to="2024-08-04", survey=cast.survey.id) == [str(early.id)]
+    assert [row["count"] for row in technician.rows("catches/", visit=early.id, ordering="count")] == [3, 7]
+    assert technician.rows("catches/", visit=early.id, species=cast.salmon.id) == []
+    assert technician.ids("species/", name="brown TROUT") == [str(cast.trout.id)]
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        "sight=1",
+        "site=A",
+        "site=",
+        "status=aproved",
+        "status=draft&status=approved",
+        "date_from=1/8/2024",
+        "ordering=crew",
+        "deleted=yes",
+        "page=0",
+        "page_size=1001",
+    ],
+)
+def test_a_wrong_parameter_is_refused_by_name(technician, query):
+    reply = technician.client.get(f"{ROOT}visits/?{query}")
+
+    assert refusal(reply) == (400, "invalid")
+    assert list(reply.json()["fields"]) == [query.partition("=")[0]]
+
+
+def test_a_filter_does_not_tell_whether_another_project_has_an_id(other_cast, technician):
+    other_cast.visit("A", [3])
+
+    real, made_up = (technician.get("visits/", survey=one) for one in (other_cast.survey.id, uuid4()))
+
+    assert (real.status_code, real.json()) == (made_up.status_code, made_up.json())
+
+
+def test_pages_hold_every_row_once_even_among_ties(technician):
+    seen, url = [], f"{ROOT}species/?page_size=7&ordering=updated_at"
+    while url:
+        page = technician.client.get(url).json()
+        seen, url = seen + [row["id"] for row in page["results"]], page["next"]
+
+    assert len(seen) == len(set(seen)) == page["count"] > 7
+    assert refusal(technician.get("species/", page=99)) == (404, "not-found")
+
+
+def test_a_device_can_ask_for_what_changed_deletions_included(cast, technician):
+    _, edited, deleted = (cast.site(name) for name in "ABC")
+    since = timezone.now().isoformat()
+    cast.save(edited, notes="Gate is locked")
+    write.delete(deleted, by=None)
+
+    rows = technician.rows("sites/", updated_since=since, deleted="include")
+
+    assert [(row["name"], bool(row["deleted_at"])) for row in rows] == [("B", False), ("C", True)]
