@@ -49,7 +49,8 @@ class EndpointSchema(AutoSchema):
         return inspect.cleandoc(getattr(self.view, self.view.action).__doc__ or "")
 
     def get_override_parameters(self) -> list[Any]:
-        return [self.view.query_serializer(self.view.action)]
+        query = self.view.query_serializer(self.view.action)
+        return [query] if query().fields else []
 
     def get_request_serializer(self) -> Any:
         return (

@@ -2,7 +2,7 @@ from django.urls import path, re_path
 from rest_framework.routers import SimpleRouter
 
 from apps.api import reference
-from apps.api.endpoints import accounts, history, rivers, surveys
+from apps.api.endpoints import accounts, analyses, history, methods, rivers, surveys
 
 ENDPOINTS = {
     "projects": accounts.Projects,
@@ -18,6 +18,13 @@ ENDPOINTS = {
     "visits": surveys.Visits,
     "passes": surveys.Passes,
     "catches": surveys.Catches,
+    "analyses": analyses.Analyses,
+    "exclusions": analyses.Exclusions,
+    "answers": analyses.Answers,
+    "estimates": analyses.Estimates,
+    "runs": analyses.Runs,
+    "methods": methods.Methods,
+    "jobs": analyses.Jobs,
     "changes": history.Changes,
     "conflicts": history.Conflicts,
 }

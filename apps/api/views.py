@@ -74,6 +74,8 @@ class RowEndpoint(mixins.ListModelMixin, mixins.RetrieveModelMixin, Endpoint):
     # Each filter's name, with its lookup.
     filters: ClassVar[dict[str, str]] = {}
     orderings: ClassVar[tuple[str, ...]] = ()
+    # For a model that has no order of its own.
+    usual_order: ClassVar[tuple[str, ...]] = ()
     # What the serializer follows links to, beside users.
     related: ClassVar[tuple[str, ...]] = ()
 
@@ -106,6 +108,7 @@ class RowEndpoint(mixins.ListModelMixin, mixins.RetrieveModelMixin, Endpoint):
 
     def filter_queryset(self, queryset: models.QuerySet[Any]) -> models.QuerySet[Any]:
         wanted = {path: self.query[name] for name, path in self.all_filters().items() if name in self.query}
-        order = [self.query["ordering"]] if "ordering" in self.query else self.model()._meta.ordering
+        usual = self.usual_order or self.model()._meta.ordering
+        order = [self.query["ordering"]] if "ordering" in self.query else usual
         # The id settles ties, or a row could be on two pages and another on none.
         return queryset.filter(**wanted).order_by(*order, "id")

@@ -12,10 +12,7 @@ from apps.records import write
 from apps.records.models import Record
 from apps.surveys import review
 from tests.api.caller import ROOT, Caller, refusal
-from tests.api.world import RULES, examples
-
-ENDPOINTS = {prefix: endpoint for prefix, endpoint, _ in urls.router.registry}
-RECORDS = [prefix for prefix, endpoint in ENDPOINTS.items() if issubclass(endpoint.model(), Record)]
+from tests.api.world import ENDPOINTS, RECORDS, RULES, examples
 
 
 def routes(prefix):
@@ -76,7 +73,7 @@ def test_each_role_does_what_it_may_and_no_more(cast, prefix):
             reply = attempt(caller, action, method, path, row, new)
             if role.includes(rule.read if action == "retrieve" else rule.actions[action]):
                 in_use = action == "destroy" and "still has" in reply.text
-                assert reply.status_code < 300 or in_use or "goes only when" in reply.text, (role, reply.text)
+                assert reply.status_code < 300 or in_use, (role, reply.text)
             elif action == "create":
                 # The parent of a pass or a catch is a draft, which agency staff cannot see.
                 assert reply.status_code == (404 if prefix in ("passes", "catches") else 403), role
@@ -130,7 +127,7 @@ def test_agency_staff_see_approved_visits_only_and_nothing_deleted(cast, agency)
     assert agency.patch(f"visits/{approved.id}/", version=1, crew="x").status_code == 403
 
 
-@pytest.mark.parametrize("path", ["", "me/"])
+@pytest.mark.parametrize("path", ["", "me/", "methods/", "methods/removal/"])
 def test_the_other_endpoints_need_a_sign_in_and_no_role(agency, client, path):
     assert refusal(client.get(ROOT + path)) == (401, "not-signed-in")
     assert agency.get(path).status_code == 200

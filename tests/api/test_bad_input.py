@@ -5,8 +5,7 @@ import pytest
 from apps.api.parsing import LARGEST_BODY_BYTES
 from apps.records import write
 from tests.api.caller import ROOT, refusal
-from tests.api.test_access import ENDPOINTS
-from tests.api.world import RULES, examples
+from tests.api.world import ENDPOINTS, RULES, examples
 
 ODD_VALUES = [
     None,

@@ -7,17 +7,16 @@ from django.utils import timezone
 from apps.api.serializers import Id
 from apps.records import write
 from tests.api.caller import ROOT, refusal
-from tests.api.test_access import ENDPOINTS
-from tests.api.world import examples
+from tests.api.world import ENDPOINTS, examples
 
 
 @pytest.mark.parametrize("prefix", ENDPOINTS)
-def test_a_list_costs_three_queries_however_long(cast, manager, django_assert_num_queries, prefix):
+def test_a_list_costs_no_query_per_row(cast, manager, django_assert_num_queries, prefix):
     examples(cast)
     manager.get("me/")
 
-    # The token, the count and the page.
-    with django_assert_num_queries(3):
+    # The token, the count and the page; for estimates, also their runs.
+    with django_assert_num_queries(4 if prefix == "estimates" else 3):
         assert manager.rows(f"{prefix}/")
 
 

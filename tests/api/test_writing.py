@@ -6,8 +6,7 @@ from apps.records.models import Change, Conflict
 from apps.surveys import review
 from apps.surveys.models import Catch
 from tests.api.caller import Caller, refusal
-from tests.api.test_access import RECORDS
-from tests.api.world import examples
+from tests.api.world import RECORDS, examples
 
 
 @pytest.fixture

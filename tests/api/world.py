@@ -4,12 +4,19 @@ from dataclasses import dataclass, field
 
 from apps.accounts import projects
 from apps.accounts.models import Invitation, Role
+from apps.analyses.models import Analysis, Exclusion
+from apps.analyses.refresh import refresh_stale
+from apps.api import urls
+from apps.jobs.models import Job
 from apps.records import write
-from apps.records.models import Change
+from apps.records.models import Change, Record
 from apps.surveys import review
 from apps.surveys.models import SizeClass
 
 AGENCY, TECHNICIAN, BIOLOGIST, MANAGER = Role
+# Methods belong to no project.
+ENDPOINTS = {prefix: endpoint for prefix, endpoint, _ in urls.router.registry if prefix != "methods"}
+RECORDS = [prefix for prefix, endpoint in ENDPOINTS.items() if issubclass(endpoint.model(), Record)]
 
 
 @dataclass(frozen=True)
@@ -40,18 +47,31 @@ RULES = {
     ),
     "passes": record(TECHNICIAN, TECHNICIAN),
     "catches": record(TECHNICIAN, TECHNICIAN),
+    "analyses": record(AGENCY, BIOLOGIST),
+    "exclusions": record(TECHNICIAN, BIOLOGIST),
+    "answers": Rule(TECHNICIAN),
+    "estimates": Rule(TECHNICIAN),
+    "runs": Rule(TECHNICIAN, {"result": TECHNICIAN, "steps": TECHNICIAN}),
+    "jobs": Rule(TECHNICIAN),
     "changes": Rule(TECHNICIAN),
     "conflicts": Rule(TECHNICIAN),
 }
 
 
 def examples(cast):
-    """By endpoint: a stored row, and the body that would add another. The visit is a draft."""
-    review.approve(cast.visit("B", [30, 12, 5]), by=cast.biologist)
+    """By endpoint: a stored row, and the body that would add another. Visit and results are not approved."""
+    approved = review.approve(cast.visit("B", [30, 12, 5]), by=cast.biologist)
     visit = cast.visit("A", [20, 8, 3])
     first = visit.passes.first()
     projects.invite(cast.project, AGENCY, by=cast.manager)
     project, survey = {"project": cast.project.id}, {"survey": cast.survey.id}
+    analysis = cast.survey.analyses.get()
+    exclusion = cast.save(Exclusion(analysis=analysis, visit=visit, species=cast.salmon, rationale="Turbid"))
+    refresh_stale(cast.project.id)
+    answer = analysis.answers.get(scope="provisional")
+    spare = cast.save(
+        Analysis(project=cast.project, survey=cast.survey, name="Spare", recipe=analysis.recipe)
+    )
     return {
         "projects": (cast.project, {"name": "New"}),
         "memberships": (cast.agency.memberships.get(), None),
@@ -69,6 +89,12 @@ def examples(cast):
         "visits": (visit, {**survey, "site": visit.site_id, "date": "2024-08-02"}),
         "passes": (first, {"visit": visit.id, "number": 4}),
         "catches": (first.catches.get(), {"fishing_pass": first.id, "species": cast.trout.id}),
+        "analyses": (spare, {**project, **survey, "name": "New", "recipe": analysis.recipe}),
+        "exclusions": (exclusion, {"analysis": analysis.id, "visit": approved.id, "rationale": "Net fell"}),
+        "answers": (answer, None),
+        "estimates": (answer.estimates.filter(provisional=True).first(), None),
+        "runs": (answer.run, None),
+        "jobs": (Job.objects.filter(project=cast.project).first(), None),
         "changes": (Change.objects.get(record_id=visit.id), None),
         "conflicts": (write.StaleEdit(visit, visit).keep(by=cast.technician), None),
     }

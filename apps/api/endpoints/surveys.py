@@ -1,6 +1,7 @@
 from collections.abc import Callable
 from typing import Any
 
+from django.core.exceptions import ValidationError
 from django.db import transaction
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
@@ -9,6 +10,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from apps.accounts.models import Role
+from apps.api.errors import ApiError
 from apps.api.records import RecordEndpoint
 from apps.api.serializers import RecordSerializer, Strict, version_field
 from apps.surveys import review
@@ -115,7 +117,10 @@ class Visits(RecordEndpoint):
     @action(["post"], detail=True)
     def approve(self, request: Request, id: Any) -> Response:
         """Releases it to agency staff. Impossible values prevent it."""
-        return self._review(review.approve, ApprovalSerializer, Role.BIOLOGIST, Visit.Status.APPROVED)
+        try:
+            return self._review(review.approve, ApprovalSerializer, Role.BIOLOGIST, Visit.Status.APPROVED)
+        except ValidationError as obstacles:
+            raise ApiError("not-ready", " ".join(obstacles.messages)) from None
 
     @extend_schema(summary="Send a visit back to its crew", request=SendingBackSerializer)
     @action(["post"], detail=True, url_path="send-back")

@@ -1,0 +1,189 @@
+from typing import Any
+
+from django.db.models import Prefetch
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from apps.analyses.models import Analysis, Answer, Estimate, Exclusion, Run, Scope
+from apps.api.records import RecordEndpoint
+from apps.api.serializers import RecordSerializer, RowSerializer, Strict
+from apps.api.views import RowEndpoint
+from apps.jobs.models import Job
+from fishproj import estimators
+
+
+def texts(help_text: str) -> serializers.DictField:
+    return serializers.DictField(child=serializers.CharField(), help_text=help_text)
+
+
+class AnalysisSerializer(RecordSerializer):
+    """A saved question. A survey gets its own from its design; change that one to switch method or options."""
+
+    class Meta:
+        model = Analysis
+
+
+class Analyses(RecordEndpoint):
+    serializer_class = AnalysisSerializer
+    filters = {"survey": "survey", "recipe": "recipe", "method": "method", "automatic": "automatic"}
+    orderings = ("name",)
+
+
+class ExclusionSerializer(RecordSerializer):
+    """A biologist's decision to leave a visit, or its later passes, out of an analysis."""
+
+    class Meta:
+        model = Exclusion
+
+
+class Exclusions(RecordEndpoint):
+    serializer_class = ExclusionSerializer
+    filters = {"survey": "visit__survey", "analysis": "analysis", "visit": "visit"}
+
+
+class AnswerSerializer(RowSerializer):
+    """An analysis's latest run in one scope. After a write, ask for these until none is stale."""
+
+    survey = serializers.UUIDField(source="analysis.survey_id", allow_null=True)
+    stale = serializers.BooleanField(help_text="Records have changed, and a worker has yet to catch up.")
+
+    class Meta:
+        model = Answer
+        fields = ["id", "project", "survey", "analysis", "scope", "run", "stale", "failure"]
+
+
+class Answers(RowEndpoint):
+    serializer_class = AnswerSerializer
+    filters = {"survey": "analysis__survey", "analysis": "analysis", "scope": "scope"}
+    related = ("analysis",)
+    usual_order = ("analysis__created_at", "scope")
+
+    def visible(self) -> Any:
+        return super().visible().filter(analysis__deleted_at=None)
+
+
+class EstimateSerializer(RowSerializer):
+    """A present figure. Scopes, levels and size classes overlap, so filter by all three before adding up."""
+
+    survey = serializers.UUIDField(source="answer.analysis.survey_id", allow_null=True)
+    analysis = serializers.UUIDField(source="answer.analysis_id")
+    run = serializers.UUIDField(source="answer.run_id", help_text="Its result holds the warnings.")
+    scope = serializers.ChoiceField(Scope.choices, source="answer.scope", help_text="Which visits it uses.")
+    stale = serializers.BooleanField(source="answer.stale", help_text="It is being recalculated.")
+    group = texts("What it is of, by name.")
+    unit = serializers.SerializerMethodField()
+    confidence = serializers.FloatField(source="answer.run.confidence", help_text="Of lower and upper.")
+
+    class Meta:
+        model = Estimate
+        fields = [
+            *("id", "project", "survey", "analysis", "run", "scope", "level", "section", "site", "visit"),
+            *("species", "size_class", "group", "quantity", "unit", "value", "se", "lower", "upper"),
+            *("confidence", "covers", "provisional", "stale"),
+        ]
+        extra_kwargs = {
+            "value": {"help_text": "Null where the data give none; a warning of the run says why."},
+            "covers": {"help_text": "The water it is of. A total of the sites fished is not the river's."},
+            "provisional": {"help_text": "It rests on visits that are not approved."},
+        }
+
+    def get_unit(self, estimate: Any) -> str:
+        methods = (estimators.load(step.method) for step in reversed(estimate.answer.run.steps))
+        declared = (quantity for method in methods for quantity in method.about.quantities)
+        return next((quantity.unit for quantity in declared if quantity.name == estimate.quantity), "")
+
+
+class Estimates(RowEndpoint):
+    serializer_class = EstimateSerializer
+    filters = {
+        "survey": "answer__analysis__survey",
+        "analysis": "answer__analysis",
+        "scope": "answer__scope",
+        "level": "level",
+        "section": "section",
+        "site": "site",
+        "visit": "visit",
+        "species": "species",
+        "size_class": "size_class__iexact",
+        "quantity": "quantity",
+    }
+    related = ("answer__analysis",)
+    orderings = ("value", "quantity")
+    usual_order = ("answer_id", "level", "section_id", "site_id", "species_id", "size_class", "quantity")
+
+    def visible(self) -> Any:
+        # Thousands of figures share a run, so it is fetched once and not joined.
+        runs = Prefetch("answer__run", Run.objects.defer("packed_outcome"))
+        return super().visible().filter(answer__analysis__deleted_at=None).prefetch_related(runs)
+
+
+class RunSerializer(RowSerializer):
+    """One calculation of an analysis. It never changes. Agency staff see those on approved data alone."""
+
+    class Meta:
+        model = Run
+        exclude = ["packed_steps", "packed_outcome", "fingerprint"]
+
+
+class StepSerializer(Strict):
+    method = serializers.CharField()
+    tables = serializers.DictField(help_text="By name; each maps its columns' names to lists of values.")
+    options = texts("All that were used, defaults included.")
+    by = serializers.ListField(
+        child=serializers.CharField(), help_text="Columns whose groups were run apart."
+    )
+
+
+class ResultSerializer(Strict):
+    method = serializers.CharField()
+    estimates = serializers.ListField(
+        child=serializers.DictField(), help_text="Each has quantity, group, value, se, lower and upper."
+    )
+    warnings = serializers.ListField(
+        child=serializers.DictField(), help_text="Each has code, group and message."
+    )
+    notes = serializers.ListField(
+        child=serializers.DictField(), help_text="Like warnings: where a rule acted as records became tables."
+    )
+
+
+class Runs(RowEndpoint):
+    serializer_class = RunSerializer
+    filters = {"survey": "analysis__survey", "analysis": "analysis", "provisional": "provisional"}
+    orderings = ("created_at",)
+
+    def visible(self) -> Any:
+        return super().visible().defer("packed_steps", "packed_outcome")
+
+    @extend_schema(summary="Read a run's figures and warnings", responses=ResultSerializer)
+    @action(["get"], detail=True)
+    def result(self, request: Request, id: Any) -> Response:
+        outcome = self.get_object().outcome
+        return Response({**outcome.result.to_dict(), "notes": [note.to_dict() for note in outcome.notes]})
+
+    @extend_schema(summary="List a run's steps, with their tables", responses=StepSerializer(many=True))
+    @action(["get"], detail=True, pagination_class=None)
+    def steps(self, request: Request, id: Any) -> Response:
+        """Each is one call of a method, with all that is needed to repeat it."""
+        return Response([vars(step) for step in self.get_object().steps])
+
+
+class JobSerializer(RowSerializer):
+    """A piece of background work. Finished ones are cleared away in time. Agency staff see none."""
+
+    class Meta:
+        model = Job
+        exclude = ["heartbeat_at"]
+        extra_kwargs = {
+            "subject": {"help_text": "The record that it works on, such as an analysis."},
+            "progress": {"help_text": "From 0 to 1."},
+        }
+
+
+class Jobs(RowEndpoint):
+    serializer_class = JobSerializer
+    filters = {"kind": "kind", "subject": "subject", "state": "state"}
+    orderings = ("created_at",)
