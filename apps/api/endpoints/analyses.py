@@ -20,7 +20,7 @@ def texts(help_text: str) -> serializers.DictField:
 
 
 class AnalysisSerializer(RecordSerializer):
-    """A saved question. A survey gets its own from its design; change that one to switch method or options."""
+    """A saved question. A survey has its own; change that one to switch its method or options."""
 
     class Meta:
         model = Analysis
