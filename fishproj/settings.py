@@ -45,6 +45,7 @@ INSTALLED_APPS = [
     "apps.pages",
     "apps.rivers",
     "apps.surveys",
+    "apps.imports",
     "apps.analyses",
     "apps.reports",
     "apps.demo",

@@ -27,11 +27,14 @@ def common_names() -> set[str]:
 
 @receiver(post_save, sender=Project)
 def add_common_species(instance: Project, created: bool, raw: bool, **_: Any) -> None:
-    if not created or raw:
-        return
-    species = [
+    if created and not raw:
+        write.create_many(common_species(instance), by=None)
+
+
+def common_species(project: Project) -> list[Species]:
+    return [
         Species(
-            project=instance,
+            project=project,
             name=row["name"],
             scientific_name=row["scientific_name"],
             code=row["code"],
@@ -40,7 +43,6 @@ def add_common_species(instance: Project, created: bool, raw: bool, **_: Any) ->
         )
         for row in _common()
     ]
-    write.create_many(species, by=None)
 
 
 def name_key(name: str) -> str:

@@ -20,6 +20,7 @@ COMMANDS = {
     "password": ("password", "Set a new password for someone who has lost theirs."),
     "methods": ("methods", "List the estimation methods."),
     "estimate": ("estimate", "Run one method on tables in files. Needs no database."),
+    "import": ("import_", "Read field files into a project."),
     "export": ("export", "Write a project's estimates or catch to a file."),
 }
 

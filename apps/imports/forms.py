@@ -1,0 +1,128 @@
+from typing import Any
+
+from django import forms
+from django.core.files.base import ContentFile
+
+from apps.imports.mapped import IGNORE
+from apps.imports.models import Import
+from apps.imports.planning import KINDS, LONGEST_NAME, SKIP
+
+PLACEMENT = {
+    "survey": "Left empty: the file's own, or one survey a year.",
+    "river": "Left empty: the file's own, or the project's only river.",
+    "section": "Left empty: the file's own, or one section that you can split later.",
+}
+
+
+class SeveralFiles(forms.FileInput):
+    allow_multiple_selected = True
+
+
+class FilesField(forms.FileField):
+    widget = SeveralFiles
+
+    def clean(self, data: Any, initial: Any = None) -> list[Any]:
+        return [super(FilesField, self).clean(file, initial) for file in data or ()]
+
+
+class UploadForm(forms.Form):
+    chosen = FilesField(
+        label="Files",
+        required=False,
+        help_text="Choose related files together, such as visits, passes and fish.",
+    )
+    pasted = forms.CharField(
+        label="Or paste cells from a spreadsheet",
+        required=False,
+        strip=False,
+        widget=forms.Textarea(attrs={"spellcheck": "false", "wrap": "off"}),
+        help_text="Include the row of column names.",
+    )
+
+    def clean(self) -> None:
+        if self.cleaned_data.get("pasted", "").strip():
+            pasted = ContentFile(
+                self.cleaned_data["pasted"].encode(errors="replace"), name="Pasted cells.txt"
+            )
+            self.cleaned_data.setdefault("chosen", []).append(pasted)
+        if not self.errors and not self.cleaned_data.get("chosen"):
+            raise forms.ValidationError("Choose a file, or paste some cells.")
+
+
+class AnswersForm(forms.Form):
+    """Everything that a person can say about an upload. A field's name is the key of its answer."""
+
+    def __init__(self, upload: Import, data: Any = None) -> None:
+        super().__init__(data, auto_id=False)
+        self.upload = upload
+        preview = upload.preview
+        self.open = [self._question(question) for question in preview.get("questions", ())]
+        self.settled = [
+            self._question(q) for q in preview.get("settled", ()) if not q["key"].startswith("kind")
+        ]
+        self.tables = [self._table(table) for table in preview.get("tables", ())]
+        self.placement = [
+            self._add(
+                key,
+                forms.CharField(max_length=LONGEST_NAME, help_text=text),
+                upload.answers.get(key, ""),
+                f"{key}-names",
+            )
+            for key, text in PLACEMENT.items()
+            if key not in self.fields
+        ]
+
+    def answers(self) -> dict[str, str]:
+        """What the person changed. A field that was not sent is not an answer taken back."""
+        return {key: str(self.cleaned_data[key]) for key in self.changed_data if key in self.data}
+
+    def _add(self, key: str, field: forms.Field, initial: str, suggestions: str = "") -> forms.BoundField:
+        field.required, field.initial = False, initial
+        field.widget.attrs["id"] = f"answer-{len(self.fields)}"
+        if suggestions:
+            field.widget.attrs["list"] = suggestions
+        self.fields[key] = field
+        return self[key]
+
+    def _question(self, question: dict[str, Any]) -> forms.BoundField:
+        key, current = question["key"], question["answer"] or question["assumed"]
+        choices = [(choice["value"], choice["label"]) for choice in question["choices"]]
+        field: forms.Field
+        if choices and not current and len(choices) <= 4:
+            field = forms.ChoiceField(choices=choices, widget=forms.RadioSelect)
+        elif choices:
+            field = forms.ChoiceField(choices=choices if current else [("", "Choose…"), *choices])
+        elif question["input"] == "date":
+            field = forms.CharField(max_length=40, widget=forms.DateInput(attrs={"type": "date"}))
+        else:
+            field = forms.CharField(max_length=LONGEST_NAME)
+        field.label = question["text"]
+        is_species = question["input"] == "species"
+        if is_species and not current:
+            field.help_text = "Choose a species, or type a name to add it."
+            field.help_text += " “new” adds it as the file spells it." * key.startswith("species:")
+        bound = self._add(key, field, current, "species-names" if is_species else "")
+        if not current and not choices and not self.is_bound:
+            # Shown filled in, yet still a change when it is sent back.
+            field.initial = question["suggested"]
+        return bound
+
+    def _table(self, table: dict[str, Any]) -> dict[str, Any]:
+        kinds = [*((name, kind.label) for name, kind in KINDS.items()), (SKIP, "Nothing to import")]
+        key, kind = f"kind@{table['file']}", None
+        if key not in self.fields:
+            kind = self._add(key, forms.ChoiceField(label="This table holds", choices=kinds), table["kind"])
+        columns = []
+        if table["kind"] in KINDS:
+            fields = sorted(
+                ((one.name, one.label) for one in KINDS[table["kind"]].fields), key=lambda pair: pair[1]
+            )
+            for column in table["columns"]:
+                choice = forms.ChoiceField(choices=[(IGNORE, "Not read"), *fields])
+                choice.widget.attrs["aria-label"] = f"What {column['name']} holds"
+                bound = self._add(
+                    f"column:{column['name']}@{table['file']}", choice, column["field"] or IGNORE
+                )
+                columns.append(column | {"choice": bound})
+        unread = [column["name"] for column in columns if not column["field"] and column["examples"]]
+        return table | {"kind_choice": kind, "columns": columns, "unread": unread}

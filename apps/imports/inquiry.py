@@ -1,0 +1,136 @@
+"""What an import must ask of a person, and what it must tell them."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from fishproj.errors import InputError
+
+Level = Literal["error", "warning", "note"]
+LEVELS: tuple[Level, ...] = ("error", "warning", "note")
+YES_OR_NO = {"yes": "Yes", "no": "No"}
+MOST_LISTED_OF_A_KIND = 50
+
+
+class Origin(NamedTuple):
+    """Where in the upload something stands."""
+
+    source: str = ""
+    row: int | None = None
+    column: str = ""
+    value: str | None = None
+
+
+NOWHERE = Origin()
+
+
+@dataclass(frozen=True)
+class Question:
+    """With no `choices`, the answer is free text. An `assumed` answer stands until a person changes it."""
+
+    key: str
+    text: str
+    choices: Mapping[str, str] = field(default_factory=dict)
+    suggested: str = ""
+    assumed: str = ""
+    answer: str = ""
+    input: Literal["text", "date", "species"] = "text"
+
+    @property
+    def is_open(self) -> bool:
+        return not (self.answer or self.assumed)
+
+
+@dataclass(frozen=True)
+class Problem:
+    """An error stops the import. A warning should be looked at. A note says what was done."""
+
+    level: Level
+    code: str
+    message: str
+    file: str = ""
+    row: int | None = None
+    column: str = ""
+    value: str | None = None
+
+    def __str__(self) -> str:
+        return str(
+            InputError(self.message, source=self.file, row=self.row, column=self.column, value=self.value)
+        )
+
+
+class Inquiry:
+    def __init__(self, answers: Mapping[str, str]) -> None:
+        self._answers = {key.casefold(): value.strip() for key, value in answers.items()}
+        self.questions: dict[str, Question] = {}
+        self._problems: dict[Problem, None] = {}
+        self._counts: Counter[tuple[Level, str]] = Counter()
+
+    def given(self, key: str) -> str:
+        return self._answers.get(key.casefold(), "")
+
+    def remember(self, answers: Mapping[str, str]) -> None:
+        """Take answers from an earlier import, where this one has none of its own."""
+        self._answers = {key.casefold(): value for key, value in answers.items()} | self._answers
+
+    def ask(
+        self,
+        key: str,
+        text: str,
+        choices: Mapping[str, str] | None = None,
+        *,
+        suggested: str = "",
+        assumed: str = "",
+        input: Literal["text", "date", "species"] = "text",
+    ) -> str:
+        """The answer, or what is assumed. While there is neither, planning goes on with the suggestion."""
+        if key not in self.questions:
+            answer = self.given(key)
+            if answer and choices:
+                known = next((choice for choice in choices if choice.casefold() == answer.casefold()), "")
+                if not known:
+                    self.error(
+                        "answer", f'"{answer}" does not answer "{key}". Give one of: {", ".join(choices)}.'
+                    )
+                answer = known
+            self.questions[key] = Question(key, text, choices or {}, suggested, assumed, answer, input)
+        question = self.questions[key]
+        return question.answer or question.assumed or question.suggested
+
+    def is_open(self, key: str) -> bool:
+        return key in self.questions and self.questions[key].is_open
+
+    def error(self, code: str, message: str, at: Origin = NOWHERE) -> None:
+        self.report("error", code, message, at)
+
+    def warn(self, code: str, message: str, at: Origin = NOWHERE) -> None:
+        self.report("warning", code, message, at)
+
+    def note(self, code: str, message: str, at: Origin = NOWHERE) -> None:
+        self.report("note", code, message, at)
+
+    def report(self, level: Level, code: str, message: str, at: Origin = NOWHERE) -> None:
+        problem = Problem(level, code, message, at.source, at.row, at.column, at.value and at.value[:80])
+        if problem not in self._problems:
+            self._counts[level, code] += 1
+            if self._counts[level, code] <= MOST_LISTED_OF_A_KIND:
+                self._problems[problem] = None
+
+    @property
+    def problems(self) -> list[Problem]:
+        """The gravest first, with those of a kind together."""
+        found = list(self._problems)
+        for (level, code), count in self._counts.items():
+            if count > MOST_LISTED_OF_A_KIND:
+                found.append(Problem(level, code, f"And {count - MOST_LISTED_OF_A_KIND:,} more like these."))
+        order = {kind: place for place, kind in enumerate(self._counts)}
+        return sorted(found, key=lambda one: (LEVELS.index(one.level), order[one.level, one.code]))
+
+    @property
+    def open_questions(self) -> list[Question]:
+        return [question for question in self.questions.values() if question.is_open]
+
+    @property
+    def is_settled(self) -> bool:
+        return not self.open_questions and not any(level == "error" for level, _ in self._counts)

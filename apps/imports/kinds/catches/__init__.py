@@ -1,0 +1,147 @@
+"""Visits, passes and their catch: in long or wide form, one row a fish, or in linked tables."""
+
+import re
+
+from apps.imports.kinds.base import Desk, Kind
+from apps.imports.kinds.catches import effort, fish, headings, merging, summary, zeros
+from apps.imports.kinds.catches.drafts import Catches
+from apps.imports.kinds.catches.fields import FIELDS
+from apps.imports.mapped import Mapped
+from apps.imports.mapping import ask_for_column, reassign
+from apps.imports.visits import settle
+from apps.rivers.models import Site
+from apps.surveys.models import Design
+from fishproj.tables.sheet import squash
+
+_OF_FISH = ("species", "count", "spread", "length", "weight")
+_SITE_KINDS = {Design.SNORKEL.value: Site.Kind.TRANSECT, Design.TRAP.value: Site.Kind.TRAP}
+_COUNT_WORDS = re.compile("count|catch|caught|num|total|qty|fish|abund|indiv|^n")
+
+
+def _fits(mapped: Mapped, desk: Desk) -> bool:
+    _refine(mapped, desk)
+    is_placed = mapped.has_any("site", "section", "river", "visit", "date", "pass")
+    is_dated = mapped.has_any("date", "pass") and mapped.has_any("site", "section", "river", "visit")
+    return (mapped.has_any(*_OF_FISH) and (is_placed or "species" in mapped)) or is_dated
+
+
+def _refine(mapped: Mapped, desk: Desk) -> None:
+    """Settle the names that mean different things in different tables."""
+    if "spread" not in mapped:
+        headings.find_spread_columns(mapped, desk)
+    if squash(mapped.column("count")) in ("frequency", "freq") and "volts" in mapped:
+        reassign(mapped, "count", "hertz")
+    if squash(mapped.column("length")) in ("length", "len") and _is_length_of_site(mapped):
+        reassign(mapped, "length", "site_length")
+    if (
+        squash(mapped.column("site_length")) == "length"
+        and "length" not in mapped
+        and not _is_length_of_site(mapped)
+    ):
+        reassign(mapped, "site_length", "length")
+    if "area" in mapped and mapped.distinct("area") and not mapped.figures(mapped.column("area")):
+        reassign(mapped, "area", None)
+    if squash(mapped.column("pass")) == "run" and not mapped.figures(mapped.column("pass")):
+        reassign(mapped, "pass", None)
+    if squash(mapped.column("size_class")) == "age" and "length" in mapped:
+        reassign(mapped, "size_class", None)
+    if "spread" not in mapped:
+        reassign(mapped, "estimate", None)
+
+
+def _is_length_of_site(mapped: Mapped) -> bool:
+    """A bare "length" is the site's in a table of counts where it never varies within a visit."""
+    if not mapped.has_any("count", "spread"):
+        return not mapped.has_any("species", "weight", "pass", "size_class")
+    columns = [
+        mapped.sheet.columns[name]
+        for name in map(mapped.column, ("river", "section", "site", "date", "year"))
+        if name
+    ]
+    lengths = mapped.sheet.columns[mapped.column("length") or mapped.column("site_length")]
+    visits = len(set(zip(*columns, strict=True))) or 1
+    return "spread" in mapped or (
+        visits < len(mapped) and len(set(zip(lengths, *columns, strict=True))) == visits
+    )
+
+
+def _ask_for_unnamed_columns(mapped: Mapped, design: str) -> None:
+    """An unread column of counts or passes would give a plausible wrong catch, so doubt is a question."""
+    whole = [name for name in mapped.unread if mapped.holds_whole_numbers(name)]
+    if not mapped.has_any("count", "spread"):
+        is_measured = mapped.has_any("length", "weight")
+        likely = [
+            name for name in whole if _COUNT_WORDS.search(squash(name)) and not _is_serial(mapped, name)
+        ]
+        if mapped.has_any(*_OF_FISH):
+            ask_for_column(mapped, "count", likely if is_measured else whole, "each row is one fish")
+    if "species" not in mapped and "spread" not in mapped and mapped.has_any(*_OF_FISH):
+        named = [name for name in mapped.unread if not mapped.figures(name)]
+        ask_for_column(mapped, "species", named, "the fish are all of one species")
+    has_passes = "pass" in mapped or any(
+        headings.parse(name).pass_number for name in mapped.columns("spread")
+    )
+    if design == Design.REMOVAL and not has_passes and mapped.has_any(*_OF_FISH):
+        if "occasion" in mapped:
+            reassign(mapped, "occasion", None)
+        small = [
+            name
+            for name in mapped.unread
+            if "1" in (texts := mapped.distinct(column=name)) and 1 < len(texts) <= 12
+        ]
+        ask_for_column(mapped, "pass", small, "every visit had one pass")
+        if "pass" not in mapped:
+            mapped.inquiry.warn("one-pass", "No column gives the pass, so each visit has one.", mapped.at())
+    for name in whole if "spread" in mapped else ():
+        if name in mapped.unread and any(
+            headings.parse(column).species for column in mapped.columns("spread")
+        ):
+            text = f'Does "{name}" count fish, as the columns named for species do?'
+            if mapped.inquiry.ask(mapped.key("counts-fish", name), text, {"yes": "Yes", "no": "No"}) == "yes":
+                mapped.meanings[name] = "spread"
+
+
+def _is_serial(mapped: Mapped, column: str) -> bool:
+    return (
+        bool(re.search("id$|specimen|serial|fishno|fishnum|photo|sample|tag", squash(column)))
+        or len(mapped.distinct(column=column)) == len(mapped) > 20
+    )
+
+
+def _plan(sheets: list[Mapped], desk: Desk) -> None:
+    has_passes = any(mapped.has_any("pass", "spread") for mapped in sheets)
+    catches = Catches(desk.visits.design(Design, suggested=Design.REMOVAL.value if has_passes else ""))
+    for mapped in sorted(sheets, key=lambda mapped: (mapped.has_any(*_OF_FISH), "pass" in mapped)):
+        _read(mapped, catches, desk)
+    zeros.settle_zeros(catches, desk.inquiry)
+    merging.plan_records(catches, desk)
+    summary.summarise(catches, desk.plan)
+
+
+def _read(mapped: Mapped, catches: Catches, desk: Desk) -> None:
+    _ask_for_unnamed_columns(mapped, catches.design)
+    visits = desk.visits.of_rows(mapped, catches.design, _SITE_KINDS.get(catches.design, Site.Kind.REACH))
+    for visit, stated in zip(visits, mapped.whole_numbers("passes", 0, effort.MOST_PASSES), strict=True):
+        if visit and stated:
+            catches.passes_stated.setdefault(visit, stated)
+            catches.passes.setdefault(visit, {})
+    numbers = effort.read_pass_numbers(mapped)
+    catches.has_counts |= mapped.has_any("count", "spread")
+    if "spread" in mapped:
+        catches.lists_passes = True
+        fish.read_spread(mapped, visits, numbers, catches, desk)
+    elif mapped.has_any(*_OF_FISH, "pass"):
+        passes = effort.passes_of_rows(mapped, visits, numbers, catches)
+        effort.read_effort(mapped, passes, catches)
+        if mapped.has_any(*_OF_FISH):
+            fish.read_listed(mapped, passes, catches, desk)
+        else:
+            catches.lists_passes = True
+            settle(mapped, "notes", passes, "notes", mapped.notes())
+            for draft in filter(None, passes):
+                draft.is_attested = True
+    else:
+        settle(mapped, "notes", visits, "notes", mapped.notes())
+
+
+KIND = Kind("catches", "Visits, passes and fish", FIELDS, _fits, _plan)

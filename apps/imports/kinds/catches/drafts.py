@@ -1,0 +1,62 @@
+"""Passes and fish as the files give them, before they are compared with what is stored."""
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from apps.imports.inquiry import Origin
+from apps.imports.visits import VisitDraft
+from apps.rivers.models import Species
+from apps.surveys.models import Catch
+
+
+class Fish(NamedTuple):
+    """One fish, or a count of like fish. Far lighter than a record, as there may be a million."""
+
+    species: Species
+    size_class: str
+    number: int
+    length_mm: float | None
+    weight_g: float | None
+    fate: str
+    length_kind: str
+    is_estimated: bool
+    notes: str
+    source: str
+    row: int
+
+    @property
+    def caught(self) -> int:
+        return 0 if self.fate == Catch.Fate.SEEN else self.number
+
+
+@dataclass(eq=False)
+class PassDraft:
+    visit: VisitDraft
+    number: int
+    at: Origin
+    values: dict[str, Any] = field(default_factory=dict)
+    fish: list[Fish] = field(default_factory=list)
+    # Cells that should have held a count, with the species that each is for.
+    blanks: list[tuple[Species | None, Origin]] = field(default_factory=list)
+    # Something other than an empty count shows that the pass was made.
+    is_attested: bool = False
+
+    def __str__(self) -> str:
+        return f"{self.visit}, pass {self.number}"
+
+
+class Catches:
+    def __init__(self, design: str) -> None:
+        self.design = design
+        self.passes: dict[VisitDraft, dict[int, PassDraft]] = {}
+        self.passes_stated: dict[VisitDraft, int] = {}
+        self.has_counts = self.lists_passes = False
+
+    def pass_of(self, visit: VisitDraft, number: int, at: Origin) -> PassDraft:
+        passes = self.passes.setdefault(visit, {})
+        if number not in passes:
+            passes[number] = PassDraft(visit, number, at)
+        return passes[number]
+
+    def all_passes(self) -> list[PassDraft]:
+        return [passes[number] for passes in self.passes.values() for number in sorted(passes)]

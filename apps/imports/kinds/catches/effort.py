@@ -1,0 +1,82 @@
+"""Which pass each row is of, and what it says of that pass."""
+
+import re
+
+from apps.imports.kinds.catches import headings
+from apps.imports.kinds.catches.drafts import Catches, PassDraft
+from apps.imports.mapped import Mapped
+from apps.imports.visits import VisitDraft, settle
+from apps.surveys.models import Design, Pass
+from fishproj.tables import numbers
+
+MOST_PASSES = 999
+_GEARS = {
+    "backpack": Pass.Gear.BACKPACK,
+    "barge|bankside|tote": Pass.Gear.BANKSIDE,
+    "boat.*(elec|shock)|(elec|shock).*boat": Pass.Gear.BOAT,
+    "seine": Pass.Gear.SEINE,
+    "gill": Pass.Gear.GILL_NET,
+    "fyke|hoop": Pass.Gear.FYKE_NET,
+    "minnow": Pass.Gear.MINNOW_TRAP,
+    r"screw|\brst\b": Pass.Gear.SCREW_TRAP,
+    "weir|ladder": Pass.Gear.WEIR,
+    "angl|hook": Pass.Gear.ANGLING,
+    "snorkel": Pass.Gear.SNORKEL,
+}
+_STATUSES = (
+    dict.fromkeys(("completed", "complete", "done", "ok", "fished"), Pass.Status.COMPLETED)
+    | dict.fromkeys(("aborted", "abandoned", "incomplete"), Pass.Status.ABORTED)
+    | dict.fromkeys(("notfished", "notdone", "notmade", "skipped"), Pass.Status.NOT_FISHED)
+)
+
+
+def gear_of(method: str) -> str:
+    return next((gear for pattern, gear in _GEARS.items() if re.search(pattern, method.casefold())), "")
+
+
+def read_pass_numbers(mapped: Mapped) -> list[int | None]:
+    def read(text: str) -> int:
+        figure = next(iter(numbers.readings(text).values()), None)
+        if figure is None and not any((heading := headings.parse(text))[:2]):
+            figure = heading.pass_number
+        if not figure or figure % 1 or not 1 <= figure <= MOST_PASSES:
+            raise ValueError("This is not the number of a pass. The first is 1.")
+        return int(figure)
+
+    if "pass" not in mapped:
+        return [1] * len(mapped)
+    mapped.fill_down("pass")
+    found = mapped.convert("pass", read, level="error")
+    mapped.require("pass", found)
+    return found
+
+
+def passes_of_rows(
+    mapped: Mapped, visits: list[VisitDraft | None], pass_numbers: list[int | None], catches: Catches
+) -> list[PassDraft | None]:
+    keys = list(zip(visits, pass_numbers, strict=True))
+    found: dict[tuple[VisitDraft | None, int | None], PassDraft] = {}
+    for index, (visit, number) in enumerate(keys):
+        if visit and number and (visit, number) not in found:
+            found[visit, number] = catches.pass_of(visit, number, mapped.at(index, "pass"))
+    return list(map(found.get, keys))
+
+
+def read_effort(mapped: Mapped, passes: list[PassDraft | None], catches: Catches) -> None:
+    """Rows repeat their pass's effort, so it is taken once and never added up."""
+    settle(mapped, "seconds", passes, "seconds", mapped.measures("seconds"), fixed=True)
+    if mapped.distinct("effort"):
+        is_electric = catches.design == Design.REMOVAL
+        says_hours = "hours" in mapped.column("effort").casefold()
+        unit = mapped.unit("effort", sure=says_hours, likely="s" if is_electric and not says_hours else "h")
+        hours = mapped.measures("effort")
+        if unit and unit.name == "s":
+            settle(mapped, "effort", passes, "seconds", (h and round(3600 * h, 3) for h in hours), fixed=True)
+        else:
+            settle(mapped, "effort", passes, "effort_hours", hours, fixed=True)
+    for name, attribute in (("volts", "volts"), ("hertz", "hertz"), ("duty_cycle", "duty_cycle_percent")):
+        settle(mapped, name, passes, attribute, mapped.measures(name))
+    settle(mapped, "pass_start", passes, "start_time", mapped.times("pass_start"))
+    settle(mapped, "pass_end", passes, "end_time", mapped.times("pass_end"))
+    settle(mapped, "pass_status", passes, "status", mapped.choices("pass_status", _STATUSES, level="error"))
+    settle(mapped, "method", passes, "gear", mapped.convert("method", gear_of))

@@ -1,0 +1,75 @@
+"""The columns of tables of passes and fish."""
+
+from apps.imports import units, vocabulary
+from apps.imports.vocabulary import Field
+
+PASS = Field(
+    "pass",
+    "Pass",
+    "{pass,efpass,run,shock,sweep,haul,dive,removal,depletion}{,no,number,num,nr} passid durchgang passage "
+    "pasada omgang runde fiske",
+)
+SPREAD = Field("spread", "Number of fish of the pass, species or class that it names", many=True)
+
+FIELDS = (
+    *vocabulary.VISIT,
+    PASS,
+    Field(
+        "passes",
+        "Number of passes made",
+        "{ef,total,}{pass,run}count {n,no,num,number,total,}{,of}{passes,runs} npass",
+    ),
+    Field("pass_status", "Whether the pass was completed", "{pass,run}status"),
+    Field(
+        "method", "Method or gear", "{sampling,capture,survey,fishing,}{method,gear}{,type,code} samplertype"
+    ),
+    Field(
+        "seconds",
+        "Shocker-on time",
+        "{ef,shock,shocker,shocking,electrofishing,shockeron}{seconds,time,effort} seconds secs",
+        units.SECONDS,
+    ),
+    Field(
+        "effort",
+        "Time fished",
+        "{,fishing,trap}{effort,duration} {soak,fishing}time {hours,time}fished hours",
+        (*units.HOURS, units.Unit("s", "seconds", "s sec secs seconds", 1 / 3600)),
+    ),
+    Field("volts", "Voltage", "{,initial,ef}{voltage,volts}{,v}"),
+    Field("hertz", "Frequency (Hz)", "{pulse,initial,ef,}frequencyhz {pulse,initial,ef}frequency hertz hz"),
+    Field("duty_cycle", "Duty cycle (%)", "{,initial}dutycycle{,pct,percent}"),
+    Field("pass_start", "Time the pass began", "{pass,run}start{,time}"),
+    Field("pass_end", "Time the pass ended", "{pass,run}{end,stop}{,time}"),
+    vocabulary.SPECIES,
+    Field(
+        "size_class",
+        "Life stage or size class",
+        "{size,length}{class,code,bin,group,category,range} {,fish}{life,}stage "
+        "age{class,group} class stadium stade age",
+    ),
+    vocabulary.COUNT,
+    SPREAD,
+    Field("row_total", "The total of the row, only checked"),
+    Field("estimated", "Whether the number is a guess", "actualorestimated {,is,count}estimated counttype"),
+    vocabulary.LENGTH,
+    vocabulary.WEIGHT,
+    Field(
+        "batch_weight",
+        "Weight of all the row's fish",
+        "{total,batch,bulk,group}{weight,wt,mass} biomass",
+        units.GRAMS,
+    ),
+    Field("fate", "Fate", "fate disposition {release,fish}status"),
+    Field("alive", "Whether alive", "{,is,released}alive"),
+    Field(
+        "dead",
+        "Number dead, or whether dead",
+        "{,ef,n,no,num,number}{mortality,mortalities,morts,mort,dead,deaths,died}",
+    ),
+    Field(
+        "estimate",
+        "A population estimate, only checked",
+        "{pop,population}{,est,estimate} nhat estimate pop*",
+    ),
+    vocabulary.NOTES,
+)

@@ -1,0 +1,238 @@
+"""The fish in a table's rows: one a row, counted, or spread over columns."""
+
+import re
+from collections import Counter
+
+from apps.imports import sizes
+from apps.imports.kinds.base import Desk
+from apps.imports.kinds.catches import effort, headings
+from apps.imports.kinds.catches.drafts import Catches, Fish, PassDraft
+from apps.imports.mapped import Mapped
+from apps.imports.visits import VisitDraft
+from apps.rivers.models import Species
+from apps.surveys.models import Catch, Design
+from fishproj.tables.sheet import is_missing
+
+RELEASED, DIED, KEPT, SEEN = (fate.value for fate in Catch.Fate)
+_FATES = {
+    word: fate
+    for fate, words in {
+        RELEASED: "released release rel r returned alive live",
+        DIED: "died dead mort mortality d m",
+        KEPT: "kept retained removed harvested sacrificed killed voucher vouchered euthanized k",
+        SEEN: "seen observed missed escaped visual notcaught",
+    }.items()
+    for word in words.split()
+}
+_ESTIMATED = dict.fromkeys(("estimated", "estimate", "est", "y", "yes", "true", "1"), True) | dict.fromkeys(
+    ("actual", "counted", "count", "exact", "n", "no", "false", "0"), False
+)
+_SIGHTING = re.compile(r"visual|observ|\bseen\b|sight", re.IGNORECASE)
+
+
+def read_listed(mapped: Mapped, passes: list[PassDraft | None], catches: Catches, desk: Desk) -> None:
+    """Long form, or one row a fish."""
+    species = _species(mapped, desk)
+    lengths = sizes.read_lengths(mapped, species, by_wading=catches.design == Design.REMOVAL)
+    weights = sizes.read_weights(mapped, lengths)
+    counts = _counts(mapped, species)
+    weights = _weights_of_one(mapped, weights, counts)
+    classes, notes = mapped.labels("size_class", 60), mapped.notes()
+    fates, deaths = _fates(mapped, catches.design), _deaths(mapped, counts)
+    estimated = mapped.choices("estimated", _ESTIMATED)
+    kind = sizes.length_kind(mapped.column("length"))
+    named = mapped.sheet.columns.get(mapped.column("species"))
+    for index, (draft, one, count) in enumerate(zip(passes, species, counts, strict=True)):
+        if draft is None:
+            continue
+        says_no_fish = not one and named and not is_missing(named[index])
+        if count is None and not says_no_fish and is_missing((at := mapped.at(index, "count")).value or ""):
+            draft.blanks.append((one, at))
+            continue
+        draft.is_attested = True
+        if one is None or count is None:
+            if lengths[index] or weights[index] or (count and "count" in mapped):
+                mapped.inquiry.error("no-species", "These fish have no species.", mapped.at(index, "species"))
+            continue
+        fish = Fish(
+            one,
+            classes[index],
+            count,
+            lengths[index],
+            weights[index],
+            fates[index],
+            kind if lengths[index] else "",
+            bool(estimated[index]),
+            notes[index],
+            mapped.source,
+            mapped.sheet.row_numbers[index],
+        )
+        if dead := deaths[index]:
+            draft.fish.append(fish._replace(number=dead, fate=DIED))
+            fish = fish._replace(number=count - dead)
+        if fish.number or not dead:
+            draft.fish.append(fish)
+    if "count" in mapped and not any(lengths):
+        _look_for_repeats(mapped)
+
+
+def read_spread(
+    mapped: Mapped, visits: list[VisitDraft | None], numbers: list[int | None], catches: Catches, desk: Desk
+) -> None:
+    columns = {column: headings.parse(column) for column in mapped.columns("spread")}
+    in_rows = (
+        [None] * len(mapped)
+        if all(heading.species for heading in columns.values())
+        else _species(mapped, desk)
+    )
+    classes, notes, fates = mapped.labels("size_class", 60), mapped.notes(), _fates(mapped, catches.design)
+    sums = [0] * len(mapped)
+    for column, heading in columns.items():
+        in_heading = desk.species.find(heading.species, mapped.at(column=column)) if heading.species else None
+        counts = mapped.whole_numbers("spread", column=column)
+        for index, (visit, count) in enumerate(zip(visits, counts, strict=True)):
+            if not visit or not (number := heading.pass_number or numbers[index]):
+                continue
+            at, species = mapped.at(index, column=column), in_heading or in_rows[index]
+            draft = catches.pass_of(visit, number, at)
+            if count is None and is_missing(at.value or ""):
+                draft.blanks.append((species, at))
+                continue
+            draft.is_attested = True
+            if species and count is not None:
+                size_class = (heading.size_class or classes[index])[:60]
+                row = mapped.sheet.row_numbers[index]
+                draft.fish.append(
+                    Fish(
+                        species,
+                        size_class,
+                        count,
+                        None,
+                        None,
+                        fates[index],
+                        "",
+                        False,
+                        notes[index],
+                        mapped.source,
+                        row,
+                    )
+                )
+                sums[index] += count
+            elif count:
+                mapped.inquiry.error("no-species", "These fish have no species.", at)
+    _compare_with_sums(mapped, sums)
+    _look_for_repeats(mapped)
+    if not any(heading.pass_number for heading in columns.values()):
+        effort.read_effort(mapped, effort.passes_of_rows(mapped, visits, numbers, catches), catches)
+
+
+def _species(mapped: Mapped, desk: Desk) -> list[Species | None]:
+    if "species" not in mapped:
+        is_open = mapped.inquiry.is_open(mapped.key("species-column"))
+        return [Species(name="Not yet known") if is_open else desk.species.of_sheet(mapped)] * len(mapped)
+    cells = mapped.sheet.columns[mapped.column("species")]
+    if "" in cells or '"' in cells:
+        fish_columns = [
+            name for field in ("length", "weight", "count", "spread") for name in mapped.columns(field)
+        ]
+        unnamed = (index for index, cell in enumerate(cells) if cell in ("", '"'))
+        if any(mapped.sheet.columns[name][index].strip("0") for index in unnamed for name in fish_columns):
+            mapped.fill_down("species")
+    return desk.species.column(mapped)
+
+
+def _counts(mapped: Mapped, species: list[Species | None]) -> list[int | None]:
+    if "count" not in mapped:
+        return [1] * len(mapped)
+    counts = mapped.whole_numbers("count")
+    # Where measured and counted fish share a table, the measured ones often have no count.
+    for column in filter(None, map(mapped.column, ("length", "weight", "tag"))):
+        for index, text in enumerate(mapped.sheet.columns[column] if None in counts else ()):
+            if counts[index] is None and species[index] and not is_missing(text):
+                counts[index] = 1
+    return counts
+
+
+def _weights_of_one(
+    mapped: Mapped, weights: list[float | None], counts: list[int | None]
+) -> list[float | None]:
+    column = mapped.column("weight")
+    batches = [index for index, count in enumerate(counts) if count and count > 1 and weights[index]]
+    if batches and not re.search("mean|av", column.casefold()):
+        at = mapped.at(batches[0], "weight")
+        text = (
+            f'{at.source}, row {at.row}, has {counts[batches[0]]} fish and "{at.value}" under '
+            f'"{column}". Whose weight is it?'
+        )
+        if (
+            mapped.inquiry.ask(
+                mapped.key("weights"), text, {"each": "Each fish's", "all": "All of them together"}
+            )
+            == "all"
+        ):
+            weights = [
+                weight / count if weight and count else weight
+                for weight, count in zip(weights, counts, strict=True)
+            ]
+    if "batch_weight" in mapped:
+        together = zip(weights, mapped.measures("batch_weight"), counts, strict=True)
+        weights = [
+            weight or (batch / count if batch and count else None) for weight, batch, count in together
+        ]
+    return weights
+
+
+def _fates(mapped: Mapped, design: str) -> list[str]:
+    fates = [fate or RELEASED for fate in mapped.choices("fate", _FATES)]
+    if "alive" in mapped:
+        fates = [
+            DIED if alive is False else fate for fate, alive in zip(fates, mapped.flags("alive"), strict=True)
+        ]
+    # To a diver or an observer on the bank, every fish is one that was seen: those are the count.
+    if design in (Design.SNORKEL, Design.REDD, Design.CARCASS):
+        return [RELEASED if fate == SEEN else fate for fate in fates]
+    if "method" in mapped:
+        sightings = mapped.convert("method", lambda text: bool(_SIGHTING.search(text)))
+        fates = [SEEN if is_sighting else fate for fate, is_sighting in zip(fates, sightings, strict=True)]
+    return fates
+
+
+def _deaths(mapped: Mapped, counts: list[int | None]) -> list[int | None]:
+    if all(text.isdecimal() for text in mapped.distinct("dead")):
+        deaths = mapped.whole_numbers("dead")
+    else:
+        deaths = [count if dead else None for dead, count in zip(mapped.flags("dead"), counts, strict=True)]
+    for index, dead in enumerate(deaths if "dead" in mapped else ()):
+        if dead and dead > (counts[index] or 0):
+            message = "There are more dead than were caught. The row's count must include its dead."
+            mapped.inquiry.error("too-many-dead", message, mapped.at(index, "dead"))
+            deaths[index] = None
+    return deaths
+
+
+def _compare_with_sums(mapped: Mapped, sums: list[int]) -> None:
+    for field in ("row_total", "estimate"):
+        figures = mapped.figures(mapped.column(field)) if field in mapped else {}
+        for index, text in enumerate(mapped.sheet.columns[mapped.column(field)] if figures else ()):
+            if text in figures and field == "row_total" and figures[text] != sums[index]:
+                message = f"The row's counts add up to {sums[index]:,}, and those are what is imported."
+                mapped.inquiry.warn("total-differs", message, mapped.at(index, field))
+            elif text in figures and field == "estimate" and figures[text] < sums[index]:
+                message = (
+                    f"This estimate is below the row's own catch of {sums[index]:,}. One of them is wrong."
+                )
+                mapped.inquiry.warn("estimate-below-catch", message, mapped.at(index, field))
+
+
+def _look_for_repeats(mapped: Mapped) -> None:
+    """Two fish may be alike, but two equal counts of one thing are more likely one, entered twice."""
+    columns = list(mapped.sheet.columns.values())
+    repeated = {key for key, times in Counter(map(hash, zip(*columns, strict=True))).items() if times > 1}
+    counts = [mapped.sheet.columns[name] for name in mapped.columns("count") + mapped.columns("spread")]
+    first: dict[tuple[str, ...], int] = {}
+    for index, row in enumerate(zip(*columns, strict=True) if repeated else ()):
+        if hash(row) not in repeated or first.setdefault(row, index) == index:
+            continue
+        if any(cells[index] not in ("0", "1") and not is_missing(cells[index]) for cells in counts):
+            message = f"This row repeats row {mapped.sheet.row_numbers[first[row]]}. Both are counted."
+            mapped.inquiry.warn("repeated-row", message, mapped.at(index))

@@ -1,0 +1,140 @@
+"""Comparing the file's passes and fish with those stored, so that nothing is counted twice."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from typing import Any
+from uuid import UUID
+
+from apps.imports.inquiry import Origin
+from apps.imports.kinds.base import Desk
+from apps.imports.kinds.catches.drafts import Catches, Fish, PassDraft
+from apps.imports.plan import Sourced
+from apps.surveys.models import Catch, Pass
+
+KEEP, ADD, REPLACE = "keep", "add", "replace"
+_PASSES_A_QUERY = 300
+
+
+def plan_records(catches: Catches, desk: Desk) -> None:
+    drafts = catches.all_passes()
+    stored: dict[tuple[UUID, int], Pass] = {}
+    if any(visit.record.version for visit in catches.passes):
+        rows = desk.plan.stored_or_struck_out(Pass)
+        stored = {(one.visit_id, one.number): one for one in sorted(rows, key=lambda one: not one.deleted_at)}
+    wanted: list[tuple[Pass, list[Fish]]] = []
+    for start in range(0, len(drafts), _PASSES_A_QUERY):
+        batch = [
+            (draft, stored.get((draft.visit.record.id, draft.number)))
+            for draft in drafts[start : start + _PASSES_A_QUERY]
+        ]
+        held = _stored_fish([record.id for _, record in batch if record], desk)
+        for draft, record in batch:
+            fish = _not_yet_stored(draft, held[record.id], desk) if record else draft.fish
+            if (record and not fish) or not desk.visits.may_add_to(draft.visit):
+                continue
+            if record and record.deleted_at:
+                message = (
+                    f"{draft} was imported before, and someone has deleted it. Bring it back to add to it."
+                )
+                desk.inquiry.error("pass-deleted", message, draft.at)
+            record = record or desk.plan.add(Pass(number=draft.number, **draft.values), draft.at)
+            record.visit = draft.visit.record
+            wanted.append((record, fish))
+    desk.plan.streamed[Catch] += sum(len(fish) for _, fish in wanted)
+    desk.plan.streams.append(lambda: _records(wanted))
+
+
+def _records(wanted: list[tuple[Pass, list[Fish]]]) -> Iterator[Sourced]:
+    for fishing_pass, of_pass in wanted:
+        for fish in of_pass:
+            record = Catch(
+                fishing_pass=fishing_pass,
+                species=fish.species,
+                size_class=fish.size_class,
+                count=fish.number,
+                count_is_estimated=fish.is_estimated,
+                length_mm=fish.length_mm,
+                length_kind=fish.length_kind,
+                weight_g=fish.weight_g,
+                fate=fish.fate,
+                notes=fish.notes,
+            )
+            yield record, Origin(fish.source, fish.row)
+
+
+Likeness = tuple[Any, ...]
+
+
+def _stored_fish(pass_ids: list[UUID], desk: Desk) -> defaultdict[UUID, list[tuple[Likeness, UUID, bool]]]:
+    held = defaultdict(list)
+    names = (
+        "species",
+        "size_class",
+        "count",
+        "length_mm",
+        "weight_g",
+        "fate",
+        "fishing_pass",
+        "id",
+        "deleted_at",
+    )
+    rows = (
+        desk.plan.stored_or_struck_out(Catch).filter(fishing_pass__in=pass_ids).order_by().values_list(*names)
+    )
+    for species, size_class, *rest, pass_id, catch_id, deleted_at in rows:
+        held[pass_id].append(((species, size_class.casefold(), *rest), catch_id, not deleted_at))
+    return held
+
+
+def _likeness(fish: Fish) -> Likeness:
+    return fish.species.id, fish.size_class.casefold(), fish.number, fish.length_mm, fish.weight_g, fish.fate
+
+
+def _not_yet_stored(draft: PassDraft, held: list[tuple[Likeness, UUID, bool]], desk: Desk) -> list[Fish]:
+    """Each stored fish answers for one of the file's, so two of the same length stay two."""
+    unmatched = Counter(likeness for likeness, _, _ in held)
+    matched: Counter[Likeness] = Counter()
+    fresh = []
+    for fish in draft.fish:
+        if matched[likeness := _likeness(fish)] < unmatched[likeness]:
+            matched[likeness] += 1
+        else:
+            fresh.append(fish)
+    others = []
+    for likeness, catch_id, is_live in sorted(held, key=lambda row: not row[2]):
+        matched[likeness] -= 1
+        if matched[likeness] < 0 and is_live:
+            others.append((likeness, catch_id))
+    # Stored fish that the file lacks, beside fish that the store lacks, may be the same ones corrected.
+    if not others or not fresh:
+        return fresh
+    listed = {fish.species.id for fish in draft.fish}
+    rivals = [row for row in others if row[0][0] in listed] if _are_other_species(draft, held) else others
+    if not rivals:
+        return fresh
+    text = (
+        f"{draft} is stored with fish that differ from the file's, and other passes may be too. "
+        "What shall be done?"
+    )
+    choices = {
+        KEEP: "Keep the stored fish, and leave out the file's",
+        REPLACE: "Replace the stored fish with the file's",
+        ADD: "Add the file's: they are further fish",
+    }
+    answer = desk.inquiry.ask("differing-fish", text, choices)
+    stored_count, file_count = sum(row[0][2] for row in rivals), sum(fish.number for fish in fresh)
+    message = (
+        f"{draft} holds {stored_count:,} fish that are not in the file, and the file has "
+        f"{file_count:,} others."
+    )
+    desk.inquiry.warn("fish-differ", message, Origin(fresh[0].source, fresh[0].row))
+    if answer == REPLACE:
+        desk.plan.replaced += Catch.objects.filter(id__in=[catch_id for _, catch_id in rivals])
+    return fresh if answer in (REPLACE, ADD) else []
+
+
+def _are_other_species(draft: PassDraft, held: list[tuple[Likeness, UUID, bool]]) -> bool:
+    """Agencies often keep a file for each species. Equal rows under another name are a renaming instead."""
+    same_species = {fish.species.id for fish in draft.fish} & {likeness[0] for likeness, _, _ in held}
+    in_file = Counter(_likeness(fish)[1:] for fish in draft.fish if fish.number)
+    return not same_species and in_file != Counter(likeness[1:] for likeness, _, _ in held if likeness[2])

@@ -1,0 +1,75 @@
+"""Totals by site, pass and species, to compare with the paper."""
+
+from collections import Counter, defaultdict
+
+from apps.imports.days import UNDATED
+from apps.imports.kinds.catches.drafts import Catches, PassDraft
+from apps.imports.places import USUAL_SECTION
+from apps.imports.plan import Plan, Tally
+from apps.surveys.models import Catch, Pass
+
+MOST_PASS_COLUMNS = 8
+
+
+def summarise(catches: Catches, plan: Plan) -> None:
+    drafts = [draft for draft in catches.all_passes() if draft.values.get("status") != Pass.Status.NOT_FISHED]
+    width = min(max((draft.number for draft in drafts), default=1), MOST_PASS_COLUMNS)
+    by_species: defaultdict[tuple[str, ...], Counter[int]] = defaultdict(Counter)
+    by_visit: defaultdict[tuple[str, ...], Counter[int]] = defaultdict(Counter)
+    in_detail: defaultdict[tuple[str, ...], Counter[int]] = defaultdict(Counter)
+    fates: Counter[str] = Counter()
+    for draft in drafts:
+        column, visit = min(draft.number, width), _visit_names(draft)
+        caught: Counter[tuple[str, str]] = Counter()
+        for fish in draft.fish:
+            caught[fish.species.name, fish.size_class] += fish.caught
+            fates[fish.fate] += fish.number
+        by_visit[visit][column] += caught.total()
+        for (species, size_class), count in caught.items():
+            by_species[species, size_class][column] += count
+            in_detail[*visit, species, size_class][column] += count
+    plan.totals["passes"] += len(drafts)
+    plan.totals["fish"] += fates.total() - fates[Catch.Fate.SEEN]
+    passes = [f"Pass {number}" for number in range(1, width + 1)] if width > 1 else []
+    if any(draft.number > width for draft in drafts):
+        passes[-1] += " and later"
+
+    def tally(
+        title: str, names: list[str], groups: dict[tuple[str, ...], Counter[int]], made: int = 0
+    ) -> Tally:
+        kept = [place for place in range(len(names)) if any(key[place] for key in groups)]
+        rows: list[list[str | int | None]] = [
+            [
+                *(key[place] for place in kept),
+                *(
+                    counts[n] if not made or n in by_visit[key[:made]] else None
+                    for n in range(1, len(passes) + 1)
+                ),
+                counts.total(),
+            ]
+            for key, counts in sorted(groups.items())
+        ]
+        return Tally(title, [*(names[place] for place in kept), *passes, "Fish"], rows, len(passes) + 1)
+
+    if fates:
+        plan.tallies += [
+            tally("Fish by species", ["Species", "Class"], by_species),
+            tally("Fish by visit", ["Site", "Date", "Visit"], by_visit, 3),
+            tally("Fish by visit and species", ["Site", "Date", "Visit", "Species", "Class"], in_detail, 3),
+        ]
+    if seen := fates[Catch.Fate.SEEN]:
+        plan.inquiry.note(
+            "seen-only", f"{seen:,} fish were seen and not caught. They are stored, but are not catch."
+        )
+    if dead := fates[Catch.Fate.DIED]:
+        plan.inquiry.note("died", f"{dead:,} of the fish died.")
+
+
+def _visit_names(draft: PassDraft) -> tuple[str, ...]:
+    visit = draft.visit.record
+    site = (
+        visit.site.name
+        if visit.site.section.name in (USUAL_SECTION, visit.site.name)
+        else f"{visit.site.section}: {visit.site}"
+    )
+    return site, "" if visit.date == UNDATED else visit.date.isoformat(), draft.visit.label[:12]

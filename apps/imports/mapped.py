@@ -1,0 +1,277 @@
+"""A sheet whose columns have meanings. It reads them as values, and reports each cell that it cannot."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping
+from datetime import datetime, time
+from typing import Any, TypeVar
+
+from apps.imports.inquiry import YES_OR_NO, Inquiry, Level, Origin
+from apps.imports.units import Unit
+from apps.imports.vocabulary import Field
+from fishproj.tables import dates, numbers
+from fishproj.tables.sheet import Ambiguous, Sheet, is_missing, squash
+
+T = TypeVar("T")
+
+IGNORE = "ignore"
+_TRUTHS = dict.fromkeys(("y", "yes", "true", "t", "1", "x", "ja", "oui", "si"), True) | dict.fromkeys(
+    ("n", "no", "false", "f", "0", "nein", "non", "nei"), False
+)
+_ROUGH = re.compile(r"(?:~|≈|ca?\.|approx\.?) ?(.+)|(.+?) ?\(.*\)", re.IGNORECASE)
+
+
+class Mapped:
+    def __init__(self, sheet: Sheet, fields: Iterable[Field], inquiry: Inquiry) -> None:
+        self.sheet = sheet
+        self.source = sheet.source
+        self.inquiry = inquiry
+        self.fields = {field.name: field for field in fields}
+        # The field of each column that is read, with the best column for a field first.
+        self.meanings: dict[str, str] = {}
+        # Columns whose meaning a person gave, or a published format fixes.
+        self.fixed: set[str] = set()
+        self.units: dict[str, Unit] = {}
+
+    def __len__(self) -> int:
+        return len(self.sheet)
+
+    def __contains__(self, field: str) -> bool:
+        return field in self.meanings.values()
+
+    def has_any(self, *fields: str) -> bool:
+        return any(field in self for field in fields)
+
+    def columns(self, field: str) -> list[str]:
+        return [column for column, meaning in self.meanings.items() if meaning == field]
+
+    def column(self, field: str) -> str:
+        return next(iter(self.columns(field)), "")
+
+    @property
+    def unread(self) -> list[str]:
+        """Columns with values whose meaning nobody knows."""
+        known = self.meanings.keys() | self.fixed
+        return [name for name, cells in self.sheet.columns.items() if name not in known and any(cells)]
+
+    def key(self, topic: str, column: str = "") -> str:
+        """The key of a question on this sheet. An answer that names no sheet holds for all of them."""
+        general = f"{topic}:{column}" if column else topic
+        own = f"{general}@{self.source}"
+        return own if self.inquiry.given(own) else general
+
+    def at(self, index: int | None = None, field: str = "", *, column: str = "") -> Origin:
+        column = column or self.column(field)
+        if index is None:
+            return Origin(self.source, None, column)
+        value = self.sheet.columns[column][index] if column else ""
+        return Origin(self.source, self.sheet.row_numbers[index], column, value or None)
+
+    def distinct(self, field: str = "", *, column: str = "") -> list[str]:
+        cells = self.sheet.columns.get(column or self.column(field), ())
+        return [text for text in dict.fromkeys(cells) if not is_missing(text)]
+
+    def holds_whole_numbers(self, column: str) -> bool:
+        texts = self.distinct(column=column)
+        return bool(texts) and all(any(n % 1 == 0 for n in numbers.readings(t).values()) for t in texts)
+
+    def convert(
+        self, field: str, read: Callable[[str], T], *, level: Level = "warning", column: str = ""
+    ) -> list[T | None]:
+        """Each cell's value, or None. `read` raises ValueError with what to say of a cell that it refuses."""
+        column = column or self.column(field)
+        if not column:
+            return [None] * len(self)
+        values: dict[str, T] = {}
+        refused: dict[str, str] = {}
+        for text in self.distinct(column=column):
+            try:
+                values[text] = read(text)
+            except ValueError as error:
+                refused[text] = f"{error}{'' if level == 'error' else ' It is left empty.'}"
+        self.report_cells(column, refused, level, f"bad-{field}".replace("_", "-"))
+        return list(map(values.get, self.sheet.columns[column]))
+
+    def report_cells(self, column: str, messages: Mapping[str, str], level: Level, code: str) -> None:
+        for index, text in enumerate(self.sheet.columns[column] if messages else ()):
+            if text in messages:
+                self.inquiry.report(level, code, messages[text], self.at(index, column=column))
+
+    def texts(self, field: str, longest: int = 120, *, column: str = "") -> list[str]:
+        def read(text: str) -> str:
+            if len(text) > longest:
+                raise ValueError(f"This is longer than the {longest:,} characters that can be stored.")
+            return text if text.isprintable() else "".join(filter(str.isprintable, text))
+
+        return [text or "" for text in self.convert(field, read, level="error", column=column)]
+
+    def labels(self, field: str, longest: int = 120) -> list[str]:
+        """Names, where those that differ only in letter case are spelt as they first appear."""
+        texts, first = self.texts(field, longest), dict[str, str]()
+        usual = {text: first.setdefault(text.casefold(), text) for text in dict.fromkeys(texts)}
+        return list(map(usual.__getitem__, texts))
+
+    def notes(self, longest: int = 2000) -> list[str]:
+        parts = [self.texts("notes", 1_000_000, column=column) for column in self.columns("notes")]
+        if len(parts) < 2:
+            return [text[:longest] for text in parts[0]] if parts else [""] * len(self)
+        return [" ".join(filter(None, texts))[:longest] for texts in zip(*parts, strict=True)]
+
+    def flags(self, field: str) -> list[bool | None]:
+        return self.choices(field, _TRUTHS)
+
+    def choices(self, field: str, meanings: Mapping[str, T], *, level: Level = "warning") -> list[T | None]:
+        def read(text: str) -> T:
+            for key in (squash(text), squash(text.split()[0])):
+                if key in meanings:
+                    return meanings[key]
+            raise ValueError(f"This is not known as a value for “{self.fields[field].label}”.")
+
+        return self.convert(field, read, level=level)
+
+    def figures(self, column: str, *, whole: bool = False) -> dict[str, float]:
+        """The number for each of a column's texts that is one."""
+        key = self.key("decimal-mark")
+        style = self.inquiry.given(key).casefold()
+        try:
+            if style not in (numbers.POINT, numbers.COMMA):
+                return numbers.read_numbers(self.sheet, column, whole=whole)
+            choices = {numbers.POINT: "A point", numbers.COMMA: "A comma"}
+            self.inquiry.ask(key, "What marks the decimals?", choices)
+        except Ambiguous as doubt:
+            choices = {style: f"{number}: a decimal {style}" for style, number in doubt.readings.items()}
+            style = self.inquiry.ask(
+                key, f"{self._place_of(column, doubt.value)} What number is it?", choices
+            )
+        return numbers.read_numbers(self.sheet, column, style=style or numbers.POINT)
+
+    def whole_numbers(
+        self, field: str, least: int = 0, most: int = 10_000_000, *, column: str = "", level: Level = "error"
+    ) -> list[int | None]:
+        column = column or self.column(field)
+        found = self.figures(column, whole=True) if column else {}
+
+        def read(text: str) -> int:
+            if text not in found or found[text] % 1:
+                raise ValueError("This is not a whole number.")
+            if found[text] < 0 <= least:
+                raise ValueError("This cannot be negative.")
+            if not least <= found[text] <= most:
+                raise ValueError(f"This must be from {least:,} to {most:,}.")
+            return int(found[text])
+
+        return self.convert(field, read, level=level, column=column)
+
+    def measures(self, field: str, *, column: str = "", positive: bool = True) -> list[float | None]:
+        """Measurements in the stored unit. One that cannot be used is left empty, with a warning."""
+        column = column or self.column(field)
+        if not self.distinct(column=column):
+            return [None] * len(self)
+        found, unit = self.figures(column), self.unit(field, column=column)
+        rough = {}
+        for text in self.distinct(column=column):
+            parts = None if text in found else _ROUGH.fullmatch(text)
+            if parts and (read_as := numbers.readings(parts[1] or parts[2])):
+                found[text] = next(iter(read_as.values()))
+                rough[text] = f"This is read as {found[text]:g}."
+        self.report_cells(column, rough, "warning", "rough-number")
+
+        def read(text: str) -> float:
+            if text not in found or abs(found[text]) > 1e8:
+                raise ValueError("This is not a number.")
+            if (positive and found[text] <= 0) or found[text] in (-999, -9999):
+                raise ValueError("No measurement can be this; it is taken to mean “not measured”.")
+            return unit.to_metric(found[text]) if unit else found[text]
+
+        return self.convert(field, read, column=column)
+
+    def unit(self, field: str, *, column: str = "", sure: bool = True, likely: str = "") -> Unit | None:
+        """The unit that a column's name states. Else the `likely` one is assumed, or asked if not `sure`."""
+        column, known = column or self.column(field), {unit.name: unit for unit in self.fields[field].units}
+        if known and column not in self.units:
+            key, stated = self.key("unit", column), self.fields[field].unit_in(column)
+            likely = likely or next(iter(known))
+            if stated is None or self.inquiry.given(key):
+                text = f'In what unit is "{column}"? It has {", ".join(self.distinct(column=column)[:4])}.'
+                choices = {name: unit.label.capitalize() for name, unit in known.items()}
+                sure = sure and self.inquiry.given("usual-units") != "us"
+                answer = self.inquiry.ask(
+                    key, text, choices, suggested=likely, assumed=likely if sure else ""
+                )
+                stated = known[answer]
+            self.units[column] = stated
+        return self.units.get(column)
+
+    def moments(self, field: str, *, column: str = "", level: Level = "error") -> list[datetime | None]:
+        column = column or self.column(field)
+        texts = self.distinct(column=column)
+        found = {text: ways for text in texts if (ways := dates.readings(text))}
+        order = self._date_order(column, found)
+
+        def read(text: str) -> datetime:
+            if text not in found:
+                raise ValueError("This is not a date. Write it as year-month-day, like 2024-08-31.")
+            if moment := found[text].get("") or found[text].get(order):
+                return moment
+            raise ValueError(
+                f"The column's dates are read {order.replace('-', ' ')}, and this one cannot be."
+            )
+
+        return self.convert(field, read, level=level, column=column)
+
+    def times(self, field: str) -> list[time | None]:
+        def read(text: str) -> time:
+            if (clock := dates.read_time(text)) is None:
+                raise ValueError("This is not a time of day.")
+            return clock.replace(tzinfo=None)
+
+        return self.convert(field, read)
+
+    def require(self, field: str, values: list[Any]) -> None:
+        """Every row needs this. Cells that were refused have been reported already."""
+        if (column := self.column(field)) and not all(values):
+            for index, text in enumerate(self.sheet.columns[column]):
+                if is_missing(text):
+                    message = f"Every row needs its {self.fields[field].label.lower()}."
+                    self.inquiry.error(f"no-{field}", message, self.at(index, field))
+
+    def fill_down(self, *fields: str) -> None:
+        """Offer to repeat a cell into the empty ones below it, as on paper or under merged cells."""
+        for column in filter(None, map(self.column, fields)):
+            cells = self.sheet.columns[column]
+            if not cells or not cells[0] or ("" not in cells and '"' not in cells):
+                continue
+            row = self.sheet.row_numbers[next(i for i, cell in enumerate(cells) if cell in ("", '"'))]
+            text = f'{self.source}, row {row}: "{column}" is empty. Does an empty cell repeat the one above?'
+            if self.inquiry.ask(self.key("fill-down", column), text, YES_OR_NO, suggested="yes") == "yes":
+                for index in range(1, len(cells)):
+                    if cells[index] in ("", '"'):
+                        cells[index] = cells[index - 1]
+
+    def _date_order(self, column: str, found: dict[str, dict[str, datetime]]) -> str:
+        key, heading = self.key("date-order"), squash(column)
+        if all("" in read for read in found.values()):
+            return ""
+        if self.inquiry.given(key):
+            orders = (dates.DAY_FIRST, dates.MONTH_FIRST, dates.YEAR_FIRST)
+            choices = {order: order.replace("-", " ").capitalize() for order in orders}
+            return self.inquiry.ask(key, "In what order are the dates written?", choices) or orders[0]
+        if "ddmmyy" in heading or "mmddyy" in heading:
+            return dates.DAY_FIRST if "ddmmyy" in heading else dates.MONTH_FIRST
+        try:
+            return dates.settled_order(found)
+        except Ambiguous as doubt:
+            if order := self._order_of_other_dates(column, doubt):
+                return order
+            text = f"{self._place_of(column, doubt.value)} What date is it?"
+            choices = {order: f"{day}: {order.replace('-', ' ')}" for order, day in doubt.readings.items()}
+            return self.inquiry.ask(key, text, choices) or next(iter(choices))
+
+    def _order_of_other_dates(self, column: str, doubt: Ambiguous) -> str:
+        others = [name for name in self.sheet.columns if "date" in name.casefold() and name != column]
+        found = [dates.readings(text) for name in others for text in self.distinct(column=name)]
+        fitting = [order for order in doubt.readings if all(order in r for r in found if r and "" not in r)]
+        return fitting[0] if len(fitting) == 1 else ""
+
+    def _place_of(self, column: str, value: str) -> str:
+        row = self.sheet.row_numbers[self.sheet.columns[column].index(value)]
+        return f'{self.source}, row {row}, has "{value}" under "{column}".'

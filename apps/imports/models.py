@@ -1,0 +1,81 @@
+from django.db import models
+from django.urls import reverse
+
+from apps.accounts.models import InProject, User
+from apps.records.models import Source
+
+
+class Import(InProject):
+    """One upload of related files, from its preview to its records."""
+
+    class Status(models.TextChoices):
+        READING = "reading", "Being read"
+        PREVIEW = "preview", "Not imported yet"
+        STORING = "storing", "Being imported"
+        DONE = "done", "Imported"
+        UNDOING = "undoing", "Being undone"
+        UNDONE = "undone", "Undone"
+
+    status = models.CharField(max_length=10, choices=Status, default=Status.READING)
+    answers = models.JSONField(default=dict, help_text="A person's answers, by the key of each question.")
+    preview = models.JSONField(default=dict, help_text="Totals, questions and problems, as last worked out.")
+    failure = models.TextField(blank=True, help_text="Why the last step did not go through.")
+    created_by = models.ForeignKey(User, on_delete=models.PROTECT, null=True, related_name="+")
+    created_at = models.DateTimeField(auto_now_add=True)
+    # Who asked for the latest step. A worker acts with their role.
+    acting_user = models.ForeignKey(User, on_delete=models.PROTECT, null=True, related_name="+")
+    imported_at = models.DateTimeField(null=True)
+    undone_at = models.DateTimeField(null=True)
+
+    class Meta:
+        ordering = ["-created_at"]
+
+    def __str__(self) -> str:
+        first, *others = [file.name for file in self.files.all()] or ["No file"]
+        return f"{first} and {len(others)} more" if others else first
+
+    def get_absolute_url(self) -> str:
+        return reverse("import", args=[self.id])
+
+    @property
+    def is_working(self) -> bool:
+        return self.status in (self.Status.READING, self.Status.STORING, self.Status.UNDOING)
+
+
+def _kept_at(file: "ImportFile", _name: str) -> str:
+    """Nothing that the user chose goes into a path."""
+    return f"imports/{file.project_id}/{file.id}"
+
+
+class ImportFile(InProject):
+    """An original file, kept as it came."""
+
+    upload = models.ForeignKey(Import, on_delete=models.CASCADE, related_name="files")
+    place = models.PositiveSmallIntegerField()
+    name = models.CharField(max_length=200)
+    content = models.FileField(upload_to=_kept_at)
+    size = models.PositiveBigIntegerField()
+    sha256 = models.CharField(max_length=64)
+    # One for each of its sheets that gave records.
+    sources = models.ManyToManyField(Source, related_name="files")
+
+    class Meta:
+        ordering = ["place"]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Habit(InProject):
+    """The answers that a project gave for tables with one set of columns."""
+
+    columns_digest = models.CharField(max_length=64)
+    answers = models.JSONField(default=dict)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["project", "columns_digest"], name="one_habit_per_layout")
+        ]
+
+    def __str__(self) -> str:
+        return f"Answers for columns {self.columns_digest[:8]}"

@@ -1,0 +1,106 @@
+"""The rivers, sections and sites that a file names: found in the project, or planned."""
+
+from collections import defaultdict
+
+from apps.imports.inquiry import Origin
+from apps.imports.mapped import Mapped
+from apps.imports.mapping import ask_for_column
+from apps.imports.plan import Plan
+from apps.imports.positions import read_positions
+from apps.rivers.models import River, Section, Site
+
+USUAL_SECTION = "All sites"
+
+
+class Places:
+    def __init__(self, plan: Plan) -> None:
+        self.plan = plan
+        self._rivers = {river.name.casefold(): river for river in plan.stored(River)}
+        self._sections: defaultdict[str, list[Section]] = defaultdict(list)
+        self._sites: defaultdict[str, list[Site]] = defaultdict(list)
+        for section in plan.stored(Section).select_related("river"):
+            self._sections[section.name.casefold()].append(section)
+        for site in plan.stored(Site).select_related("section__river"):
+            self._sites[site.name.casefold()].append(site)
+        self.used: set[Site] = set()
+
+    def sites(self, mapped: Mapped, kind: str = Site.Kind.REACH, *, usual: str = "") -> list[Site | None]:
+        """Each row's site. A table of rivers or sections with no sites has one site in each."""
+        field = next((name for name in ("site", "section", "river") if name in mapped), "")
+        if not field and not usual and not mapped.inquiry.given(mapped.key("site")):
+            ask_for_column(mapped, "site", mapped.unread, "the rows are all from one site")
+            field = "site" if "site" in mapped else ""
+        if field:
+            mapped.fill_down(field)
+            names = mapped.labels(field)
+            mapped.require(field, names)
+        elif mapped.inquiry.is_open(mapped.key("site-column")):
+            names = ["Unnamed site"] * len(mapped)
+        else:
+            text = f"{mapped.source} names no site. What is the site called?"
+            names = [
+                mapped.inquiry.ask(mapped.key("site"), text, assumed=usual)[:120] or "Unnamed site"
+            ] * len(mapped)
+        mapped.fill_down("river", "section")
+        keys = list(zip(mapped.labels("river"), mapped.labels("section"), names, strict=True))
+        habitats, positions = mapped.labels("habitat", 60), read_positions(mapped)
+        found: dict[tuple[str, str, str], Site] = {}
+        for index, key in enumerate(keys):
+            if key[2] and key not in found:
+                site = found[key] = self.site(*key, mapped.at(index, field), kind)
+                if not site.version:
+                    site.habitat = site.habitat or habitats[index]
+                    if site.latitude is None and (position := positions[index]):
+                        site.latitude, site.longitude = position
+        return list(map(found.get, keys))
+
+    def site(self, river: str, section: str, name: str, at: Origin, kind: str = Site.Kind.REACH) -> Site:
+        river, section = self._or_given(river, section)
+        known = [site for site in self._sites[name.casefold()] if _is_in(site.section, river, section)]
+        if len(known) > 1:
+            places = " and ".join(f"{site.section.river}, {site.section}" for site in known[:2])
+            message = f"There are sites of this name in {places}. Say which river and section is meant."
+            self.plan.inquiry.error("site-in-doubt", message, at)
+        if not known:
+            known = [self.plan.add(Site(section=self.section(river, section, at), name=name, kind=kind), at)]
+            self._sites[name.casefold()] += known
+        self.used.add(known[0])
+        return known[0]
+
+    def section(self, river: str, name: str, at: Origin) -> Section:
+        is_own_river = bool(river) and river != self.plan.inquiry.given("river")
+        river, name = self._or_given(river, name)
+        if not name:
+            # Sections are told apart by name in tables, so each river's own takes the river's name.
+            name, river = river if is_own_river else USUAL_SECTION, river or self._usual_river()
+        known = [section for section in self._sections[name.casefold()] if _is_in(section, river, name)]
+        if len(known) > 1:
+            message = f"Several rivers have a section “{name}”. Say which river is meant."
+            self.plan.inquiry.error("section-in-doubt", message, at)
+        if not known:
+            parent = self.river(river or self._usual_river(), at)
+            order = 1 + sum(
+                one.river_id == parent.id for same in self._sections.values() for one in same[:50]
+            )
+            known = [self.plan.add(Section(river=parent, name=name, order=min(order, 32_000)), at)]
+            self._sections[name.casefold()] += known
+        return known[0]
+
+    def river(self, name: str, at: Origin) -> River:
+        if name.casefold() not in self._rivers:
+            self._rivers[name.casefold()] = self.plan.add(River(name=name), at)
+        return self._rivers[name.casefold()]
+
+    def _or_given(self, river: str, section: str) -> tuple[str, str]:
+        return river or self.plan.inquiry.given("river"), section or self.plan.inquiry.given("section")
+
+    def _usual_river(self) -> str:
+        stored = [river for river in self._rivers.values() if river.version]
+        return stored[0].name if len(stored) == 1 else self.plan.project.name
+
+
+def _is_in(section: Section, river: str, name: str) -> bool:
+    return river.casefold() in ("", section.river.name.casefold()) and name.casefold() in (
+        "",
+        section.name.casefold(),
+    )

@@ -1,0 +1,67 @@
+"""What an import would store. Making a plan writes nothing."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import TypeVar
+
+from django.db.models import Q
+
+from apps.accounts.models import InProjectQuerySet, Project
+from apps.imports.inquiry import Inquiry, Origin
+from apps.imports.mapped import Mapped
+from apps.records.models import Record
+
+R = TypeVar("R", bound=Record)
+Sourced = tuple[Record, Origin]
+
+MOST_ROWS_PREVIEWED = 300
+
+
+@dataclass
+class Tally:
+    """A table of totals to compare with the paper. Its last `numbers` columns are figures."""
+
+    title: str
+    header: list[str]
+    rows: list[list[str | int | None]]
+    numbers: int = 1
+    more_rows: int = 0
+
+    def __post_init__(self) -> None:
+        self.more_rows += max(len(self.rows) - MOST_ROWS_PREVIEWED, 0)
+        self.rows = self.rows[:MOST_ROWS_PREVIEWED]
+
+
+@dataclass
+class Plan:
+    project: Project
+    inquiry: Inquiry
+    sheets: list[tuple[str, Mapped]] = field(default_factory=list)
+    # What the files hold, whether or not it is stored already.
+    totals: Counter[str] = field(default_factory=Counter)
+    tallies: list[Tally] = field(default_factory=list)
+    new: defaultdict[type[Record], list[Sourced]] = field(default_factory=lambda: defaultdict(list))
+    # Records too many to hold at once. They are made while they are stored, after all of `new`.
+    streams: list[Callable[[], Iterator[Sourced]]] = field(default_factory=list)
+    streamed: Counter[type[Record]] = field(default_factory=Counter)
+    edits: list[Record] = field(default_factory=list)
+    # Stored records that a person chose to replace with the file's.
+    replaced: list[Record] = field(default_factory=list)
+
+    def add(self, record: R, origin: Origin) -> R:
+        record.project_id = self.project.id
+        self.new[type(record)].append((record, origin))
+        return record
+
+    def stored(self, model: type[R]) -> InProjectQuerySet[R]:
+        return model.objects.filter(project=self.project.id)
+
+    def stored_or_struck_out(self, model: type[R]) -> InProjectQuerySet[R]:
+        """With those that a person deleted, which the same file must not bring back."""
+        imported = Q(source__files__upload__status="done")
+        return model.with_deleted.filter(Q(deleted_at=None) | imported, project=self.project.id)
+
+    @property
+    def additions(self) -> Counter[type[Record]]:
+        return Counter({model: len(records) for model, records in self.new.items()}) + self.streamed

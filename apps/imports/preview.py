@@ -1,0 +1,56 @@
+"""A plan as plain data: what the page, the API and the command all show."""
+
+from dataclasses import asdict
+from typing import Any
+
+from apps.imports.inquiry import Question
+from apps.imports.mapped import Mapped
+from apps.imports.plan import Plan
+
+TOTALS = ("sites", "visits", "passes", "fish", "tags", "redds", "carcasses", "readings")
+
+
+def describe(plan: Plan) -> dict[str, Any]:
+    questions = plan.inquiry.questions.values()
+    names = [name for name in dict.fromkeys((*TOTALS, *plan.totals)) if name in plan.totals]
+    return {
+        "ready": plan.inquiry.is_settled,
+        "totals": {name: plan.totals[name] for name in names},
+        "questions": [_question(question) for question in questions if question.is_open],
+        "settled": [_question(question) for question in questions if not question.is_open],
+        "problems": [asdict(problem) for problem in plan.inquiry.problems],
+        "adds": [
+            {
+                "record": str(model._meta.verbose_name if count == 1 else model._meta.verbose_name_plural),
+                "count": count,
+            }
+            for model, count in plan.additions.items()
+        ],
+        "replaces": len(plan.replaced),
+        "tables": [_table(kind, mapped) for kind, mapped in plan.sheets],
+        "tallies": [asdict(tally) for tally in plan.tallies],
+    }
+
+
+def _question(question: Question) -> dict[str, Any]:
+    choices = [{"value": value, "label": label} for value, label in question.choices.items()]
+    return asdict(question) | {"choices": choices}
+
+
+def _table(kind: str, mapped: Mapped) -> dict[str, Any]:
+    columns = [
+        {
+            "name": name,
+            "field": mapped.meanings.get(name, ""),
+            "unit": mapped.units[name].name if name in mapped.units else "",
+            "examples": [text[:40] for text in dict.fromkeys(cells[:2000]) if text][:3],
+        }
+        for name, cells in mapped.sheet.columns.items()
+    ]
+    return {
+        "file": mapped.source,
+        "kind": kind,
+        "format": mapped.sheet.format,
+        "rows": len(mapped),
+        "columns": columns,
+    }

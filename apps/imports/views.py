@@ -1,0 +1,158 @@
+from collections.abc import Callable
+from typing import Any
+from uuid import UUID
+
+from django.contrib import messages
+from django.core.exceptions import ValidationError
+from django.core.paginator import Paginator
+from django.http import FileResponse, Http404, HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_GET, require_http_methods, require_POST
+
+from apps.accounts.access import SignedInRequest, fetch, fetch_project
+from apps.accounts.models import Role
+from apps.imports import flow
+from apps.imports.forms import AnswersForm, UploadForm
+from apps.imports.models import Import, ImportFile
+from apps.jobs.queue import cancel
+from apps.rivers.models import River, Section, Species
+from apps.surveys.models import Survey
+
+IMPORTS_A_PAGE = 25
+PROBLEMS_SHOWN_OF_A_KIND = 3
+SINGULARS = {"passes": "pass", "carcasses": "carcass", "fish": "fish"}
+
+
+@require_http_methods(["GET", "POST"])
+def imports(request: SignedInRequest, project_id: UUID) -> HttpResponse:
+    project = fetch_project(request.user, project_id, Role.TECHNICIAN)
+    form = UploadForm(request.POST, request.FILES) if request.method == "POST" else UploadForm()
+    if form.is_valid():
+        try:
+            upload = flow.receive(project, form.cleaned_data["chosen"], {}, by=request.user)
+        except ValidationError as error:
+            form.add_error(None, error)
+        else:
+            flow.ask_for_preview(upload, {}, by=request.user)
+            return redirect(upload)
+    earlier = Import.objects.filter(project=project).select_related("created_by").prefetch_related("files")
+    page = Paginator(earlier, IMPORTS_A_PAGE).get_page(request.GET.get("page"))
+    rows = [(upload, _totals(upload)) for upload in page]
+    return render(
+        request, "imports/list.html", {"project": project, "form": form, "page": page, "rows": rows}
+    )
+
+
+@require_http_methods(["GET", "POST"])
+def detail(request: SignedInRequest, import_id: UUID) -> HttpResponse:
+    upload = fetch(Import, request.user, import_id, Role.TECHNICIAN)
+    job = flow.latest_job(upload)
+    if request.headers.get("HX-Request"):
+        if upload.is_working:
+            return render(request, "imports/progress.html", {"upload": upload, "job": job})
+        return HttpResponse(headers={"HX-Refresh": "true"})
+    form = AnswersForm(upload, request.POST if request.method == "POST" else None)
+    if form.is_valid():
+        return _act(request, upload, lambda: _answer_or_store(request, upload, form))
+    context = {
+        "project": upload.project,
+        "upload": upload,
+        "job": job,
+        "form": form,
+        "preview": upload.preview,
+        "totals": _totals(upload),
+        "problems": _grouped(upload.preview.get("problems", [])),
+        "tallies": [_cells(tally) for tally in upload.preview.get("tallies", ())],
+        "surveys": Survey.objects.filter(source__files__upload=upload).distinct(),
+        "names": {
+            key: model.objects.filter(project=upload.project)
+            for key, model in {
+                "survey": Survey,
+                "river": River,
+                "section": Section,
+                "species": Species,
+            }.items()
+        },
+    }
+    return render(request, "imports/detail.html", context)
+
+
+@require_POST
+def discard(request: SignedInRequest, import_id: UUID) -> HttpResponse:
+    upload = fetch(Import, request.user, import_id, Role.TECHNICIAN)
+    response = _act(request, upload, lambda: flow.discard(upload, by=request.user))
+    return response if upload.pk else redirect("imports", upload.project_id)
+
+
+@require_POST
+def stop(request: SignedInRequest, import_id: UUID) -> HttpResponse:
+    upload = fetch(Import, request.user, import_id, Role.TECHNICIAN)
+    if upload.acting_user != request.user:
+        fetch(Import, request.user, import_id, Role.BIOLOGIST)
+    if job := flow.latest_job(upload):
+        cancel(job)
+    return redirect(upload)
+
+
+@require_GET
+def original(request: SignedInRequest, file_id: UUID) -> FileResponse:
+    file = fetch(ImportFile, request.user, file_id, Role.TECHNICIAN)
+    try:
+        content = file.content.open()
+    except OSError:
+        raise Http404("The file is no longer in the data folder.") from None
+    return FileResponse(
+        content, as_attachment=True, filename=file.name, content_type="application/octet-stream"
+    )
+
+
+def _act(request: SignedInRequest, upload: Import, action: Callable[[], None]) -> HttpResponse:
+    address = upload.get_absolute_url()
+    try:
+        action()
+    except ValidationError as error:
+        messages.error(request, " ".join(error.messages))
+    return redirect(address)
+
+
+def _answer_or_store(request: SignedInRequest, upload: Import, form: AnswersForm) -> None:
+    """Only a preview that the person has seen is imported, so a changed answer shows a new one first."""
+    if "store" in request.POST and not form.answers():
+        flow.ask_to_store(upload, by=request.user, approve="approve" in request.POST)
+        return
+    flow.ask_for_preview(upload, form.answers(), by=request.user)
+    if "store" in request.POST:
+        messages.info(request, "You changed an answer, so nothing is imported yet. Check the totals again.")
+
+
+def _totals(upload: Import) -> list[tuple[str, str]]:
+    return [
+        (
+            f"{count:,}",
+            (SINGULARS.get(name, name.removesuffix("s")) if count == 1 else name).replace("_", " "),
+        )
+        for name, count in upload.preview.get("totals", {}).items()
+    ]
+
+
+def _grouped(problems: list[dict[str, Any]]) -> dict[str, list[dict[str, Any]]]:
+    kinds: dict[str, dict[str, list[dict[str, Any]]]] = {}
+    for problem in problems:
+        kinds.setdefault(problem["level"], {}).setdefault(problem["code"], []).append(problem)
+    shown = PROBLEMS_SHOWN_OF_A_KIND
+    return {
+        level: [{"first": same[:shown], "rest": same[shown:]} for same in codes.values()]
+        for level, codes in kinds.items()
+    }
+
+
+def _cells(tally: dict[str, Any]) -> dict[str, Any]:
+    names = len(tally["header"]) - tally["numbers"]
+
+    def figure(cell: Any) -> str:
+        return "–" if cell is None else f"{cell:,}" if isinstance(cell, int) else str(cell)
+
+    return tally | {
+        "header": (tally["header"][:names], tally["header"][names:]),
+        "rows": [(row[:names], [figure(cell) for cell in row[names:]]) for row in tally["rows"]],
+    }

@@ -1,0 +1,209 @@
+"""The surveys and visits that a file's rows belong to: found in the project, or planned."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any
+
+from apps.imports.days import UNDATED, read_days
+from apps.imports.inquiry import Origin
+from apps.imports.mapped import Mapped
+from apps.imports.places import Places
+from apps.imports.plan import Plan
+from apps.rivers.models import Site
+from apps.surveys.models import Design, Survey, Visit
+
+
+@dataclass(eq=False)
+class VisitDraft:
+    """A visit as the files give it. `record` is the stored one, where the project has it already."""
+
+    record: Visit
+    at: Origin
+    label: str = ""
+    values: dict[str, Any] = field(default_factory=dict)
+
+    def __str__(self) -> str:
+        return str(self.record.site) if self.record.date == UNDATED else str(self.record)
+
+
+def settle(
+    mapped: Mapped,
+    name: str,
+    owners: Sequence[Any],
+    attribute: str,
+    values: Iterable[Any],
+    *,
+    fixed: bool = False,
+) -> None:
+    """Give each owner the first of the values that its rows repeat. A `fixed` one should not vary."""
+    told = set()
+    for index, (owner, value) in enumerate(zip(owners, values, strict=True) if name in mapped else ()):
+        if owner is None or value in (None, "", []):
+            continue
+        kept = owner.values.setdefault(attribute, value)
+        if fixed and kept != value and owner not in told:
+            told.add(owner)
+            message = f"An earlier row for {owner} has another figure. The first is kept."
+            mapped.inquiry.warn("rows-disagree", message, mapped.at(index, name))
+
+
+class Visits:
+    def __init__(self, plan: Plan, places: Places) -> None:
+        self.plan = plan
+        self.places = places
+        self.drafts: dict[tuple[Any, ...], VisitDraft] = {}
+        self._on_day: defaultdict[tuple[Any, ...], list[VisitDraft]] = defaultdict(list)
+        self._surveys = {survey.name.casefold(): survey for survey in plan.stored(Survey)}
+        self._stored: defaultdict[tuple[Any, ...], list[Visit]] = defaultdict(list)
+        for visit in plan.stored_or_struck_out(Visit).select_related("survey", "stratum"):
+            self._stored[visit.site_id, visit.date].append(visit)
+
+    def design(self, choices: Iterable[Design], *, suggested: str = "", assumed: str = "") -> str:
+        """The design is never guessed from passes: a second one may be a recapture run."""
+        inquiry = self.plan.inquiry
+        if (survey := self._surveys.get(inquiry.given("survey").casefold())) and not inquiry.given("design"):
+            return survey.design
+        labels = {design.value: str(design.label) for design in choices}
+        text = "How was this survey designed?"
+        return inquiry.ask("design", text, labels, suggested=suggested, assumed=assumed) or next(iter(labels))
+
+    def of_rows(self, mapped: Mapped, design: str, kind: str = Site.Kind.REACH) -> list[VisitDraft | None]:
+        sites, days = self.places.sites(mapped, kind), read_days(mapped)
+        labels, surveys = mapped.labels("visit"), mapped.labels("survey")
+        found: dict[tuple[Any, ...], VisitDraft] = {}
+        drafts: list[VisitDraft | None] = []
+        for index, (site, day, label, survey) in enumerate(zip(sites, days, labels, surveys, strict=True)):
+            key = (id(site), day, label, survey)
+            if site and day and key not in found:
+                found[key] = self.visit(site, day, design, mapped.at(index), label, survey)
+            drafts.append(found.get(key))
+        _read_conditions(mapped, drafts)
+        return drafts
+
+    def visit(
+        self, site: Site, day: date, design: str, at: Origin, label: str = "", survey: str = ""
+    ) -> VisitDraft:
+        key = (site.id, day, design, survey.casefold(), label.casefold())
+        same_day = self._on_day[key[:3]]
+        if key not in self.drafts:
+            # Of linked tables, one may name the visit and another give only its site and day.
+            if (
+                len(same_day) == 1
+                and same_day[0].at.source != at.source
+                and not (label and same_day[0].label)
+            ):
+                return same_day[0]
+            record = self._take_stored(site, day, design, label) or self.plan.add(
+                Visit(
+                    survey=self._survey(survey, design, day, at),
+                    site=site,
+                    section=site.section,
+                    date=day,
+                    status=Visit.Status.SUBMITTED,
+                ),
+                at,
+            )
+            record.site = site
+            self.drafts[key] = VisitDraft(record, at, label)
+            same_day.append(self.drafts[key])
+            if len(same_day) == 2:
+                message = f"{record} has more than one visit on that day. They are kept apart."
+                self.plan.inquiry.note("same-day", message, at)
+        return self.drafts[key]
+
+    def may_add_to(self, draft: VisitDraft) -> bool:
+        """Whether records can be added to a visit. If not, the person is told why."""
+        if draft.record.deleted_at:
+            message = f"{draft} was imported before, and someone has deleted it. Bring it back to add to it."
+            self.plan.inquiry.error("visit-deleted", message, draft.at)
+        elif draft.record.status == Visit.Status.APPROVED:
+            message = (
+                f"{draft} is approved, and the file has more for it. A biologist must send it back first."
+            )
+            self.plan.inquiry.error("visit-approved", message, draft.at)
+        return not draft.record.deleted_at and draft.record.status != Visit.Status.APPROVED
+
+    def finish(self) -> None:
+        for draft in self.drafts.values():
+            visit = draft.record
+            if not visit.version:
+                notes = (_label_note(draft.label) if draft.label else "", draft.values.pop("notes", ""))
+                for name, value in (draft.values | {"notes": " ".join(filter(None, notes))}).items():
+                    setattr(visit, name, value)
+            elif differing := [
+                n
+                for n in ("length_m", "area_m2")
+                if draft.values.get(n, getattr(visit, n)) != getattr(visit, n)
+            ]:
+                size = "length" if differing[0] == "length_m" else "area"
+                message = f"{draft} is stored already, with another {size}. The stored one is kept."
+                self.plan.inquiry.warn("visit-differs", message, draft.at)
+        if self.drafts:
+            self.plan.totals["visits"] = len(self.drafts)
+        if known := sum(bool(draft.record.version) for draft in self.drafts.values()):
+            message = f"The project has {known:,} of these visits already. What it has is not added again."
+            self.plan.inquiry.note("stored-already", message)
+
+    def _take_stored(self, site: Site, day: date, design: str, label: str) -> Visit | None:
+        stored = self._stored.get((site.id, day), [])
+        alike = [
+            visit
+            for visit in stored
+            if design in (visit.survey.design, visit.stratum and visit.stratum.design)
+        ]
+        named = [visit for visit in alike if _label_note(label).casefold() in visit.notes.casefold()]
+        unnamed = [visit for visit in alike if not label or not visit.notes.startswith(_LABEL_NOTE)]
+        found = min(named or unnamed, key=lambda visit: bool(visit.deleted_at), default=None)
+        if found:
+            stored.remove(found)
+        return found
+
+    def _survey(self, name: str, design: str, day: date, at: Origin) -> Survey:
+        year = "" if day == UNDATED else f" {day.year}"
+        name = self.plan.inquiry.given("survey") or name or f"{Design(design).label}{year}"
+        if (other := self._surveys.get(name.casefold())) and other.design != design:
+            if not other.version:
+                name = f"{name[:90]}: {Design(design).label.lower()}"
+            elif not other.strata.filter(design=design).exists():
+                message = f"The survey “{other}” has another design: {other.get_design_display().lower()}."
+                self.plan.inquiry.error("design-differs", f"{message} Name another survey.")
+        if name.casefold() not in self._surveys:
+            survey = Survey(name=name, design=design, start_date=day, end_date=day)
+            self._surveys[name.casefold()] = self.plan.add(survey, at)
+        survey = self._surveys[name.casefold()]
+        is_imported = not survey.version or survey.source_id
+        if is_imported and survey.end_date and not survey.start_date <= day <= survey.end_date:
+            survey.start_date, survey.end_date = min(survey.start_date, day), max(survey.end_date, day)
+            if survey.version and survey not in self.plan.edits:
+                self.plan.edits.append(survey)
+        return survey
+
+
+_LABEL_NOTE = "Recorded as “"
+
+
+def _label_note(label: str) -> str:
+    return f"{_LABEL_NOTE}{label}”."
+
+
+def _read_conditions(mapped: Mapped, drafts: list[VisitDraft | None]) -> None:
+    settle(mapped, "site_length", drafts, "length_m", mapped.measures("site_length"), fixed=True)
+    settle(mapped, "area", drafts, "area_m2", mapped.measures("area"), fixed=True)
+    if widths := [mapped.measures("width", column=column) for column in mapped.columns("width")]:
+        rows = ([width for width in row if width] for row in zip(*widths, strict=True))
+        settle(mapped, "width", drafts, "widths_m", rows, fixed=True)
+    if mapped.distinct("temperature"):
+        is_warm = max(mapped.figures(mapped.column("temperature")).values(), default=0) > 32
+        mapped.unit("temperature", sure=not is_warm, likely="f" if is_warm else "c")
+    settle(
+        mapped, "temperature", drafts, "water_temperature_c", mapped.measures("temperature", positive=False)
+    )
+    settle(mapped, "conductivity", drafts, "conductivity_us_cm", mapped.measures("conductivity"))
+    settle(
+        mapped, "occasion", drafts, "occasion", mapped.whole_numbers("occasion", 0, 32_000, level="warning")
+    )
+    settle(mapped, "crew", drafts, "crew", mapped.texts("crew", 200))
+    for name in ("start_time", "end_time"):
+        settle(mapped, name, drafts, name, mapped.times(name))

@@ -1,0 +1,186 @@
+"""What a column can hold, and the names that people give it. Each kind of record adds its own."""
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
+
+from apps.imports import units
+from apps.imports.units import Unit, Units
+from fishproj.tables.sheet import squash
+
+
+@dataclass(frozen=True)
+class Field:
+    """`synonyms` are listed best first. `{a,b}` stands for either, and a last `*` for any ending."""
+
+    name: str
+    label: str
+    synonyms: str = ""
+    units: Units = ()
+    # Several columns may hold it, such as five wetted widths.
+    many: bool = False
+
+    @cached_property
+    def _ranks(self) -> dict[str, int]:
+        words = [word for pattern in self.synonyms.split() for word in _expand(pattern)]
+        return {word: rank for rank, word in reversed(list(enumerate(words)))}
+
+    @cached_property
+    def _beginnings(self) -> tuple[str, ...]:
+        return tuple(word[:-1] for word in self._ranks if word.endswith("*"))
+
+    @cached_property
+    def _endings(self) -> list[tuple[str, Unit]]:
+        pairs = [(spelling, unit) for unit in self.units for spelling in unit.spellings.split()]
+        return sorted(pairs, key=lambda pair: -len(pair[0]))
+
+    def rank(self, heading: str) -> int | None:
+        """How well a column's name fits: 0 is best, and None is not at all."""
+        key = squash(heading)
+        stems = [key, *(stem for stem, _ in self._without_unit(key))]
+        if self.many:
+            stems += [re.sub(r"\d+$", "", stem) for stem in stems]
+        if ranks := [self._ranks[stem] for stem in stems if stem in self._ranks]:
+            return min(ranks)
+        return 10_000 if key.startswith(self._beginnings) else None
+
+    def unit_in(self, heading: str) -> Unit | None:
+        """The unit that a column's name states, also where a person mapped a name that we do not know."""
+        key = re.sub(r"(?<=[a-z]{3})\d+$", "", squash(heading)) if self.many else squash(heading)
+        for stem, unit in self._without_unit(key):
+            if re.sub(r"\d+$", "", stem) in self._ranks or not stem:
+                return unit
+        words = [squash(word) for word in re.split(r"[\s_.,()\[\]]+", heading) if squash(word)]
+        return next((unit for spelling, unit in self._endings if spelling in words[-1:]), None)
+
+    def _without_unit(self, key: str) -> list[tuple[str, Unit]]:
+        stems = [(key.removesuffix(ending), unit) for ending, unit in self._endings if key.endswith(ending)]
+        return stems + [(stem.removesuffix("in"), unit) for stem, unit in stems if stem.endswith("in")]
+
+
+def _expand(pattern: str) -> list[str]:
+    pieces = re.split(r"\{(.*?)\}", pattern)
+    options = [piece.split(",") if place % 2 else [piece] for place, piece in enumerate(pieces)]
+    return ["".join(parts) for parts in product(*options)]
+
+
+_NAMED = "{,name,id,code,no,number,num,nr,ref}"
+
+RIVER = Field(
+    "river",
+    "River",
+    f"{{river,stream,creek,waterbody,watercourse,water,tributary}}{_NAMED} gewasser riviere "
+    "rio elv vattendrag",
+)
+SECTION = Field(
+    "section", "Section", f"{{section,riversection,segment,sector}}{_NAMED} abschnitt troncon tramo"
+)
+SITE = Field(
+    "site",
+    "Site",
+    f"{{site,station,samplesite,samplingsite,surveysite,reach,location,locality,local,unit,habitatunit,transect,"
+    f"trap,plot,stn,loc}}{_NAMED} standort probestelle stelle sitio estacion stasjon lokal lokalitet",
+)
+LATITUDE = Field(
+    "latitude", "Latitude", "{,decimal,site,start}{latitude,lat}{,dd,deg,wgs84,start} ycoord{start,}"
+)
+LONGITUDE = Field(
+    "longitude",
+    "Longitude",
+    "{,decimal,site,start}{longitude,lon,long,lng}{,dd,deg,wgs84,start} xcoord{start,}",
+)
+RIVER_KM = Field("river_km", "River kilometre", "river{km,kilometre,kilometer,mile} rkm rm", units.KILOMETRES)
+HABITAT = Field(
+    "habitat", "Habitat", "habitat{,type,class,unittype} {unit,meso,mesohabitat}type mesohabitat stratum"
+)
+PLACE = (RIVER, SECTION, SITE, LATITUDE, LONGITUDE, HABITAT)
+
+DATE = Field(
+    "date",
+    "Date",
+    "{,survey,sample,sampling,visit,event,capture,catch,collection,collect,fishing,obs,observation,start}"
+    "date{,time} date{sampled,fished,surveyed,caught,collected,ofsurvey,ofvisit,ofcapture,ddmmyyyy,mmddyyyy,"
+    "yyyymmdd,ddmmyy,mmddyy} datum fecha dato timestamp",
+)
+YEAR = Field("year", "Year", "{,survey,sample}{year,yr} jahr annee ano ar")
+MONTH = Field("month", "Month", "{,survey,sample}{month,mon,mo} monat mois mes")
+DAY = Field("day", "Day of the month", "{,survey,sample}day jour dia")
+WHEN = (DATE, YEAR, MONTH, DAY)
+
+NOTES = Field("notes", "Notes", "{note,comment,remark}{s,} bemerkung{,en} remarques", many=True)
+VISIT = (
+    *PLACE,
+    *WHEN,
+    Field("survey", "Survey", "{survey,campaign}name survey campaign"),
+    Field(
+        "visit", "Visit's identifier", "{visit,transect,survey,samplingevent,event,sample}{id,key,code} visit"
+    ),
+    Field("occasion", "Occasion", "{occasion,round}{,no,number}"),
+    Field(
+        "crew", "Crew", "crew{,names,members} {observer,surveyor,operator,diver,snorkeler}{s,} personnel team"
+    ),
+    Field("start_time", "Start time", "{,site,visit,survey}starttime time{start,in,started} time"),
+    Field("end_time", "End time", "{,site,visit,survey}{end,stop,finish}time time{end,out,ended}"),
+    Field(
+        "site_length",
+        "Length fished",
+        "{site,reach,station,section,stream,transect,unit,sample,sampled,survey,fished,measuredreach}"
+        "{length,len} length{fished,sampled,surveyed,ofsite,ofreach} distance{,fished,sampled} length",
+        units.METRES,
+    ),
+    Field(
+        "width",
+        "Wetted width",
+        "{,mean,avg,average,ave}{wetted,wet,,site,stream,reach,channel,unit}width "
+        "width{mean,avg} breite largeur",
+        (*units.METRES[:3], units.SMALL_METRES[1]),
+        many=True,
+    ),
+    Field(
+        "area",
+        "Area fished",
+        "{,site,wetted,wet,fished,sample,sampled,surface,reach,survey,unit}area "
+        "area{fished,sampled,surveyed} "
+        "flache surface areal",
+        units.SQUARE_METRES,
+    ),
+    Field("temperature", "Water temperature", "{water,,stream,h2o}{temperature,temp} wtemp", units.CELSIUS),
+    Field(
+        "conductivity",
+        "Conductivity (µS/cm)",
+        "{,specific,water,sp}{conductivity,conductance,cond}{,uscm,us}",
+    ),
+)
+
+SPECIES = Field(
+    "species",
+    "Species",
+    "{scientific,latin,sci}name {,fish}species{,name,commonname} commonname "
+    "{species,spp,sp,spec,fish}{code,id} "
+    "taxon{,name,code,id} spp sp {,fisch}art espece especie",
+)
+LENGTH = Field(
+    "length",
+    "Fish length",
+    "{,fish}{fork,total,standard,,body}{length,len} length{fork,total} fl tl sl lange "
+    "longueur longitud lengde langd",
+    units.MILLIMETRES,
+)
+WEIGHT = Field(
+    "weight",
+    "Fish weight",
+    "{,fish,wet,body,mean,avg,average}{weight,wt,wgt,mass} gewicht poids peso vekt vikt",
+    units.GRAMS,
+)
+COUNT = Field(
+    "count",
+    "Number of fish",
+    "{,fish,bulkfish,bulk,catch}count catch {number,num,no,n,nr}{fish,offish,caught,captured,observed,seen,"
+    "individuals,ofindividuals} fish{caught,number} individualcount total{catch,count,fish,caught,number} "
+    "n number num quantity qty caught individuals abundance tally freq frequency anzahl "
+    "nombre effectif antall antal "
+    "cantidad total",
+)
+TAG = Field("tag", "Tag", "{hextag,pittag,pit,tag,floytag,floy,anchortag,dectag}{,id,code,no,number,num}")
+SEX = Field("sex", "Sex", "{,fish}sex gender")
