@@ -1,8 +1,10 @@
 """`fishproj estimate`: its arguments come from the method's declaration."""
 
 import argparse
+import gc
 import json
 import re
+import sys
 from pathlib import Path
 
 from fishproj import estimators
@@ -15,19 +17,37 @@ from fishproj.tables import read_table
 
 
 def main(arguments: list[str]) -> int:
+    # A large table makes many objects and no cycles, and looking for cycles only slows it.
+    gc.disable()
+    try:
+        return _estimate(arguments)
+    finally:
+        gc.enable()
+
+
+def _estimate(arguments: list[str]) -> int:
     chooser = command_parser("estimate")
     chooser.add_argument("method", help="see `fishproj methods`; `fishproj estimate METHOD --help` has more")
     method = estimators.load(chooser.parse_args(arguments[:1]).method)
     given = vars(_parser(method).parse_args(_attach_negative_values(arguments[1:])))
-    tables = {name: read_table(given[name], spec.rows) for name, spec in method.tables.items() if given[name]}
+    tables = {
+        name: read_table(given[name], spec.rows, notify=_notify)
+        for name, spec in method.tables.items()
+        if given[name]
+    }
     options = {name: option_text(given[name]) for name in COMMON_OPTIONS | method.options}
     by = [column.strip() for column in option_text(given["by"]).split(",") if column.strip()]
     result = method.run(tables, options, by=by)
     if given["json"]:
-        print(json.dumps(result.to_dict(), allow_nan=False))
+        print(json.dumps(result.to_dict(), allow_nan=False, check_circular=False))
     else:
         print(_readable(method, result, COMMON_OPTIONS["confidence"].clean(options["confidence"])))
     return 0
+
+
+def _notify(text: str) -> None:
+    """Tell what the reader assumed of a file, apart from the result."""
+    print(printable(f"fishproj: {text}"), file=sys.stderr)
 
 
 def _parser(method: Method[...]) -> argparse.ArgumentParser:

@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from fishproj.estimators.core.cells import LARGEST_NUMBER
 from fishproj.estimators.core.result import Findings
 from fishproj.estimators.core.table import Table
 from fishproj.estimators.core.wording import listed
@@ -52,6 +53,9 @@ class Column:
             table.refuse_where(numbers < minimum, self.name, problem)
         if self.above is not None:
             table.refuse_where(numbers <= self.above, self.name, f"this must be above {self.above:g}.")
+        if self.above == 0:
+            # Such columns are divided by, and the quotient must stay far from overflow.
+            table.refuse_where(numbers < 1 / LARGEST_NUMBER, self.name, "this number is too small.")
         if self.maximum is not None:
             table.refuse_where(
                 numbers > self.maximum, self.name, f"this must be {self.maximum:,.15g} or less."

@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date, datetime
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any, NoReturn, TypeVar
 
 import numpy as np
@@ -37,6 +37,8 @@ class Table:
         source: str = "",
         row_numbers: Sequence[int] | None = None,
     ) -> None:
+        if any(isinstance(columns[name], str) or not isinstance(columns[name], Iterable) for name in columns):
+            raise InputError("each column must be a list of cells.", source=source)
         self.source = source
         self.names = tuple(str(name) for name in columns)
         self._cells = {column_key(str(name)): list(columns[name]) for name in columns}
@@ -144,10 +146,13 @@ class Table:
         return self._cells[column_key(name)] if name in self else [math.nan] * len(self)
 
     def _convert(self, name: str, convert: Callable[[Any], T]) -> list[T]:
-        converted = []
-        for index, cell in enumerate(self._column(name)):
-            try:
-                converted.append(convert(cell))
-            except ValueError as error:
-                self.refuse(index, name, str(error))
+        column = self._column(name)
+        # Columns from files repeat a few texts many times over, so each is converted once.
+        once = cache(convert) if set(map(type, column)) == {str} else convert
+        converted: list[T] = []
+        try:
+            for cell in column:
+                converted.append(once(cell))
+        except ValueError as error:
+            self.refuse(len(converted), name, str(error))
         return converted

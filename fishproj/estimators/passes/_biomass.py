@@ -8,7 +8,7 @@ import numpy as np
 
 from fishproj.estimators.core import Group, intervals
 from fishproj.estimators.passes._frame import SiteKey, Stratum, all_sites
-from fishproj.estimators.passes._roll_up import Level, RollUp, Subject
+from fishproj.estimators.passes._roll_up import FISH, Level, RollUp, Subject
 from fishproj.estimators.passes._totals import (
     NO_BOUNDS,
     Bounds,
@@ -64,7 +64,7 @@ class SizeClass:
         fish, weight = self.fish[key], self.weights.get(key)
         if weight is None or not fish.value > 0:
             return NO_BOUNDS
-        grams = np.array([weight.value, *intervals.lognormal(weight.value, weight.se, confidence)])
+        grams = np.array([weight.value, *weight.bounds(confidence)])
         return intervals.of_product(*np.column_stack([(fish.value, *fish.bounds), grams / _GRAMS_PER_KG]))
 
 
@@ -87,6 +87,8 @@ def report_sum(
 ) -> list[tuple[Level, Total, Bounds]]:
     """Report the sum of these classes at every level."""
     figures = {key: site_sum([figures[key] for figures in classes]) for key in classes[0]}
+    if subject is FISH:
+        figures = {key: _in_whole_fish(figure) for key, figure in figures.items()}
     return roll_up.report(subject, figures, [_expand_sum(stratum, classes) for stratum in roll_up.strata])
 
 
@@ -96,7 +98,7 @@ def report_biomass(roll_up: RollUp, classes: Sequence[SizeClass]) -> None:
     totals = report_sum(roll_up, BIOMASS, biomass)
     for site in all_sites(roll_up.strata):
         if len(classes) == 1 and (weight := classes[0].weights.get(site.key)):
-            bounds = intervals.lognormal(weight.value, weight.se, roll_up.confidence)
+            bounds = weight.bounds(roll_up.confidence)
             roll_up.found.add("mean_weight_g", site.group, weight.value, weight.se, *bounds)
         else:
             kilograms = sum(figures[site.key].value for figures in biomass)
@@ -123,6 +125,12 @@ def _report_mean_weight(
     roll_up.found.add(
         "mean_weight_g", group, grams, mean.se, *mean.bounds(roll_up.interval, roll_up.confidence)
     )
+
+
+def _in_whole_fish(figure: SiteFigure) -> SiteFigure:
+    """Round bounds outward: at a small site, a fraction of a fish would shut out a likely number."""
+    lower, upper = np.round(figure.bounds, 9)
+    return replace(figure, bounds=(float(np.floor(lower)), float(np.ceil(upper))))
 
 
 def _expand_sum(stratum: Stratum, classes: Sequence[Figures]) -> Expansion:

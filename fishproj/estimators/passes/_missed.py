@@ -12,7 +12,7 @@ from scipy.special import betainc, gammaln, ndtr
 
 from fishproj.estimators.core import Floats, intervals
 
-_NEGLIGIBLE_WEIGHT = 1e-10
+_NEGLIGIBLE_WEIGHT = 1e-8
 # Up to here, adding the chance of every number is quicker than searching.
 _MOST_TERMS = 1500
 # From here the exact distribution is slow to compute, and as good as normal.

@@ -21,6 +21,7 @@ _SPREADS = np.linspace(0.05, 0.95, 10)
 _SPREAD_SCALE = 0.4
 # Smaller factors count as 0, because products that underflow are many times slower.
 _LOG_TINY = -300
+_NEGLIGIBLE = 1e-14
 
 # Value, standard error, lower bound and upper bound.
 Summary = tuple[float, float, float, float]
@@ -72,18 +73,23 @@ def fit_pool(pool: Pool, confidence: float) -> PoolFit:
     logits, total = _LOGITS[:, None], pool.total
     logs = log_likelihood(logits, pool.passes, total, pool.escapes)
     likelihood = _exp(logs - logs.max(axis=0))  # logits × sites
-    evidence = spread @ likelihood  # settings × sites
+    missing = log_missed(logits, pool.passes)
+    odds = np.exp(missing) / -np.expm1(missing)  # fish missed for each one caught
+    evidence, summed_odds = np.hsplit(
+        spread @ np.hstack([likelihood, likelihood * odds]), 2
+    )  # settings × sites
     logs = log_prior + np.log(evidence).sum(axis=1)
     posterior = _exp(logs - logs.max())
     posterior /= posterior.sum()
-    # Settings that the data rule out are given no weight, and must not divide by 0.
-    evidence[posterior == 0] = 1
+    by_mean = posterior.reshape(len(_MEANS), -1).sum(axis=1)
 
-    missing = log_missed(logits, pool.passes)
-    odds = np.exp(missing) / -np.expm1(missing)  # fish missed for each one caught
-    setting_odds = spread @ (likelihood * odds) / evidence
-    weights = np.where(posterior[:, None] > 1e-30, posterior[:, None] / evidence, 0)
-    site_posterior = likelihood * (spread.T @ weights)
+    # Settings that the data rule out need no more work, and must not divide by 0.
+    likely = np.flatnonzero(posterior > _NEGLIGIBLE)
+    posterior, setting_odds = posterior[likely], summed_odds[likely] / evidence[likely]
+    weights = np.zeros_like(evidence)
+    weights[likely] = posterior[:, None] / evidence[likely]
+    span = slice(likely[0], likely[-1] + 1)
+    site_posterior = likelihood * (weights[span].T @ spread[span]).T
     mean_odds, mean_square = posterior @ setting_odds, (site_posterior * odds**2).sum(axis=0)
     odds_variance = np.maximum(mean_square - posterior @ setting_odds**2, 0)
 
@@ -101,7 +107,7 @@ def fit_pool(pool: Pool, confidence: float) -> PoolFit:
             for i, catch in enumerate(total.tolist())
         ],
         site_capture=_summaries(_LOGITS, site_posterior, confidence),
-        capture=_summaries(_MEANS, posterior.reshape(len(_MEANS), -1).sum(axis=1)[:, None], confidence)[0],
+        capture=_summaries(_MEANS, by_mean[:, None], confidence)[0],
         shared_cv=float(np.sqrt(np.expm1(posterior @ (log_growth - centre) ** 2))),
     )
 

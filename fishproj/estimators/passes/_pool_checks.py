@@ -1,9 +1,9 @@
 """What can be wrong with the catches of a pool or of one of its sites, in words for the biologist."""
 
+from bisect import bisect_left
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.optimize import brentq
 from scipy.special import chdtrc, ndtri
 
 from fishproj.estimators.core.wording import listed
@@ -16,6 +16,7 @@ Finding = tuple[str, str]
 _TELLING_CATCH, _NOTABLE_CATCH = 20, 10
 _RISE_LEVEL, _FIT_LEVEL, _LEAST_EXPECTED = 0.025, 0.01, 5
 _LOW_CAPTURE = 0.25
+_STEPS = 2**24
 
 
 def rising_sites(pool: Pool) -> list[Finding | None]:
@@ -92,8 +93,13 @@ def _fits_badly(pool: Pool, site: int) -> bool:
     if total < _LEAST_EXPECTED * len(counts) or not escapes:
         return False
     earlier = np.arange(len(counts))
-    surplus = total * earlier - escapes
-    shares = brentq(lambda escape: surplus @ escape**earlier, 0, 1) ** earlier
+    surplus = (total * earlier - escapes).tolist()
+
+    def expected_surplus(step: int) -> float:
+        return float(sum([amount * (step / _STEPS) ** power for power, amount in enumerate(surplus)]))
+
+    # The best chance of escape is the one at which fish are expected to escape as often as these did.
+    shares = (bisect_left(range(_STEPS), 0.0, key=expected_surplus) / _STEPS) ** earlier
     expected = total * shares / shares.sum()
     chi_square = ((counts - expected) ** 2 / expected).sum()
     return bool(expected.min() >= _LEAST_EXPECTED and chdtrc(len(counts) - 2, chi_square) < _FIT_LEVEL)

@@ -4,10 +4,11 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from fishproj.estimators.core import Column, Findings, Floats, Rows, Table
+from fishproj.estimators.core import Column, Findings, Floats, Rows, Table, intervals
 from fishproj.estimators.core.weight_length import FEWEST_FISH, WeightLength, fit_weight_length
 from fishproj.estimators.core.wording import counted
 from fishproj.estimators.passes._frame import Site, SiteKey
@@ -34,15 +35,19 @@ _STRETCH = 1.2
 
 @dataclass(frozen=True)
 class MeanWeight:
-    """In grams. `variance` is its own, without what is `shared`."""
+    """In grams. `variance` is its own, without what is `shared`; `df` says how well that is known."""
 
     value: float
     variance: float
     shared: Shared
+    df: float
 
     @property
     def se(self) -> float:
         return math.sqrt(self.variance + shared_variance(self.shared))
+
+    def bounds(self, confidence: float) -> tuple[float, float]:
+        return intervals.lognormal(self.value, self.se, confidence, self.df)
 
 
 @dataclass(frozen=True)
@@ -67,7 +72,7 @@ class Sample:
     def mean(self) -> float:
         return float(self.counts @ self.weights / self.size)
 
-    @property
+    @cached_property
     def spread(self) -> float:
         """The squared coefficient of variation among fish, with the scatter that predictions lack."""
         relative = self.weights / self.mean
@@ -75,15 +80,15 @@ class Sample:
         unseen = self.line.scatter * (self.counts * self.predicted) @ relative**2 if self.line else 0
         return float(seen + unseen / self.size)
 
-    def mean_weight(self, class_spread: float) -> MeanWeight:
-        spread = (self.spread if self.size >= _FEW_FISH else 0) or class_spread
+    def mean_weight(self, whole_class: "Sample") -> MeanWeight:
+        guide = self if self.size >= _FEW_FISH and self.spread else whole_class
         shared: Shared = {}
         if self.line and (guessed := self.predicted > 0).any():
             level, slope = (
                 np.array(self.line.errors(self.lengths[guessed])) @ self.counts[guessed] / self.size
             )
             shared = {"level of the line": float(level), "slope of the line": float(slope)}
-        return MeanWeight(self.mean, self.mean**2 * spread / self.size, shared)
+        return MeanWeight(self.mean, self.mean**2 * guide.spread / self.size, shared, max(guide.size - 1, 1))
 
 
 def read_sample(fish: Table) -> Sample | None:
@@ -128,14 +133,14 @@ def class_weights(
     _warn_of_lengths(found, sample.take([row for listed in rows.values() for row in listed]))
     usable = {key: [row for row in listed if sample.weights[row] > 0] for key, listed in rows.items()}
     samples = {key: sample.take(listed) for key, listed in usable.items() if listed}
-    spread = sample.take([row for listed in usable.values() for row in listed]).spread if samples else 0
-    if samples and not spread:
+    whole_class = sample.take([row for listed in usable.values() for row in listed])
+    if samples and not whole_class.spread:
         message = (
             "Too few fish were weighed singly to show how much their weights vary, so the interval for "
             "biomass is too narrow. Weigh more fish."
         )
         found.warn("partial-variance", {}, message)
-    means = {key: part.mean_weight(spread) for key, part in samples.items()}
+    means = {key: part.mean_weight(whole_class) for key, part in samples.items()}
     between = _spread_between_sites(list(means.values()))
     for section in dict.fromkeys(key[0] for key in samples):
         lenders = {key: means[key] for key in samples if key[0] == section}
@@ -171,7 +176,8 @@ def _lend(
     shared = add_up(scaled(mean.shared, shares[key]) for key, mean in means.items())
     # The lenders are only a sample of the section's sites, and each borrower differs from the section too.
     shared[object()] = value * math.sqrt(between * sum(share**2 for share in shares.values()))
-    return means | dict.fromkeys(lacking, MeanWeight(value, between * value**2, shared))
+    df = sum(mean.df for mean in means.values())
+    return means | dict.fromkeys(lacking, MeanWeight(value, between * value**2, shared, df))
 
 
 def _warn_of_lengths(found: Findings, sample: Sample) -> None:

@@ -49,7 +49,6 @@ ABOUT = About(
     quantities=(
         Quantity("abundance", "Abundance", "fish"),
         Quantity("capture_probability", "Capture probability"),
-        Quantity("catch", "Catch", "fish"),
     ),
     assumptions=(CLOSED_SITE, "Every pass has the same effort.", STEADY_CAPTURE),
     formulas=(
@@ -117,7 +116,6 @@ def removal(
             found.add("capture_probability", group, None)
         else:
             _report_fit(found, group, counts, fits[site])
-        found.add("catch", group, sum(counts))
     return found.result()
 
 
@@ -238,7 +236,6 @@ def _report_jackknives(found: Findings, sites: Sites, adjusted: bool, confidence
                 _warn_of_zero_variance(found, group)
             if not _falls(counts):
                 _warn_of_poor_depletion(found, group, counts)
-        found.add("catch", group, total)
 
 
 def _common_capture_probability(found: Findings, sites: Sites) -> float | None:
