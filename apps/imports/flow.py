@@ -1,8 +1,6 @@
 """The steps of an import. Pages, the API and the command all take these."""
 
-import hashlib
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
 from django.core.exceptions import PermissionDenied, ValidationError
@@ -12,8 +10,8 @@ from django.utils import timezone
 
 from apps.accounts.access import require_role
 from apps.accounts.models import Project, Role, User
-from apps.imports import storing
-from apps.imports.models import Import, ImportFile
+from apps.imports import originals, storing
+from apps.imports.models import Import
 from apps.imports.plan import Plan
 from apps.imports.planning import GivenFile, Progress, make_plan
 from apps.imports.preview import describe
@@ -40,6 +38,7 @@ def file_names(given: Sequence[str]) -> list[str]:
     return names
 
 
+@transaction.atomic
 def receive(
     project: Project, files: Sequence["File[Any]"], answers: Mapping[str, str], *, by: User | None
 ) -> Import:
@@ -49,28 +48,10 @@ def receive(
         raise ValidationError(f"Give from 1 to {MOST_FILES} files.")
     if sum(file.size for file in files) > limits.MOST_BYTES:
         raise ValidationError(f"The files hold more than {limits.MOST_BYTES:,} bytes. Import them in parts.")
-    upload = Import(project=project, answers=dict(answers), created_by=by, acting_user=by)
-    kept = []
-    for place, (file, name) in enumerate(
-        zip(files, file_names([file.name or "" for file in files]), strict=True)
-    ):
-        digest = hashlib.sha256()
-        for chunk in file.chunks():
-            digest.update(chunk)
-        kept.append(
-            ImportFile(
-                project=project,
-                upload=upload,
-                place=place,
-                name=name,
-                size=file.size,
-                sha256=digest.hexdigest(),
-            )
-        )
-        kept[-1].content.save(name, file, save=False)
-    with transaction.atomic():
-        upload.save()
-        ImportFile.objects.bulk_create(kept)
+    upload = Import.objects.create(project=project, answers=dict(answers), created_by=by, acting_user=by)
+    names = file_names([file.name or "" for file in files])
+    for place, (file, name) in enumerate(zip(files, names, strict=True)):
+        originals.keep(upload, place, name, file.chunks(originals.PIECE_BYTES))
     return upload
 
 
@@ -102,8 +83,6 @@ def ask_to_store(upload: Import, *, by: User | None, approve: bool = False) -> N
 def discard(upload: Import, *, by: User | None) -> None:
     """Forget an upload that was never imported."""
     _advance(upload, (Status.PREVIEW,), Status.PREVIEW, by)
-    for file in upload.files.all():
-        transaction.on_commit(lambda content=file.content: content.delete(save=False))  # type: ignore[misc]
     upload.delete()
 
 
@@ -171,8 +150,10 @@ def _plan_and_store(upload: Import, progress: Progress) -> None:
 
 
 def _plan(upload: Import, progress: Progress) -> Plan:
-    files = [GivenFile(file.name, Path(file.content.path)) for file in upload.files.all()]
-    return make_plan(files, upload.project, upload.answers, by=upload.acting_user, progress=progress)
+    kept = list(upload.files.all())
+    with originals.on_disk(kept) as paths:
+        files = [GivenFile(file.name, path) for file, path in zip(kept, paths, strict=True)]
+        return make_plan(files, upload.project, upload.answers, by=upload.acting_user, progress=progress)
 
 
 def _advance(upload: Import, expected: tuple[Status, ...], status: Status, by: User | None) -> None:

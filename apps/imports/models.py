@@ -42,18 +42,12 @@ class Import(InProject):
         return self.status in (self.Status.READING, self.Status.STORING, self.Status.UNDOING)
 
 
-def _kept_at(file: "ImportFile", _name: str) -> str:
-    """Nothing that the user chose goes into a path."""
-    return f"imports/{file.project_id}/{file.id}"
-
-
 class ImportFile(InProject):
     """An original file, kept as it came."""
 
     upload = models.ForeignKey(Import, on_delete=models.CASCADE, related_name="files")
     place = models.PositiveSmallIntegerField()
     name = models.CharField(max_length=200)
-    content = models.FileField(upload_to=_kept_at)
     size = models.PositiveBigIntegerField()
     sha256 = models.CharField(max_length=64)
     # One for each of its sheets that gave records.
@@ -64,6 +58,17 @@ class ImportFile(InProject):
 
     def __str__(self) -> str:
         return self.name
+
+
+class FilePiece(models.Model):
+    """Part of a file's bytes, packed with zlib. In parts, no file is ever in memory whole."""
+
+    file = models.ForeignKey(ImportFile, on_delete=models.CASCADE, related_name="pieces")
+    number = models.PositiveIntegerField()
+    packed = models.BinaryField()
+
+    def __str__(self) -> str:
+        return f"Part {self.number} of {self.file}"
 
 
 class Habit(InProject):

@@ -3,7 +3,9 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from itertools import count
 from typing import TypeVar
+from uuid import UUID, uuid4
 
 from django.db.models import Q
 
@@ -16,6 +18,11 @@ R = TypeVar("R", bound=Record)
 Sourced = tuple[Record, Origin]
 
 MOST_ROWS_PREVIEWED = 300
+
+
+def ids_in_order() -> Iterator[UUID]:
+    """Rising from a random start, so that records list in the file's order and are quick to index."""
+    return (UUID(int=number) for number in count(uuid4().int >> 32 << 32))
 
 
 @dataclass

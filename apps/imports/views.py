@@ -5,13 +5,14 @@ from uuid import UUID
 from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.core.paginator import Paginator
-from django.http import FileResponse, Http404, HttpResponse
+from django.http import HttpResponse, StreamingHttpResponse
 from django.shortcuts import redirect, render
+from django.utils.http import content_disposition_header
 from django.views.decorators.http import require_GET, require_http_methods, require_POST
 
 from apps.accounts.access import SignedInRequest, fetch, fetch_project
 from apps.accounts.models import Role
-from apps.imports import flow
+from apps.imports import flow, originals
 from apps.imports.forms import AnswersForm, UploadForm
 from apps.imports.models import Import, ImportFile
 from apps.jobs.queue import cancel
@@ -95,14 +96,14 @@ def stop(request: SignedInRequest, import_id: UUID) -> HttpResponse:
 
 
 @require_GET
-def original(request: SignedInRequest, file_id: UUID) -> FileResponse:
+def original(request: SignedInRequest, file_id: UUID) -> StreamingHttpResponse:
     file = fetch(ImportFile, request.user, file_id, Role.TECHNICIAN)
-    try:
-        content = file.content.open()
-    except OSError:
-        raise Http404("The file is no longer in the data folder.") from None
-    return FileResponse(
-        content, as_attachment=True, filename=file.name, content_type="application/octet-stream"
+    headers = {
+        "Content-Disposition": content_disposition_header(True, file.name),
+        "Content-Length": file.size,
+    }
+    return StreamingHttpResponse(
+        originals.content(file), content_type="application/octet-stream", headers=headers
     )
 
 

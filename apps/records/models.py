@@ -1,3 +1,4 @@
+import dataclasses
 import json
 from dataclasses import dataclass
 from functools import cache
@@ -22,6 +23,8 @@ class Writer:
     user: User | None
     role: Role
     reason: str
+    # What `check_write` has looked up, so that a write of many records asks the store once.
+    known: dict[Any, Any] = dataclasses.field(default_factory=dict)
 
 
 class Source(InProject):

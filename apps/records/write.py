@@ -19,6 +19,7 @@ from django.utils import timezone
 
 from apps.accounts.access import require_role
 from apps.accounts.models import InProject, Role, User
+from apps.records import bulk
 from apps.records.models import Change, Conflict, Record, Writer
 
 R = TypeVar("R", bound=Record)
@@ -73,10 +74,13 @@ def create_many(records: Sequence[R], *, by: User | None) -> None:
     writer = _writer(records[0], by, "", model.CREATE_ROLE or model.WRITE_ROLE)
     for record in records:
         record.project_id = records[0].project_id
-        _validate(record, None)
+    _clean_values(*records)
+    for record in records:
+        record.complete(None)
+        record.clean()
         record.check_write(None, writer)
-        record.version, record.created_by, record.updated_at = 1, by, now
-    model.with_deleted.bulk_create(records, batch_size=2000)
+        record.version, record.created_by_id, record.updated_at = 1, by.id if by else None, now
+    bulk.insert(records)
     records_changed.send(model, records=records)
 
 
@@ -179,18 +183,27 @@ def _validate(record: R, stored: R | None) -> None:
     record.clean()
 
 
-def _clean_values(record: Record) -> None:
+def _clean_values(*records: Record) -> None:
     """Each field by itself. Links must lead to live records of the same project."""
-    plain = {field.name for field in record.content_fields() if field.editable and not field.is_relation}
-    record.clean_fields(exclude={field.name for field in record._meta.fields} - plain)
-    for field in record.content_fields():
+    first = records[0]
+    plain = [field for field in first.content_fields() if field.editable and not field.is_relation]
+    if len(records) == 1:
+        # A form wants to hear of every field at once.
+        first.clean_fields(exclude={field.name for field in first._meta.fields if field not in plain})
+    else:
+        for field in plain:
+            bulk.clean_column(records, field)
+    for field in first.content_fields():
         if isinstance(field, models.JSONField) and field.has_default():
-            # Django does not validate empty values, so "" or {} could stand where a list belongs.
-            setattr(record, field.name, getattr(record, field.name) or field.get_default())
+            for record in records:
+                # Django does not validate empty values, so "" or {} could stand where a list belongs.
+                setattr(record, field.name, getattr(record, field.name) or field.get_default())
         if field.is_relation:
-            _check_link(record, field)
-    for name, model in record.ID_LISTS.items():
-        setattr(record, name, _clean_ids(record, name, model))
+            for record in {getattr(record, field.attname): record for record in records}.values():
+                _check_link(record, field)
+    for name, model in first.ID_LISTS.items():
+        for record in records:
+            setattr(record, name, _clean_ids(record, name, model))
 
 
 def _clean_ids(record: Record, name: str, model: type[Record]) -> list[str]:

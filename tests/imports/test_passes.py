@@ -1,6 +1,7 @@
 from datetime import date
 
 from apps.accounts.models import Project
+from apps.imports import originals
 from apps.imports.models import Import
 from apps.surveys.models import Catch, Stratum, Survey, Visit
 from tests.imports.helpers import LONG, asked, by_pass, places
@@ -25,8 +26,7 @@ def test_each_record_knows_its_row_and_the_file_is_kept(run):
 
     zero = Catch.objects.get(count=0)
     assert (zero.source.name, zero.source_row) == ("file1.csv", 7)
-    with Import.objects.get().files.get().content.open() as kept:
-        assert kept.read() == LONG.encode()
+    assert b"".join(originals.content(Import.objects.get().files.get())) == LONG.encode()
 
 
 def test_importing_twice_adds_nothing(run):

@@ -34,7 +34,11 @@ class FieldRecord(Record):
     def check_write(self, stored: Self | None, writer: Writer) -> None:
         if writer.user is None or (writer.reason and writer.role.includes(Role.BIOLOGIST)):
             return
-        if not any(record.owning_visit.is_approved_now() for record in (stored, self) if record):
+        visits = [record.owning_visit for record in (stored, self) if record]
+        for visit in visits:
+            if visit not in writer.known:
+                writer.known[visit] = visit.is_approved_now()
+        if not any(writer.known[visit] for visit in visits):
             return
         if not writer.role.includes(Role.BIOLOGIST):
             raise PermissionDenied("This visit is approved. Ask a biologist to change it or send it back.")

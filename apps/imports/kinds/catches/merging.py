@@ -5,10 +5,12 @@ from collections.abc import Iterator
 from typing import Any
 from uuid import UUID
 
+from django.utils import timezone
+
 from apps.imports.inquiry import Origin
 from apps.imports.kinds.base import Desk
 from apps.imports.kinds.catches.drafts import Catches, Fish, PassDraft
-from apps.imports.plan import Sourced
+from apps.imports.plan import Sourced, ids_in_order
 from apps.surveys.models import Catch, Pass
 
 KEEP, ADD, REPLACE = "keep", "add", "replace"
@@ -45,9 +47,13 @@ def plan_records(catches: Catches, desk: Desk) -> None:
 
 
 def _records(wanted: list[tuple[Pass, list[Fish]]]) -> Iterator[Sourced]:
+    ids, now = ids_in_order(), timezone.now()
     for fishing_pass, of_pass in wanted:
         for fish in of_pass:
             record = Catch(
+                id=next(ids),
+                created_at=now,
+                updated_at=now,
                 fishing_pass=fishing_pass,
                 species=fish.species,
                 size_class=fish.size_class,

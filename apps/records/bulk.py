@@ -1,0 +1,59 @@
+"""What makes `write.create_many` quick. Many records repeat few values, so each is worked on once."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from operator import attrgetter
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db import connections, models
+
+from apps.records.models import Record
+
+
+def clean_column(records: Sequence[Record], field: "models.Field[Any, Any]") -> None:
+    """As `Model.clean_fields`, for one field of many records."""
+
+    def clean(value: Any) -> Any:
+        return value if field.blank and value in field.empty_values else field.clean(value, records[0])
+
+    given = list(map(attrgetter(field.attname), records))
+    try:
+        cleaned = _once_each(clean, given)
+    except ValidationError as error:
+        raise ValidationError({field.name: error.error_list}) from None
+    for record, before, after in zip(records, given, cleaned, strict=True):
+        if after is not before:
+            setattr(record, field.attname, after)
+
+
+def insert(records: Sequence[Record]) -> None:
+    """As `bulk_create`, which spends most of its time building a placeholder for every value."""
+    connection, meta = connections["default"], records[0]._meta
+    fields = meta.concrete_fields
+    columns = [
+        _once_each(
+            partial(field.get_db_prep_save, connection=connection),
+            list(map(attrgetter(field.attname), records)),
+        )
+        for field in fields
+    ]
+    quote = connection.ops.quote_name
+    target = f"{quote(meta.db_table)} ({', '.join(quote(str(field.column)) for field in fields)})"
+    rows = zip(*columns, strict=True)
+    with connection.cursor() as cursor:
+        if connection.vendor == "postgresql":
+            with connection.wrap_database_errors, cursor.copy(f"COPY {target} FROM STDIN") as copy:
+                for row in rows:
+                    copy.write_row(row)
+        else:
+            cursor.executemany(f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(fields))})", list(rows))
+    for record in records:
+        record._state.adding, record._state.db = False, connection.alias
+
+
+def _once_each(convert: Callable[[Any], Any], values: list[Any]) -> list[Any]:
+    """By identity, since 1, 1.0 and True are equal and lists have no hash."""
+    distinct = dict(zip(map(id, values), values, strict=True))
+    converted = {key: convert(value) for key, value in distinct.items()}
+    return list(map(converted.__getitem__, map(id, values)))
