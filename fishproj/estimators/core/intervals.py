@@ -4,7 +4,7 @@ import math
 from typing import TypeVar
 
 import numpy as np
-from scipy.special import ndtri, stdtrit
+from scipy.special import betaincinv, gammaincinv, ndtri, stdtrit
 
 from fishproj.estimators.core.table import Floats
 
@@ -59,3 +59,30 @@ def of_product(values: Floats, lowers: Floats, uppers: Floats) -> tuple[float, f
     """Bounds for a product of independent positive figures: `of_sum` on their logarithms."""
     lower, upper = np.exp(of_sum(np.log(values), np.log(np.maximum(lowers, 0)), np.log(uppers)))
     return float(lower), float(upper)
+
+
+def binomial_se(count: float, total: float) -> float:
+    """The standard error of the share count/total. Here and below, the total must be above 0."""
+    return math.sqrt(count * (total - count) / total**3)
+
+
+def wilson(count: float, total: float, confidence: float) -> tuple[float, float]:
+    """The score interval for the share count/total, without continuity correction (Wilson 1927)."""
+    z = critical_value(confidence)
+    centre = (count + z**2 / 2) / (total + z**2)
+    margin = z * math.sqrt(count * (total - count) / total + z**2 / 4) / (total + z**2)
+    return centre - margin if count > 0 else 0.0, centre + margin if count < total else 1.0
+
+
+def clopper_pearson(count: float, total: float, confidence: float) -> tuple[float, float]:
+    """The exact interval for the share count/total (Clopper and Pearson 1934)."""
+    start, end = tails(confidence)
+    lower = betaincinv(count, total - count + 1, start) if count > 0 else 0
+    upper = betaincinv(count + 1, total - count, end) if count < total else 1
+    return float(lower), float(upper)
+
+
+def exact_poisson(count: float, confidence: float) -> tuple[float, float]:
+    """The exact interval for the mean of a Poisson count (Garwood 1936)."""
+    start, end = tails(confidence)
+    return float(gammaincinv(count, start)) if count > 0 else 0.0, float(gammaincinv(count + 1, end))
