@@ -8,6 +8,8 @@ from typing import Any
 from celery import Celery, signals
 from django.conf import settings
 
+from fishproj.environment import FILE_BROKER
+
 WAKE = "fishproj.wake"
 
 
@@ -62,7 +64,7 @@ def _app() -> Celery:
 
 
 def _transport_options() -> dict[str, Any]:
-    if settings.BROKER_URL != "filesystem://":
+    if settings.BROKER_URL != FILE_BROKER:
         return {
             "global_keyprefix": settings.BROKER_KEY_PREFIX,
             "socket_connect_timeout": 2,

@@ -19,6 +19,8 @@ from django.core.files import locks
 
 from fishproj.errors import InputError
 
+# The host means nothing here, but Celery warns if there is none.
+FILE_BROKER = "filesystem://localhost"
 LOOPBACK_NAMES = ["localhost", "127.0.0.1", "[::1]"]
 HOST_NAME = r"[a-z0-9.-]+|\[[0-9a-f:.]+\]"
 
@@ -72,7 +74,7 @@ def database(folder: Path) -> dict[str, Any]:
 def broker_url() -> str:
     url = os.environ.get("REDIS_URL")
     if not url:
-        return "filesystem://"
+        return FILE_BROKER
     if not re.fullmatch(r"rediss?://([^/@]*@)?([\w.-]+|\[[\w:.]+\])(:\d{1,5})?(/\d*)?(\?.*)?", url):
         raise InputError("Write it like redis://host:6379/0.", source="REDIS_URL")
     if url.startswith("rediss:") and "ssl_cert_reqs" not in url:

@@ -1,13 +1,15 @@
 """Keeps one worker process alive for each queue."""
 
 import logging
+import os
 import signal
 import subprocess
 import sys
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import Self
 
 LANES = ("quick", "long")
@@ -65,6 +67,21 @@ def stop_worker(worker: subprocess.Popen[bytes]) -> None:
     except subprocess.TimeoutExpired:
         worker.kill()
         worker.wait()
+
+
+def exit_with_supervisor(*, first: Callable[[], None]) -> None:
+    """In a worker: exit when standard input closes, as it does however the supervisor ends."""
+    # On Windows a waiting read blocks all other use of a pipe, so take it out of others' reach.
+    pipe = os.dup(0)
+    with Path(os.devnull).open() as nothing:
+        os.dup2(nothing.fileno(), 0)
+
+    def watch() -> None:
+        os.read(pipe, 1)
+        first()
+        os._exit(0)
+
+    threading.Thread(target=watch, daemon=True).start()
 
 
 @contextmanager

@@ -5,6 +5,7 @@ import pytest
 import redis
 from django.db import connection, connections
 
+from fishproj.environment import FILE_BROKER
 from tests import browser
 from tests.cast import Cast
 from tests.workers import Workers
@@ -82,7 +83,7 @@ def sign_in():
 def workers(transactional_db, settings):
     """A broker of the test's own, Redis if REDIS_URL is set, and the means to start workers on it."""
     url = os.environ.get("REDIS_URL")
-    settings.BROKER_URL = url or "filesystem://"
+    settings.BROKER_URL = url or FILE_BROKER
     settings.BROKER_KEY_PREFIX = f"fishproj-test-{uuid.uuid4().hex}:"
     started = Workers()
     yield started

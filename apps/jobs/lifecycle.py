@@ -149,3 +149,4 @@ def prune() -> None:
     )
     old = Job.objects.filter(finished_at__lt=Now() - KEEP_FINISHED)
     old.filter(~Q(state=Job.State.FAILED) | Exists(later)).delete()
+    notes.prune()

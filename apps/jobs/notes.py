@@ -49,5 +49,13 @@ def discard(job_id: UUID) -> None:
             _path(job_id, topic).unlink()
 
 
+def prune() -> None:
+    """Remove notes that were written just as their job ended."""
+    for path in Path(settings.DATA_DIR, "jobs").glob("*"):
+        with suppress(OSError):
+            if time.time() - path.stat().st_mtime > 7 * 24 * 3600:
+                path.unlink()
+
+
 def _path(job_id: UUID, topic: Topic) -> Path:
     return Path(settings.DATA_DIR, "jobs", f"{job_id}.{topic}")

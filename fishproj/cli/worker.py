@@ -1,9 +1,6 @@
 """`fishproj worker`"""
 
 import argparse
-import os
-import sys
-import threading
 import time
 import warnings
 from pathlib import Path
@@ -12,7 +9,7 @@ from celery.exceptions import SecurityWarning
 
 from fishproj.cli import command_parser
 from fishproj.cli.store import open_store
-from fishproj.supervisor import LANES, Supervisor, until_stopped
+from fishproj.supervisor import LANES, Supervisor, exit_with_supervisor, until_stopped
 
 
 def main(arguments: list[str]) -> int:
@@ -46,17 +43,9 @@ def _work(lane: str, alive_file: Path | None, *, supervised: bool) -> int:
     from fishproj.celery import consume
 
     worker = Worker(Job.Lane(lane), alive_file)
-
-    def exit_with_supervisor() -> None:
-        # The pipe closes however the supervisor ends, on every system.
-        while os.read(sys.stdin.fileno(), 1024):
-            pass
-        worker.stop()
-        os._exit(0)
-
-    worker.start()
     if supervised:
-        threading.Thread(target=exit_with_supervisor, daemon=True).start()
+        exit_with_supervisor(first=worker.stop)
+    worker.start()
     # Celery's warning about root concerns pickled messages, and only JSON is accepted here.
     warnings.filterwarnings("ignore", category=SecurityWarning)
     try:

@@ -3,11 +3,17 @@
 import http.client
 import os
 import re
+import socket
 import subprocess
 import sys
 from contextlib import closing, contextmanager
 
 from tests.workers import PATIENCE, wait_until
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
 
 
 class Installation:

@@ -20,7 +20,7 @@ def test_invite_prints_a_link_that_opens(cast, client, capsys):
 def test_an_unknown_project_gets_the_list_of_known_ones(cast, capsys):
     assert main(["invite", "--project", "Tay", "--role", "agency"]) == 2
 
-    assert 'no project named "Tay". Projects here: "Test river"' in capsys.readouterr().err
+    assert 'no project called "Tay". The projects are: Test river' in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(("password", "code"), [("three wet waders", 0), ("1234", 2), ("", 2)])

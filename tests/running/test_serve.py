@@ -7,6 +7,7 @@ import sys
 import psutil
 import pytest
 
+from tests.running.installation import free_port
 from tests.workers import wait_until
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="Needs POSIX signals.")
@@ -56,7 +57,7 @@ def test_workers_end_with_the_server(installation, name):
 
         wait_until(lambda: all(map(gone, family)), "the workers to end")
         assert server.process.wait() == (-9 if name == "SIGKILL" else 0)
-        assert "Traceback" not in server.output
+        assert server.output.endswith("Press Ctrl-C to stop.\n")
 
 
 @posix
@@ -82,8 +83,7 @@ def test_a_port_in_use_is_named(installation):
 @pytest.mark.parametrize(("proxy", "status"), [("", 200), ("127.0.0.2", 301)])
 def test_only_the_trusted_proxy_can_vouch_for_tls(installation, proxy, status):
     installation.environment |= {"FISHPROJ_URL": "https://fish.example.org", "FISHPROJ_TRUSTED_PROXY": proxy}
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        port = free.getsockname()[1]
+    port = free_port()
 
     with installation.serving("--no-workers", "--port", str(port)) as server:
         page = server.get("/sign-in/", port, Host="fish.example.org", X_Forwarded_Proto="https")
