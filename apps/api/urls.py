@@ -2,7 +2,17 @@ from django.urls import path, re_path
 from rest_framework.routers import SimpleRouter
 
 from apps.api import reference
-from apps.api.endpoints import accounts, analyses, history, methods, rivers, surveys
+from apps.api.endpoints import (
+    accounts,
+    analyses,
+    datasets,
+    handlings,
+    history,
+    methods,
+    rivers,
+    spawning,
+    surveys,
+)
 
 ENDPOINTS = {
     "projects": accounts.Projects,
@@ -18,6 +28,15 @@ ENDPOINTS = {
     "visits": surveys.Visits,
     "passes": surveys.Passes,
     "catches": surveys.Catches,
+    "marks": handlings.Marks,
+    "samples": handlings.Samples,
+    "redds": spawning.Redds,
+    "redd-sightings": spawning.ReddSightings,
+    "carcasses": spawning.Carcasses,
+    "carcass-sightings": spawning.CarcassSightings,
+    "datasets": datasets.Datasets,
+    "series": datasets.SeriesList,
+    "readings": datasets.ReadingsList,
     "analyses": analyses.Analyses,
     "exclusions": analyses.Exclusions,
     "answers": analyses.Answers,

@@ -267,7 +267,22 @@ def _change(record: Record, action: Change.Action, before: Any, after: Any, writ
 
 
 def _set_deleted(records: list[Record], was: datetime | None, to: datetime | None, writer: Writer) -> None:
-    """Delete or restore records of one type, then their parts. The time of deletion ties them together."""
+    """Delete or restore records with all their parts. The time of deletion ties them together."""
+    # Parts may refer to one another, so none is checked until all have gone or come back.
+    for batch in list(_move_with_parts(records, was, to, writer)):
+        model = type(batch[0])
+        for dependent, link in dependents(model, models.RESTRICT) if to else ():
+            if dependent.objects.filter(**{f"{link}__in": batch}).exists():
+                name, others = model._meta.verbose_name, dependent._meta.verbose_name_plural
+                raise ValidationError(f"This {name} still has {others}. Move or delete those first.")
+        for record in () if to else batch:
+            _clean_values(record)
+        records_changed.send(model, records=batch)
+
+
+def _move_with_parts(
+    records: list[Record], was: datetime | None, to: datetime | None, writer: Writer
+) -> Iterator[list[Record]]:
     model, ids, now = type(records[0]), [record.id for record in records], timezone.now()
     changes = []
     for record in records:
@@ -275,24 +290,18 @@ def _set_deleted(records: list[Record], was: datetime | None, to: datetime | Non
         if to:
             changes.append(_change(record, Change.Action.DELETED, record.content(), None, writer))
         else:
-            _clean_values(record)
             record.validate_constraints()
             changes.append(_change(record, Change.Action.RESTORED, None, record.content(), writer))
-    model.with_deleted.filter(id__in=ids).update(
-        deleted_at=to, version=models.F("version") + 1, updated_at=now
-    )
+    rows = model.with_deleted.filter(id__in=ids)
+    rows.update(deleted_at=to, version=models.F("version") + 1, updated_at=now)
     Change.objects.bulk_create(changes)
-    for dependent, link in _dependents(model, models.CASCADE):
+    yield records
+    for dependent, link in dependents(model, models.CASCADE):
         if parts := list(dependent.with_deleted.filter(deleted_at=was, **{f"{link}__in": ids})):
-            _set_deleted(parts, was, to, writer)
-    for dependent, link in _dependents(model, models.RESTRICT) if to else ():
-        if dependent.objects.filter(**{f"{link}__in": ids}).exists():
-            name, others = model._meta.verbose_name, dependent._meta.verbose_name_plural
-            raise ValidationError(f"This {name} still has {others}. Move or delete those first.")
-    records_changed.send(model, records=records)
+            yield from _move_with_parts(parts, was, to, writer)
 
 
-def _dependents(model: type[Record], on_delete: Any) -> Iterator[tuple[type[Record], str]]:
+def dependents(model: type[Record], on_delete: Any) -> Iterator[tuple[type[Record], str]]:
     for relation in model._meta.get_fields(include_hidden=True):
         if isinstance(relation, models.ManyToOneRel) and relation.on_delete is on_delete:
             dependent = relation.related_model

@@ -30,7 +30,11 @@ class VisitSheet:
 
     @classmethod
     def of(cls, visit: Visit) -> "VisitSheet":
-        catches = Catch.objects.filter(fishing_pass__visit=visit).select_related("species", "fishing_pass")
+        catches = (
+            Catch.with_parts_noted()
+            .filter(fishing_pass__visit=visit)
+            .select_related("species", "fishing_pass")
+        )
         return cls(visit, list(visit.passes.all()), list(catches))
 
     @property

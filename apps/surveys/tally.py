@@ -19,10 +19,10 @@ USUAL_PASSES = 3
 
 def is_tallied(catch: Catch) -> bool:
     """Whether a record is a bare count, which a cell of the grid may overwrite."""
-    details = (catch.length_mm, catch.weight_g, catch.notes or None)
-    return (
-        details == (None, None, None) and catch.fate == Catch.Fate.RELEASED and not catch.count_is_estimated
-    )
+    if (catch.length_mm, catch.weight_g) != (None, None) or catch.fate != Catch.Fate.RELEASED:
+        return False
+    details = (catch.notes, catch.sex, catch.adipose_fin, catch.injury, catch.count_is_estimated)
+    return not any(details) and not catch.has_parts
 
 
 def row_key(species_id: Any, size_class: str) -> tuple[str, str]:
@@ -92,7 +92,10 @@ def _rows(sheet: VisitSheet, editable: bool) -> list[list[str]]:
 
 def tallied(fishing_pass: Pass, species_id: str, size_class: str) -> list[Catch]:
     """The records behind one cell."""
-    key, catches = row_key(species_id, size_class), fishing_pass.catches.filter(species=UUID(species_id))
+    key, catches = (
+        row_key(species_id, size_class),
+        Catch.with_parts_noted().filter(fishing_pass=fishing_pass, species=UUID(species_id)),
+    )
     return [one for one in catches if is_tallied(one) and row_key(species_id, one.size_class) == key]
 
 

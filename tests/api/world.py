@@ -4,12 +4,16 @@ from dataclasses import dataclass, field
 
 from apps.accounts import projects
 from apps.accounts.models import Invitation, Role
+from apps.ages.models import Sample
 from apps.analyses.models import Analysis, Exclusion
 from apps.analyses.refresh import refresh_stale
 from apps.api import urls
+from apps.datasets.models import Dataset, Readings, Series
 from apps.jobs.models import Job
+from apps.marks.models import Mark
 from apps.records import write
 from apps.records.models import Change, Record
+from apps.spawning.models import Carcass, CarcassSighting, Redd, ReddSighting
 from apps.surveys import review
 from apps.surveys.models import SizeClass
 
@@ -47,6 +51,11 @@ RULES = {
     ),
     "passes": record(TECHNICIAN, TECHNICIAN),
     "catches": record(TECHNICIAN, TECHNICIAN),
+    **dict.fromkeys(
+        ["marks", "samples", "redds", "redd-sightings", "carcasses", "carcass-sightings"],
+        record(TECHNICIAN, TECHNICIAN),
+    ),
+    **dict.fromkeys(["datasets", "series", "readings"], record(AGENCY, BIOLOGIST)),
     "analyses": record(AGENCY, BIOLOGIST),
     "exclusions": record(TECHNICIAN, BIOLOGIST),
     "answers": Rule(TECHNICIAN),
@@ -67,12 +76,14 @@ def examples(cast):
     project, survey = {"project": cast.project.id}, {"survey": cast.survey.id}
     analysis = cast.survey.analyses.get()
     exclusion = cast.save(Exclusion(analysis=analysis, visit=visit, species=cast.salmon, rationale="Turbid"))
+    others = _other_examples(cast, visit, first.catches.get())
     refresh_stale(cast.project.id)
     answer = analysis.answers.get(scope="provisional")
     spare = cast.save(
         Analysis(project=cast.project, survey=cast.survey, name="Spare", recipe=analysis.recipe)
     )
     return {
+        **others,
         "projects": (cast.project, {"name": "New"}),
         "memberships": (cast.agency.memberships.get(), None),
         "invitations": (Invitation.objects.get(project=cast.project), project),
@@ -97,4 +108,24 @@ def examples(cast):
         "jobs": (Job.objects.filter(project=cast.project).first(), None),
         "changes": (Change.objects.get(record_id=visit.id), None),
         "conflicts": (write.StaleEdit(visit, visit).keep(by=cast.technician), None),
+    }
+
+
+def _other_examples(cast, visit, fish):
+    def example(model, **fields):
+        body = {name: getattr(value, "id", value) for name, value in fields.items()}
+        return cast.save(model(**fields)), body | ({"name": "New"} if "name" in body else {})
+
+    redd, carcass = example(Redd, visit=visit), example(Carcass, visit=visit)
+    series = example(Series, project=cast.project, name="Gauge", quantity="discharge")
+    return {
+        "marks": example(Mark, catch=fish, kind="clip", event="given", entered="Upper caudal"),
+        "samples": example(Sample, visit=visit, catch=fish, kind="scales"),
+        "redds": redd,
+        "redd-sightings": example(ReddSighting, visit=visit, redd=redd[0]),
+        "carcasses": carcass,
+        "carcass-sightings": example(CarcassSighting, visit=visit, carcass=carcass[0], action="tagged"),
+        "datasets": example(Dataset, project=cast.project, name="Runs", columns=["year"], rows=[[2020]]),
+        "series": series,
+        "readings": example(Readings, series=series[0], month="2024-01-01", seconds=[0], values=[1.5]),
     }

@@ -17,6 +17,8 @@ from apps.surveys import review
 from apps.surveys.checks import VisitSheet, problems_of
 from apps.surveys.models import Catch, Pass, SizeClass, Stratum, Survey, Visit
 
+BY_VISIT = {"survey": "visit__survey", "site": "visit__site", "visit": "visit"}
+
 
 class SurveySerializer(RecordSerializer):
     """One campaign. Its design decides which estimates it gets."""

@@ -57,6 +57,16 @@ class Visit(FieldRecord):
         SUBMITTED = "submitted"
         APPROVED = "approved"
 
+    class Purpose(models.TextChoices):
+        MARKING = "marking"
+        RECAPTURE = "recapture"
+        ADJACENT = "adjacent", "Check beside the site"
+        INVENTORY = "inventory", "Habitat inventory, not fished"
+
+    class Conductivity(models.TextChoices):
+        AMBIENT = "ambient"
+        SPECIFIC = "specific", "Specific, at 25 °C"
+
     survey = models.ForeignKey(Survey, on_delete=models.RESTRICT, related_name="visits")
     site = models.ForeignKey(Site, on_delete=models.RESTRICT, related_name="visits")
     section = models.ForeignKey(
@@ -80,7 +90,18 @@ class Visit(FieldRecord):
     )
     start_time = models.TimeField(null=True, blank=True)
     end_time = models.TimeField(null=True, blank=True)
+    purpose = models.CharField(max_length=10, choices=Purpose, blank=True)
+    cancelled_because = models.CharField(
+        max_length=200, blank=True, help_text="A cancelled visit is missing, not zero."
+    )
     crew = models.CharField(max_length=200, blank=True)
+    permit = models.CharField(max_length=60, blank=True)
+    at_night = models.BooleanField(default=False)
+    latitude = fields.degrees("start latitude", 90)
+    longitude = fields.degrees("start longitude", 180)
+    end_latitude = fields.degrees("end latitude", 90)
+    end_longitude = fields.degrees("end longitude", 180)
+    covered_percent = fields.reading("part of the site covered (%)")
     length_m = fields.reading("length fished (m)")
     widths_m = models.JSONField(
         "wetted widths (m)", default=list, blank=True, validators=[fields.validate_readings]
@@ -88,6 +109,18 @@ class Visit(FieldRecord):
     area_m2 = fields.reading("area fished (m²)", "Left empty, it is length × mean width.")
     water_temperature_c = fields.reading("water temperature (°C)")
     conductivity_us_cm = fields.reading("conductivity (µS/cm)")
+    conductivity_kind = models.CharField(max_length=10, choices=Conductivity, blank=True)
+    depth_m = fields.reading("mean depth (m)")
+    max_depth_m = fields.reading("greatest depth (m)")
+    turbidity_ntu = fields.reading("turbidity (NTU)")
+    visibility_m = fields.reading("visibility (m)")
+    discharge_m3_s = fields.reading("discharge (m³/s)")
+    paper_total = models.PositiveIntegerField(
+        "fish on the paper sheet",
+        null=True,
+        blank=True,
+        help_text="Review compares it with what was entered.",
+    )
     species_sought = species_list("With none chosen, those of the survey.")
     notes = models.TextField(blank=True, max_length=5000)
 
@@ -187,7 +220,20 @@ class Pass(FieldRecord):
         WEIR = "weir", "Weir or fish ladder"
         ANGLING = "angling"
         SNORKEL = "snorkel"
+        VISUAL = "visual", "Count from the bank, a boat or video"
+        ANTENNA = "antenna", "Tag reader"
         OTHER = "other"
+
+    class BlockNets(models.TextChoices):
+        CLOSED = "closed"
+        PARTIAL = "partial"
+        OPEN = "open", "None"
+        BREACHED = "breached"
+
+    class Waveform(models.TextChoices):
+        DC = "dc", "Smooth DC"
+        PULSED_DC = "pulsed-dc", "Pulsed DC"
+        AC = "ac", "AC"
 
     visit = models.ForeignKey(Visit, on_delete=models.CASCADE, related_name="passes")
     # Not unique: two devices may each enter a "pass 2", and neither crew's fish may be refused.
@@ -201,6 +247,24 @@ class Pass(FieldRecord):
     volts = fields.reading("voltage (V)")
     hertz = fields.reading("frequency (Hz)")
     duty_cycle_percent = fields.reading("duty cycle (%)")
+    pulse_width_ms = fields.reading("pulse width (ms)")
+    waveform = models.CharField(max_length=10, choices=Waveform, blank=True)
+    final_volts = fields.reading("final voltage (V)")
+    final_hertz = fields.reading("final frequency (Hz)")
+    final_duty_cycle_percent = fields.reading("final duty cycle (%)")
+    equipment = models.CharField(
+        max_length=200, blank=True, help_text="The unit's name, or the lure or bait."
+    )
+    gear_count = models.PositiveSmallIntegerField("shockers, traps or rods", null=True, blank=True)
+    block_nets = models.CharField(max_length=10, choices=BlockNets, blank=True)
+    observer = models.CharField("diver or observer", max_length=100, blank=True)
+    lane = models.CharField(max_length=30, blank=True, help_text="The lanes of one dive share its number.")
+    set_on = models.DateField(
+        null=True, blank=True, help_text="For gear that was set before the visit's day."
+    )
+    extra_effort = models.BooleanField(default=False, help_text="Its fish count, but not in catch rates.")
+    latitude = fields.degrees("latitude", 90)
+    longitude = fields.degrees("longitude", 180)
     notes = models.TextField(blank=True, max_length=2000)
 
     class Meta:
@@ -230,6 +294,18 @@ class Catch(FieldRecord):
         FORK = "fork"
         TOTAL = "total"
         STANDARD = "standard"
+        MID_EYE_FORK = "mef", "Mid-eye to fork"
+        MID_EYE_HYPURAL = "meh", "Mid-eye to hypural plate"
+        POST_ORBITAL = "poh", "Post-orbital to hypural plate"
+
+    class Sex(models.TextChoices):
+        FEMALE = "female"
+        MALE = "male"
+
+    class AdiposeFin(models.TextChoices):
+        PRESENT = "present"
+        PARTIAL = "partial", "Partly clipped"
+        ABSENT = "absent"
 
     fishing_pass = models.ForeignKey(
         Pass, on_delete=models.CASCADE, related_name="catches", verbose_name="pass"
@@ -242,11 +318,26 @@ class Catch(FieldRecord):
     length_kind = models.CharField(max_length=10, choices=LengthKind, blank=True)
     weight_g = fields.reading("weight (g)", "Of one fish; for a count, their mean.")
     fate = models.CharField(max_length=10, choices=Fate, default=Fate.RELEASED)
+    sex = models.CharField(max_length=10, choices=Sex, blank=True)
+    adipose_fin = models.CharField(max_length=10, choices=AdiposeFin, blank=True)
+    injury = models.CharField(max_length=100, blank=True)
+    time = models.TimeField("time of day", null=True, blank=True)
+    river_km = fields.reading("river km", "Where it was caught, if the site's position is not near enough.")
     notes = models.TextField(blank=True, max_length=2000)
 
     class Meta:
         ordering = ["created_at", "id"]
         verbose_name_plural = "catches"
+
+    # Whether it has marks or samples. Known only for rows from `with_parts_noted`.
+    has_parts: bool
+
+    @classmethod
+    def with_parts_noted(cls) -> "models.QuerySet[Catch]":
+        found = Q(pk=None)
+        for part, link in write.dependents(cls, models.CASCADE):
+            found |= Q(models.Exists(part.objects.filter(**{link: models.OuterRef("pk")})))
+        return cls.objects.annotate(has_parts=models.ExpressionWrapper(found, models.BooleanField()))
 
     def __str__(self) -> str:
         size = "" if self.length_mm is None else f", {self.length_mm:g} mm"

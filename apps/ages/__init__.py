@@ -1,0 +1,1 @@
+"""Samples from fish and carcasses, and their ages."""

@@ -1,0 +1,1 @@
+"""Figures from outside the surveys: versioned tables, and flow and temperature series."""

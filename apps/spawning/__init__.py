@@ -1,0 +1,1 @@
+"""Redds and carcasses."""
