@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import TypeVar
 
 import numpy as np
@@ -12,6 +13,8 @@ from scipy.special import log_expit
 from fishproj.estimators.core import Column, Floats, Table
 
 Key = TypeVar("Key")
+
+_REPEATED = "this site has that pass twice. Estimate each species, size class and survey apart."
 
 PASS = Column("pass", "integer", "The number of the pass at its site: 1, 2, 3 and so on.", minimum=1)
 # Past this limit, rounding error would swamp the likelihood of catches that hardly fall.
@@ -85,4 +88,13 @@ def read_catches(passes: Table, sites: Mapping[Key, Sequence[int]]) -> dict[Key,
 def _out_of_step(number: int, expected: int) -> str:
     if number > expected:
         return f"this site has no catch for pass {expected}. Enter a pass that caught nothing as 0."
-    return "this site has that pass twice. Estimate each species, size class and survey apart."
+    return _REPEATED
+
+
+def in_order(table: Table, numbers: Sequence[float], rows: Sequence[int]) -> list[int]:
+    """A site's rows by the number of their pass, where a gap does no harm. A repeat is refused."""
+    ordered = sorted(rows, key=numbers.__getitem__)
+    for earlier, row in pairwise(ordered):
+        if numbers[row] == numbers[earlier]:
+            table.refuse(row, "pass", _REPEATED)
+    return ordered
