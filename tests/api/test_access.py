@@ -11,6 +11,7 @@ from apps.api.serializers import Link
 from apps.records import write
 from apps.records.models import Record
 from apps.surveys import review
+from apps.surveys.models import FieldRecord
 from tests.api.caller import ROOT, Caller, refusal
 from tests.api.world import ENDPOINTS, RECORDS, RULES, examples
 
@@ -76,7 +77,8 @@ def test_each_role_does_what_it_may_and_no_more(cast, prefix):
                 assert reply.status_code < 300 or in_use, (role, reply.text)
             elif action == "create":
                 # The parent of a pass or a catch is a draft, which agency staff cannot see.
-                assert reply.status_code == (404 if prefix in ("passes", "catches") else 403), role
+                in_unapproved_visit = prefix != "visits" and issubclass(ENDPOINTS[prefix].model(), FieldRecord)
+                assert reply.status_code == (404 if in_unapproved_visit else 403), role
             else:
                 assert reply.status_code == (403 if reads else 404), (role, action)
 
