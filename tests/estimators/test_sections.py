@@ -146,6 +146,14 @@ def test_lengths_that_fill_a_section_but_for_rounding_count_as_fished_whole():
     assert (total(result).se, result.codes()) == (5, set())
 
 
+@pytest.mark.parametrize("sections", [None, frame(200)])
+def test_a_total_under_the_catch_of_a_dropped_site_is_told(sections):
+    header = "section site length_m abundance se catch"
+    sites = rows(header, ("S", "A", 100, 20, 2, None), ("S", "B", 100, None, None, 415))
+
+    assert {"site-dropped", "below-count"} <= section_total(sites, sections).codes(section="S")
+
+
 def test_only_log_t_bounds_are_raised_to_the_catch():
     sites = rows("section site abundance se catch", ("S", "A", 20, 15, 18))
 

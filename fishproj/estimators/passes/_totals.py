@@ -112,7 +112,7 @@ def expand(stratum: Stratum, figures: Figures) -> Expansion:
         within=weight * own,
         measured=weight * weight * own,
         shared=scaled(add_up(figure.shared for figure in used.values()), weight),
-        least=sum(figures[site.key].catch for site in (stratum.sites if stratum.measure else sites)),
+        least=sum(catch for site in stratum.sites if (catch := figures[site.key].catch) > 0),
     )
 
 
