@@ -110,6 +110,8 @@ def _readable(method: Method[...], result: Result, confidence: float) -> str:
     level = f"{100 * confidence:g}%"
     header = (*keys, "quantity", "value", "se", f"lower {level}", f"upper {level}")
     lines = [method.about.question, "", aligned(header, rows, numbers=4)]
+    if result.decisions:
+        lines += ["", "Decisions", *(printable(f"- {step.text}") for step in result.decisions)]
     if result.warnings:
         lines += ["", "Warnings"]
     for warning in result.warnings:

@@ -77,7 +77,9 @@ def test_each_role_does_what_it_may_and_no_more(cast, prefix):
                 assert reply.status_code < 300 or in_use, (role, reply.text)
             elif action == "create":
                 # The parent of a pass or a catch is a draft, which agency staff cannot see.
-                in_unapproved_visit = prefix != "visits" and issubclass(ENDPOINTS[prefix].model(), FieldRecord)
+                in_unapproved_visit = prefix != "visits" and issubclass(
+                    ENDPOINTS[prefix].model(), FieldRecord
+                )
                 assert reply.status_code == (404 if in_unapproved_visit else 403), role
             else:
                 assert reply.status_code == (403 if reads else 404), (role, action)

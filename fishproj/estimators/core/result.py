@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any, SupportsFloat
 
 from fishproj.estimators.core.charts import Chart
+from fishproj.estimators.core.decisions import Decision
 
 Group = Mapping[str, str]
 Figure = SupportsFloat | None
@@ -51,6 +52,7 @@ class Result:
     warnings: tuple[Diagnostic, ...] = ()
     charts: tuple[Chart, ...] = ()
     method: str = ""
+    decisions: tuple[Decision, ...] = ()
 
     def get(self, quantity: str, /, **group: str) -> Estimate:
         """The one estimate of this quantity for exactly this group."""
@@ -64,10 +66,12 @@ class Result:
         return {warning.code for warning in self.warnings if group.items() <= warning.group.items()}
 
     def to_dict(self) -> dict[str, Any]:
+        decisions = {"decisions": [step.to_dict() for step in self.decisions]} if self.decisions else {}
         return {
             "method": self.method,
             "estimates": [estimate.to_dict() for estimate in self.estimates],
             "warnings": [warning.to_dict() for warning in self.warnings],
+            **decisions,
         }
 
 
@@ -78,6 +82,7 @@ class Findings:
         self.estimates: list[Estimate] = []
         self.warnings: list[Diagnostic] = []
         self.charts: list[Chart] = []
+        self.decisions: list[Decision] = []
 
     def add(
         self,
@@ -111,6 +116,7 @@ class Findings:
             self.estimates += result.estimates
             self.warnings += result.warnings
             self.charts += result.charts
+            self.decisions += result.decisions
             return
         self.estimates += [
             Estimate(e.quantity, {**within, **e.group}, e.value, e.se, e.lower, e.upper)
@@ -118,11 +124,14 @@ class Findings:
         ]
         self.warnings += [Diagnostic(w.code, {**within, **w.group}, w.message) for w in result.warnings]
         self.charts += [replace(chart, group={**within, **chart.group}) for chart in result.charts]
+        self.decisions += [replace(step, group={**within, **step.group}) for step in result.decisions]
 
     def result(self, method: str = "") -> Result:
         """All that was found. A warning that was given twice appears once."""
         warnings = {(w.code, w.message, *w.group.items()): w for w in self.warnings}
-        return Result(tuple(self.estimates), tuple(warnings.values()), tuple(self.charts), method)
+        return Result(
+            tuple(self.estimates), tuple(warnings.values()), tuple(self.charts), method, tuple(self.decisions)
+        )
 
 
 def _finite(figure: Figure) -> float | None:
