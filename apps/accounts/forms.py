@@ -22,7 +22,7 @@ class NewAccountForm(auth_forms.UserCreationForm[User]):
         field_classes = {"username": auth_forms.UsernameField}
         help_texts = {
             "name": "Shown beside what you enter and approve.",
-            "username": "What you sign in with: letters, digits and . @ + - _",
+            "username": "What you sign in with: one word, or an email address.",
         }
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:

@@ -5,7 +5,7 @@ from typing import Any
 
 Json = dict[str, Any]
 
-FORMATS = {"uuid": "id", "date": "date", "date-time": "date and time", "time": "time", "uri": "address"}
+FORMATS = {"uuid": "UUID", "date": "date", "date-time": "date and time", "time": "time", "uri": "address"}
 TYPES = {"string": "text", "integer": "whole number", "number": "number", "boolean": "true or false"}
 METHODS = ["get", "post", "patch", "delete"]
 

@@ -48,7 +48,12 @@ def listing(model: type[models.Model], filters: dict[str, str], orderings: Itera
         fields["ordering"] = serializers.ChoiceField(keys, required=False, help_text="A minus reverses it.")
     return fields | {
         "page": serializers.IntegerField(min_value=1, default=1),
-        "page_size": serializers.IntegerField(min_value=1, max_value=LARGEST_PAGE_SIZE, default=PAGE_SIZE),
+        "page_size": serializers.IntegerField(
+            min_value=1,
+            max_value=LARGEST_PAGE_SIZE,
+            default=PAGE_SIZE,
+            help_text=f"At most {LARGEST_PAGE_SIZE}.",
+        ),
     }
 
 

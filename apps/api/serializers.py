@@ -138,7 +138,11 @@ class RecordSerializer(RowSerializer):
 
     def get_extra_kwargs(self) -> dict[str, Any]:
         parent = cast(type[Record], self.Meta.model).PARENT
-        return {"project": {"read_only": parent != Project._meta.model_name}, **super().get_extra_kwargs()}
+        common = {
+            "project": {"read_only": parent != Project._meta.model_name},
+            "version": {"help_text": "Rises with each change. An edit names the one that it replaces."},
+        }
+        return {**common, **super().get_extra_kwargs()}
 
 
 @cache

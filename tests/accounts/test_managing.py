@@ -53,6 +53,16 @@ def test_a_link_is_shown_once_and_can_be_revoked(client, cast):
     assert client.get(link).status_code == 404
 
 
+def test_a_link_uses_the_public_address_or_says_that_it_is_local(client, cast, settings):
+    invite = (reverse("people", args=[cast.project.id]), {"role": "agency"})
+
+    assert "only on this computer" in client.post(*invite, headers={"Host": "localhost"}).text
+    settings.PUBLIC_URL = "https://fish.example"
+    reply = client.post(*invite, headers={"Host": "localhost"})
+    assert reply.context["link"].startswith("https://fish.example/join/")
+    assert "only on this computer" not in reply.text
+
+
 def test_roles_change_and_members_leave(client, cast):
     client.post(member_url("member-role", cast, cast.technician), {"role": "biologist"})
     client.post(member_url("member-role", cast, cast.biologist), {"role": "emperor"})

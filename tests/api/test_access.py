@@ -10,6 +10,7 @@ from apps.api import urls
 from apps.api.serializers import Link
 from apps.records import write
 from apps.records.models import Record
+from apps.rivers.models import River
 from apps.surveys import review
 from apps.surveys.models import FieldRecord
 from tests.api.caller import ROOT, Caller, refusal
@@ -41,12 +42,11 @@ def test_every_address_is_known_to_these_tests():
     assert outside_the_router == {"index", "schema", "docs", "me", "unknown"}
 
 
+@pytest.mark.django_db
 @pytest.mark.parametrize("prefix", ENDPOINTS)
-def test_without_a_sign_in_everything_is_401(cast, prefix):
-    row, new = examples(cast)[prefix]
-
+def test_without_a_sign_in_everything_is_401(prefix):
     for route in routes(prefix):
-        assert refusal(attempt(Caller(), *route, row, new)) == (401, "not-signed-in")
+        assert refusal(attempt(Caller(), *route, River(), {})) == (401, "not-signed-in")
 
 
 @pytest.mark.parametrize("prefix", ENDPOINTS)

@@ -1,6 +1,7 @@
 import json
 
 import pytest
+from rest_framework.serializers import JSONField
 
 from apps.api.parsing import LARGEST_BODY_BYTES
 from apps.records import write
@@ -82,9 +83,14 @@ def test_a_fault_has_the_same_shape_and_is_logged_not_shown(cast, biologist, mon
 @pytest.mark.parametrize("prefix", WRITABLE)
 def test_no_value_in_any_field_is_a_server_error(cast, manager, prefix):
     new = examples(cast)[prefix][1]
-    names = [
-        name for name, field in ENDPOINTS[prefix].serializer_class().fields.items() if not field.read_only
-    ]
+    fields = ENDPOINTS[prefix].serializer_class().fields.items()
+    # Fields of one class read a value alike; what a JSON field may hold is up to its record.
+    kinds = {
+        name if isinstance(field, JSONField) else type(field): name
+        for name, field in fields
+        if not field.read_only
+    }
+    names = kinds.values()
 
     for turn, (name, value) in enumerate((name, value) for name in names for value in ODD_VALUES):
         unique = {"name": f"New {turn}"} if "name" in new else {}

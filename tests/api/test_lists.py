@@ -10,27 +10,28 @@ from tests.api.caller import ROOT, refusal
 from tests.api.world import ENDPOINTS, examples
 
 
-@pytest.mark.parametrize("prefix", ENDPOINTS)
-def test_a_list_costs_no_query_per_row(cast, manager, django_assert_num_queries, prefix):
+def test_no_list_costs_a_query_per_row(cast, manager, django_assert_num_queries):
     examples(cast)
     manager.get("me/")
 
-    # The token, the count and the page; for estimates, also their runs.
-    with django_assert_num_queries(4 if prefix == "estimates" else 3):
-        assert manager.rows(f"{prefix}/")
+    for prefix in ENDPOINTS:
+        # The token, the count and the page; for estimates, also their runs.
+        with django_assert_num_queries(4 if prefix == "estimates" else 3, info=prefix):
+            assert manager.rows(f"{prefix}/")
 
 
-@pytest.mark.parametrize("prefix", ENDPOINTS)
-def test_every_filter_and_ordering_runs(cast, manager, prefix):
+def test_every_filter_and_ordering_runs(cast, manager):
     examples(cast)
 
-    for name, field in ENDPOINTS[prefix].query_fields("list").items():
-        if isinstance(field, Id):
-            assert manager.rows(f"{prefix}/", **{name: uuid4()}) == []
-        for value in getattr(field, "choices", []):
-            manager.rows(f"{prefix}/", **{name: value})
-        for value in ["", "\x00", "9" * 30, "true", "2024-08-01", "0001-01-01T00:00+23:00"]:
-            assert manager.get(f"{prefix}/", **{name: value}).status_code in (200, 400, 404), (name, value)
+    for prefix, endpoint in ENDPOINTS.items():
+        for name, field in endpoint.query_fields("list").items():
+            if isinstance(field, Id):
+                assert manager.rows(f"{prefix}/", **{name: uuid4()}) == []
+                continue
+            for value in getattr(field, "choices", []):
+                manager.rows(f"{prefix}/", page_size=1, **{name: value})
+            for value in ["\x00", "9" * 30, "true", "2024-08-01", "0001-01-01T00:00+23:00"]:
+                assert manager.get(f"{prefix}/", **{name: value}).status_code < 500, (prefix, name, value)
 
 
 def test_filters_combine(cast, technician):

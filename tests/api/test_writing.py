@@ -30,24 +30,27 @@ def path(technician, fish):
     return f"catches/{fish['id']}/"
 
 
-@pytest.mark.parametrize("prefix", RECORDS)
-def test_sending_a_record_twice_adds_nothing(cast, biologist, prefix):
-    new = {**examples(cast)[prefix][1], "id": str(uuid4())}
+def test_sending_any_record_twice_adds_nothing(cast, biologist):
+    rows = examples(cast)
 
-    first, again = biologist.post(f"{prefix}/", **new), biologist.post(f"{prefix}/", **new)
+    for prefix in RECORDS:
+        new = {**rows[prefix][1], "id": str(uuid4())}
+        first, again = biologist.post(f"{prefix}/", **new), biologist.post(f"{prefix}/", **new)
 
-    assert (first.status_code, again.status_code) == (201, 200)
-    assert first.json() == again.json()
-    assert (first.json()["version"], first.json()["created_by"]) == (1, cast.biologist.username)
-    assert Change.objects.filter(record_id=new["id"]).count() == 1
+        assert (first.status_code, again.status_code) == (201, 200), prefix
+        assert first.json() == again.json()
+        assert (first.json()["version"], first.json()["created_by"]) == (1, cast.biologist.username)
+        assert Change.objects.filter(record_id=new["id"]).count() == 1
 
 
-@pytest.mark.parametrize("prefix", RECORDS)
-def test_a_record_can_be_sent_back_as_it_was_read(cast, biologist, prefix):
-    path = f"{prefix}/{examples(cast)[prefix][0].id}/"
-    read = biologist.get(path).json()
+def test_any_record_can_be_sent_back_as_it_was_read(cast, biologist):
+    rows = examples(cast)
 
-    assert biologist.patch(path, **read).json() == read
+    for prefix in RECORDS:
+        path = f"{prefix}/{rows[prefix][0].id}/"
+        read = biologist.get(path).json()
+
+        assert biologist.patch(path, **read).json() == read
 
 
 def test_other_content_under_an_id_is_refused_and_kept(technician, fish, path):

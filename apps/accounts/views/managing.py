@@ -14,6 +14,7 @@ from django.views.decorators.http import require_POST
 from apps.accounts import projects
 from apps.accounts.access import SignedInRequest, fetch_project, role_in
 from apps.accounts.forms import InvitationForm, ProjectForm, RoleForm
+from apps.accounts.links import is_local, public_link
 from apps.accounts.models import INVITATION_LIFE, Membership, Role
 
 
@@ -52,12 +53,13 @@ def people(request: SignedInRequest, project_id: UUID) -> HttpResponse:
     if form.is_valid():
         path = projects.invite(project, Role(form.instance.role), by=request.user, note=form.instance.note)
         # No redirect: the link would have to be stored somewhere to outlive this reply.
-        form, link = InvitationForm(), request.build_absolute_uri(path)
+        form, link = InvitationForm(), public_link(request, path)
     context = {
         "title": "People",
         "project": project,
         "form": form,
         "link": link,
+        "link_is_local": is_local(link),
         "days": INVITATION_LIFE.days,
         "roles": Role.choices,
         "memberships": project.memberships.select_related("user"),

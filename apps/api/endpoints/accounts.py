@@ -10,6 +10,7 @@ from rest_framework.response import Response
 
 from apps.accounts import projects
 from apps.accounts.access import require_role
+from apps.accounts.links import public_link
 from apps.accounts.models import Invitation, Membership, Project, Role, User
 from apps.api.serializers import Id, RowSerializer
 from apps.api.views import Endpoint, RowEndpoint
@@ -121,7 +122,7 @@ class Invitations(RowEndpoint):
         """The reply holds the link, which is never shown again."""
         invitation = Invitation(**self.body(InvitationSerializer))
         get_object_or_404(Project.objects.visible_to(self.user), id=invitation.project_id)
-        link = request.build_absolute_uri(projects.issue(invitation, by=self.user))
+        link = public_link(request, projects.issue(invitation, by=self.user))
         return Response({**self.get_serializer(invitation).data, "link": link}, 201)
 
     def destroy(self, request: Request, id: Any) -> Response:

@@ -85,6 +85,11 @@ class EstimateSerializer(RowSerializer):
             *("confidence", "covers", "provisional", "stale"),
         ]
         extra_kwargs = {
+            "se": {"help_text": "The standard error."},
+            "lower": {"help_text": "The interval's lower limit."},
+            "upper": {"help_text": "The interval's upper limit."},
+            "size_class": {"help_text": 'A class, or "all sizes" for their sum.'},
+            "quantity": {"help_text": "Such as abundance. Each method lists its own."},
             "value": {"help_text": "Null where the data give none; a warning of the run says why."},
             "covers": {"help_text": "The water it is of. A total of the sites fished is not the river's."},
             "provisional": {"help_text": "It rests on visits that are not approved."},
