@@ -17,6 +17,7 @@ DONE = lifecycle.Outcome(Job.State.DONE)
 
 @pytest.fixture
 def ask(cast):
+    Job.objects.all().delete()  # the cast's survey has queued its analysis
     return lambda kind="sample-mark", subject=SUBJECT: enqueue(kind, subject, project_id=cast.project.id)
 
 
