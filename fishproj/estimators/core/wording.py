@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 _MOST_LISTED = 8
+_UNITS = {"mm": "mm", "m": "m", "km": "km", "g": "g", "kg": "kg", "m2": "m²", "m3s": "m³/s", "c": "°C"}
 
 
 def counted(number: float, one: str, many: str = "") -> str:
@@ -14,3 +15,10 @@ def listed(numbers: Sequence[float]) -> str:
     """Whole numbers, as in "5, 9, 14". A long list is cut short."""
     shown = ", ".join(f"{number:.0f}" for number in numbers[:_MOST_LISTED])
     return f"{shown} and {len(numbers) - _MOST_LISTED} more" if len(numbers) > _MOST_LISTED else shown
+
+
+def column_label(name: str) -> str:
+    """A column's name as words, with its unit: "length_mm" is "Length (mm)"."""
+    *words, last = name.replace("_", " ").split() or [""]
+    text = " ".join([*words, f"({_UNITS[last]})" if words and last in _UNITS else last])
+    return text[:1].upper() + text[1:]

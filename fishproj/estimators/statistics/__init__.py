@@ -1,0 +1,1 @@
+"""Supporting statistics: shares, regressions, tests and the ranking of models."""
