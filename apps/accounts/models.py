@@ -109,7 +109,7 @@ class InProjectQuerySet(models.QuerySet[M]):
         visible = Q(project__in=memberships.filter(role__in=roles).values("project"))
         if self.model.RELEASED is not None:
             visible |= self.model.RELEASED & Q(project__in=memberships.values("project"))
-        return self.filter(visible)
+        return self.filter(visible).exclude(self.model.hidden_from(user))
 
 
 class InProject(models.Model):
@@ -126,6 +126,11 @@ class InProject(models.Model):
 
     class Meta:
         abstract = True
+
+    @classmethod
+    def hidden_from(cls, user: User) -> Q:
+        """The rows that this user may not read, although their role would allow it."""
+        return Q()
 
 
 class Membership(InProject):

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any, ClassVar, Self, TypeVar
 
+from django.apps import apps
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
 from django.db.models import Q
@@ -101,7 +102,23 @@ class Record(InProject):
         self.check_write(self, writer)
 
 
-class Change(InProject):
+class AboutRecord(InProject):
+    """A row that repeats a record's content, so it is hidden from whoever that record is hidden from."""
+
+    class Meta:
+        abstract = True
+
+    @classmethod
+    def hidden_from(cls, user: User) -> Q:
+        hidden = Q()
+        for model in apps.get_models():
+            if issubclass(model, Record) and model.hidden_from(user):
+                readable = model.with_deleted.visible_to(user).values("id")
+                hidden |= Q(record_type=model._meta.label_lower) & ~Q(record_id__in=readable)
+        return hidden
+
+
+class Change(AboutRecord):
     """One step in a record's history. An imported record's first step is its `source` instead."""
 
     class Action(models.TextChoices):
@@ -128,7 +145,7 @@ class Change(InProject):
         return f"{self.record_type} {self.action}"
 
 
-class Conflict(InProject):
+class Conflict(AboutRecord):
     """An edit of a version that had been replaced meanwhile, kept until a person settles it."""
 
     record_type = models.CharField(max_length=60)
