@@ -9,7 +9,7 @@ from scipy.special import digamma
 
 from fishproj.estimators.core import Floats, intervals
 from fishproj.estimators.core.histories import Histories
-from fishproj.estimators.marks._two_samples import Counts
+from fishproj.estimators.marks._two_samples import Counts, Obstacle
 
 Estimator = Literal[
     "chao-mt",
@@ -38,14 +38,6 @@ class Abundance:
     se: float
     lower: float
     upper: float
-
-
-@dataclass(frozen=True)
-class Obstacle:
-    """Why there is no estimate: a warning's code and message."""
-
-    code: str
-    message: str
 
 
 @dataclass(frozen=True)

@@ -37,6 +37,14 @@ FORMULAS = (
 
 
 @dataclass(frozen=True)
+class Obstacle:
+    """Why there is no estimate: a warning's code and message."""
+
+    code: str
+    message: str
+
+
+@dataclass(frozen=True)
 class Counts:
     marked: float
     captured: float

@@ -28,11 +28,11 @@ from fishproj.estimators.marks._closed_models import (
     ClosedModel,
     Estimator,
     Interval,
-    Obstacle,
 )
 from fishproj.estimators.marks._two_samples import (
     MARKS_KEPT,
     MOST_FISH,
+    Obstacle,
     add_or_null,
     warn_of_estimate,
     warn_of_recaptures,

@@ -1,0 +1,168 @@
+"""The two-event procedure: length strata, then groups of sections within each, then their sum."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Literal
+
+import numpy as np
+
+from fishproj.estimators.marks._fish import Fish
+from fishproj.estimators.marks._movements import Consistency, Grouping, Movements
+from fishproj.estimators.marks._selectivity import Samples, Selectivity
+from fishproj.estimators.marks._stratified import Figure, Stratified, estimate_stratified, groupings
+from fishproj.estimators.marks._two_samples import Counts, Estimator, Obstacle
+
+Pooling = Literal["auto", "yes", "no"]
+
+NO_FIGURE = math.nan, math.nan
+_FEWEST_EACH_SIDE = 10
+_NO_RECAPTURES = Obstacle(
+    "no-recaptures", "No marked fish was caught again here, so there is no estimate for it or for the total."
+)
+_TOO_MANY_RECAPTURES = Obstacle(
+    "not-estimable", "There are more recaptures than marked fish here. Check the lost and unknown tags."
+)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The choices. `breaks` of None leaves the length strata to the rule; `groups` go by stratum name."""
+
+    estimator: Estimator
+    samples: Samples
+    alpha: float
+    sections: Sequence[str]
+    breaks: Sequence[float] | None
+    pooling: Pooling
+    groups: Mapping[str, Grouping]
+
+
+@dataclass(frozen=True)
+class Answer:
+    """A stratum's abundance and variance, and those of its groups of sections if they were kept apart."""
+
+    figure: Figure
+    groups: Grouping
+    by_group: Mapping[str, Figure]
+    formula: str
+    obstacle: Obstacle | None = None
+
+    @property
+    def pooled(self) -> bool:
+        return len(self.groups) < 2
+
+
+@dataclass(frozen=True)
+class Stratum:
+    """The fish from one length up to, but not at, another. Either may be infinite."""
+
+    name: str
+    lengths: tuple[float, float]
+    fish: Fish
+    selectivity: Selectivity
+    moves: Movements
+    consistency: Consistency
+    answer: Answer
+    unresolved: bool
+
+    @property
+    def group(self) -> dict[str, str]:
+        return {"stratum": self.name}
+
+
+def analyse(fish: Fish, plan: Plan) -> list[Stratum]:
+    breaks = _find_breaks(fish, plan) if plan.breaks is None else plan.breaks
+    strata = []
+    for number, (low, high) in enumerate(pairwise([-math.inf, *breaks, math.inf]), 1):
+        within = fish.where((fish.length >= low) & (fish.length < high)) if breaks else fish
+        moves = _movements(within, plan.sections)
+        tests = Consistency.of(moves, plan.alpha)
+        given = plan.groups.get(str(number))
+        apart = plan.pooling == "no" or (plan.pooling == "auto" and not tests.supports_pooling)
+        if given is None:
+            found = stratify(moves, plan.estimator) if apart else None
+        else:
+            found = _by_groups(moves, given, plan.estimator) if len(given) > 1 else None
+        answer = found or pool(within.counts, plan)
+        unresolved = answer.pooled and not tests.supports_pooling
+        selectivity = Selectivity.of(within, plan.samples, plan.alpha)
+        strata.append(
+            Stratum(str(number), (low, high), within, selectivity, moves, tests, answer, unresolved)
+        )
+    return strata
+
+
+def total_of(strata: Sequence[Stratum]) -> Figure:
+    return sum(s.answer.figure[0] for s in strata), sum(s.answer.figure[1] for s in strata)
+
+
+def best_break(fish: Fish) -> float | None:
+    """The length at which marked and recaptured fish differ most, with enough recaptures on each side."""
+    marked, matched = np.sort(fish.lengths(fish.marked)), np.sort(fish.lengths(fish.matched))
+    lengths = np.unique(marked)
+    marked_below, matched_below = np.searchsorted(marked, lengths), np.searchsorted(matched, lengths)
+    allowed = np.minimum(matched_below, len(matched) - matched_below) >= _FEWEST_EACH_SIDE
+    gaps = np.abs(marked_below * len(matched) - matched_below * len(marked))
+    return float(lengths[allowed][gaps[allowed].argmax()]) if allowed.any() else None
+
+
+def pool(counts: Counts, plan: Plan) -> Answer:
+    obstacle = _obstacle(counts, plan.estimator)
+    figure = NO_FIGURE if obstacle else counts.estimate(plan.estimator)
+    return Answer(figure, [plan.sections], {}, plan.estimator, obstacle)
+
+
+def stratify(moves: Movements, estimator: Estimator) -> Answer | None:
+    """The estimate from the finest groups of sections that give one."""
+    answers = (_by_groups(moves, groups, estimator) for groups in groupings(moves))
+    return next((answer for answer in answers if not answer.obstacle), None)
+
+
+def _find_breaks(fish: Fish, plan: Plan, splits: int = 2) -> list[float]:
+    if not splits or not Selectivity.of(fish, plan.samples, plan.alpha).needs_strata:
+        return []
+    if (length := best_break(fish)) is None:
+        return []
+    shorter, longer = fish.where(fish.length < length), fish.where(fish.length >= length)
+    return [*_find_breaks(shorter, plan, splits - 1), length, *_find_breaks(longer, plan, splits - 1)]
+
+
+def _movements(fish: Fish, sections: Sequence[str]) -> Movements:
+    placed = fish.where(fish.placed)
+    releases = [
+        None if lost else name for lost, name in zip(placed.lost, placed.released_in.tolist(), strict=True)
+    ]
+    cells = Counter(zip(releases, placed.examined_in.tolist(), strict=True))
+    return Movements.of(sections, sections, ((*cell, count) for cell, count in cells.items()))
+
+
+def _obstacle(counts: Counts, estimator: Estimator) -> Obstacle | None:
+    if not counts.recaptured:
+        return _NO_RECAPTURES
+    too_many = counts.recaptured > counts.marked and (estimator != "bailey" or not counts.marked)
+    return _TOO_MANY_RECAPTURES if too_many else None
+
+
+def _by_groups(moves: Movements, groups: Grouping, estimator: Estimator) -> Answer:
+    joined = moves.pooled(groups, groups)
+    if np.count_nonzero(joined.matched) == np.count_nonzero(joined.matched.diagonal()):
+        # No fish changed group, so each is a study of its own.
+        parts = [
+            Counts(*counts) for counts in zip(joined.marked, joined.examined, joined.recaptured, strict=True)
+        ]
+        obstacle = next(filter(None, (_obstacle(counts, estimator) for counts in parts)), None)
+        figures = [
+            NO_FIGURE if _obstacle(counts, estimator) else counts.estimate(estimator) for counts in parts
+        ]
+        value, variance = np.sum(figures, axis=0).tolist()
+        return Answer(
+            (value, variance), groups, dict(zip(joined.releases, figures, strict=True)), estimator, obstacle
+        )
+    fitted = estimate_stratified(joined)
+    if isinstance(fitted, Stratified):
+        return Answer(fitted.total, groups, fitted.by_release, "darroch")
+    obstacle = Obstacle(fitted.code, f"{fitted.message} Join more sections, or leave the groups to the rule.")
+    return Answer(NO_FIGURE, groups, dict.fromkeys(joined.releases, NO_FIGURE), "darroch", obstacle)
