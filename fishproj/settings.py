@@ -126,8 +126,7 @@ LOGIN_REDIRECT_URL = "home"
 LANGUAGE_CODE = "en"
 USE_I18N = False
 TIME_ZONE = "UTC"
-DATE_FORMAT = "j M Y"
-DATETIME_FORMAT = "j M Y, H:i"
+FORMAT_MODULE_PATH = "fishproj.formats"
 
 STATIC_URL = "static/"
 STATICFILES_DIRS = [ROOT / "static"]

@@ -10,6 +10,7 @@ from django.db import models
 
 from fishproj.estimators import Diagnostic, Estimate, Result
 from fishproj.estimators.core import Chart
+from fishproj.estimators.core.decisions import Decision
 
 FORMAT = 1
 
@@ -66,6 +67,8 @@ class Subjects:
 
     species: list[SpeciesSubject] = field(default_factory=list)
     sections: list[SectionSubject] = field(default_factory=list)
+    # The way back to the fish: the name and address of each visit, run, dataset and series that was read.
+    origins: list[tuple[str, str]] = field(default_factory=list)
 
     def is_provisional(self, section: SectionSubject) -> bool:
         """Whether the section, or one that it shares a pool with, has a visit that is not approved."""
@@ -78,7 +81,11 @@ class Subjects:
             SectionSubject(**{**section, "sites": [SiteSubject(**site) for site in section["sites"]]})
             for section in data["sections"]
         ]
-        return cls([SpeciesSubject(**species) for species in data["species"]], sections)
+        return cls(
+            [SpeciesSubject(**species) for species in data["species"]],
+            sections,
+            [(name, url) for name, url in data["origins"]],
+        )
 
 
 @dataclass(frozen=True)
@@ -89,6 +96,9 @@ class Inputs:
     notes: list[Diagnostic] = field(default_factory=list)
     subjects: Subjects = field(default_factory=Subjects)
     provisional: bool = False
+    # For a source: the columns to run apart by, and options that the records settle unless they are given.
+    by: tuple[str, ...] = ()
+    options: dict[str, Any] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -122,6 +132,10 @@ class Outcome:
             tuple(Diagnostic(**warning) for warning in data["warnings"]),
             tuple(map(Chart.from_dict, data["charts"])),
             data["method"],
+            tuple(
+                Decision(**{k: v for k, v in step.items() if k != "text"})
+                for step in data.get("decisions", ())
+            ),
         )
         return cls(
             result, [Diagnostic(**note) for note in data["notes"]], Subjects.from_dict(data["subjects"])

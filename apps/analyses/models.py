@@ -1,5 +1,6 @@
 from functools import cached_property
 from typing import Any, Self
+from uuid import UUID
 
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
@@ -8,7 +9,7 @@ from django.db.models import Q
 from django.urls import reverse
 from django.utils import timezone
 
-from apps.accounts.models import InProject, Role
+from apps.accounts.models import InProject
 from apps.analyses import recipes
 from apps.analyses.contents import Covers, Outcome, Step, unpack
 from apps.records import fields
@@ -26,7 +27,7 @@ class Scope(models.TextChoices):
 class Analysis(Record):
     """A saved question. Its recipe makes tables from records, and takes them through one or more methods."""
 
-    READ_ROLE = Role.AGENCY
+    RELEASED = Q(shared=True)
 
     survey = models.ForeignKey(
         Survey, on_delete=models.CASCADE, null=True, blank=True, related_name="analyses"
@@ -34,7 +35,9 @@ class Analysis(Record):
     name = models.CharField(max_length=200)
     recipe = models.CharField(max_length=60, help_text="How records become tables, such as removal-survey.")
     method = models.CharField(max_length=60, blank=True, help_text="By default the recipe's first.")
-    inputs = models.JSONField(default=dict, blank=True, help_text="The recipe's own settings.")
+    inputs = models.JSONField(
+        default=dict, blank=True, help_text="What feeds it; the keys depend on the recipe."
+    )
     options = models.JSONField(
         default=dict, blank=True, help_text='By method, like {"removal": {"estimator": "zippin"}}.'
     )
@@ -47,6 +50,9 @@ class Analysis(Record):
     rationale = models.CharField(
         "reason for these settings", max_length=500, blank=True, help_text="Shown beside the results."
     )
+    shared = models.BooleanField(
+        "agency staff may see its approved figures", default=False, help_text="A survey's own are shared."
+    )
     automatic = models.BooleanField(default=False, editable=False, help_text="The survey's design gave it.")
 
     class Meta:
@@ -58,17 +64,51 @@ class Analysis(Record):
             )
         ]
 
+    # The ids that it rests on, once it has been checked for saving.
+    rests_on: set[UUID] | None = None
+
     def __str__(self) -> str:
         return self.name
 
+    @property
+    def full_name(self) -> str:
+        return f"{self.survey}: {self.name}" if self.automatic else self.name
+
+    @property
+    def applies(self) -> bool:
+        """A survey's own analysis rests while the survey has another design."""
+        wanted_by = recipes.load(self.recipe).automatic_for
+        return not (self.automatic and self.survey and wanted_by) or wanted_by(self.survey)
+
     def get_absolute_url(self) -> str:
-        return (self.survey or self.project).get_absolute_url()
+        if self.automatic:
+            return reverse("survey", args=[self.survey_id])
+        return reverse("analysis", args=[self.id])
+
+    @property
+    def is_slow(self) -> bool:
+        """A slow analysis waits to be asked, and runs in the long queue."""
+        return recipes.load(self.recipe).is_slow(self)
+
+    def waits_for(self) -> "models.QuerySet[Analysis]":
+        """The stale analyses whose results feed this one."""
+        stale = Answer.objects.filter(
+            analysis__in=self.dependencies.values("on"), answered__lt=models.F("asked")
+        )
+        return Analysis.objects.filter(id__in=stale.values("analysis"))
+
+    def downstream(self) -> "models.QuerySet[Analysis]":
+        return Analysis.objects.filter(dependencies__on=self.id)
 
     def complete(self, stored: Self | None) -> None:
         try:
-            recipes.load(self.recipe).settle(self)
+            self.rests_on = rests_on = recipes.load(self.recipe).settle(self)
         except InputError as error:
             raise ValidationError(str(error)) from None
+        while rests_on:
+            if self.id in rests_on:
+                raise ValidationError("An analysis cannot rest on its own results, even through another.")
+            rests_on = set(Dependency.objects.filter(analysis__in=rests_on).values_list("on", flat=True))
         if stored and stored.automatic and (stored.survey_id, stored.recipe) != (self.survey_id, self.recipe):
             raise ValidationError("A survey's own analysis keeps its survey and recipe. Make a new one.")
 
@@ -77,11 +117,21 @@ class Analysis(Record):
             raise ValidationError("A survey's own analysis goes only when the survey does.")
 
 
+class Dependency(models.Model):
+    """An analysis rests on a survey, dataset, series or other analysis; or, by its id, on a whole project."""
+
+    analysis = models.ForeignKey(Analysis, on_delete=models.CASCADE, related_name="dependencies")
+    on = models.UUIDField(db_index=True)
+
+    def __str__(self) -> str:
+        return f"{self.analysis_id} rests on {self.on}"
+
+
 class Exclusion(Record):
     """A biologist's decision to leave a visit, or its later passes, out of an analysis."""
 
     PARENT = "analysis"
-    RELEASED = Q(visit__status=Visit.Status.APPROVED)
+    RELEASED = Q(visit__status=Visit.Status.APPROVED, analysis__shared=True)
 
     class Treatment(models.TextChoices):
         LEAVE_OUT = "leave-out", "Leave the visit out"
@@ -117,9 +167,10 @@ class Exclusion(Record):
 class Run(InProject):
     """One answer to an analysis. It never changes."""
 
-    RELEASED = Q(provisional=False)
+    RELEASED = Q(provisional=False, analysis__shared=True)
 
     analysis = models.ForeignKey(Analysis, on_delete=models.CASCADE, related_name="runs")
+    recipe = models.CharField(max_length=60)
     method = models.CharField(max_length=60)
     options = models.JSONField()
     confidence = models.FloatField()
@@ -158,13 +209,16 @@ class Run(InProject):
 class Answer(InProject):
     """The latest run of an analysis in one scope. It is stale while `answered` lags behind `asked`."""
 
-    RELEASED = Q(scope=Scope.APPROVED)
+    RELEASED = Q(scope=Scope.APPROVED, analysis__shared=True)
 
     analysis = models.ForeignKey(Analysis, on_delete=models.CASCADE, related_name="answers")
     scope = models.CharField(max_length=12, choices=Scope)
     run = models.ForeignKey(Run, on_delete=models.RESTRICT, null=True, related_name="+")
     asked = models.PositiveBigIntegerField(default=1)
     answered = models.PositiveBigIntegerField(default=0)
+    wanted = models.BooleanField(
+        default=False, help_text="A slow analysis was asked for, and has yet to run."
+    )
     failure = models.TextField(blank=True, help_text="Why there is no run for the records as they are.")
 
     class Meta:
@@ -181,7 +235,7 @@ class Answer(InProject):
 class Estimate(InProject):
     """A figure of an answer's present run, linked to its records so that it can be filtered and exported."""
 
-    RELEASED = Q(answer__scope=Scope.APPROVED)
+    RELEASED = Q(answer__scope=Scope.APPROVED, answer__analysis__shared=True)
 
     class Level(models.TextChoices):
         SURVEY = "survey"

@@ -9,13 +9,17 @@ from django.db import transaction
 from django.db.models import F
 
 from apps.analyses import recipes
+from apps.analyses.asking import Ask
 from apps.analyses.contents import Inputs, Outcome, as_json, pack
 from apps.analyses.index import replace_estimates
 from apps.analyses.models import Analysis, Answer, Run, Scope
+from apps.analyses.staleness import queue
 from fishproj import __version__
 from fishproj.errors import InputError
 
 logger = logging.getLogger(__name__)
+
+_FAULT = "The calculation met a fault in Fishproj. The records are safe; the server's log has details."
 
 
 def refresh(analysis_id: UUID) -> None:
@@ -24,40 +28,51 @@ def refresh(analysis_id: UUID) -> None:
     answers = Answer.objects.filter(analysis=analysis_id).select_related("run").defer("run__packed_steps")
     answers_in_order = sorted(answers, key=lambda answer: answer.scope != Scope.PROVISIONAL)
     analysis = Analysis.objects.filter(id=analysis_id).select_related("survey").first()
+    if analysis and analysis.waits_for():
+        return
     known = {answer.run.fingerprint: answer.run for answer in answers_in_order if answer.run}
     for answer in answers_in_order:
         if not answer.stale:
             continue
         run, failure = None, ""
         try:
-            run = _run(analysis, answer.scope, known) if analysis else None
+            run = _run(analysis, answer.scope, known) if analysis and analysis.applies else None
         except InputError as error:
             failure = str(error)
         except Exception:
             logger.exception("Analysis %s failed", analysis_id)
-            failure = (
-                "The calculation met a fault in Fishproj. The records are safe; the server's log has details."
-            )
+            failure = _FAULT
         _publish(answer, run, failure)
 
 
-def refresh_stale(project_id: UUID) -> None:
-    """Do in this process what the workers would, for a command that runs with no server."""
-    stale = Answer.objects.filter(project=project_id, answered__lt=F("asked"))
-    for analysis_id in set(stale.values_list("analysis", flat=True)):
-        refresh(analysis_id)
+def refresh_stale(project_id: UUID, *, automatic_only: bool = False) -> None:
+    """Do in this process what the workers would, slow analyses too, for a command with no server."""
+    stale = Analysis.objects.filter(project=project_id, answers__answered__lt=F("answers__asked")).distinct()
+    for analysis in stale.filter(automatic=True) if automatic_only else stale:
+        _refresh_in_order(analysis)
+
+
+def _refresh_in_order(analysis: Analysis) -> None:
+    for earlier in analysis.waits_for():
+        _refresh_in_order(earlier)
+    refresh(analysis.id)
+
+
+def gather(analysis: Analysis, scope: str) -> Inputs:
+    recipe = recipes.load(analysis.recipe)
+    return recipe.gather(Ask(analysis, recipe.form(analysis), scope))
 
 
 def _run(analysis: Analysis, scope: str, known: dict[str, Run]) -> Run:
-    recipe = recipes.load(analysis.recipe)
-    inputs = recipe.gather(analysis, scope == Scope.APPROVED)
+    inputs = gather(analysis, scope)
     fingerprint = _fingerprint(analysis, inputs)
     if fingerprint not in known:
         bench = recipes.Bench(analysis)
-        outcome = Outcome(recipe.compute(inputs, bench), inputs.notes, inputs.subjects)
+        outcome = Outcome(recipes.load(analysis.recipe).compute(inputs, bench), inputs.notes, inputs.subjects)
         run = Run(
             project_id=analysis.project_id,
             analysis=analysis,
+            recipe=analysis.recipe,
             method=analysis.method,
             options=analysis.options,
             confidence=analysis.confidence,
@@ -75,16 +90,13 @@ def _run(analysis: Analysis, scope: str, known: dict[str, Run]) -> Run:
 
 
 def _fingerprint(analysis: Analysis, inputs: Inputs) -> str:
-    notes = [note.to_dict() for note in inputs.notes]
-    parts = [
-        __version__,
-        analysis.content(),
-        inputs.tables,
-        notes,
-        asdict(inputs.subjects),
-        inputs.provisional,
-    ]
-    return hashlib.sha256(as_json(parts)).hexdigest()
+    settings = {name: value for name, value in analysis.content().items() if name not in ("name", "shared")}
+    read = {
+        **vars(inputs),
+        "notes": [note.to_dict() for note in inputs.notes],
+        "subjects": asdict(inputs.subjects),
+    }
+    return hashlib.sha256(as_json([__version__, settings, read])).hexdigest()
 
 
 @transaction.atomic
@@ -98,4 +110,8 @@ def _publish(answer: Answer, run: Run | None, failure: str) -> None:
     if current.run_id != (run.id if run else None):
         replace_estimates(current, run)
     current.run, current.answered, current.failure = run, answer.asked, failure
-    current.save(update_fields=["run", "answered", "failure"])
+    current.wanted = False
+    current.save(update_fields=["run", "answered", "failure", "wanted"])
+    for later in current.analysis.downstream():
+        if not later.is_slow or later.answers.filter(wanted=True).exists():
+            queue(later)

@@ -1,6 +1,6 @@
 """When records change, the analyses that rest on them are marked stale and queued."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 from uuid import UUID
 
@@ -8,12 +8,14 @@ from django.db.models import F, Q
 from django.dispatch import receiver
 
 from apps.analyses import recipes
-from apps.analyses.models import Analysis, Answer, Exclusion, Scope
+from apps.analyses.models import Analysis, Answer, Dependency, Exclusion, Scope
+from apps.datasets.models import Readings
+from apps.jobs.models import Job
 from apps.jobs.queue import enqueue
 from apps.records import write
 from apps.records.models import Record
 from apps.rivers.models import River, Section, Site, Species
-from apps.surveys.models import FieldRecord, SizeClass, Stratum, Survey, Visit
+from apps.surveys.models import SizeClass, Stratum, Survey, Visit
 
 REFRESH = "refresh-analysis"
 
@@ -21,29 +23,64 @@ REFRESH = "refresh-analysis"
 @receiver(write.records_changed)
 def on_change(sender: type[Record], records: Sequence[Any], **_: Any) -> None:
     if sender is Analysis:
-        ids = {record.id for record in records}
-    elif sender is Exclusion:
-        ids = {record.analysis_id for record in records}
-    else:
-        surveys = _surveys_resting_on(sender, records)
-        if sender in (Survey, Stratum):
-            for survey in Survey.objects.filter(id__in=surveys):
-                _add_automatic_analyses(survey)
-        ids = set(Analysis.objects.filter(survey__in=surveys).values_list("id", flat=True))
-    for analysis_id in sorted(ids):
-        mark_stale(analysis_id, records[0].project_id)
+        for analysis in {record.id: record for record in records}.values():
+            _note_dependencies(analysis)
+            ask_again(analysis)
+        return
+    if sender is Exclusion:
+        mark_stale(Analysis.objects.filter(id__in={record.analysis_id for record in records}))
+        return
+    changed = _surveys_resting_on(sender, records)
+    if sender in (Survey, Stratum):
+        for survey in Survey.objects.filter(id__in=changed):
+            _add_automatic_analyses(survey)
+    if changed:
+        changed.add(records[0].project_id)
+    elif not hasattr(sender, "owning_visit"):
+        changed = {record.series_id if sender is Readings else record.id for record in records}
+    mark_stale(Analysis.objects.filter(id__in=Dependency.objects.filter(on__in=changed).values("analysis")))
 
 
-def mark_stale(analysis_id: UUID, project_id: UUID) -> None:
-    if not Answer.objects.filter(analysis=analysis_id).update(asked=F("asked") + 1):
+def mark_stale(analyses: Iterable[Analysis]) -> None:
+    """Mark these and all that build on them. Quick ones are queued; slow ones wait to be asked."""
+    stale = {analysis.id: analysis for analysis in analyses}
+    added = list(stale)
+    while added:
+        built_on = Analysis.objects.filter(dependencies__on__in=added).exclude(id__in=stale)
+        later = {analysis.id: analysis for analysis in built_on}
+        stale, added = stale | later, list(later)
+    # Always in one order, so that two writers cannot each hold a row that the other waits for.
+    for _, analysis in sorted(stale.items()):
+        analysis.answers.update(asked=F("asked") + 1)
+        if not analysis.is_slow:
+            queue(analysis)
+
+
+def ask_again(analysis: Analysis) -> None:
+    """Have it answered now, even if it is slow."""
+    if not analysis.answers.exists():
         Answer.objects.bulk_create(
-            Answer(project_id=project_id, analysis_id=analysis_id, scope=scope) for scope in Scope
+            Answer(project_id=analysis.project_id, analysis=analysis, scope=s) for s in Scope
         )
-    enqueue(REFRESH, analysis_id, project_id=project_id)
+    mark_stale([analysis])
+    if analysis.is_slow and (analysis.version > 1 or not analysis.automatic):
+        analysis.answers.update(wanted=True)
+        queue(analysis)
+
+
+def queue(analysis: Analysis) -> Job:
+    lane = Job.Lane.LONG if analysis.is_slow else Job.Lane.QUICK
+    return enqueue(REFRESH, analysis.id, project_id=analysis.project_id, lane=lane)
+
+
+def _note_dependencies(analysis: Analysis) -> None:
+    if analysis.deleted_at is None and analysis.rests_on is not None:
+        analysis.dependencies.all().delete()
+        Dependency.objects.bulk_create(Dependency(analysis=analysis, on=pk) for pk in analysis.rests_on)
 
 
 def _surveys_resting_on(model: type[Record], records: Sequence[Any]) -> set[UUID]:
-    if issubclass(model, FieldRecord):
+    if hasattr(model, "owning_visit"):
         return {record.owning_visit.survey_id for record in records}
     if model is Survey:
         return {record.id for record in records}
@@ -62,23 +99,26 @@ def _surveys_resting_on(model: type[Record], records: Sequence[Any]) -> set[UUID
 
 
 def _surveys_with(species_ids: list[UUID], project_id: UUID) -> set[UUID]:
-    """The surveys that caught these species, or whose figures name them."""
-    caught = Visit.objects.filter(passes__catches__species__in=species_ids).order_by()
+    """The surveys that recorded these species, or whose figures name them."""
+    visits = Visit.objects.filter(project=project_id).order_by()
     named = Answer.objects.filter(project=project_id, estimates__species__in=species_ids)
-    return {
-        *caught.values_list("survey", flat=True).distinct(),
-        *named.values_list("analysis__survey", flat=True).distinct(),
-    }
+    found = set(named.exclude(analysis__survey=None).values_list("analysis__survey", flat=True).distinct())
+    for path in ("passes__catches", "redds", "carcasses"):
+        found |= {
+            *visits.filter(Q((f"{path}__species__in", species_ids)))
+            .values_list("survey", flat=True)
+            .distinct()
+        }
+    return found
 
 
 def _add_automatic_analyses(survey: Survey) -> None:
-    designs = {survey.design, *survey.strata.values_list("design", flat=True)}
     # One that is deleted went with its survey, and is on its way back with it.
     existing = set(
         Analysis.with_deleted.filter(survey=survey, automatic=True).values_list("recipe", flat=True)
     )
     for name, recipe in recipes.catalogue().items():
-        if recipe.design and recipe.design in designs and name not in existing:
+        if name not in existing and recipe.automatic_for and recipe.automatic_for(survey):
             analysis = Analysis(project_id=survey.project_id, survey=survey, name=recipe.title, recipe=name)
-            analysis.automatic = True
+            analysis.automatic = analysis.shared = True
             write.save(analysis, by=None)

@@ -1,13 +1,27 @@
 from django.urls import path
 
-from apps.analyses import views
+from apps.analyses.views import dashboard, methods, runs, workbench
 
 urlpatterns = [
-    path("surveys/<uuid:survey_id>/", views.survey, name="survey"),
-    path("surveys/<uuid:survey_id>/sections/<uuid:section_id>/", views.section, name="survey-section"),
-    path("analyses/<uuid:analysis_id>/method/", views.change_method, name="analysis-method"),
-    path("analyses/<uuid:analysis_id>/exclude/<uuid:visit_id>/", views.new_exclusion, name="exclusion-new"),
-    path("analyses/exclusions/<uuid:exclusion_id>/edit/", views.edit_exclusion, name="exclusion-edit"),
-    path("analyses/runs/<uuid:run_id>/", views.run, name="run"),
-    path("analyses/runs/<uuid:run_id>/<int:step>/<slug:name>.csv", views.run_table, name="run-table"),
+    path("surveys/<uuid:survey_id>/", dashboard.survey, name="survey"),
+    path("surveys/<uuid:survey_id>/sections/<uuid:section_id>/", dashboard.section, name="survey-section"),
+    path(
+        "analyses/<uuid:analysis_id>/exclude/<uuid:visit_id>/", dashboard.new_exclusion, name="exclusion-new"
+    ),
+    path("analyses/exclusions/<uuid:exclusion_id>/edit/", dashboard.edit_exclusion, name="exclusion-edit"),
+    path("projects/<uuid:project_id>/analyses/", workbench.analyses, name="analyses"),
+    path("projects/<uuid:project_id>/analyses/ask/<slug:topic>/", workbench.topic, name="analysis-topic"),
+    path("projects/<uuid:project_id>/analyses/new/", workbench.new_analysis, name="analysis-new"),
+    path("projects/<uuid:project_id>/analyses/compare/", runs.compare, name="runs-compare"),
+    path("analyses/<uuid:analysis_id>/", workbench.analysis, name="analysis"),
+    path("analyses/<uuid:analysis_id>/edit/", workbench.edit_analysis, name="analysis-edit"),
+    path("analyses/<uuid:analysis_id>/start/", workbench.start, name="analysis-start"),
+    path("analyses/<uuid:analysis_id>/stop/", workbench.stop, name="analysis-stop"),
+    path("analyses/runs/<uuid:run_id>/", runs.run, name="run"),
+    path("analyses/runs/<uuid:run_id>/figures.csv", runs.run_figures, name="run-figures"),
+    path("analyses/runs/<uuid:run_id>/run.zip", runs.run_zip, name="run-zip"),
+    path("analyses/runs/<uuid:run_id>/<int:step>/<slug:name>.csv", runs.run_table, name="run-table"),
+    path("methods/", methods.methods, name="methods"),
+    path("methods/<slug:name>/", methods.method, name="method"),
+    path("methods/<slug:name>/example/<slug:table>.csv", methods.example_table, name="method-example"),
 ]

@@ -1,8 +1,9 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
-from itertools import groupby, pairwise
+from itertools import count, groupby, pairwise
 from typing import Any
+from uuid import UUID
 
 import numpy as np
 from django.core.exceptions import ValidationError
@@ -25,8 +26,6 @@ _MONTH_SECONDS = 31 * 24 * 3600
 
 class Dataset(Record):
     """A table of outside figures, or of any input that has no form. Its history keeps every version."""
-
-    READ_ROLE = Role.AGENCY
 
     name = models.CharField(max_length=120)
     origin = models.CharField("where it is from", max_length=500, blank=True)
@@ -57,6 +56,14 @@ class Dataset(Record):
                 raise InputError("two columns have the same name.")
         except InputError as error:
             raise ValidationError({"columns": str(error)}) from None
+
+    @classmethod
+    def free_name(cls, project_id: UUID, wanted: str) -> str:
+        taken = {
+            name.casefold() for name in cls.objects.filter(project=project_id).values_list("name", flat=True)
+        }
+        names = (wanted if number == 1 else f"{wanted} ({number})" for number in count(1))
+        return next(name for name in names if name.casefold() not in taken)
 
     def _is_row(self, row: Any) -> bool:
         def is_cell(cell: Any) -> bool:

@@ -24,7 +24,6 @@ def edit_page(
     intro: str = "",
     title: str = "",
     then: str = "",
-    template: str = "record_form.html",
 ) -> HttpResponse:
     """Show the form, or save it and go to `then`, by default the record's own page.
 
@@ -40,8 +39,10 @@ def edit_page(
         "trail": trail,
         "intro": intro,
     }
-    form = form_class(posted(request), instance=record)
+    form = form_class(posted(request), request.FILES or None, instance=record)
     if saved := form.store(request.user):
         messages.success(request, f"Saved: {saved}.")
+        for remark in form.told:
+            messages.warning(request, remark)
         return redirect(then or saved)
-    return render(request, template, {**context, "form": form})
+    return render(request, "record_form.html", {**context, "form": form})

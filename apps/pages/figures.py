@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, replace
 
 from fishproj.estimators import Estimate
+from fishproj.estimators.core import Group
 
 # Past this ratio of its bounds, an interval says no more than "too few data".
 USELESS_RATIO = 10
@@ -33,12 +34,16 @@ class Figure:
     upper: float | None = None
     unit: str = ""
     whole: bool = False
+    # A rate or a coefficient may span a factor of ten and still say something.
+    may_be_wide: bool = False
 
     @classmethod
-    def of(cls, estimate: Estimate | None, unit: str = "", *, whole: bool = False) -> "Figure":
+    def of(
+        cls, estimate: Estimate | None, unit: str = "", *, whole: bool = False, may_be_wide: bool = False
+    ) -> "Figure":
         if estimate is None:
             return cls(unit=unit, whole=whole)
-        return cls(estimate.value, estimate.lower, estimate.upper, unit, whole)
+        return cls(estimate.value, estimate.lower, estimate.upper, unit, whole, may_be_wide)
 
     def __bool__(self) -> bool:
         return self.value is not None
@@ -52,7 +57,7 @@ class Figure:
     @property
     def too_wide(self) -> bool:
         """Whether the bounds are of no use. Among a handful of fish, 1 to 12 still tells something."""
-        if self.lower is None or self.upper is None or (self.whole and self.upper <= 50):
+        if self.may_be_wide or self.lower is None or self.upper is None or (self.whole and self.upper <= 50):
             return False
         return self.upper > USELESS_RATIO * self.lower > 0
 
@@ -81,5 +86,10 @@ def percent(level: float) -> str:
     return f"{100 * level:g}%"
 
 
-def counted(number: int, one: str, many: str = "") -> str:
-    return f"{number:,} {one if number == 1 else many or one + 's'}"
+def group_text(group: Group, shared: Group | None = None) -> str:
+    """A group in words, less the keys that all its fellows share. A bare number is given its key."""
+    parts = ((key, value) for key, value in group.items() if key not in (shared or {}))
+    return ", ".join(
+        f"{key.replace('_', ' ')} {value}" if value[:1].isdigit() or len(value) < 3 else value
+        for key, value in parts
+    )

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
+from uuid import UUID
 
 from django import forms
 from django.core.exceptions import PermissionDenied, ValidationError
@@ -24,7 +25,7 @@ class ListField(forms.CharField):
         return ", ".join(map(str, value)) if isinstance(value, list) else value
 
     def clean(self, value: Any) -> list[Any]:
-        return [item.strip() for item in super().clean(value).split(",") if item.strip()]
+        return [item.strip() for item in super().clean(self.prepare_value(value)).split(",") if item.strip()]
 
 
 class NumberListField(forms.CharField):
@@ -46,6 +47,18 @@ def reason_field() -> forms.CharField:
         max_length=500,
         help_text="These data are approved. The history keeps it.",
     )
+
+
+def fit_to_project(form: forms.BaseForm, project_id: UUID) -> None:
+    """Offer only this project's records, and the browser's own pickers for dates and times."""
+    for field in form.fields.values():
+        if isinstance(field, forms.ModelChoiceField) and field.queryset is not None:
+            if issubclass(field.queryset.model, InProject):
+                field.queryset = field.queryset.filter(project=project_id)
+        elif isinstance(field, forms.DateField):
+            field.widget = forms.DateInput({"type": "date"}, "%Y-%m-%d")
+        elif isinstance(field, forms.TimeField):
+            field.widget = forms.TimeInput({"type": "time"}, "%H:%M")
 
 
 @contextmanager
@@ -72,14 +85,9 @@ class RecordForm(forms.ModelForm[R]):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.initial = {**self.initial, "record_id": self.instance.id, "replaces": self.instance.version}
-        for field in self.fields.values():
-            if isinstance(field, forms.ModelChoiceField) and field.queryset is not None:
-                if issubclass(field.queryset.model, InProject):
-                    field.queryset = field.queryset.filter(project=self.instance.project_id)
-            elif isinstance(field, forms.DateField):
-                field.widget = forms.DateInput({"type": "date"}, "%Y-%m-%d")
-            elif isinstance(field, forms.TimeField):
-                field.widget = forms.TimeInput({"type": "time"}, "%H:%M")
+        # What the user should hear of once the record is saved.
+        self.told: list[str] = []
+        fit_to_project(self, self.instance.project_id)
         self.prepare()
 
     def prepare(self) -> None:

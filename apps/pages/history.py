@@ -10,6 +10,7 @@ from django.utils.text import capfirst
 from apps.records.models import Record
 
 EMPTY: tuple[Any, ...] = (None, "", [], {})
+_LONGEST_LIST = 30
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,8 @@ def _words(field: "models.Field[Any, Any]", value: Any) -> str:
         return ", ".join(map(str, records))
     if isinstance(field, models.DateTimeField):
         return f"{value[:10]} {value[11:16]} UTC"
+    if isinstance(value, list) and len(value) > _LONGEST_LIST:
+        return f"{len(value):,} entries"
     return _plain(dict(field.flatchoices).get(value, value) if field.choices else value)
 
 

@@ -12,7 +12,7 @@ def choice_label(choice: str) -> str:
     return choice.replace("-", " ").replace("_", " ").capitalize()
 
 
-def option_field(spec: OptionSpec, initial: Any = None) -> forms.Field:
+def option_field(spec: OptionSpec, initial: Any = None, required: bool = False) -> forms.Field:
     """A field whose value is the option's text. Left empty, the option has its default."""
 
     def validate(value: str) -> None:
@@ -25,7 +25,7 @@ def option_field(spec: OptionSpec, initial: Any = None) -> forms.Field:
     common: dict[str, Any] = {
         "label": spec.label,
         "help_text": spec.option.help,
-        "required": spec.required,
+        "required": required,
         "initial": initial,
         "validators": [validate],
     }

@@ -146,8 +146,9 @@ class EntryForm(forms.Form):
         self.fields[name] = field
 
     def _add_column(self, column: int) -> None:
-        _, number, status, seconds = self.layout.columns[column]
-        field: forms.Field = forms.ChoiceField(choices=_STATUSES, initial=status, required=False)
+        pass_id, number, status, seconds = self.layout.columns[column]
+        choices = _STATUSES if pass_id else [("", "–"), *_STATUSES]
+        field: forms.Field = forms.ChoiceField(choices=choices, initial=status, required=False)
         self._add(f"status-{column}", field, f"Status of pass {number}")
         shown = None if seconds is None else f"{seconds:.12g}"
         field = forms.FloatField(

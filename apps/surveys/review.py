@@ -32,7 +32,8 @@ def approve(visit: Visit, *, by: User | None, comment: str = "") -> Visit:
     if visit.status == Visit.Status.APPROVED:
         return visit
     if obstacles := _impossible(visit):
-        raise ValidationError([f"{visit} cannot be approved yet.", *obstacles], code="not-ready")
+        reasons = [f"{visit} cannot be approved yet.", *obstacles]
+        raise ValidationError([ValidationError(reason, "not-ready") for reason in reasons])
     visit.status, visit.review_comment = Visit.Status.APPROVED, comment
     visit.approved_by, visit.approved_at = by, timezone.now()
     return write.save(visit, by=by, reason=comment)

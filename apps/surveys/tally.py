@@ -53,7 +53,7 @@ class Layout:
         last = min(max(USUAL_PASSES, *numbers, 0) + 1, 999) if editable else 0
         # A slip such as "pass 300" must not open hundreds of columns.
         spare = [number for number in range(1, last + 1) if number not in numbers][: USUAL_PASSES + 1]
-        columns += [[None, number, Pass.Status.COMPLETED.value, None] for number in spare]
+        columns += [[None, number, "", None] for number in spare]
         columns.sort(key=lambda column: column[1])
         totals: dict[tuple[tuple[str, str], str], int] = defaultdict(int)
         for catch in filter(is_tallied, sheet.catches):

@@ -27,7 +27,7 @@ def main(arguments: list[str]) -> int:
     from apps.surveys.models import Survey
 
     project = project_named(given.project)
-    refresh_stale(project.id)
+    refresh_stale(project.id, automatic_only=True)
     scope = Scope.APPROVED if given.approved else Scope.PROVISIONAL
     sheet = SHEETS[given.table](Survey.objects.filter(project=project), scope)
     try:

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 VOIDED = "." * 10
-_TEST_MAKER = "3E7"
+TEST_PREFIX = "3E7."
 _LARGEST_MAKER, _LARGEST_NUMBER = 0x3FF, 0x3FFFFFFFFF
 _HEX = re.compile(r"([0-9A-F]{3})[._ ]?([0-9A-F]{10})")
 _DECIMAL = re.compile(r"[A-Z]? ?(\d{3})[._ ]?(\d{12})", re.ASCII)
@@ -22,7 +22,7 @@ class PitCode:
 
     @property
     def is_test_tag(self) -> bool:
-        return self.code.startswith(f"{_TEST_MAKER}.")
+        return self.code.startswith(TEST_PREFIX)
 
 
 def read_pit_code(entered: str) -> PitCode:

@@ -43,7 +43,11 @@ def _read_text(path: Path, source: str, known: KnownName, code_page: str) -> lis
 
 
 def read_table(
-    path: Path, rows: Rows | None = None, *, notify: Callable[[str], object] = lambda _: None
+    path: Path,
+    rows: Rows | None = None,
+    *,
+    source: str = "",
+    notify: Callable[[str], object] = lambda _: None,
 ) -> Table:
     """Read a file for an estimator. `rows` declares the columns that the caller is looking for.
 
@@ -51,7 +55,7 @@ def read_table(
     `notify` is told of anything that was left out or assumed.
     """
     declared = {squash(column.name): column for column in rows.columns} if rows else {}
-    sheets = read_sheets(path, known=lambda name: squash(name) in declared)
+    sheets = read_sheets(path, source=source, known=lambda name: squash(name) in declared)
     sheet = max(sheets, key=lambda one: len(declared.keys() & map(squash, one.columns)))
     if len(sheets) > 1:
         notify(f"{sheet.source}: of the workbook's {len(sheets)} sheets, only this one is read.")

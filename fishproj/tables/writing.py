@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 from typing import Any
@@ -9,6 +10,7 @@ from typing import Any
 # Excel needs it to read the file as UTF-8.
 BYTE_ORDER_MARK = "\ufeff"
 _FORMULA_SIGNS = ("=", "+", "-", "@", "\t", "\r")
+_NEGATIVE = re.compile(r"-[0-9]*\.?[0-9]+([eE][+-]?[0-9]+)?")
 _ROWS_AT_ONCE = 1000
 
 
@@ -25,7 +27,8 @@ def csv_lines(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> Iterator[
 def _cell(value: Any) -> Any:
     if isinstance(value, str):
         # A spreadsheet would run such text as a formula; the apostrophe keeps it text.
-        return f"'{value}" if value.lstrip(" ").startswith(_FORMULA_SIGNS) else value
+        is_formula = value.lstrip(" ").startswith(_FORMULA_SIGNS) and not _NEGATIVE.fullmatch(value)
+        return f"'{value}" if is_formula else value
     if isinstance(value, bool):
         return "yes" if value else "no"
     return int(value) if isinstance(value, float) and value.is_integer() else value

@@ -17,7 +17,7 @@ def dashboard(cast, client):
 
 
 def sentence(response):
-    return response.context["panels"][0].sentence
+    return response.context["blocks"][0]["panels"][0].sentence
 
 
 def test_the_answer_is_a_sentence(cast, dashboard):
@@ -62,7 +62,7 @@ def test_with_no_estimate_the_page_says_what_is_known(cast, dashboard, catches, 
     response = dashboard()
 
     assert words in sentence(response)
-    assert response.context["panels"][0].warnings or not any(catches)
+    assert response.context["blocks"][0]["panels"][0].warnings or not any(catches)
 
 
 def test_the_page_asks_cheaply_until_something_changes(cast, client, dashboard):
@@ -71,12 +71,12 @@ def test_the_page_asks_cheaply_until_something_changes(cast, client, dashboard):
 
     cast.visit(catches=(34, 10, 5))
 
-    assert "Recalculating" in client.get(poll_url, headers={"HX-Request": "true"}).text
+    assert "Stale" in client.get(poll_url, headers={"HX-Request": "true"}).text
 
 
 def test_a_biologist_switches_method_with_a_reason(cast, client, dashboard):
     cast.visit(catches=(79, 28), length_m=2000)
-    url = reverse("analysis-method", args=[cast.survey.analyses.get().id])
+    url = reverse("analysis-edit", args=[cast.survey.analyses.get().id])
     choice = {
         "method": "section-total",
         "confidence": 0.9,
@@ -97,7 +97,9 @@ def test_a_section_opens_to_its_sites_and_their_passes(cast, client, dashboard):
     cast.visit("Site 2", (9, 3))
     dashboard()
 
-    sites = client.get(reverse("survey-section", args=[cast.survey.id, cast.section.id])).context["sites"]
+    sites = client.get(reverse("survey-section", args=[cast.survey.id, cast.section.id])).context["blocks"][
+        0
+    ]["sites"]
 
     assert [(one.site.name, one.classes[0][1]) for one in sites] == [
         ("Site 2", [9, 3]),

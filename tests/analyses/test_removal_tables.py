@@ -6,17 +6,18 @@ from datetime import date
 import pytest
 
 from apps.analyses.models import Exclusion
+from apps.analyses.refresh import gather
 from apps.analyses.tables import as_rows
-from apps.analyses.tables.removal import removal_tables
 from apps.records import write
 from apps.rivers.models import River, Section
 from apps.surveys import review
 from apps.surveys.models import Pass, SizeClass, Stratum, Survey
 
 
-def tables(cast, *, approved_only=False, **options):
-    survey = Survey.objects.get(id=cast.survey.id)
-    return removal_tables(survey, Exclusion.objects.all(), approved_only=approved_only, **options)
+def tables(cast, *, approved_only=False, **inputs):
+    analysis = cast.survey.analyses.get(recipe="removal-survey")
+    analysis.inputs, analysis.survey = inputs, Survey.objects.get(id=cast.survey.id)
+    return gather(analysis, "approved" if approved_only else "provisional")
 
 
 def catches(inputs, *keys, table="passes"):
@@ -265,7 +266,7 @@ def test_gears_never_share_a_pool_and_sections_only_by_choice(cast):
     cast.save(cast.visit("C", (9,)).passes.get(), gear="boat")
 
     assert len(catches(tables(cast), "pool")) == 3
-    assert len(catches(tables(cast, join_sections=True), "pool")) == 2
+    assert len(catches(tables(cast, pooling="survey"), "pool")) == 2
 
 
 def test_a_biologist_can_leave_a_visit_out_or_keep_its_first_pass(cast):

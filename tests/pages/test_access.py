@@ -65,7 +65,7 @@ def pages(cast):
             ("stratum-edit", draft.stratum),
             ("size-class-edit", size_class),
             ("visit-send-back", draft),
-            ("analysis-method", analysis),
+            ("analysis-edit", analysis),
             ("exclusion-new", analysis, draft),
             ("exclusion-edit", exclusion),
         ],

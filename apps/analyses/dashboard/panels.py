@@ -26,7 +26,7 @@ class Row:
 class Panel:
     species: SpeciesSubject
     sentence: str
-    chart: Chart | None
+    charts: list[Chart]
     rows: list[Row]
     warnings: list[Remark]
     weighed: bool
@@ -35,7 +35,7 @@ class Panel:
 @dataclass(frozen=True)
 class SitePanel:
     site: SiteSubject
-    chart: Chart
+    chart: Chart | None
     classes: list[tuple[Figures, list[int]]]
 
 
@@ -43,12 +43,14 @@ def survey_panel(reading: Reading, species: SpeciesSubject) -> Panel:
     sections = reading.sections(species)
     rows = [Row(s.name, reading.by_class(species, section=s.name), s.covers, s) for s in sections]
     # With one section, its sites make the more telling picture.
-    chart = _chart(reading, "section", rows) if len(rows) != 1 else _site_chart(reading, species, sections[0])
+    charts = (
+        _charts(reading, "section", rows) if len(rows) != 1 else _site_charts(reading, species, sections[0])
+    )
     if len(rows) > 1 and reading.covers(species) == Covers.WHOLE:
         rows = [*rows, Row("All sections", reading.by_class(species), Covers.WHOLE)]
     warnings = remarks(_warnings(reading, species), reading.subjects)
     return Panel(
-        species, species_sentence(reading, species), chart, rows, warnings, species.name in reading.weighed
+        species, species_sentence(reading, species), charts, rows, warnings, species.name in reading.weighed
     )
 
 
@@ -59,8 +61,8 @@ def section_panel(reading: Reading, species: SpeciesSubject, section: SectionSub
     warnings = remarks(
         about_section(_warnings(reading, species), reading.subjects, section), reading.subjects
     )
-    sentence, chart = section_sentence(reading, species, section), _site_chart(reading, species, section)
-    return Panel(species, sentence, chart, rows, warnings, species.name in reading.weighed)
+    sentence, charts = section_sentence(reading, species, section), _site_charts(reading, species, section)
+    return Panel(species, sentence, charts, rows, warnings, species.name in reading.weighed)
 
 
 def site_panels(reading: Reading, species: SpeciesSubject, section: SectionSubject) -> list[SitePanel]:
@@ -71,7 +73,9 @@ def site_panels(reading: Reading, species: SpeciesSubject, section: SectionSubje
         ]
         totals = [[sum(one) for one in zip(*by_class, strict=True)]] if len(by_class) > 1 else []
         classes = list(zip(row.figures, by_class + totals, strict=True))
-        panels.append(SitePanel(site, _depletion_chart(classes[: len(by_class)]), classes))
+        panels.append(
+            SitePanel(site, _depletion_chart(classes[: len(by_class)]) if all(by_class) else None, classes)
+        )
     return panels
 
 
@@ -92,29 +96,32 @@ def _site_rows(
     return rows
 
 
-def _site_chart(reading: Reading, species: SpeciesSubject, section: SectionSubject) -> Chart | None:
-    return _chart(reading, "site", [row for _, row in _site_rows(reading, species, section)])
+def _site_charts(reading: Reading, species: SpeciesSubject, section: SectionSubject) -> list[Chart]:
+    return _charts(reading, "site", [row for _, row in _site_rows(reading, species, section)])
 
 
-def _chart(reading: Reading, places: str, rows: Sequence[Row]) -> Chart | None:
-    """Densities, which can be compared between places; numbers of fish where no size is known."""
-    cells = [figures for row in rows for figures in row.figures]
-    by_density = any(figures.density for figures in cells)
-    if not any(figures.abundance.value for figures in cells):
-        return None
-    if not by_density and len({row.covers for row in rows}) > 1:
-        return None
-    layers = []
-    for index, first in enumerate(rows[0].figures):
-        if not first.is_total:
-            shown = [
-                row.figures[index].density if by_density else row.figures[index].abundance for row in rows
-            ]
-            layers.append(_interval_layer(first.size_class, [row.name for row in rows], shown))
-    at_sites = " at the sites fished" if rows[0].covers == Covers.SITES_FISHED else ""
-    label = f"Fish {reading.density_unit}" if by_density else f"Fish{at_sites}"
-    title = f"{'Density' if by_density else 'Fish'} by {places}, with {reading.level} intervals"
-    return Chart(title, Axis(label, from_zero=True), Axis(places.capitalize(), "category"), tuple(layers))
+def _charts(reading: Reading, places: str, rows: Sequence[Row]) -> list[Chart]:
+    """Density; and numbers of fish, where they are of like things and not of the sites fished alone."""
+    covers = {row.covers for row in rows}
+    shown = [("density", "Density", f"Fish {reading.density_unit}")]
+    if covers in ({Covers.WHOLE}, {Covers.SITE}):
+        shown.append(("abundance", "Number of fish", "Fish"))
+    charts = []
+    for quantity, title, label in shown:
+        if not any(getattr(figures, quantity).value for row in rows for figures in row.figures):
+            continue
+        layers = tuple(
+            _interval_layer(
+                first.size_class,
+                [row.name for row in rows],
+                [getattr(row.figures[index], quantity) for row in rows],
+            )
+            for index, first in enumerate(rows[0].figures)
+            if not first.is_total
+        )
+        axes = Axis(label, from_zero=True), Axis(places.capitalize(), "category")
+        charts.append(Chart(f"{title} by {places}, with {reading.level} intervals", *axes, layers))
+    return charts
 
 
 def _interval_layer(label: str, names: list[str], figures: list[Figure]) -> Layer:

@@ -80,6 +80,9 @@ class Reading:
         """The catch by pass that went into the run, by species, size class, section and site."""
         found: dict[tuple[str, ...], list[int]] = defaultdict(list)
         for step in self.run.steps:
-            for row in as_rows(step.tables.get("passes", {})):
-                found[row["species"], row["size_class"], row["section"], row["site"]].append(row["catch"])
+            if step.method in ("section-removal", "removal"):
+                own: dict[tuple[str, ...], list[int]] = defaultdict(list)
+                for row in as_rows(step.tables["passes"]):
+                    own[row["species"], row["size_class"], row["section"], row["site"]].append(row["catch"])
+                found |= own
         return found

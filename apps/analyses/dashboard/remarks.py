@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from apps.analyses.contents import SectionSubject, Subjects
+from apps.pages.figures import group_text
 from apps.surveys.models.plans import ALL_SIZES
 from fishproj.estimators import Diagnostic
 
@@ -13,9 +14,10 @@ _SHOWN_IN_TABLES = frozenset({"sites-only", "zero-catch"})
 # Notes that change what a figure means, and so stand above the results.
 LEADING_NOTES = frozenset(
     {"no-frame", "hand-picked", "site-size-missing", "frame-too-small", "other-design", "no-stratum"}
-    | {"leave-out", "first-pass", "passes-left-out", "no-completed-pass", "repeat-visit"}
+    | {"cancelled", "leave-out", "first-pass", "passes-left-out", "no-completed-pass", "repeat-visit"}
 )
 _PLACES_NAMED = 6
+_PLACE_KEYS = ("species", "size_class", "section", "stratum", "site", "pool")
 
 
 @dataclass(frozen=True)
@@ -38,10 +40,16 @@ def about_section(
 
 
 def remarks(
-    diagnostics: Iterable[Diagnostic], subjects: Subjects, *, name_species: bool = False
+    diagnostics: Iterable[Diagnostic],
+    subjects: Subjects,
+    *,
+    name_species: bool = False,
+    every_code: bool = False,
 ) -> list[Remark]:
     """Each message once. One that a place within has already given is not repeated for the whole."""
-    listed = [diagnostic for diagnostic in diagnostics if diagnostic.code not in _SHOWN_IN_TABLES]
+    listed = [
+        diagnostic for diagnostic in diagnostics if every_code or diagnostic.code not in _SHOWN_IN_TABLES
+    ]
     wholes = {
         (diagnostic.code, frozenset(pair for pair in diagnostic.group.items() if pair[0] not in dropped))
         for diagnostic in listed
@@ -53,8 +61,9 @@ def remarks(
         group = diagnostic.group
         if (diagnostic.code, frozenset(group.items())) not in wholes:
             kinds = [group.get("species", "") if name_species else "", group.get("size_class", "")]
+            kinds += [group_text({key: group[key]}) for key in group if key not in _PLACE_KEYS]
             places[diagnostic.code, diagnostic.message][_place(diagnostic, subjects)].append(
-                " ".join(kinds).strip()
+                " ".join(filter(None, kinds))
             )
     return [Remark(code, _listed(where), message) for (code, message), where in places.items()]
 
@@ -65,10 +74,10 @@ def _place(diagnostic: Diagnostic, subjects: Subjects) -> str:
         return group["pool"]
     section = group.get("section") or ", ".join(section.name for section in sections)
     if "site" in group:
-        return f"{group['site']} in {section}" if len(subjects.sections) > 1 else group["site"]
-    if "stratum" in group and sections and len(sections[0].strata) > 1:
-        return f"{section}, {group['stratum']}"
-    return section
+        return f"{group['site']} in {section}" if section and len(subjects.sections) != 1 else group["site"]
+    if "stratum" in group and (not sections or len(sections[0].strata) > 1):
+        return ", ".join(filter(None, (section, group["stratum"])))
+    return section or group.get("pool", "")
 
 
 def _listed(where: dict[str, list[str]]) -> str:

@@ -2,8 +2,9 @@
 
 from apps.analyses.contents import Covers, SectionSubject, SpeciesSubject
 from apps.analyses.dashboard.reading import Figures, Reading
-from apps.pages.figures import Figure, counted
+from apps.pages.figures import Figure
 from apps.rivers.species import common_names
+from fishproj.estimators.core.wording import counted
 
 _PROPER = frozenset(
     {"American", "Arctic", "Atlantic", "Chinook", "Dolly", "Eurasian", "European", "Pacific", "Sacramento"}

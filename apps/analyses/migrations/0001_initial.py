@@ -16,7 +16,7 @@ class Migration(migrations.Migration):
         ("accounts", "0001_initial"),
         ("records", "0001_initial"),
         ("rivers", "0001_initial"),
-        ("surveys", "0001_initial"),
+        ("surveys", "0002_field_conditions"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
@@ -46,7 +46,9 @@ class Migration(migrations.Migration):
                 ),
                 (
                     "inputs",
-                    models.JSONField(blank=True, default=dict, help_text="The recipe's own settings."),
+                    models.JSONField(
+                        blank=True, default=dict, help_text="What feeds it; the keys depend on the recipe."
+                    ),
                 ),
                 (
                     "options",
@@ -76,6 +78,14 @@ class Migration(migrations.Migration):
                         help_text="Shown beside the results.",
                         max_length=500,
                         verbose_name="reason for these settings",
+                    ),
+                ),
+                (
+                    "shared",
+                    models.BooleanField(
+                        default=False,
+                        help_text="A survey's own are shared.",
+                        verbose_name="agency staff may see its approved figures",
                     ),
                 ),
                 (
@@ -147,6 +157,12 @@ class Migration(migrations.Migration):
                 ("asked", models.PositiveBigIntegerField(default=1)),
                 ("answered", models.PositiveBigIntegerField(default=0)),
                 (
+                    "wanted",
+                    models.BooleanField(
+                        default=False, help_text="A slow analysis was asked for, and has yet to run."
+                    ),
+                ),
+                (
                     "failure",
                     models.TextField(
                         blank=True, help_text="Why there is no run for the records as they are."
@@ -164,6 +180,26 @@ class Migration(migrations.Migration):
                     "project",
                     models.ForeignKey(
                         on_delete=django.db.models.deletion.CASCADE, related_name="+", to="accounts.project"
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Dependency",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("on", models.UUIDField(db_index=True)),
+                (
+                    "analysis",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="dependencies",
+                        to="analyses.analysis",
                     ),
                 ),
             ],
@@ -361,6 +397,7 @@ class Migration(migrations.Migration):
                     "id",
                     models.UUIDField(default=uuid.uuid4, editable=False, primary_key=True, serialize=False),
                 ),
+                ("recipe", models.CharField(max_length=60)),
                 ("method", models.CharField(max_length=60)),
                 ("options", models.JSONField()),
                 ("confidence", models.FloatField()),

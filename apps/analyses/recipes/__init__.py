@@ -1,20 +1,25 @@
 """A recipe is one way from records to estimates. Each module here holds one, as `RECIPE`."""
 
-import importlib
-import pkgutil
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cache
 from typing import TYPE_CHECKING, Any
+from uuid import UUID
 
+from apps.accounts.models import Project
 from apps.analyses.contents import Columns, Inputs, Step
+from apps.analyses.inputs import InputsForm
+from apps.analyses.registry import declared_in
+from apps.surveys.models import Survey
 from fishproj import estimators
 from fishproj.errors import InputError
-from fishproj.estimators import Result
-from fishproj.estimators.core.options import option_text
+from fishproj.estimators import Result, Table
+from fishproj.estimators.core.method import COMMON_OPTIONS
+from fishproj.estimators.core.options import OptionSpec, option_text
 
 if TYPE_CHECKING:
-    from apps.analyses.models import Analysis
+    from apps.analyses.asking import Ask
+    from apps.analyses.models import Analysis, Run
 
 
 class Bench:
@@ -25,84 +30,103 @@ class Bench:
         self.steps: list[Step] = []
 
     def run(
-        self, name: str, tables: Mapping[str, Columns | None], by: Sequence[str] = (), **fixed: Any
+        self, name: str, tables: Mapping[str, Columns | None], by: Sequence[str] = (), **usual: Any
     ) -> Result:
+        """`usual` options hold unless the analysis gives its own."""
         method, analysis = estimators.load(name), self.analysis
         common = {"confidence": analysis.confidence, "seed": analysis.seed}
-        given = {name.replace("_", "-"): value for name, value in fixed.items()}
-        cleaned = method.clean({**analysis.options.get(name, {}), **common, **given})
-        options = {name: option_text(value) for name, value in cleaned.items() if value is not None}
-        present = {name: table for name, table in tables.items() if table}
+        given = {option.rstrip("_").replace("_", "-"): value for option, value in usual.items()}
+        cleaned = method.clean({**common, **given, **analysis.options.get(name, {})})
+        options = {option: option_text(value) for option, value in cleaned.items() if value is not None}
+        present = {table: columns for table, columns in tables.items() if columns}
         self.steps.append(Step(name, present, options, list(by)))
-        return method.run(present, options, by=by)
+        named = {table: Table(columns, source=f'The table "{table}"') for table, columns in present.items()}
+        return method.run(named, options, by=by)
 
 
 @dataclass(frozen=True)
 class Route:
-    """One choice of method: what it is called, what to keep in mind, and the steps whose options it takes."""
+    """One choice of method: what it is called, the steps whose options it offers, and what to keep in mind.
+
+    `settled` options, like "cjs:durations", are the recipe's to set and are not offered.
+    """
 
     label: str
     steps: tuple[str, ...]
     caveat: str = ""
-
-
-@dataclass(frozen=True)
-class Setting:
-    """One of an analysis's `inputs`. `choices` have their labels, the default first."""
-
-    label: str
-    help: str
-    choices: Mapping[str, str]
+    settled: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
 class Recipe:
-    """`gather` reads the records, all or only the approved; `compute` sees nothing but its tables.
-
-    The first of `methods` is the default. A survey of `design` gets this analysis by itself.
-    """
+    """`gather` reads the records; `compute` sees nothing but its tables. The first route is the default."""
 
     title: str
     methods: Mapping[str, Route]
-    gather: Callable[["Analysis", bool], Inputs]
+    gather: Callable[["Ask"], Inputs]
     compute: Callable[[Inputs, Bench], Result]
-    design: str = ""
-    settings: Mapping[str, Setting] = field(default_factory=dict)
+    form: Callable[..., InputsForm] = InputsForm
+    # A survey for which this is true gets the analysis by itself. Such a recipe always needs a survey.
+    automatic_for: Callable[[Survey], bool] | None = None
+    # The workbench offers it under this topic, with `about`, unless `obstacle` gives a reason against.
+    topic: str = ""
+    about: str = ""
+    obstacle: Callable[[Project], str] = lambda _: ""
+    # By default, an analysis is slow if any method of its route is.
+    slow: Callable[["Analysis"], bool] | None = None
+    # Its figures are grouped by species, size class, section, stratum and site, for the section dashboard.
+    by_section: bool = False
+    # In place of the general wording; and a template, with its context, to show under that sentence.
+    sentence: Callable[["Run"], str] | None = None
+    template: str = ""
+    context: Callable[["Run"], dict[str, Any]] = lambda _: {}
 
-    def settle(self, analysis: "Analysis") -> None:
-        """Fill in an analysis's defaults, and refuse settings that could not be run."""
+    def is_slow(self, analysis: "Analysis") -> bool:
+        if self.slow:
+            return self.slow(analysis)
+        return any(estimators.load(step).about.slow for step in self.methods[analysis.method].steps)
+
+    def settle(self, analysis: "Analysis") -> set[UUID]:
+        """Fill in defaults, refuse settings that could not be run, and return the ids that it rests on."""
         analysis.method = analysis.method or next(iter(self.methods))
         if analysis.method not in self.methods:
             raise InputError(f"The method must be one of: {', '.join(self.methods)}.")
-        if self.design and analysis.survey_id is None:
+        if self.automatic_for and analysis.survey_id is None:
             raise InputError("This analysis needs a survey.")
         if not isinstance(analysis.inputs, dict) or not isinstance(analysis.options, dict):
             raise InputError("Inputs and options are each a set of names with values.")
-        for name, value in analysis.inputs.items():
-            if name not in self.settings or value not in list(self.settings[name].choices):
-                known = "; ".join(f"{key}: {' or '.join(one.choices)}" for key, one in self.settings.items())
-                raise InputError(f'The input "{name}" cannot be "{value}". The choices are {known}.')
+        form = self.form(analysis)
+        form.read()
+        analysis.inputs = form.stored()
         analysis.options = {name: self._options(analysis, name) for name in analysis.options}
+        return form.rests_on() | ({analysis.survey_id} if analysis.survey_id else set())
 
     def _options(self, analysis: "Analysis", name: str) -> dict[str, str]:
-        given, allowed = analysis.options[name], self.methods[analysis.method].steps
-        if name not in allowed or not isinstance(given, dict):
-            raise InputError(f"Options go under the name of their method: {' or '.join(allowed)}.")
-        if given.keys() & {"confidence", "seed"}:
+        given, route = analysis.options[name], self.methods[analysis.method]
+        if name not in route.steps or not isinstance(given, dict):
+            raise InputError(f"Options go under the name of their method: {' or '.join(route.steps)}.")
+        offered = offered_options(route, name)
+        if unknown := given.keys() - offered.keys():
             raise InputError(
-                "The confidence level and the seed are set on the analysis, for all its methods."
+                f'{name} has no option "{min(unknown)}" here. It has: {", ".join(offered) or "none"}.'
             )
-        cleaned = estimators.load(name).clean(given)
-        return {option: option_text(cleaned[option]) for option in given if cleaned[option] is not None}
+        texts = {option: option_text(value) for option, value in given.items()}
+        return {option: option_text(offered[option].clean(text)) for option, text in texts.items() if text}
+
+
+def offered_options(route: Route, step: str) -> dict[str, OptionSpec]:
+    """A step's own options. The confidence level and the seed belong to the whole analysis."""
+    options = estimators.load(step).options.items()
+    return {
+        name: spec
+        for name, spec in options
+        if name not in COMMON_OPTIONS and f"{step}:{name}" not in route.settled
+    }
 
 
 @cache
 def catalogue() -> dict[str, Recipe]:
-    return {
-        module.name.replace("_", "-"): importlib.import_module(f"{__name__}.{module.name}").RECIPE
-        for module in pkgutil.iter_modules(__path__)
-        if not module.name.startswith("_")
-    }
+    return declared_in(__name__, "RECIPE")
 
 
 def load(name: str) -> Recipe:

@@ -5,9 +5,12 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from django import forms
+
+from apps.analyses.asking import Ask
 from apps.analyses.contents import Columns, Inputs
-from apps.analyses.models import Analysis
-from apps.analyses.recipes import Bench, Recipe, Route, Setting
+from apps.analyses.inputs import InputsForm
+from apps.analyses.recipes import Bench, Recipe, Route
 from apps.analyses.tables import as_columns, as_rows
 from apps.analyses.tables.removal import removal_tables
 from apps.surveys.models import Design
@@ -18,12 +21,24 @@ BY_CLASS = ("species", "size_class")
 _SITE = (*BY_CLASS, "section", "stratum", "site")
 
 
-def gather(analysis: Analysis, approved_only: bool) -> Inputs:
-    assert analysis.survey is not None
-    join_sections = analysis.inputs.get("pooling") == "survey"
-    return removal_tables(
-        analysis.survey, analysis.exclusions.all(), approved_only=approved_only, join_sections=join_sections
+class PoolingForm(InputsForm):
+    SHOWN_WHEN = {"pooling": "method=section-removal"}
+
+    pooling = forms.ChoiceField(
+        label="Sites share capture probability",
+        choices={"stratum": "Within a section's stratum", "survey": "Across all sections"},
+        initial="stratum",
+        help_text="Joining sections misleads where one is harder to fish. Gears always stay apart.",
     )
+
+
+def gather(ask: Ask) -> Inputs:
+    join_sections = ask.settings["pooling"] == "survey"
+    made = removal_tables(
+        ask.surveys[0], ask.visits, ask.analysis.exclusions.all(), join_sections=join_sections
+    )
+    ask.notes += made.notes
+    return ask.inputs(made.tables, made.subjects)
 
 
 def compute(inputs: Inputs, bench: Bench) -> Result:
@@ -98,7 +113,8 @@ _FALLING_CAPTURE = (
 
 RECIPE = Recipe(
     title="Fish in each section",
-    design=Design.REMOVAL,
+    automatic_for=lambda survey: Design.REMOVAL in survey.designs,
+    by_section=True,
     methods={
         "section-removal": Route(
             "Section removal: sites share what they show about capture probability",
@@ -111,13 +127,7 @@ RECIPE = Recipe(
             f"With small catches, these totals run low and their intervals too narrow. {_FALLING_CAPTURE}",
         ),
     },
-    settings={
-        "pooling": Setting(
-            "Sites share capture probability",
-            "For section removal. Joining sections misleads where one is harder to fish. Gears stay apart.",
-            {"stratum": "Within a section's stratum", "survey": "Across all sections"},
-        )
-    },
+    form=PoolingForm,
     gather=gather,
     compute=compute,
 )

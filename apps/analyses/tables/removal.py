@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 from uuid import UUID
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 
 from apps.analyses.contents import Covers, Inputs, SectionSubject, SiteSubject, SpeciesSubject, Subjects
 from apps.analyses.models import Exclusion
@@ -14,19 +14,24 @@ from apps.analyses.tables.catches import Tally, tally
 from apps.analyses.tables.frame import Frame, frame_of
 from apps.analyses.tables.size_classes import Classes
 from apps.analyses.tables.visits import Fish, Fished, leading_passes, read_visits
-from apps.pages.figures import counted
 from apps.rivers.models import Species
-from apps.surveys.models import Catch, Design, SizeClass, Survey
+from apps.surveys.models import Catch, Design, SizeClass, Survey, Visit
 from apps.surveys.models.plans import ALL_SIZES, UNSIZED
 from fishproj.estimators import Diagnostic
+from fishproj.estimators.core.wording import counted
 
 Row = dict[str, Any]
 
 
 def removal_tables(
-    survey: Survey, exclusions: Iterable[Exclusion] = (), *, approved_only: bool, join_sections: bool = False
+    survey: Survey,
+    visits: QuerySet[Visit],
+    exclusions: Iterable[Exclusion] = (),
+    *,
+    join_sections: bool = False,
 ) -> Inputs:
-    return _Builder(survey, exclusions, join_sections).build(approved_only)
+    """`visits` are those of the survey that may be used."""
+    return _Builder(survey, exclusions, join_sections).build(visits)
 
 
 class _Builder:
@@ -39,8 +44,8 @@ class _Builder:
         for exclusion in exclusions:
             self.exclusions[exclusion.visit_id, exclusion.species_id].append(exclusion)
 
-    def build(self, approved_only: bool) -> Inputs:
-        visits = read_visits(self.survey, approved_only=approved_only, notes=self.notes)
+    def build(self, query: QuerySet[Visit]) -> Inputs:
+        visits = read_visits(query, self.notes)
         usable = [fished for fished in visits if self._choose_passes(fished)]
         _mark_repeats(usable)
         by_section: dict[str, list[Fished]] = defaultdict(list)
@@ -53,12 +58,13 @@ class _Builder:
             {name: as_columns(rows) for name, rows in self.rows.items()},
             self.notes,
             Subjects([one for one in species if one], sections),
-            provisional=any(fished.provisional for fished in visits),
         )
 
     def _choose_passes(self, fished: Fished) -> bool:
         """Settle which of a visit's passes count, and say whether any does."""
         stratum = fished.visit.stratum
+        if fished.visit.purpose in (Visit.Purpose.INVENTORY, Visit.Purpose.ADJACENT):
+            return False
         if stratum is None:
             fished.note("no-stratum", "Left out: its section has several strata, and the visit is in none.")
             return False

@@ -7,8 +7,10 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 from uuid import UUID
 
+from django.db.models import QuerySet
+
 from apps.rivers.models import Section
-from apps.surveys.models import Catch, Pass, Survey, Visit
+from apps.surveys.models import Catch, Pass, Visit
 from fishproj.estimators import Diagnostic
 
 
@@ -49,9 +51,8 @@ class Fished:
         self.notes.append(Diagnostic(code, {**group, "section": self.section, "site": self.site}, message))
 
 
-def read_visits(survey: Survey, *, approved_only: bool, notes: list[Diagnostic]) -> list[Fished]:
-    """The survey's visits in order along the river, each under a name that no other in its section has."""
-    query = survey.visits.filter(status=Visit.Status.APPROVED) if approved_only else survey.visits.all()
+def read_visits(query: QuerySet[Visit], notes: list[Diagnostic]) -> list[Fished]:
+    """A survey's visits in order along the river, each under a name that no other in its section has."""
     visits = sorted(query.select_related("site", "section__river", "stratum"), key=_along_river)
     passes: dict[UUID, list[Pass]] = defaultdict(list)
     for one in Pass.objects.filter(visit__in=query.order_by()):

@@ -126,7 +126,7 @@ def _upright(chart: Chart, pens: dict[str, Pen], width: int) -> tuple[list[str],
         if layer.kind == "line":
             parts += plot.curves(data, pen)
         elif layer.kind == "points":
-            parts += plot.points(known, pen, layer.label, slot / 2)
+            parts += plot.points(known, pen, layer.label, slot / 2 if layer.lower else 0)
         else:
             parts += plot.bars(
                 known, pen, layer.label, slot, len(peers), floor if layer.kind == "stacked" else {}

@@ -7,6 +7,7 @@ from django import template
 from apps.pages.charts import draw
 from apps.pages.figures import Figure
 from fishproj.estimators.core import Chart
+from fishproj.estimators.core.cells import as_text
 
 register = template.Library()
 
@@ -18,11 +19,19 @@ def chart(chart: Chart) -> dict[str, Any]:
 
 
 @register.inclusion_tag("figure.html")
-def figure(figure: Figure, missing: str = "no estimate") -> dict[str, Any]:
-    return {"figure": figure, "missing": missing}
+def figure(
+    figure: Figure | None, missing: str = "no estimate", expects_interval: bool = True
+) -> dict[str, Any]:
+    return {"figure": figure, "missing": missing, "expects_interval": expects_interval}
 
 
 @register.filter
 def number(value: float | None) -> str:
     """A recorded number as it was entered, or nothing."""
     return "" if value is None else f"{value:,.8g}"
+
+
+@register.filter
+def cell(value: Any) -> str:
+    """A cell of an input table. Years and codes get no thousands marks."""
+    return f"{value:.6g}" if isinstance(value, float) and not value.is_integer() else as_text(value)

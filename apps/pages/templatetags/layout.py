@@ -1,6 +1,7 @@
 """Tags for the frame of a page."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from django import template
 from django.templatetags.static import static
@@ -62,3 +63,11 @@ def _link(url: str, label: str, *, current: bool) -> str:
     return format_html(
         '<a href="{}" aria-current="page">{}</a>' if current else '<a href="{}">{}</a>', url, label
     )
+
+
+@register.simple_tag(takes_context=True)
+def include_with(context: template.Context, name: str, values: dict[str, Any]) -> str:
+    """Like `include`, with a dictionary's items added to the context."""
+    assert context.template is not None
+    with context.push(values):
+        return context.template.engine.get_template(name).render(context)

@@ -79,6 +79,16 @@ class Survey(Record):
     def get_absolute_url(self) -> str:
         return reverse("survey", args=[self.id])
 
+    @classmethod
+    def of_design(cls, *designs: str) -> "models.QuerySet[Survey]":
+        """The surveys that have one of these designs, as a whole or in a stratum."""
+        strata = Stratum.objects.filter(design__in=designs).values("survey")
+        return cls.objects.filter(models.Q(design__in=designs) | models.Q(id__in=strata))
+
+    @property
+    def designs(self) -> set[str]:
+        return {self.design, *self.strata.exclude(design="").values_list("design", flat=True)}
+
     def clean(self) -> None:
         if self.end_date and self.end_date < self.start_date:
             raise ValidationError({"end_date": "The last day is before the first."})

@@ -14,7 +14,6 @@ from django.views.decorators.http import require_POST
 from apps.accounts.access import SignedInRequest, fetch, require_role
 from apps.accounts.models import Role
 from apps.pages.editing import edit_page, posted
-from apps.pages.figures import counted
 from apps.pages.forms import errors_to
 from apps.rivers.models import Site
 from apps.surveys import review, tally
@@ -22,6 +21,7 @@ from apps.surveys.checks import VisitSheet, problems_of
 from apps.surveys.entry_form import EntryForm
 from apps.surveys.forms import CatchForm, PassForm, SendBackForm, VisitForm
 from apps.surveys.models import Catch, Pass, Survey, Visit
+from fishproj.estimators.core.wording import counted
 
 _CARRIED_OVER = ("fish_pass", "fish_species", "fish_class")
 

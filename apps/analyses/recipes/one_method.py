@@ -1,0 +1,132 @@
+"""Any one method, on tables from records, from a stored dataset or from another analysis's results."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+from uuid import UUID
+
+from django import forms
+
+from apps.analyses import sources
+from apps.analyses.asking import Ask
+from apps.analyses.contents import Columns, Inputs
+from apps.analyses.inputs import InputsForm
+from apps.analyses.models import Analysis
+from apps.analyses.recipes import Bench, Recipe, Route
+from apps.analyses.tables.results import table_from_run
+from apps.datasets.models import Dataset
+from apps.pages.forms import ListField
+from apps.pages.options import choice_label
+from apps.surveys.models.plans import ALL_SIZES
+from fishproj import estimators
+from fishproj.errors import InputError
+from fishproj.estimators import Result
+
+# A result holds each of these apart, and no method may add them together unasked.
+_KEPT_APART = ("species", "size_class")
+
+
+class Routes(Mapping[str, Route]):
+    """Every method, each loaded only when it is looked up."""
+
+    def __getitem__(self, name: str) -> Route:
+        if name not in estimators.catalogue():
+            raise KeyError(name)
+        return Route(choice_label(name), (name,))
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(estimators.catalogue())
+
+    def __len__(self) -> int:
+        return len(estimators.catalogue())
+
+
+class TablesForm(InputsForm):
+    """`source` names the records. Each other table is `table-NAME`: the id of a dataset or an analysis."""
+
+    source = forms.CharField(required=False, widget=forms.HiddenInput)
+
+    def prepare(self) -> None:
+        super().prepare()
+        analysis, source = self.analysis, source_of(self.analysis)
+        datasets = Dataset.objects.filter(project=analysis.project_id).values_list("id", "name")
+        others = Analysis.objects.filter(project=analysis.project_id).exclude(id=analysis.id)
+        choices = [
+            ("Stored tables", [(str(pk), name) for pk, name in datasets]),
+            (
+                "Results of other analyses",
+                [(str(one.id), one.full_name) for one in others.select_related("survey")],
+            ),
+        ]
+        for name, spec in estimators.load(analysis.method).tables.items():
+            if not source or name not in source.feeds[analysis.method]:
+                columns = ", ".join(column.name for column in spec.rows.columns if not column.optional)
+                self.fields[f"table-{name}"] = forms.ChoiceField(
+                    label=f"Table of {name.replace('-', ' ')}",
+                    choices=[
+                        ("", "Choose a table" if spec.required else "None"),
+                        *(g for g in choices if g[1]),
+                    ],
+                    required=spec.required,
+                    help_text=f"{spec.rows.help} Columns: {columns}." if columns else spec.rows.help,
+                )
+        self.fields["by"] = ListField(
+            label="Run apart by", required=False, help_text="Columns whose groups each get their own figures."
+        )
+
+    def rests_on(self) -> set[UUID]:
+        tables = (value for name, value in self.cleaned_data.items() if name.startswith("table-"))
+        return super().rests_on() | {UUID(value) for value in tables if value}
+
+
+def source_of(analysis: Analysis) -> sources.Source | None:
+    name, fitting = analysis.inputs.get("source"), sources.feeding(analysis.method)
+    if name and name not in list(fitting):
+        raise InputError(f"The source of {analysis.method} must be one of: {', '.join(fitting) or 'none'}.")
+    return fitting[name] if name else None
+
+
+def form(analysis: Analysis, *args: Any, **kwargs: Any) -> InputsForm:
+    source = source_of(analysis)
+    joined: type[InputsForm] = type("SourceForm", (TablesForm, source.form), {}) if source else TablesForm
+    return joined(analysis, *args, **kwargs)
+
+
+def gather(ask: Ask) -> Inputs:
+    method, source = estimators.load(ask.analysis.method), source_of(ask.analysis)
+    made = source.gather(ask) if source else Inputs({})
+    tables = {name: made.tables.get(name, {}) for name in source.feeds[method.name]} if source else {}
+    by = list(made.by)
+    for name, spec in method.tables.items():
+        if not (chosen := ask.settings.get(f"table-{name}")):
+            continue
+        if dataset := Dataset.objects.filter(id=chosen).first():
+            tables[name] = ask.table_of(dataset)
+            continue
+        run = ask.run_of(Analysis.objects.get(id=chosen))
+        tables[name] = table_from_run(run, spec.rows)
+        if spec is method.main_table:
+            declared = {column.name for column in spec.rows.columns}
+            apart = (*_KEPT_APART, *(column for column in run.steps[0].by if column == "survey"))
+            by += [column for column in apart if column in tables[name] and column not in declared]
+            tables[name] = _without_totals(tables[name]) if "size_class" in declared else tables[name]
+    return ask.inputs(
+        tables, made.subjects, by=tuple(dict.fromkeys([*by, *ask.settings["by"]])), options=made.options
+    )
+
+
+def _without_totals(table: Columns) -> Columns:
+    """A method that takes the size classes together must not be given their sum as well."""
+    classes = table.get("size_class", [])
+    kept = [index for index, name in enumerate(classes) if name != ALL_SIZES]
+    return {name: [column[index] for index in kept] for name, column in table.items()} if kept else table
+
+
+def compute(inputs: Inputs, bench: Bench) -> Result:
+    method = estimators.load(bench.analysis.method)
+    if not inputs.tables.get(method.main_table.name):
+        return Result(method=method.name)
+    usual = {name: value for name, value in inputs.options.items() if name in method.options}
+    return bench.run(method.name, inputs.tables, inputs.by, **usual)
+
+
+RECIPE = Recipe(title="One method", methods=Routes(), gather=gather, compute=compute, form=form)

@@ -1,0 +1,1 @@
+"""The pages of analyses: a survey's dashboard, the workbench, runs and the methods' help."""

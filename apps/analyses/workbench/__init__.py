@@ -1,0 +1,1 @@
+"""Asking a new question, and reading, comparing and repeating its runs."""

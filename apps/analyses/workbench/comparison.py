@@ -1,0 +1,65 @@
+"""Runs side by side."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from apps.analyses.index import WORKING_QUANTITIES
+from apps.analyses.models import Run
+from apps.analyses.workbench.results import MOST_ROWS, FigureTable, Vocabulary
+from apps.pages.figures import Figure, group_text
+from apps.pages.options import choice_label
+from fishproj.estimators.core import Axis, Chart, Layer
+
+MOST_RUNS = 4
+_MOST_CHARTED = 15
+
+
+def letter(index: int) -> str:
+    return f"Run {'ABCD'[index]}"
+
+
+def differing_settings(runs: Sequence[Run]) -> list[tuple[str, list[str]]]:
+    """Each setting that is not the same in all the runs."""
+    rows: dict[str, list[str]] = defaultdict(lambda: ["–"] * len(runs))
+    for index, run in enumerate(runs):
+        rows["Method"][index] = " → ".join(dict.fromkeys(choice_label(step.method) for step in run.steps))
+        rows["Data"][index] = "provisional" if run.provisional else "approved"
+        rows["Biologist's note"][index] = run.rationale or "–"
+        for step in reversed(run.steps):
+            for name, value in step.options.items():
+                rows[f"{choice_label(step.method)}: {name.replace('-', ' ')}"][index] = value
+        for name, table in run.steps[0].tables.items() if run.steps else ():
+            rows[f"Rows of {name.replace('-', ' ')}"][index] = f"{len(next(iter(table.values()))):,}"
+    return [(name, values) for name, values in rows.items() if len(set(values)) > 1]
+
+
+def compared(runs: Sequence[Run]) -> tuple[FigureTable, Chart | None]:
+    """The figures that more than one run has, the broadest first; or all, if they have none in common."""
+    words = Vocabulary([step.method for run in runs for step in reversed(run.steps)])
+    rows: dict[tuple[str, frozenset[tuple[str, str]]], list[Figure | None]] = defaultdict(
+        lambda: [None] * len(runs)
+    )
+    names = {}
+    for index, run in enumerate(runs):
+        for estimate in run.outcome.result.estimates:
+            if estimate.quantity not in WORKING_QUANTITIES:
+                key = estimate.quantity, frozenset(estimate.group.items())
+                rows[key][index], names[key] = words.figure(estimate), group_text(estimate.group) or "Overall"
+    rank = {name: index for index, name in enumerate(words.quantities)}
+    keys = [key for key, row in rows.items() if sum(figure is not None for figure in row) > 1] or list(rows)
+    keys.sort(key=lambda key: (len(key[1]), rank.get(key[0], len(rank))))
+    listed = [([names[key], words.heading(key[0])], rows[key]) for key in keys[:MOST_ROWS]]
+    headings = [letter(index) for index in range(len(runs))]
+    table = FigureTable("Figures", ["Of", "Figure"], headings, listed, max(len(keys) - MOST_ROWS, 0))
+    if not keys:
+        return table, None
+    quantity = min((key[0] for key in keys), key=lambda name: rank.get(name, len(rank)))
+    charted = [key for key in keys if key[0] == quantity]
+    charted = [key for key in charted if len(key[1]) == len(charted[0][1])][:_MOST_CHARTED]
+    layers = []
+    for index, heading in enumerate(headings):
+        figures = [rows[key][index] or Figure() for key in charted]
+        values, lowers, uppers = zip(*((f.value, f.lower, f.upper) for f in figures), strict=True)
+        layers.append(Layer("points", heading, values, [names[key] for key in charted], lowers, uppers))
+    axes = Axis(words.heading(quantity), from_zero=True), Axis("", "category")
+    return table, Chart(f"{words[quantity].label}, with intervals", *axes, tuple(layers))

@@ -1,0 +1,208 @@
+"""Any run, arranged for reading: a sentence, charts, tables and warnings."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from apps.analyses import recipes
+from apps.analyses.contents import Step, Subjects
+from apps.analyses.dashboard.remarks import remarks
+from apps.analyses.index import WORKING_QUANTITIES
+from apps.analyses.models import Run
+from apps.pages.figures import Figure, group_text, percent
+from apps.pages.options import choice_label
+from fishproj import estimators
+from fishproj.estimators import Estimate, Result
+from fishproj.estimators.core import Axis, Chart, Group, Layer, Quantity
+
+MOST_ROWS = 200
+MOST_CHARTS = 12
+_MOST_POINTS = 40
+_MOST_COLUMNS = 5
+# A group with these keys is of one species or survey; any other key makes it a detail within that.
+_BROAD_KEYS = frozenset({"survey", "species", "size_class"})
+
+
+@dataclass(frozen=True)
+class FigureTable:
+    """Each row is its labels, then its figures. `more` rows are only in the download."""
+
+    caption: str
+    keys: list[str]
+    headings: list[str]
+    rows: list[tuple[list[str], list[Figure | None]]]
+    more: int = 0
+
+
+class Vocabulary:
+    """The declared quantities of some methods. The last method's headline comes first."""
+
+    def __init__(self, methods: Sequence[str]) -> None:
+        self.quantities: dict[str, Quantity] = {}
+        for name in methods:
+            for quantity in estimators.load(name).about.quantities:
+                self.quantities.setdefault(quantity.name, quantity)
+
+    @classmethod
+    def of(cls, run: Run) -> "Vocabulary":
+        names = [step.method for step in reversed(run.steps)]
+        return cls(sorted(names, key=lambda name: name != run.method))
+
+    def __getitem__(self, name: str) -> Quantity:
+        return self.quantities.get(name) or Quantity(name, choice_label(name))
+
+    def heading(self, name: str) -> str:
+        quantity = self[name]
+        repeats = quantity.unit in ("", quantity.label.lower())
+        return quantity.label if repeats else f"{quantity.label} ({quantity.unit})"
+
+    def figure(self, estimate: Estimate) -> Figure:
+        unit = self[estimate.quantity].unit
+        counts = estimate.value is not None and estimate.value.is_integer() and estimate.lower is None
+        is_total = unit in ("fish", "redds") and abs(estimate.value or 0) >= 10
+        return Figure.of(estimate, unit, whole=counts or is_total, may_be_wide=not is_total)
+
+    def headline(self, result: Result) -> list[Estimate]:
+        """The estimates of the first declared quantity that there is, at its broadest level."""
+        for name in self.quantities:
+            if found := [estimate for estimate in result.estimates if estimate.quantity == name]:
+                broadest = min(found, key=lambda estimate: len(estimate.group)).group.keys()
+                return [estimate for estimate in found if estimate.group.keys() == broadest]
+        return []
+
+
+def shared_keys(groups: Iterable[Group]) -> dict[str, str]:
+    listed = list(groups)
+    return (
+        {key: value for key, value in listed[0].items() if all(g.get(key) == value for g in listed)}
+        if listed
+        else {}
+    )
+
+
+def sentence(result: Result, words: Vocabulary, confidence: float) -> str:
+    headline = words.headline(result)
+    known = sorted((e for e in headline if e.value is not None), key=lambda estimate: estimate.value or 0)
+    if not known:
+        return "These data give no estimate. The warnings say why." if result.estimates else ""
+    shared, quantity = shared_keys(estimate.group for estimate in headline), words[known[0].quantity]
+    subject = f"{quantity.label} ({group_text(shared)})" if shared else quantity.label
+    unit = f" {quantity.unit}" if quantity.unit else ""
+    least, most = words.figure(known[0]), words.figure(known[-1])
+    if len(headline) > 1:
+        lacking = f" {len(headline) - len(known)} of the {len(headline)} have no estimate." * (
+            len(known) < len(headline)
+        )
+        if len(known) == 1:
+            return f"{subject}: {least.text}{unit} for {group_text(known[0].group, shared)}.{lacking}"
+        ends = [group_text(estimate.group, shared) for estimate in (known[0], known[-1])]
+        return f"{subject} runs from {least.text} ({ends[0]}) to {most.text}{unit} ({ends[1]}).{lacking}"
+    if least.too_wide:
+        return f"{subject}: about {least.text}{unit}. The data are too few to say how sure that is."
+    if least.interval:
+        return f"{subject}: about {least.text}{unit}, {percent(confidence)} interval {least.interval}."
+    return f"{subject}: {least.text}{unit}."
+
+
+def charts(result: Result, words: Vocabulary, confidence: float) -> list[Chart]:
+    """The method's own charts, each named by its group; or else one of its headline figures."""
+    if result.charts:
+        shared = shared_keys(chart.group for chart in result.charts)
+        titled = ((chart, group_text(chart.group, shared)) for chart in result.charts[:MOST_CHARTS])
+        return [
+            replace(chart, title=f"{chart.title}: {name}" if name else chart.title) for chart, name in titled
+        ]
+    headline = words.headline(result)[:_MOST_POINTS]
+    if not any(estimate.lower is not None for estimate in headline) and len(headline) < 2:
+        return []
+    shared, name = shared_keys(estimate.group for estimate in headline), headline[0].quantity
+    labels = [group_text(estimate.group, shared) or words[name].label for estimate in headline]
+    values, lowers, uppers = zip(*((e.value, e.lower, e.upper) for e in headline), strict=True)
+    title = words[name].label + (f", with {percent(confidence)} intervals" if any(lowers) else "")
+    axes = Axis(words.heading(name), from_zero=True), Axis("", "category")
+    return [Chart(title, *axes, (Layer("points", "", values, labels, lowers, uppers),))]
+
+
+def tables(result: Result, words: Vocabulary) -> list[FigureTable]:
+    """A table for each level of grouping, the headline's first."""
+    levels: dict[frozenset[str], list[Estimate]] = defaultdict(list)
+    for estimate in result.estimates:
+        if estimate.quantity not in WORKING_QUANTITIES - {"df"}:
+            levels[frozenset(estimate.group)].append(estimate)
+    first = next((frozenset(estimate.group) for estimate in words.headline(result)), None)
+    in_order = sorted(levels, key=lambda keys: (keys != first, len(keys)))
+    return [table for keys in in_order for table in _tables(levels[keys], words)]
+
+
+def _tables(estimates: list[Estimate], words: Vocabulary) -> list[FigureTable]:
+    rank = {name: index for index, name in enumerate(words.quantities)}
+    names = sorted(
+        {estimate.quantity for estimate in estimates}, key=lambda name: (rank.get(name, len(rank)), name)
+    )
+    shared = shared_keys(estimate.group for estimate in estimates)
+    keys = [key for key in estimates[0].group if key not in shared]
+    rows: dict[tuple[str, ...], dict[str, Figure]] = defaultdict(dict)
+    for estimate in estimates:
+        rows[tuple(estimate.group[key] for key in keys)][estimate.quantity] = words.figure(estimate)
+    if not keys:
+        listed: list[Any] = [([words.heading(name)], [rows[()][name]]) for name in names]
+        return [FigureTable(group_text(shared) or "Overall", ["Figure"], ["Value"], listed)]
+    detail = [key for key in keys if key not in _BROAD_KEYS] or keys
+    caption = ", ".join(filter(None, [f"By {' and '.join(detail).replace('_', ' ')}", group_text(shared)]))
+    return [
+        FigureTable(
+            caption if start == 0 else f"{caption} (continued)",
+            [choice_label(key) for key in keys],
+            [words.heading(name) for name in names[start : start + _MOST_COLUMNS]],
+            [
+                (list(labels), [row.get(name) for name in names[start : start + _MOST_COLUMNS]])
+                for labels, row in list(rows.items())[:MOST_ROWS]
+            ],
+            max(len(rows) - MOST_ROWS, 0),
+        )
+        for start in range(0, len(names), _MOST_COLUMNS)
+    ]
+
+
+def described(result: Result, words: Vocabulary, confidence: float) -> dict[str, Any]:
+    """The context of `analyses/result.html`."""
+    return {
+        "sentence": sentence(result, words, confidence),
+        "charts": charts(result, words, confidence),
+        "more_charts": max(len(result.charts) - MOST_CHARTS, 0),
+        "tables": tables(result, words),
+        "warnings": remarks(result.warnings, Subjects(), name_species=True, every_code=True),
+        "decisions": [(group_text(step.group), step) for step in result.decisions],
+        "level": percent(confidence),
+    }
+
+
+def described_run(run: Run) -> dict[str, Any]:
+    recipe, outcome = recipes.load(run.recipe), run.outcome
+    shown = described(outcome.result, Vocabulary.of(run), run.confidence)
+    if recipe.sentence and outcome.result.estimates:
+        shown["sentence"] = recipe.sentence(run)
+    notes = remarks(outcome.notes, outcome.subjects, name_species=True)
+    own = {"template": recipe.template, **recipe.context(run)} if outcome.result.estimates else {}
+    return {
+        **shown,
+        "run": run,
+        "route": recipe.methods[run.method],
+        "notes": notes,
+        "steps": list(map(_described_step, run.steps)),
+        **own,
+    }
+
+
+def _described_step(step: Step) -> dict[str, Any]:
+    method = estimators.load(step.method)
+    options = {name: value for name, value in step.options.items() if name in method.options}
+    return {
+        "method": method.name,
+        "about": method.about,
+        "options": [(method.options[name].label, value) for name, value in options.items()],
+        "tables": [
+            (name, choice_label(name), len(next(iter(table.values())))) for name, table in step.tables.items()
+        ],
+    }
