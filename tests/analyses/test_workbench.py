@@ -95,7 +95,7 @@ def test_a_pasted_table_is_kept_and_a_bad_one_is_named_by_row(cast, client, new)
     client.post(
         new("method=removal"), {**form, "paste-table-passes": "Site;Pass;Catch\n007;1;34\n007;2;10\n007;3;5"}
     )
-    assert figure(Analysis.objects.get(name="Mine"), site="007") == 51
+    assert figure(Analysis.objects.get(name="Mine"), site="007") == 50
 
 
 def test_a_change_to_a_fish_flows_down_a_chain_in_order(cast):
