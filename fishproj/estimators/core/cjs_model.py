@@ -20,6 +20,8 @@ _BUILT_IN = re.compile(r"(time|cohort)(\d{0,3})|just_tagged", re.ASCII)
 _RESERVED = ("history", "count", "interval", "occasion", "covariate")
 # Survival over a typical interval, and recapture probability.
 _STARTS = ((0.6, 0.4), (0.9, 0.15), (0.3, 0.75))
+_FURTHER_STARTS = 10
+_TIE = 1e-7
 # Blocks of this many cells stay in the processor's cache, so that time grows only as the fish do.
 _BLOCK_CELLS = 6000
 _MOST_COEFFICIENTS = 400
@@ -64,12 +66,16 @@ class Kinds:
 
 @dataclass(frozen=True)
 class CjsFit:
-    """The coefficients are survival's, then recapture's. `information` is the negated Hessian."""
+    """The coefficients are survival's, then recapture's. `information` is the negated Hessian.
+
+    `rivals` are the coefficients at which other starts ended with the same likelihood.
+    """
 
     coefficients: Floats
     log_likelihood: float
     information: Floats
     converged: bool
+    rivals: tuple[Floats, ...] = ()
 
 
 class CjsModel:
@@ -111,7 +117,7 @@ class CjsModel:
         self._rows = np.flatnonzero(
             (histories.count > 0) & (histories.first < self.intervals) & ~never_released
         )
-        self.kinds, self._kind_of_row = _pool(self._fish[self._rows])
+        self.kinds, self._kind_of_row = pool_kinds(self._fish[self._rows])
         self.designs, self._blocks = self._lay_out()
         self.size = sum(len(design.names) for design in self.designs)
         self._tallies = self._tally(histories.count)
@@ -142,16 +148,24 @@ class CjsModel:
         `counts` replace those of the histories' rows, as in a bootstrap; a row that had 0 must keep it.
         """
         tallies = self._tallies if counts is None else self._tally(counts)
-        best, converged = None, False
-        with np.errstate(all="ignore"):
-            for point in self._starts() if start is None else [start]:
-                peak, reached = ascend(
-                    lambda at: self.evaluate(at, tallies), point, best if converged else None
-                )
-                if best is None or not converged or peak.log_likelihood > best.log_likelihood + 1e-7:
-                    best, converged = (peak, reached) if reached or not converged else (best, converged)
-        assert best is not None
-        return CjsFit(best.coefficients, best.log_likelihood, best.information, converged)
+        peaks: list[Point] = []
+
+        def climb(point: Floats) -> Point:
+            with np.errstate(all="ignore"):
+                peak, reached = ascend(lambda at: self.evaluate(at, tallies), point, next(iter(peaks), None))
+            if reached and not any(peak is known for known in peaks):
+                peaks.append(peak)
+                peaks.sort(key=lambda known: -known.log_likelihood)
+            return peak
+
+        ends = [climb(point) for point in (self._starts() if start is None else [start])]
+        if start is None and not (peaks and self._is_sharp(peaks[0])):
+            # Sparse data can give several peaks, far apart.
+            spread = np.random.default_rng(1).normal(0, 1.5, (_FURTHER_STARTS, self.size))
+            ends += map(climb, self._starts()[0] + spread)
+        best = peaks[0] if peaks else ends[0]
+        rivals = [peak.coefficients for peak in peaks[1:] if peak.log_likelihood > best.log_likelihood - _TIE]
+        return CjsFit(best.coefficients, best.log_likelihood, best.information, bool(peaks), tuple(rivals))
 
     def evaluate(self, coefficients: Floats, tallies: Sequence[Tallies] | None = None) -> Point:
         value, gradient, information = 0.0, np.zeros(self.size), np.zeros((self.size, self.size))
@@ -191,7 +205,7 @@ class CjsModel:
 
     @cached_property
     def _everyone(self) -> tuple[list[Floats], Integers]:
-        kinds, kind_of_row = _pool(self._fish)
+        kinds, kind_of_row = pool_kinds(self._fish)
         kind, interval = np.divmod(np.arange(len(kinds) * self.intervals), self.intervals)
         matrices = [
             design.at(self.variables(part, kinds[kind], interval), len(kind))
@@ -256,6 +270,10 @@ class CjsModel:
             for x in (design.matrix for design in self.designs)
         ]
 
+    def _is_sharp(self, peak: Point) -> bool:
+        """Whether every estimable direction has a standard error well under one logit."""
+        return bool((np.linalg.eigvalsh(peak.information)[self.size - self.parameters :] > 4).all())
+
     def _starts(self) -> list[Floats]:
         per_unit = 1 / self.durations.mean()
         return [
@@ -272,7 +290,7 @@ def _mean_and_sd(values: Floats, counts: Floats) -> tuple[float, float]:
     return mean, float(np.sqrt(counts @ np.square(values - mean) / (counts.sum() - 1)))
 
 
-def _pool(fish: Kinds) -> tuple[Kinds, Integers]:
+def pool_kinds(fish: Kinds) -> tuple[Kinds, Integers]:
     """The distinct kinds in order of first capture, and which of them each fish is."""
     _, examples, kind = np.unique(fish.first, return_index=True, return_inverse=True)
     for values in fish.covariates.values():
