@@ -81,10 +81,10 @@ class Ask:
             self.used(visit)
         return visits
 
-    def catches(self, *, seen_too: bool = False) -> QuerySet[Catch]:
+    def catches(self, *, seen_too: bool = False, any_species: bool = False) -> QuerySet[Catch]:
         """The chosen visits' fish of the chosen species and lengths, whatever the status of their pass."""
         catches = Catch.objects.filter(fishing_pass__visit__in=self.visits.order_by())
-        if self.settings.get("species"):
+        if self.settings.get("species") and not any_species:
             catches = catches.filter(species=self.settings["species"])
         if not seen_too:
             catches = catches.exclude(fate=Catch.Fate.SEEN)

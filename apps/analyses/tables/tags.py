@@ -1,40 +1,23 @@
 """Each handling of a fish, with its marks, and which tagged fish it was."""
 
 from collections import defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass, field
-from datetime import time
 from uuid import UUID
 
 from apps.analyses.asking import Ask
+from apps.marks.handlings import Handling, name_fish
 from apps.marks.models import Mark
-from apps.surveys.models import Catch, Visit
 from fishproj.tables.pit_codes import TEST_PREFIX
 
-
-@dataclass
-class Handling:
-    """A catch record and its marks. `fish` names a tagged individual by its first tag, or is empty."""
-
-    catch: Catch
-    marks: list[Mark] = field(default_factory=list)
-    fish: str = ""
-
-    @property
-    def visit(self) -> Visit:
-        return self.catch.fishing_pass.visit
-
-    def having(self, event: str, *kinds: str) -> list[Mark]:
-        return [mark for mark in self.marks if mark.event == event and (not kinds or mark.kind in kinds)]
-
-    @property
-    def released(self) -> bool:
-        return self.catch.fate in (Catch.Fate.RELEASED, Catch.Fate.SEEN)
+__all__ = ["Handling", "name_fish", "read_handlings"]
 
 
-def read_handlings(ask: Ask, *, marked_only: bool = False) -> list[Handling]:
-    """The chosen fish in order of time. Reads of a reader's test tag are left out."""
-    catches = ask.catches()
+def read_handlings(ask: Ask, *, marked_only: bool = False, every_reading: bool = False) -> list[Handling]:
+    """The chosen fish in order of time. Reads of a reader's test tag are left out.
+
+    With `every_reading`, fish that were only detected are included, and so are all species, as a tagged
+    fish may be taken for another when it is caught again.
+    """
+    catches = ask.catches(seen_too=every_reading, any_species=every_reading)
     marks: dict[UUID, list[Mark]] = defaultdict(list)
     for mark in Mark.objects.filter(catch__in=catches.order_by()):
         marks[mark.catch_id].append(mark)
@@ -51,60 +34,10 @@ def read_handlings(ask: Ask, *, marked_only: bool = False) -> list[Handling]:
     real = [handling for handling in handlings if not any(map(_is_test_tag, handling.marks))]
     if len(real) < len(handlings):
         ask.note("test-tags", f"{len(handlings) - len(real):,} reads of a test tag are not fish.")
-    real.sort(
-        key=lambda h: (
-            h.visit.date,
-            h.catch.time or time.min,
-            h.catch.fishing_pass.number,
-            h.catch.created_at,
-        )
-    )
+    real.sort(key=Handling.moment)
     for message, code in name_fish(real):
         ask.note("tag-doubt", message, tag=code)
     return real
-
-
-def name_fish(handlings: Iterable[Handling]) -> list[tuple[str, str]]:
-    """Set `fish` on handlings that are in order of time, and return each doubt with its tag.
-
-    Two tags on one fish are one fish. A tag given again after its fish died, or shed it, is on another.
-    """
-    wearer: dict[str, str] = {}
-    uses: dict[str, int] = defaultdict(int)
-    dead: set[str] = set()
-    doubts = []
-    for handling in handlings:
-        tags = [mark for mark in handling.marks if mark.kind in Mark.TAGS and mark.code]
-        if tags and handling.catch.count != 1:
-            doubts.append(("One tag is on a count of several fish, so it identifies none.", tags[0].code))
-        if not tags or handling.catch.count != 1:
-            continue
-        for tag in tags:
-            if tag.event == Mark.Event.GIVEN and tag.code in wearer:
-                if wearer[tag.code] in dead:
-                    del wearer[tag.code]
-                else:
-                    doubts.append(("This tag was recorded as new twice. It is taken as one fish.", tag.code))
-        known = list(dict.fromkeys(wearer[tag.code] for tag in tags if tag.code in wearer))
-        if len(known) > 1:
-            doubts.append(
-                (
-                    f"One fish bore the tags of two: {' and '.join(known)}. It is taken as the first.",
-                    tags[0].code,
-                )
-            )
-        if not known:
-            uses[first := tags[0].code] += 1
-            known = [first if uses[first] == 1 else f"{first} (fish {uses[first]})"]
-        handling.fish = known[0]
-        for tag in tags:
-            if tag.event == Mark.Event.LOST:
-                wearer.pop(tag.code, None)
-            else:
-                wearer[tag.code] = handling.fish
-        if not handling.released:
-            dead.add(handling.fish)
-    return doubts
 
 
 def _is_test_tag(mark: Mark) -> bool:

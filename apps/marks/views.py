@@ -1,0 +1,56 @@
+"""Finding a tag, and the life of its fish."""
+
+from uuid import UUID
+
+from django.core.paginator import Paginator
+from django.db.models import Count, Max, Min, Q, QuerySet
+from django.http import Http404, HttpResponse
+from django.shortcuts import redirect, render
+
+from apps.accounts.access import SignedInRequest, fetch_project
+from apps.accounts.models import Project
+from apps.marks.lives import lives_of
+from apps.marks.models import Mark, spelling
+
+_PAGE_ROWS = 50
+_MOST_STAGES = 200
+
+
+def tags(request: SignedInRequest, project_id: UUID) -> HttpResponse:
+    project = fetch_project(request.user, project_id)
+    typed, found = _typed(request.GET.get("code", "")), _tags(request, project)
+    if typed:
+        found = found.filter(Q(code__contains=typed) | Q(code=spelling(Mark.Kind.PIT, typed)))
+    day = "catch__fishing_pass__visit__date"
+    rows = found.values("code").annotate(
+        readings=Count("catch", distinct=True),
+        first=Min(day),
+        last=Max(day),
+        species=Min("catch__species__name"),
+    )
+    page = Paginator(rows.order_by("-readings", "-last", "code"), _PAGE_ROWS).get_page(
+        request.GET.get("page")
+    )
+    if typed and page.paginator.count == 1:
+        return redirect("tag", project.id, page[0]["code"])
+    return render(request, "marks/tags.html", {"project": project, "page": page, "typed": typed})
+
+
+def tag(request: SignedInRequest, project_id: UUID, code: str) -> HttpResponse:
+    """The code may be in any notation."""
+    project, typed = fetch_project(request.user, project_id), _typed(code)
+    spellings = (typed, spelling(Mark.Kind.PIT, typed))
+    stored = next((one for one in spellings if _tags(request, project).filter(code=one).exists()), None)
+    if stored is None:
+        raise Http404
+    lives, doubts = lives_of(stored, Mark.objects.visible_to(request.user).filter(project=project))
+    context = {"project": project, "code": stored, "lives": lives, "doubts": doubts, "most": _MOST_STAGES}
+    return render(request, "marks/tag.html", context)
+
+
+def _tags(request: SignedInRequest, project: Project) -> QuerySet[Mark]:
+    return Mark.objects.visible_to(request.user).filter(project=project, kind__in=Mark.TAGS).exclude(code="")
+
+
+def _typed(text: str) -> str:
+    return spelling(Mark.Kind.ANCHOR, text.replace("\0", ""))
