@@ -1,0 +1,1 @@
+"""Spawning and early life."""
