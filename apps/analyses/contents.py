@@ -69,11 +69,13 @@ class Subjects:
     sections: list[SectionSubject] = field(default_factory=list)
     # The way back to the fish: the name and address of each visit, run, dataset and series that was read.
     origins: list[tuple[str, str]] = field(default_factory=list)
+    # Every figure rests on another analysis, such as a calibration, that has unapproved visits.
+    on_provisional_run: bool = False
 
     def is_provisional(self, section: SectionSubject) -> bool:
         """Whether the section, or one that it shares a pool with, has a visit that is not approved."""
         related = (other for other in self.sections if other is section or {*other.pools} & {*section.pools})
-        return any(site.provisional for other in related for site in other.sites)
+        return self.on_provisional_run or any(site.provisional for other in related for site in other.sites)
 
     @classmethod
     def from_dict(cls, data: dict[str, Any]) -> "Subjects":
@@ -85,6 +87,7 @@ class Subjects:
             [SpeciesSubject(**species) for species in data["species"]],
             sections,
             [(name, url) for name, url in data["origins"]],
+            data.get("on_provisional_run", False),
         )
 
 

@@ -15,6 +15,14 @@ _SHOWN_IN_TABLES = frozenset({"sites-only", "zero-catch"})
 LEADING_NOTES = frozenset(
     {"no-frame", "hand-picked", "site-size-missing", "frame-too-small", "other-design", "no-stratum"}
     | {"cancelled", "leave-out", "first-pass", "passes-left-out", "no-completed-pass", "repeat-visit"}
+    | {
+        "single-passes-only",
+        "calibration",
+        "calibration-warning",
+        "no-curve",
+        "no-lengths",
+        "below-calibration",
+    }
 )
 _PLACES_NAMED = 6
 _PLACE_KEYS = ("species", "size_class", "section", "stratum", "site", "pool")

@@ -1,28 +1,34 @@
 """Section totals from removal passes: the analysis that every removal survey has."""
 
-from collections import Counter
-from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
 from django import forms
 
 from apps.analyses.asking import Ask
+from apps.analyses.chains import single_passes
+from apps.analyses.chains.totals import BY_CLASS, add_new, add_totals, site_estimates
 from apps.analyses.contents import Columns, Inputs
 from apps.analyses.inputs import InputsForm
+from apps.analyses.models import Analysis
 from apps.analyses.recipes import Bench, Recipe, Route
+from apps.analyses.recipes.pass_calibration import STORED_OPTIONS
 from apps.analyses.tables import as_columns, as_rows
+from apps.analyses.tables.calibrations import lengths_and_curves, stored_sites
 from apps.analyses.tables.removal import removal_tables
-from apps.surveys.models import Design
+from apps.surveys.models import Design, Survey
+from fishproj.errors import InputError
 from fishproj.estimators import Result
 from fishproj.estimators.core import Findings
 
-BY_CLASS = ("species", "size_class")
-_SITE = (*BY_CLASS, "section", "stratum", "site")
+_CALIBRATED = ("single-pass", "catch-expansion")
 
 
 class PoolingForm(InputsForm):
-    SHOWN_WHEN = {"pooling": "method=section-removal"}
+    SHOWN_WHEN = {
+        "pooling": "method=section-removal",
+        "pass_calibration": "method=single-pass",
+        "mark_calibration": "method=catch-expansion",
+    }
 
     pooling = forms.ChoiceField(
         label="Sites share capture probability",
@@ -30,81 +36,109 @@ class PoolingForm(InputsForm):
         initial="stratum",
         help_text="Joining sections misleads where one is harder to fish. Gears always stay apart.",
     )
+    pass_calibration = forms.ModelChoiceField(
+        Analysis.objects.filter(recipe="pass-calibration"),
+        label="Calibration",
+        required=False,
+        empty_label="This survey's own sites with several passes",
+        help_text='To store one, make the analysis "A calibration for single passes".',
+    )
+    mark_calibration = forms.ModelChoiceField(
+        Analysis.objects.filter(method="capture-by-length"),
+        label="Capture curve",
+        required=False,
+        empty_label="Choose a calibration",
+        help_text="An analysis of how capture varies with length, made from marked fish.",
+    )
 
 
 def gather(ask: Ask) -> Inputs:
-    join_sections = ask.settings["pooling"] == "survey"
+    method, settings = ask.analysis.method, ask.settings
     made = removal_tables(
-        ask.surveys[0], ask.visits, ask.analysis.exclusions.all(), join_sections=join_sections
+        ask.surveys[0],
+        ask.visits,
+        ask.analysis.exclusions.all(),
+        join_sections=settings["pooling"] == "survey",
+        calibrated=method in _CALIBRATED,
     )
     ask.notes += made.notes
-    return ask.inputs(made.tables, made.subjects)
+    tables, subjects = dict(made.tables), made.subjects
+    measured, repeated = tables.pop("measured", {}), max(tables.get("passes", {}).get("pass", [0])) > 1
+    chosen = {
+        "single-pass": settings["pass_calibration"],
+        "catch-expansion": settings["mark_calibration"],
+    }.get(method)
+    if method == "catch-expansion" and not chosen:
+        raise InputError("Choose a capture curve: an analysis of how capture varies with length.")
+    if chosen and tables.get("passes"):
+        run = ask.run_of(chosen)
+        subjects = replace(subjects, on_provisional_run=run.provisional)
+        ask.note(
+            "calibration", f'Single passes are calibrated by "{chosen}", and its error is in the intervals.'
+        )
+        if method == "single-pass":
+            tables["calibrations"] = stored_sites(run)
+        else:
+            passes = as_columns([*as_rows(tables["passes"]), *as_rows(tables.get("repeat-passes", {}))])
+            tables |= lengths_and_curves(ask, run, passes, measured)
+            if repeated:
+                ask.note(
+                    "first-passes-only", "Only each site's first pass counts: the curve is for one pass."
+                )
+    elif tables.get("passes") and not repeated:
+        ask.note(
+            "single-passes-only",
+            "Every site has one pass, which cannot show how many fish were missed. A biologist can choose a "
+            "stored calibration under Change method.",
+        )
+    return ask.inputs(tables, subjects)
 
 
 def compute(inputs: Inputs, bench: Bench) -> Result:
-    found, tables = Findings(), inputs.tables
+    found, tables = Findings(), dict(inputs.tables)
     if tables.get("passes"):
-        found.include(_estimate(bench, tables["passes"], tables["sections"], tables.get("fish")))
+        found.include(_estimate(bench, tables, ""))
     if tables.get("repeat-passes"):
-        repeats = _estimate(bench, tables["repeat-passes"], None, tables.get("repeat-fish"))
+        repeats = _estimate(bench, tables, "repeat-")
         found.estimates += [estimate for estimate in repeats.estimates if "site" in estimate.group]
         found.warnings += [warning for warning in repeats.warnings if {"site", "pool"} & warning.group.keys()]
     return found.result(bench.analysis.method)
 
 
-def _estimate(bench: Bench, passes: Columns, frame: Columns | None, fish: Columns | None) -> Result:
-    found = Findings()
-    if bench.analysis.method == "section-removal":
-        found.include(bench.run("section-removal", {"passes": passes, "sections": frame}, BY_CLASS))
-        sites, settings = _site_estimates(passes, found.result()), {}
-    else:
+def _estimate(bench: Bench, tables: dict[str, Columns], prefix: str) -> Result:
+    """A calibration made from the survey's own sites is left in `tables`, for the repeat visits."""
+    found, method = Findings(), bench.analysis.method
+    passes, frame, fish = (
+        tables[f"{prefix}passes"],
+        tables.get(f"{prefix}sections"),
+        tables.get(f"{prefix}fish"),
+    )
+    if method == "section-removal":
+        found.include(bench.run(method, {"passes": passes, "sections": frame}, BY_CLASS))
+        stock = {"sites": site_estimates(passes, found.result()), "sections": frame, "fish": fish}
+        add_new(found, bench.run("standing-stock", stock, ("species",)))
+        return found.result()
+    if method == "section-total":
         found.include(bench.run("removal", {"passes": passes}, (*BY_CLASS, "section", "stratum")))
-        sites = _site_estimates(passes, found.result())
-        _add_new(found, bench.run("section-total", {"sites": sites, "sections": frame}, BY_CLASS))
-        settings = {**bench.analysis.options.get("section-total", {}), "failed_sites": "drop"}
-    tables = {"sites": sites, "sections": frame, "fish": fish}
-    _add_new(found, bench.run("standing-stock", tables, ("species",), **settings))
+        sites = site_estimates(passes, found.result())
+    elif method == "single-pass":
+        repeated, own = single_passes.estimate_repeated(bench, passes)
+        sites = single_passes.from_passes(
+            found, bench, passes, repeated, tables.setdefault("calibrations", own)
+        )
+    else:
+        sites = single_passes.from_marks(found, bench, passes, tables["lengths"], tables["habitats"])
+    # Where a calibration is lacking, only the sites with fish fail; dropping those would leave the zeros.
+    add_totals(found, bench, sites, frame, fish, "void" if method in _CALIBRATED else "drop")
     return found.result()
 
 
-def _site_estimates(passes: Columns, result: Result) -> Columns:
-    """One row for each site and class: its size and catch from `passes`, and its figures from `result`."""
-    figures = {(e.quantity, _key(e.group)): e for e in result.estimates if "site" in e.group}
-    catches: Counter[tuple[str, ...]] = Counter()
-    sites: dict[tuple[str, ...], dict[str, Any]] = {}
-    for row in as_rows(passes):
-        catches[_key(row)] += row["catch"]
-        sites.setdefault(_key(row), row)
-    rows = []
-    for key, row in sites.items():
-        abundance, shared = figures["abundance", key], figures.get(("calibration_se", key))
-        if abundance.se is None:
-            # Without its error a figure cannot go into a total, unless it is a plain zero.
-            nothing = 0 if abundance.value == 0 else None
-            abundance = replace(abundance, value=nothing, se=nothing)
-        shares_error = shared is not None and bool(shared.value)
-        rows.append(
-            {name: row[name] for name in (*_SITE, "length_m", "area_m2")}
-            | {"catch": catches[key], "abundance": abundance.value, "se": abundance.se}
-            | {"lower": abundance.lower, "upper": abundance.upper}
-            | {"calibration": f"{row['size_class']} / {row['pool']}" if shares_error else None}
-            | {"calibration_se": shared.value if shared and shares_error else None}
-        )
-    return as_columns(rows)
+def _applies(survey: Survey) -> bool:
+    """A snorkel survey's electrofished strata are estimated along with its dives."""
+    return Design.REMOVAL in survey.designs and survey.design != Design.SNORKEL
 
 
-def _add_new(found: Findings, later: Result) -> None:
-    """Add a later step's findings. What an earlier step has said stands."""
-    said = {(e.quantity, frozenset(e.group.items())) for e in found.estimates}
-    found.estimates += [e for e in later.estimates if (e.quantity, frozenset(e.group.items())) not in said]
-    warned = {(w.code, frozenset(w.group.items())) for w in found.warnings}
-    found.warnings += [w for w in later.warnings if (w.code, frozenset(w.group.items())) not in warned]
-
-
-def _key(group: Mapping[str, Any]) -> tuple[str, ...]:
-    return tuple(group[name].strip() for name in _SITE)
-
-
+_FAILED_SITES = "section-total:failed-sites"
 _FALLING_CAPTURE = (
     "The figures assume that fish are as easy to catch on later passes as on the first. If capture falls "
     "by a fifth with each pass, they are about 15% too low and the intervals miss; three passes can seldom "
@@ -113,7 +147,7 @@ _FALLING_CAPTURE = (
 
 RECIPE = Recipe(
     title="Fish in each section",
-    automatic_for=lambda survey: Design.REMOVAL in survey.designs,
+    automatic_for=_applies,
     by_section=True,
     methods={
         "section-removal": Route(
@@ -125,6 +159,21 @@ RECIPE = Recipe(
             "Site by site, then added up: to continue an old series",
             ("removal", "section-total"),
             f"With small catches, these totals run low and their intervals too narrow. {_FALLING_CAPTURE}",
+            (_FAILED_SITES,),
+        ),
+        "single-pass": Route(
+            "Single passes, calibrated by sites with several",
+            ("removal", "single-pass", "section-total"),
+            "Sites with several passes keep their own estimates. The calibration must be of like water and "
+            "gear; it tends to run a few per cent low, and a calibration from marked fish is the check.",
+            (*STORED_OPTIONS, _FAILED_SITES),
+        ),
+        "catch-expansion": Route(
+            "Single passes, calibrated by marked fish of each length",
+            ("section-total",),
+            "Fish must be as easy to catch as when the curve was made: same gear, flow and time of day. "
+            "Fish that are too small to be caught at all are not in the total.",
+            (_FAILED_SITES,),
         ),
     },
     form=PoolingForm,

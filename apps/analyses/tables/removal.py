@@ -22,6 +22,8 @@ from fishproj.estimators.core.wording import counted
 
 Row = dict[str, Any]
 
+NO_GEAR = "Gear not recorded"
+
 
 def removal_tables(
     survey: Survey,
@@ -29,15 +31,22 @@ def removal_tables(
     exclusions: Iterable[Exclusion] = (),
     *,
     join_sections: bool = False,
+    calibrated: bool = False,
 ) -> Inputs:
-    """`visits` are those of the survey that may be used."""
-    return _Builder(survey, exclusions, join_sections).build(visits)
+    """`visits` are those of the survey that may be used.
+
+    If `calibrated`, the pool is the gear, passes have their seconds, and the table `measured` has lengths.
+    """
+    return _Builder(survey, exclusions, join_sections, calibrated).build(visits)
 
 
 class _Builder:
-    def __init__(self, survey: Survey, exclusions: Iterable[Exclusion], join_sections: bool) -> None:
+    def __init__(
+        self, survey: Survey, exclusions: Iterable[Exclusion], join_sections: bool, calibrated: bool
+    ) -> None:
         self.survey = survey
         self.join_sections = join_sections
+        self.calibrated = calibrated
         self.notes: list[Diagnostic] = []
         self.rows: dict[str, list[Row]] = defaultdict(list)
         self.exclusions: dict[tuple[UUID, UUID | None], list[Exclusion]] = defaultdict(list)
@@ -193,6 +202,7 @@ class _Builder:
         site = {**place, **size, "pool": self._pool(fished)}
         self.rows[f"{prefix}passes"] += [
             {"species": species.name, "size_class": label, **site, "pass": number, "catch": catch}
+            | ({"seconds": fished.passes[number - 1].seconds} if self.calibrated else {})
             for name, label in labels.items()
             for number, catch in enumerate(counts.of(name), 1)
         ]
@@ -201,6 +211,14 @@ class _Builder:
             for name, row in counts.sized
             if weighed and name in labels
         ]
+        if self.calibrated:
+            numbers = {one.id: one.number for one in fished.passes}
+            self.rows["measured"] += [
+                {"species": species.name, "size_class": labels[name], **place, "pass": numbers[row.pass_id]}
+                | {"length_mm": row.length_mm, "count": row.number}
+                for name, row in counts.sized
+                if name in labels and (row.length_mm or 0) > 0
+            ]
 
     def _add_frame(self, species: Species, section: str, frames: list[Frame], sites: list[Fished]) -> None:
         sampled = {site.stratum for site in sites}
@@ -213,6 +231,8 @@ class _Builder:
 
     def _pool(self, fished: Fished) -> str:
         """The sites that share what they say about capture probability. Gears are always kept apart."""
+        if self.calibrated:
+            return fished.passes[0].get_gear_display() or NO_GEAR
         if fished.repeat:
             return f"{fished.section}: {fished.site}"
         section = "All sections" if self.join_sections else fished.section

@@ -18,7 +18,7 @@ _CORRELATIONS = {
 HABITATS = Rows(
     "One row for each habitat, with its capture curve. With no lengths in it, the curve is level.",
     Column("habitat", "text", "The habitat.", blank="refuse"),
-    Column("shoreline_m", "number", "Its whole length.", blank="refuse", above=0),
+    Column("shoreline_m", "number", "Its whole length; needed for totals.", optional=True, above=0),
     Column(
         _PARAMETERS[0], "number", "The chance of catching a large fish.", blank="refuse", above=0, maximum=1
     ),

@@ -3,10 +3,11 @@
 import math
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
+from typing import Annotated, Literal
 
 import numpy as np
 
-from fishproj.estimators.core import Column, Findings, Group, Table, intervals
+from fishproj.estimators.core import Column, Findings, Group, Option, Table, intervals
 from fishproj.estimators.passes._totals import NO_BOUNDS, Bounds, Interval, SiteFigure
 
 ESTIMATE_COLUMNS = (
@@ -18,6 +19,12 @@ ESTIMATE_COLUMNS = (
     Column("calibration", "text", "Sites with the same name here share an error.", optional=True),
     Column("calibration_se", "number", "The site's part of that shared error.", optional=True, minimum=0),
 )
+
+
+FailedSites = Annotated[
+    Literal["void", "drop"],
+    Option("A site with no estimate leaves its sums with none (void), or is left out of them (drop)."),
+]
 
 
 @dataclass(frozen=True)

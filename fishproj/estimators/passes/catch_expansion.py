@@ -95,7 +95,9 @@ CATCHES = Rows(
     Column("survey", "text", "The survey or trip."),
     Column("habitat", "text", "The site's habitat."),
     Column("site", "text", "The site's name."),
-    Column("length_m", "number", "The length of shoreline fished.", above=0),
+    Column(
+        "length_m", "number", "The length of shoreline fished; needed for totals.", optional=True, above=0
+    ),
     Column("length_mm", "number", "The length of the fish.", blank="keep", minimum=0),
     Column("count", "number", "How many fish.", minimum=0),
 )
@@ -120,6 +122,9 @@ def catch_expansion(
     fill_unsampled: Annotated[
         bool, Option("Fill a habitat that a survey missed from its share in the other surveys.")
     ] = False,
+    totals: Annotated[
+        bool, Option("Without totals, it gives each site's figures, to add up another way.")
+    ] = True,
     bootstrap: Bootstrap = 2000,
     confidence: Confidence = 0.95,
     seed: Seed = 0,
@@ -129,37 +134,53 @@ def catch_expansion(
     if not 1 <= classes <= _MOST_CLASSES:
         raise InputError(f"The range of lengths must hold from 1 to {_MOST_CLASSES:,} length classes.")
     edges = np.minimum(np.round(min_length_mm + class_mm * np.arange(classes + 1), 9), below_length_mm)
-    found, curves, rng = Findings(), read_habitats(habitats), np.random.default_rng(seed)
+    found = Findings()
+    if totals:
+        habitats = Rows("", Column("shoreline_m", "number", "", blank="refuse")).conform(habitats, found)
+        catches = Rows("", Column("length_m", "number", "")).conform(catches, found)
+    curves = read_habitats(habitats)
     samples = _read_samples(found, catches, curves, edges)
-    midpoints = (edges[:-1] + edges[1:]) / 2
-    values = np.column_stack([np.ones(classes), weight_coefficient * midpoints**weight_exponent / 1000])
-    draws = {curve.calibration: rng.normal(size=(bootstrap, 3)) for curve in curves.values()}
-    totals: dict[str, dict[str, Floats]] = {survey: {} for survey, _ in samples}
-    unknown = np.full((1 + bootstrap, len(_TOTALS)), np.nan)
-    for done, ((survey, habitat), sample) in enumerate(samples.items()):
-        report_progress(done, len(samples))
-        usable = _report_sample(found, {"survey": survey, "habitat": habitat}, sample, edges)
-        totals[survey][habitat] = (
-            sample.totals(values, rng, draws[sample.habitat.calibration]) if usable else unknown
-        )
+    usable = {
+        key: sample
+        for key, sample in samples.items()
+        if _report_sample(found, {"survey": key[0], "habitat": key[1]}, sample, edges)
+    }
+    if not all(sample.habitat.errors.any() for sample in samples.values()):
+        message = "The capture curve has no standard errors, so the interval is too narrow."
+        found.warn("partial-variance", {}, message)
+    if totals:
+        midpoints, rng = (edges[:-1] + edges[1:]) / 2, np.random.default_rng(seed)
+        values = np.column_stack([np.ones(classes), weight_coefficient * midpoints**weight_exponent / 1000])
+        draws = {curve.calibration: rng.normal(size=(bootstrap, 3)) for curve in curves.values()}
+        unknown = np.full((1 + bootstrap, len(_TOTALS)), np.nan)
+        by_survey: dict[str, dict[str, Floats]] = {survey: {} for survey, _ in samples}
+        for done, (key, sample) in enumerate(samples.items()):
+            report_progress(done, len(samples))
+            own = draws[sample.habitat.calibration]
+            by_survey[key[0]][key[1]] = sample.totals(values, rng, own) if key in usable else unknown
+        _report_surveys(found, by_survey, list(curves), unknown, fill_unsampled, confidence)
+    return found.result()
+
+
+def _report_surveys(
+    found: Findings,
+    totals: Mapping[str, Mapping[str, Floats]],
+    habitats: list[str],
+    unknown: Floats,
+    fill: bool,
+    confidence: float,
+) -> None:
     for survey, sampled in totals.items():
         parts = []
-        for habitat in curves:
+        for habitat in habitats:
             group = {"survey": survey, "habitat": habitat}
-            part = sampled[habitat] if habitat in sampled else _fill(found, group, totals, fill_unsampled)
+            part = sampled[habitat] if habitat in sampled else _fill(found, group, totals, fill)
             parts.append(unknown if part is None else part)
             _report_total(found, group, parts[-1], confidence)
         _report_total(found, {"survey": survey}, np.sum(parts, axis=0), confidence)
-    if not all(sample.habitat.errors.any() for sample in samples.values()):
-        message = (
-            "The interval leaves out the error of the capture curve, so it is too narrow. "
-            "Add the curve's standard errors to the table of habitats."
-        )
-        found.warn("partial-variance", {}, message)
     for place, (quantity, label) in enumerate(_TOTALS.items()):
         drawn = [e for e in found.estimates if e.quantity == quantity and e.group.keys() == {"survey"}]
         found.charts.insert(place, estimates_chart(f"{label} by survey", label, drawn, "survey"))
-    return found.result()
 
 
 def _read_samples(
@@ -177,7 +198,9 @@ def _read_samples(
         sites: dict[str, list[int]] = {}
         for row in rows:
             sites.setdefault(names[row], []).append(row)
-        lengths = np.array([site_value(table, "length_m", site_lengths, own) for own in sites.values()])
+        lengths = np.array(
+            [site_value(table, "length_m", site_lengths, own) or math.nan for own in sites.values()]
+        )
         if lengths.sum() > curves[key[1]].shoreline * (1 + 1e-9):
             table.refuse(rows[-1], "length_m", f'the sites of "{key[1]}" add up to more than its shoreline.')
         inside = [[row for row in own if kept[row]] for own in sites.values()]
@@ -194,7 +217,8 @@ def _read_samples(
 
 def _report_sample(found: Findings, group: Group, sample: Sample, edges: Floats) -> bool:
     """Add all but the habitat's totals, and say whether those can be estimated."""
-    found.add("catch_per_100m", group, 100 * sample.counts.sum() / sample.lengths.sum())
+    if (fished := sample.lengths.sum()) > 0:
+        found.add("catch_per_100m", group, 100 * sample.counts.sum() / fished)
     rarest = int(sample.capture.argmin())
     size = f"fish of {edges[rarest]:g} to {edges[rarest + 1]:g} mm"
     if sample.capture[rarest] < _NO_CAPTURE:

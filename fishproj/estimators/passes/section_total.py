@@ -13,7 +13,7 @@ from fishproj.estimators.passes._roll_up import (
     IntervalOption,
     RollUp,
 )
-from fishproj.estimators.passes._site_estimates import ESTIMATE_COLUMNS, EstimateReader, only_row
+from fishproj.estimators.passes._site_estimates import ESTIMATE_COLUMNS, EstimateReader, FailedSites, only_row
 
 ABOUT = About(
     question="How many fish are in a section, from estimates at its sites?",
@@ -50,18 +50,19 @@ def section_total(
     sections: Annotated[Table | None, FRAME] = None,
     *,
     interval: IntervalOption = "log-t",
+    failed_sites: FailedSites = "drop",
     confidence: Confidence = 0.95,
 ) -> Result:
-    """Scale site estimates up to strata, sections and the whole. A site with no estimate is left out."""
+    """Scale site estimates up to strata, sections and the whole."""
     lacking = ~np.isnan(sites.numbers("abundance")) & np.isnan(sites.numbers("se"))
     sites.refuse_where(lacking, "se", "an estimate needs its standard error.")
     strata = read_strata(sites, sections)
-    reader = EstimateReader(interval, confidence, drop=True)
+    reader = EstimateReader(interval, confidence, drop=failed_sites == "drop")
     by_row = reader.read(sites, sites.text("calibration"))
     found, figures = Findings(), {}
     for site in all_sites(strata):
         figures[site.key] = by_row[only_row(sites, site.rows)]
-        if figures[site.key].dropped:
+        if np.isnan(figures[site.key].value):
             reader.warn_of_missing(found, site.group)
     # Normal bounds are there to match old reports, which did not raise them to the catch.
     roll_up = RollUp(found, strata, interval, confidence, site_bounds=False, clip=interval != "normal")

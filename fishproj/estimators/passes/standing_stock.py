@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from typing import Annotated, Literal
+from typing import Annotated
 
 import numpy as np
 
@@ -31,7 +31,7 @@ from fishproj.estimators.passes._roll_up import (
     IntervalOption,
     RollUp,
 )
-from fishproj.estimators.passes._site_estimates import ESTIMATE_COLUMNS, EstimateReader, only_row
+from fishproj.estimators.passes._site_estimates import ESTIMATE_COLUMNS, EstimateReader, FailedSites, only_row
 from fishproj.estimators.passes._totals import Figures
 from fishproj.estimators.passes._weights import FISH_ROWS, Sample, class_weights, read_sample, rows_by_site
 
@@ -96,17 +96,17 @@ def standing_stock(
     fish: Annotated[Table | None, FISH_ROWS] = None,
     *,
     interval: IntervalOption = "log-t",
-    failed_sites: Annotated[
-        Literal["void", "drop"],
-        Option("A site with no estimate leaves its sums with none (void), or is left out of them (drop)."),
-    ] = "void",
+    failed_sites: FailedSites = "void",
+    shared_calibrations: Annotated[
+        bool, Option("Classes that name the same calibration share its error, as with one capture curve.")
+    ] = False,
     confidence: Confidence = 0.95,
 ) -> Result:
     """Add up the size classes of one species, and give the biomass of each and of all."""
     strata = read_strata(sites, sections)
     places = all_sites(strata)
     reader = EstimateReader(interval, confidence, drop=failed_sites == "drop")
-    abundance = _read_classes(sites, places, reader)
+    abundance = _read_classes(sites, places, reader, shared_calibrations)
     found = Findings()
     by_class: dict[str, Findings] = defaultdict(Findings)
     weighed: dict[str, SizeClass] = {}
@@ -131,7 +131,9 @@ def standing_stock(
     return found.result()
 
 
-def _read_classes(table: Table, sites: Sequence[Site], reader: EstimateReader) -> dict[str, Figures]:
+def _read_classes(
+    table: Table, sites: Sequence[Site], reader: EstimateReader, shared: bool
+) -> dict[str, Figures]:
     """Each class's figure at every site. Where it has no row it has no estimate, which is not a 0."""
     lacking = (table.numbers("abundance") > 0) & np.isnan(table.numbers("se"))
     table.refuse_where(lacking, "se", "an estimate needs its standard error.")
@@ -140,7 +142,8 @@ def _read_classes(table: Table, sites: Sequence[Site], reader: EstimateReader) -
         table.refuse(
             names.index(ALL_SIZES), "size_class", "beside other classes, this would count fish twice."
         )
-    by_row = reader.read(table, list(zip(names, table.text("calibration"), strict=True)))
+    calibrations = table.text("calibration")
+    by_row = reader.read(table, calibrations if shared else list(zip(names, calibrations, strict=True)))
     classes = {name: {site.key: reader.missing() for site in sites} for name in dict.fromkeys(names)}
     for (*key, name), rows in table.groups("section", "stratum", "site", "size_class").items():
         classes[name][tuple(key)] = by_row[only_row(table, rows)]

@@ -1,0 +1,181 @@
+"""Calibrations for single passes: which sites make one, and which one a catch may use."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from apps.analyses.asking import Ask
+from apps.analyses.contents import Columns
+from apps.analyses.models import Run
+from apps.analyses.tables import as_columns, as_rows
+from apps.analyses.tables.removal import NO_GEAR
+from apps.surveys.models.plans import ALL_SIZES, UNSIZED
+from fishproj.errors import InputError
+from fishproj.estimators import Result, Table
+
+Row = dict[str, Any]
+
+CLASS_MM = 5
+# Any curve is level long before this, so a longer fish (or a slip of the pen) is taken at this length.
+LONGEST_MM = 1500
+_SITE = ("species", "size_class", "section", "stratum", "site")
+_PARAMETERS = ("max_capture_probability", "length_50_mm", "length_scale_mm")
+_CORRELATIONS = ("correlation_max_50", "correlation_max_scale", "correlation_50_scale")
+# What a curve may be grouped by, and the column of a catch that it must then match.
+_CURVE_KEYS = {
+    "species": "species",
+    "gear": "pool",
+    "section": "section",
+    "habitat": "stratum",
+    "stratum": "stratum",
+}
+
+
+def by_site(rows: Iterable[Row]) -> list[list[Row]]:
+    """The rows of each size class at each site."""
+    sites = defaultdict(list)
+    for row in rows:
+        sites[_key(row)].append(row)
+    return list(sites.values())
+
+
+def with_all_sizes(passes: Iterable[Row]) -> list[Row]:
+    """The passes, and for a species with classes, their sums too."""
+    rows, sums = list(passes), dict[tuple[Any, ...], Row]()
+    for row in rows:
+        if row["size_class"] != ALL_SIZES:
+            whole = row | {"size_class": ALL_SIZES, "catch": 0}
+            sums.setdefault((*_key(whole), row["pass"]), whole)["catch"] += row["catch"]
+    return rows + list(sums.values())
+
+
+def calibration_sites(passes: Sequence[Row], removal: Result) -> Columns:
+    """Each site's first catch beside its removal estimate. A site with no fish calibrates nothing."""
+    values = {(e.quantity, _key(e.group)): e.value for e in removal.estimates if "site" in e.group}
+    return as_columns(
+        {"species": row["species"], "size_class": row["size_class"], "gear": row["pool"]}
+        | {"site": f"{row['section']}: {row['site']}", "catch": row["catch"], "abundance": abundance}
+        | {"capture_probability": values.get(("capture_probability", _key(row)))}
+        for row in passes
+        if row["pass"] == 1 and (abundance := values["abundance", _key(row)])
+    )
+
+
+def same_gear(gear: str, calibrated: Iterable[str]) -> str | None:
+    """The calibrated gear that stands for this one: itself, or the only one if either was not recorded."""
+    known = set(calibrated)
+    if gear in known:
+        return gear
+    return known.pop() if len(known) == 1 and NO_GEAR in known | {gear} else None
+
+
+def stored_sites(run: Run) -> Columns:
+    """The sites behind a stored calibration from passes."""
+    return next((step.tables["calibrations"] for step in run.steps if step.method == "single-pass"), {})
+
+
+def lengths_and_curves(ask: Ask, run: Run, passes: Columns, measured: Columns) -> dict[str, Columns]:
+    """The tables of `catch-expansion`: each first pass's fish by length, and the curves of a stored run.
+
+    A site whose fish have no curve, or no length to go by, gets no rows, and so no estimate.
+    """
+    curves, samples = _Curves(run), _Lengths(as_rows(measured))
+    lengths, used = [], {}
+    for site in (row for row in as_rows(passes) if row["pass"] == 1 and row["catch"]):
+        place = {name: site[name] for name in _SITE}
+        if not (curve := curves.matching(site)):
+            ask.note("no-curve", "The calibration has no curve for this species, gear and habitat.", **place)
+            continue
+        sample, source = samples.like(site)
+        if not sample and curve["length_50_mm"] is not None:
+            ask.note(
+                "no-lengths", "No fish of this kind was measured, so the curve cannot be applied.", **place
+            )
+            continue
+        if sample and source:
+            ask.note(
+                "lengths-borrowed",
+                f"Fish with no length were given the lengths of those measured {source}.",
+                **place,
+            )
+        if sample and min(sample) + CLASS_MM < (shortest := curves.shortest[curve["habitat"]]):
+            message = (
+                f"Some fish are under the {shortest:g} mm of the smallest marked, where the curve is a guess."
+            )
+            ask.note("below-calibration", message, **place)
+        used[curve["species"], curve["habitat"]] = curve
+        sample = sample or {LONGEST_MM: 1}
+        share = site["catch"] / sum(sample.values())
+        lengths += [
+            place | {"habitat": curve["habitat"], "length_mm": length, "count": number * share}
+            for length, number in sorted(sample.items())
+        ]
+    for warning in run.outcome.result.warnings:
+        for (species, name), _ in used.items():
+            if warning.group.items() <= curves.groups[name].items():
+                ask.note("calibration-warning", f"Of the calibration: {warning.message}", species=species)
+    return {"lengths": as_columns(lengths), "habitats": as_columns(used.values())}
+
+
+def _key(row: Any) -> tuple[str, ...]:
+    return tuple(row[name].strip() for name in _SITE)
+
+
+class _Lengths:
+    """Measured fish by length class, at a site and in the whole survey."""
+
+    def __init__(self, measured: Sequence[Row]) -> None:
+        self._samples: dict[tuple[Any, ...], dict[float, float]] = defaultdict(lambda: defaultdict(float))
+        for fish in measured:
+            middle = (min(fish["length_mm"], LONGEST_MM) // CLASS_MM + 0.5) * CLASS_MM
+            for key in ((*_key(fish), fish["pass"]), _key(fish), _key(fish)[:2], _key(fish)[:1]):
+                self._samples[key][middle] += fish["count"]
+
+    def like(self, site: Row) -> tuple[dict[float, float], str]:
+        """The nearest sample to a site's first pass, and where it is from unless it is that whole catch."""
+        key = _key(site)
+        if own := self._samples.get((*key, 1)):
+            return own, "" if sum(own.values()) == site["catch"] else "on the same pass"
+        if key in self._samples:
+            return self._samples[key], "on the site's other passes"
+        return self._samples.get(
+            key[:1] if site["size_class"] == UNSIZED else key[:2], {}
+        ), "at the other sites"
+
+
+class _Curves:
+    """The curves of a run of `capture-by-length`, each named by its group."""
+
+    def __init__(self, run: Run) -> None:
+        figures: dict[str, dict[str, Any]] = defaultdict(dict)
+        self.groups: dict[str, dict[str, str]] = {}
+        for estimate in run.outcome.result.estimates:
+            if estimate.quantity in (*_PARAMETERS, *_CORRELATIONS):
+                name = ", ".join(estimate.group.values()) or "all water"
+                self.groups[name] = dict(estimate.group)
+                figures[name] |= {estimate.quantity: estimate.value, f"{estimate.quantity}_se": estimate.se}
+        columns = (*_PARAMETERS, *(f"{name}_se" for name in _PARAMETERS), *_CORRELATIONS)
+        self._rows = {name: {column: own.get(column) for column in columns} for name, own in figures.items()}
+        self._name = run.analysis.full_name
+        marks = Table(next((s.tables["marks"] for s in run.steps if s.method == "capture-by-length"), {}))
+        self.shortest = {name: _shortest_marked(marks, group) for name, group in self.groups.items()}
+
+    def matching(self, site: Row) -> Row | None:
+        groups = self.groups
+        for key, column in _CURVE_KEYS.items():
+            wanted: str = site[column]
+            if key == "gear":
+                wanted = same_gear(wanted, (group.get(key, wanted) for group in groups.values())) or ""
+            groups = {n: g for n, g in groups.items() if g.get(key, wanted).casefold() == wanted.casefold()}
+        if len(groups) > 1:
+            raise InputError(
+                f'"{self._name}" has several curves for the same fish: {" and ".join(list(groups)[:2])}. '
+                "Make its curves differ only by species, gear, section or habitat."
+            )
+        name = next((name for name in groups if self._rows[name][_PARAMETERS[0]]), None)
+        return {"species": site["species"], "habitat": name, **self._rows[name]} if name else None
+
+
+def _shortest_marked(marks: Table, group: dict[str, str]) -> float:
+    rows = marks.groups(*group).get(tuple(group.values()), [])
+    return float(min(marks.numbers("length_mm")[rows][marks.numbers("marked")[rows] > 0], default=0))
