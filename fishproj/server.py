@@ -2,6 +2,7 @@
 
 import errno
 import socket
+from collections.abc import Callable
 from typing import Any
 
 import waitress
@@ -14,15 +15,15 @@ THREADS = 8
 LARGEST_REQUEST = 256 * 2**20
 
 
-def listen(host: str, port: int) -> socket.socket:
+def listen(host: str, port: int, option: str = "--port") -> socket.socket:
     if not 0 <= port <= 65535:
-        raise InputError("A port is a number from 0 to 65535.", source="--port", value=port)
+        raise InputError("A port is a number from 0 to 65535.", source=option, value=port)
     try:
         return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
     except OSError as error:
         if error.errno == errno.EADDRINUSE:
             problem = (
-                f"Port {port} is in use. Is Fishproj running already? If not, choose another with --port."
+                f"Port {port} is in use. Is Fishproj running already? If not, choose another with {option}."
             )
         else:
             problem = f"Cannot listen on {host}, port {port}: {error.strerror}."
@@ -38,7 +39,7 @@ def address(listener: socket.socket | None = None) -> str:
     return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
 
 
-def web_server(listener: socket.socket) -> Any:
+def web_server(listener: socket.socket, wrap: Callable[[Any], Any] | None = None) -> Any:
     from fishproj.wsgi import application
 
     proxy = {
@@ -46,7 +47,7 @@ def web_server(listener: socket.socket) -> Any:
         "trusted_proxy_headers": {"x-forwarded-for", "x-forwarded-proto"},
     }
     return waitress.create_server(
-        application,
+        wrap(application) if wrap else application,
         sockets=[listener],
         threads=THREADS,
         ident="Fishproj",

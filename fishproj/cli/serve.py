@@ -1,6 +1,8 @@
 """`fishproj serve`"""
 
-from contextlib import nullcontext
+import socket
+from contextlib import AbstractContextManager, ExitStack, nullcontext
+from typing import Any
 
 from django.conf import settings
 from django.db import connection
@@ -9,6 +11,7 @@ from fishproj import server
 from fishproj.cli import command_parser
 from fishproj.cli.store import open_store
 from fishproj.cli.text import aligned
+from fishproj.errors import InputError
 from fishproj.supervisor import Supervisor, until_stopped
 
 
@@ -22,25 +25,39 @@ def main(arguments: list[str]) -> int:
         metavar="N",
         help="default %(default)s; 0 picks a free one",
     )
-    parser.add_argument("--host", default="127.0.0.1", help="the address to listen on; default %(default)s")
+    parser.add_argument("--host", help="the address to listen on; default 127.0.0.1, or with --lan all")
+    parser.add_argument("--lan", action="store_true", help="also serve HTTPS, for phones on this network")
+    parser.add_argument(
+        "--lan-port", type=int, default=8443, metavar="N", help="for HTTPS; default %(default)s"
+    )
     parser.add_argument("--no-workers", action="store_true", help="leave all jobs to `fishproj worker`")
     given = parser.parse_args(arguments)
-    with until_stopped(), server.listen(given.host, given.port) as listener:
+    host = given.host or ("0.0.0.0" if given.lan else "127.0.0.1")
+    with until_stopped(), server.listen(host, given.port) as listener, ExitStack() as more:
         open_store()
+        phones = more.enter_context(_for_phones(listener, given.lan_port)) if given.lan else None
         address = server.address(listener)
         notices = [
             _demo() if given.demo else "",
             _owner_link(address),
-            _reach(given.host),
+            phones.notice() if phones else _reach(host),
             "No estimates are made unless `fishproj worker` is running." if given.no_workers else "",
             f"Data: {_store()}\nFishproj is running at {address}/\nPress Ctrl-C to stop.",
         ]
         connection.close()
         with nullcontext() if given.no_workers else Supervisor():
-            web = server.web_server(listener)
+            web = server.web_server(listener, phones and phones.guard)
             print(*filter(None, notices), sep="\n\n", flush=True)
             web.run()
     return 0
+
+
+def _for_phones(listener: socket.socket, port: int) -> AbstractContextManager[Any]:
+    from fishproj import lan
+
+    if settings.PUBLIC_URL:
+        raise InputError("--lan is for a laptop. With FISHPROJ_URL set, phones use that address.")
+    return lan.serving(listener, port)
 
 
 def _demo() -> str:
