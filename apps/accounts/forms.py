@@ -67,15 +67,22 @@ def time_zones() -> list[str]:
 class ProjectForm(forms.ModelForm[Project]):
     class Meta:
         model = Project
-        fields = ["name", "time_zone", "description"]
-        help_texts = {"time_zone": "Where the rivers are. It decides which day is today."}
+        fields = ["name", "time_zone", "units", "description"]
+        help_texts = {
+            "time_zone": "Where the rivers are. It decides which day is today.",
+            "units": "For entry and dashboards. Records, analyses and files are always metric.",
+        }
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         # The API accepts zones that this list leaves out, and saving the form must not change one.
         names = dict.fromkeys([*time_zones(), self.instance.time_zone])
         choices = [(name, name.replace("_", " ")) for name in names]
+        self.fields["units"].required = False
         self.fields["time_zone"].widget = forms.Select(choices=choices)
+
+    def clean_units(self) -> str:
+        return str(self.cleaned_data["units"] or self.instance.units)
 
 
 class InvitationForm(forms.ModelForm[Invitation]):

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any, TypeVar
+from typing import Any, ClassVar, TypeVar
 from uuid import UUID
 
 from django import forms
@@ -12,6 +12,7 @@ from django.forms.models import construct_instance
 
 from apps.accounts.models import InProject, User
 from apps.pages.history import differences
+from apps.pages.units import each, units_of
 from apps.records import write
 from apps.records.models import Record
 
@@ -39,6 +40,10 @@ class NumberListField(forms.CharField):
             error_messages={"invalid": "Type numbers with spaces between them, like 4.2 5."}
         )
         return [number.clean(word.rstrip(",;")) for word in super().clean(value).split() if word.strip(",;")]
+
+
+def every_field(model: type[Record], but: tuple[str, ...] = ()) -> list[str]:
+    return [field.name for field in model.content_fields() if field.editable and field.name not in but]
 
 
 def reason_field() -> forms.CharField:
@@ -79,19 +84,43 @@ def errors_to(form: forms.BaseForm) -> Iterator[None]:
 class RecordForm(forms.ModelForm[R]):
     """Carries the record's id, so that sending it twice adds nothing, and the version that it replaces."""
 
+    # If given, the other fields are folded away until one of them has a value.
+    USUAL: ClassVar[tuple[str, ...]] = ()
+
     record_id = forms.UUIDField(widget=forms.HiddenInput, required=False)
     replaces = forms.IntegerField(widget=forms.HiddenInput, min_value=0, max_value=2**30, required=False)
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.initial = {**self.initial, "record_id": self.instance.id, "replaces": self.instance.version}
+        self.initial: dict[str, Any] = {
+            **self.initial,
+            "record_id": self.instance.id,
+            "replaces": self.instance.version,
+        }
         # What the user should hear of once the record is saved.
         self.told: list[str] = []
+        self.usual = list(self.USUAL)
         fit_to_project(self, self.instance.project_id)
         self.prepare()
+        self._units = units_of(self.instance.project)
+        for name, field in self.fields.items():
+            if metric := self._units.of_field(name):
+                field.label = self._units.label(str(field.label), metric)
+                self.initial[name] = each(self._units[metric].shown, self.initial.get(name))
 
     def prepare(self) -> None:
         """Adjust the fields to the record in hand."""
+
+    def usual_fields(self) -> list[forms.BoundField]:
+        names = [*self.usual, "reason"] if self.usual else self.fields
+        return [self[name] for name in names if name in self.fields and not self[name].is_hidden]
+
+    def more_fields(self) -> list[forms.BoundField]:
+        usual = {field.name for field in self.usual_fields()}
+        return [field for field in self.visible_fields() if field.name not in usual]
+
+    def has_more(self) -> bool:
+        return any(field.value() or field.errors for field in self.more_fields())
 
     def after_save(self, record: R, by: User) -> None:
         """Further writes, in the same transaction."""
@@ -102,6 +131,12 @@ class RecordForm(forms.ModelForm[R]):
         return field
 
     def _post_clean(self) -> None:
+        for name, typed in self.cleaned_data.items():
+            if (metric := self._units.of_field(name)) and typed == self.initial[name]:
+                # Converting there and back must not alter a figure that nobody touched.
+                self.cleaned_data[name] = getattr(self.instance, name)
+            elif metric:
+                self.cleaned_data[name] = each(self._units[metric].stored, typed)
         # Validating the record is the write path's job.
         construct_instance(self, self.instance)
 
@@ -125,7 +160,7 @@ class RecordForm(forms.ModelForm[R]):
     def _offer_again(self, stale: write.StaleEdit) -> None:
         data = self.data.copy()  # type: ignore[attr-defined]
         if stale.edit.version:
-            changes = differences(type(stale.edit), stale.edit.content(), stale.stored.content())
+            changes = differences(type(stale.edit), stale.edit.content(), stale.stored.content(), self._units)
             theirs = "; ".join(f"{change.label}: {change.after}" for change in changes)
             self.add_error(None, f"{stale} It now has {theirs}. Save again to replace that with yours.")
             data[self.add_prefix("replaces")] = stale.stored.version

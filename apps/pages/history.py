@@ -7,6 +7,7 @@ from typing import Any
 from django.db import models
 from django.utils.text import capfirst
 
+from apps.pages.units import METRIC, Units, each
 from apps.records.models import Record
 
 EMPTY: tuple[Any, ...] = (None, "", [], {})
@@ -21,15 +22,24 @@ class Difference:
 
 
 def differences(
-    model: type[Record], before: Mapping[str, Any] | None, after: Mapping[str, Any] | None
+    model: type[Record],
+    before: Mapping[str, Any] | None,
+    after: Mapping[str, Any] | None,
+    units: Units = METRIC,
 ) -> list[Difference]:
     found = []
     for field in model.content_fields():
         old, new = ((content or {}).get(field.name) for content in (before, after))
-        if old != new and not (old in EMPTY and new in EMPTY):
-            found.append(
-                Difference(capfirst(str(field.verbose_name)), _words(field, old), _words(field, new))
+        if old == new or (old in EMPTY and new in EMPTY):
+            continue
+        label = capfirst(str(field.verbose_name))
+        if metric := units.of_field(field.name):
+            label, old, new = (
+                units.label(label, metric),
+                each(units[metric].shown, old),
+                each(units[metric].shown, new),
             )
+        found.append(Difference(label, _words(field, old), _words(field, new)))
     return found
 
 

@@ -1,10 +1,12 @@
 from django.urls import path
 
-from apps.pages import views
+from apps.pages import conflicts, views
 
 urlpatterns = [
     path("records/<str:record_type>/<uuid:record_id>/history/", views.history, name="record-history"),
     path("records/<str:record_type>/<uuid:record_id>/delete/", views.delete, name="record-delete"),
     path("records/<str:record_type>/<uuid:record_id>/restore/", views.restore, name="record-restore"),
     path("projects/<uuid:project_id>/deleted/", views.deleted, name="deleted-records"),
+    path("projects/<uuid:project_id>/review/conflicts/", conflicts.conflicts, name="conflicts"),
+    path("review/conflicts/<uuid:conflict_id>/", conflicts.conflict, name="conflict"),
 ]

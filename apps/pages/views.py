@@ -4,10 +4,9 @@ from typing import Any
 from uuid import UUID
 
 from django import forms
-from django.apps import apps
 from django.contrib import messages
 from django.core.paginator import Paginator
-from django.http import Http404, HttpResponse
+from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
 from apps.accounts.access import SignedInRequest, fetch_project, require_role
@@ -15,8 +14,9 @@ from apps.accounts.models import Role
 from apps.pages.editing import posted
 from apps.pages.forms import errors_to
 from apps.pages.history import differences
+from apps.pages.units import units_of
 from apps.records import write
-from apps.records.models import Change, Record
+from apps.records.models import Change, record_model
 
 
 class ReasonForm(forms.Form):
@@ -32,7 +32,10 @@ def history(request: SignedInRequest, record_type: str, record_id: UUID) -> Http
         "record": record,
         "trail": [] if record.deleted_at else [record],
         "kind": record._meta.verbose_name,
-        "steps": [(change, differences(type(record), change.before, change.after)) for change in changes],
+        "steps": [
+            (change, differences(type(record), change.before, change.after, units_of(record.project)))
+            for change in changes
+        ],
     }
     return render(request, "records/history.html", context)
 
@@ -70,7 +73,7 @@ def deleted(request: SignedInRequest, project_id: UUID) -> HttpResponse:
     page = Paginator(deletions, 100).get_page(request.GET.get("page"))
     rows = []
     for change in page:
-        records = _model(change.record_type).with_deleted.visible_to(request.user)
+        records = record_model(change.record_type).with_deleted.visible_to(request.user)
         record = records.filter(id=change.record_id, version=change.version).first()
         # A part comes back with its whole, so only the whole is offered.
         if record and not getattr(getattr(record, record.PARENT), "deleted_at", None):
@@ -78,15 +81,8 @@ def deleted(request: SignedInRequest, project_id: UUID) -> HttpResponse:
     return render(request, "records/deleted.html", {"project": project, "page": page, "rows": rows})
 
 
-def _model(record_type: str) -> type[Record]:
-    for model in apps.get_models():
-        if issubclass(model, Record) and model._meta.label_lower == record_type:
-            return model
-    raise Http404
-
-
 def _fetch(request: SignedInRequest, record_type: str, record_id: UUID) -> Any:
-    return get_object_or_404(_model(record_type).with_deleted.visible_to(request.user), id=record_id)
+    return get_object_or_404(record_model(record_type).with_deleted.visible_to(request.user), id=record_id)
 
 
 def _confirm(

@@ -8,6 +8,7 @@ from django.apps import apps
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
 from django.db.models import Q
+from django.http import Http404
 from django.utils import timezone
 
 from apps.accounts.models import InProject, InProjectQuerySet, Role, User
@@ -162,3 +163,11 @@ class Conflict(AboutRecord):
 
     def __str__(self) -> str:
         return f"Conflicting edit of {self.record_type}"
+
+
+def record_model(record_type: str) -> type[Record]:
+    """The model that a type such as surveys.visit names. An unknown type is a page not found."""
+    for model in apps.get_models():
+        if issubclass(model, Record) and model._meta.label_lower == record_type:
+            return model
+    raise Http404

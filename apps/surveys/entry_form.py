@@ -37,10 +37,15 @@ class EntryForm(forms.Form):
     fish_class = forms.CharField(label="Stage", required=False, max_length=60)
     fish_fate = forms.ChoiceField(label="Fate", choices=Catch.Fate.choices, required=False)
 
+    comment = forms.CharField(label="Why these are accepted", required=False, max_length=500)
+
     def __init__(self, sheet: VisitSheet, data: QueryDict | None, initial: dict[str, Any]) -> None:
         self.visit = sheet.visit
         self.layout = tally.Layout.of(sheet) if data is None else self._shown(data)
         super().__init__(data, initial={"fish_id": uuid.uuid4(), "gear": self.layout.gear, **initial})
+        self.units = sheet.units
+        for name, metric in (("fish_length", "mm"), ("fish_weight", "g")):
+            self.fields[name].label = self.units.label(str(self.fields[name].label), metric)
         usual = {row[0] for row in self.layout.rows} | {str(catch.species_id) for catch in sheet.catches}
         species = [("", "Choose a species"), *species_choices(self.visit.project_id, usual)]
         self.fields["fish_species"].choices = species  # type: ignore[attr-defined]
@@ -227,8 +232,8 @@ class EntryForm(forms.Form):
             fishing_pass=fishing_pass,
             species_id=data["fish_species"],
             size_class=data["fish_class"],
-            length_mm=data["fish_length"],
-            weight_g=data["fish_weight"],
+            length_mm=data["fish_length"] and self.units["mm"].stored(data["fish_length"]),
+            weight_g=data["fish_weight"] and self.units["g"].stored(data["fish_weight"]),
             fate=data["fish_fate"] or Catch.Fate.RELEASED,
         )
         try:

@@ -1,10 +1,10 @@
-from typing import Any
+from typing import Any, cast
 
 from django import forms
 
-from apps.pages.forms import NumberListField, RecordForm, reason_field
+from apps.pages.forms import NumberListField, RecordForm, every_field, reason_field
 from apps.rivers.models import Section, Site, Species
-from apps.surveys.models import Catch, FieldRecord, Pass, SizeClass, Stratum, Survey, Visit
+from apps.surveys.models import Catch, Design, FieldRecord, Pass, SizeClass, Stratum, Survey, Visit
 
 
 def species_choices(project_id: Any, first: set[str]) -> list[tuple[str, str]]:
@@ -40,6 +40,7 @@ class SurveyForm(RecordForm[Survey]):
             "end_date",
             "season",
             "site_selection",
+            "permitted_deaths",
             "species_sought",
             "notes",
         ]
@@ -95,10 +96,20 @@ class VisitForm(FieldRecordForm):
 
     class Meta:
         model = Visit
-        fields = [
-            *("site", "date", "stratum", "length_m", "widths_m", "area_m2", "crew"),
-            *("water_temperature_c", "conductivity_us_cm", "species_sought", "notes"),
-        ]
+        fields = every_field(Visit, but=("survey", "section"))
+
+    USUAL = (
+        "site",
+        "date",
+        "stratum",
+        "length_m",
+        "widths_m",
+        "area_m2",
+        "crew",
+        "water_temperature_c",
+        "conductivity_us_cm",
+        "notes",
+    )
 
     def prepare(self) -> None:
         super().prepare()
@@ -116,6 +127,8 @@ class VisitForm(FieldRecordForm):
             self.choices_of("stratum").queryset = strata
         else:
             del self.fields["stratum"]
+        if self.instance.survey.design != Design.REMOVAL:
+            self.usual += ["occasion", "purpose"]
         if self.instance.version:
             offer_species(self)
         else:
@@ -125,10 +138,9 @@ class VisitForm(FieldRecordForm):
 class PassForm(FieldRecordForm):
     class Meta:
         model = Pass
-        fields = [
-            *("number", "status", "gear", "seconds", "start_time", "end_time"),
-            *("volts", "hertz", "duty_cycle_percent", "effort_hours", "notes"),
-        ]
+        fields = every_field(Pass, but=("visit",))
+
+    USUAL = ("number", "status", "gear", "seconds", "effort_hours", "block_nets", "volts", "hertz", "notes")
 
 
 class CatchForm(FieldRecordForm):
@@ -136,14 +148,22 @@ class CatchForm(FieldRecordForm):
 
     class Meta:
         model = Catch
-        fields = [
-            *("fishing_pass", "species", "size_class", "count", "length_mm", "length_kind", "weight_g"),
-            *("fate", "count_is_estimated", "notes"),
-        ]
+        fields = every_field(Catch)
+
+    USUAL = ("fishing_pass", "species", "size_class", "count", "length_mm", "weight_g", "fate", "notes")
 
     def prepare(self) -> None:
         super().prepare()
         self.choices_of("fishing_pass").queryset = self.instance.owning_visit.passes.all()
+
+
+def part_form(model: type[FieldRecord]) -> type[FieldRecordForm]:
+    """A form for any other part of a visit, such as a mark or a redd. What it belongs to stays as it is."""
+    links = [
+        field for field in model.content_fields() if field.is_relation and field.related_model is not Species
+    ]
+    fields = every_field(model, but=tuple(field.name for field in links))
+    return cast(type[FieldRecordForm], forms.modelform_factory(model, FieldRecordForm, fields=fields))
 
 
 class SendBackForm(forms.Form):

@@ -12,7 +12,7 @@ from apps.accounts.access import require_role
 from apps.accounts.models import Role, User
 from apps.records import write
 from apps.records.models import Record
-from apps.surveys.checks import VisitSheet, problems_of
+from apps.surveys.checks import VisitSheet, obstacles_of
 from apps.surveys.models import FieldRecord, Visit
 
 
@@ -69,7 +69,7 @@ def _held(visit: Visit, by: User | None, needed: Role) -> Visit:
 
 
 def _impossible(visit: Visit) -> list[str]:
-    return [problem.message for problem in problems_of(VisitSheet.of(visit)) if problem.impossible]
+    return [problem.message for problem in obstacles_of(VisitSheet.of(visit))]
 
 
 def _unapprove(visit: Visit, status: Visit.Status, comment: str, by: User | None) -> Visit:

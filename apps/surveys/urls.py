@@ -1,6 +1,6 @@
 from django.urls import path
 
-from apps.surveys.views import plans, visits
+from apps.surveys.views import datasheet, plans, review, visits
 
 urlpatterns = [
     path("", plans.home, name="home"),
@@ -14,10 +14,9 @@ urlpatterns = [
     path("species/size-classes/<uuid:size_class_id>/edit/", plans.edit_size_class, name="size-class-edit"),
     path("surveys/<uuid:survey_id>/visits/", visits.visits, name="survey-visits"),
     path("surveys/<uuid:survey_id>/visits/new/", visits.new_visit, name="visit-new"),
-    path("surveys/<uuid:survey_id>/visits/approve/", visits.approve_visits, name="visits-approve"),
     path("surveys/visits/<uuid:visit_id>/", visits.visit, name="visit"),
-    path("surveys/visits/<uuid:visit_id>/edit/", visits.edit_visit, name="visit-edit"),
     path("surveys/visits/<uuid:visit_id>/send-back/", visits.send_back, name="visit-send-back"),
-    path("surveys/passes/<uuid:pass_id>/edit/", visits.edit_pass, name="pass-edit"),
-    path("surveys/catches/<uuid:catch_id>/edit/", visits.edit_catch, name="catch-edit"),
+    path("surveys/records/<str:record_type>/<uuid:record_id>/edit/", visits.edit_part, name="part-edit"),
+    path("surveys/<uuid:survey_id>/datasheet/", datasheet.datasheet, name="survey-datasheet"),
+    path("projects/<uuid:project_id>/review/", review.queue, name="review"),
 ]

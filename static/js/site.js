@@ -12,6 +12,8 @@ document.addEventListener("input", ({ target }) => {
   }
 });
 
+document.querySelector("[data-print]")?.addEventListener("click", () => print());
+
 // A tab that is off the edge of a phone's screen would hide where you are.
 document.querySelector(".tabs [aria-current]")?.scrollIntoView({ block: "nearest", inline: "nearest" });
 

@@ -29,6 +29,7 @@ def attempt(caller, action, method, path, row, new):
     """Make a well-formed request, and undo what it did."""
     version = {"version": row.version} if isinstance(row, Record) else {}
     values = {"create": new, "partial_update": version, "destroy": version, "send_back": {"comment": "Why?"}}
+    values["settle"] = {"take": [], "version": 1}
     with transaction.atomic():
         reply = getattr(caller, method)(path.replace("<uuid:id>", str(row.id)), **values.get(action, {}))
         transaction.set_rollback(True)

@@ -57,14 +57,14 @@ RULES = {
     ),
     **dict.fromkeys(["series", "readings"], record(AGENCY, BIOLOGIST)),
     "datasets": record(TECHNICIAN, BIOLOGIST),
-    "analyses": record(TECHNICIAN, BIOLOGIST),
+    "analyses": record(TECHNICIAN, BIOLOGIST, start=BIOLOGIST, stop=BIOLOGIST),
     "exclusions": record(TECHNICIAN, BIOLOGIST),
     "answers": Rule(TECHNICIAN),
     "estimates": Rule(TECHNICIAN),
     "runs": Rule(TECHNICIAN, {"result": TECHNICIAN, "steps": TECHNICIAN}),
     "jobs": Rule(TECHNICIAN),
     "changes": Rule(TECHNICIAN),
-    "conflicts": Rule(TECHNICIAN),
+    "conflicts": Rule(TECHNICIAN, {"settle": TECHNICIAN}),
 }
 
 

@@ -27,7 +27,7 @@ def pages(cast):
     first_pass = draft.passes.first()
     routes = {
         "agency": [
-            *((name, project) for name in ("project", "rivers", "species-list")),
+            *((name, project) for name in ("project", "rivers", "species-list", "analyses", "runs-compare")),
             *((name, project) for name in ("project-estimates-csv", "project-catch-csv")),
             *((name, survey) for name in ("survey", "survey-visits", "survey-frame")),
             *((name, survey) for name in ("survey-estimates-csv", "survey-catch-csv")),
@@ -39,7 +39,7 @@ def pages(cast):
             ("run-table", runs["approved"], 1, "passes"),
         ],
         "technician": [
-            *((name, project) for name in ("species-new", "deleted-records")),
+            *((name, project) for name in ("species-new", "deleted-records", "conflicts", "datasets")),
             *(
                 (name, "surveys.visit", draft)
                 for name in ("record-history", "record-delete", "record-restore")
@@ -47,15 +47,16 @@ def pages(cast):
             ("record-history", "surveys.visit", approved),
             ("site-new", section),
             ("visit-new", survey),
+            ("survey-datasheet", survey),
             ("visit", draft),
-            ("visit-edit", draft),
-            ("pass-edit", first_pass),
-            ("catch-edit", first_pass.catches.get()),
+            ("part-edit", "surveys.visit", draft),
+            ("part-edit", "surveys.pass", first_pass),
+            ("part-edit", "surveys.catch", first_pass.catches.get()),
             ("run", runs["provisional"]),
             ("run-table", runs["provisional"], 1, "passes"),
         ],
         "biologist": [
-            *((name, project) for name in ("river-new", "survey-new")),
+            *((name, project) for name in ("river-new", "survey-new", "review", "dataset-new")),
             *((name, cast.river) for name in ("river-edit", "section-new")),
             *((name, cast.trout) for name in ("species-edit", "size-class-new")),
             *((name, survey) for name in ("survey-edit", "stratum-new")),

@@ -47,7 +47,7 @@ def test_odd_values_are_pointed_out_and_can_be_approved(cast):
     first, second = visit.passes.all()
     cast.save(first, seconds=600)
     cast.save(second, seconds=300)
-    cast.catch(first, length_mm=12, weight_g=19)
+    cast.catch(first, length_mm=42, weight_g=19)
 
     found = " ".join(problem.message for problem in problems_of(VisitSheet.of(visit)))
 

@@ -8,6 +8,7 @@ from apps.analyses.contents import Covers, SectionSubject, SpeciesSubject
 from apps.analyses.models import Run
 from apps.analyses.tables import as_rows
 from apps.pages.figures import Figure, percent
+from apps.pages.units import units_of
 from apps.surveys.models.plans import ALL_SIZES
 
 
@@ -36,7 +37,9 @@ class Reading:
             for quantity in ("density_per_m2", "density_per_100m")
         }
         self._by_area = len(places["density_per_m2"]) >= len(places["density_per_100m"])
-        self.density_unit = "per 100 m²" if self._by_area else "per 100 m"
+        self.units = units_of(run.project)
+        self.density_unit = self.units["per 100 m²" if self._by_area else "per 100 m"].symbol
+        self.biomass_unit = self.units["kg"].symbol
         self.weighed = {e.group["species"] for e in known if e.quantity == "biomass_kg"}
 
     def classes(self, species: SpeciesSubject) -> list[str]:
@@ -60,14 +63,14 @@ class Reading:
         def of(quantity: str, unit: str = "", *, whole: bool = False) -> Figure:
             return Figure.of(self._estimates.get((quantity, group)), unit, whole=whole)
 
-        by_area = of("density_per_m2").times(100, self.density_unit)
+        by_area = of("density_per_m2").times(100, "per 100 m²")
         catch = of("catch").value
         return Figures(
             size_class,
             is_total=size_class == ALL_SIZES and len(species.size_classes) > 1,
             abundance=of("abundance", whole=True),
-            density=by_area if self._by_area else of("density_per_100m", self.density_unit),
-            biomass=of("biomass_kg", "kg"),
+            density=self.units.figure(by_area if self._by_area else of("density_per_100m", "per 100 m")),
+            biomass=self.units.figure(of("biomass_kg", "kg")),
             capture_probability=of("capture_probability"),
             catch=None if catch is None else round(catch),
         )

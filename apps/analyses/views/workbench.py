@@ -14,7 +14,7 @@ from django.views.decorators.http import require_POST
 from apps.accounts.access import SignedInRequest, fetch, fetch_project
 from apps.accounts.models import Role
 from apps.analyses import progress, recipes, sources
-from apps.analyses.contents import Inputs
+from apps.analyses.contents import Columns, Inputs
 from apps.analyses.dashboard.remarks import remarks
 from apps.analyses.forms import ONE_METHOD, AnalysisForm
 from apps.analyses.models import Analysis, Answer, Run, Scope
@@ -175,18 +175,27 @@ def _store_new_tables(
 
 
 def _previewed(inputs: Inputs) -> dict[str, Any]:
-    tables = [
-        {
-            "name": choice_label(name),
-            "columns": [column.replace("_", " ") for column in table],
-            "rows": list(zip(*(cells[:_PREVIEW_ROWS] for cells in table.values()), strict=True)),
-            "size": len(next(iter(table.values()))),
-        }
-        for name, table in inputs.tables.items()
-        if table
-    ]
+    tables = [_first_rows(name, table) for name, table in inputs.tables.items() if table]
     return {
         "tables": tables,
         "notes": remarks(inputs.notes, inputs.subjects, name_species=True),
         "by": [choice_label(c).lower() for c in inputs.by],
+    }
+
+
+def _first_rows(name: str, table: Columns) -> dict[str, Any]:
+    """A column of names that are all the same is said once, to leave room for those that vary."""
+    size = len(next(iter(table.values())))
+    same = {
+        column: cells[0]
+        for column, cells in table.items()
+        if size > 1 and isinstance(cells[0], str) and len(set(cells)) == 1
+    }
+    shown = {column: cells[:_PREVIEW_ROWS] for column, cells in table.items() if column not in same}
+    return {
+        "name": choice_label(name),
+        "columns": [choice_label(column) for column in shown],
+        "rows": list(zip(*shown.values(), strict=True)),
+        "size": size,
+        "same": [(choice_label(column).lower(), value) for column, value in same.items() if value],
     }

@@ -7,6 +7,8 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from apps.accounts.models import Role
+from apps.analyses import progress
 from apps.analyses.models import Analysis, Answer, Estimate, Exclusion, Run, Scope
 from apps.api.records import RecordEndpoint
 from apps.api.serializers import RecordSerializer, RowSerializer, Strict
@@ -30,6 +32,19 @@ class Analyses(RecordEndpoint):
     serializer_class = AnalysisSerializer
     filters = {"survey": "survey", "recipe": "recipe", "method": "method", "automatic": "automatic"}
     orderings = ("name",)
+
+    @extend_schema(summary="Calculate a stale analysis now", request=None)
+    @action(["post"], detail=True)
+    def start(self, request: Request, id: Any) -> Response:
+        """A slow analysis waits for this once its records have changed. Follow it under `jobs/`."""
+        progress.start(analysis := self.fetch(Role.BIOLOGIST))
+        return self.reply(analysis)
+
+    @extend_schema(summary="Cancel an analysis's calculation", request=None)
+    @action(["post"], detail=True)
+    def stop(self, request: Request, id: Any) -> Response:
+        progress.stop(analysis := self.fetch(Role.BIOLOGIST))
+        return self.reply(analysis)
 
 
 class ExclusionSerializer(RecordSerializer):

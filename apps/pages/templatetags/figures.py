@@ -6,6 +6,7 @@ from django import template
 
 from apps.pages.charts import draw
 from apps.pages.figures import Figure
+from apps.pages.units import units_of
 from fishproj.estimators.core import Chart
 from fishproj.estimators.core.cells import as_text
 
@@ -35,3 +36,9 @@ def number(value: float | None) -> str:
 def cell(value: Any) -> str:
     """A cell of an input table. Years and codes get no thousands marks."""
     return f"{value:.6g}" if isinstance(value, float) and not value.is_integer() else as_text(value)
+
+
+@register.simple_tag(takes_context=True)
+def measure(context: template.Context, value: float | None, metric: str, missing: str = "") -> str:
+    """A measurement with its unit, in the project's units."""
+    return units_of(context["project"]).text(value, metric) or missing

@@ -62,6 +62,12 @@ class Survey(Record):
         default=Selection.HAND_PICKED,
         help_text="Hand-picked sites give a density, and no section total until a biologist confirms it.",
     )
+    permitted_deaths = models.PositiveIntegerField(
+        "deaths that the permit allows",
+        null=True,
+        blank=True,
+        help_text="Of the species sought. Review warns near it.",
+    )
     species_sought = species_list("With none chosen, every species is sought.")
     notes = models.TextField(blank=True, max_length=2000)
 

@@ -3,26 +3,27 @@ from typing import Any
 from uuid import UUID
 
 from django.contrib import messages
-from django.core.exceptions import ValidationError
 from django.core.paginator import Paginator
 from django.db.models import Q, Sum
-from django.http import HttpResponse
+from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.http import urlencode
-from django.views.decorators.http import require_POST
 
 from apps.accounts.access import SignedInRequest, fetch, require_role
 from apps.accounts.models import Role
 from apps.pages.editing import edit_page, posted
 from apps.pages.forms import errors_to
+from apps.records.models import record_model
 from apps.rivers.models import Site
 from apps.surveys import review, tally
 from apps.surveys.checks import VisitSheet, problems_of
 from apps.surveys.entry_form import EntryForm
-from apps.surveys.forms import CatchForm, PassForm, SendBackForm, VisitForm
-from apps.surveys.models import Catch, Pass, Survey, Visit
-from fishproj.estimators.core.wording import counted
+from apps.surveys.forms import CatchForm, FieldRecordForm, PassForm, SendBackForm, VisitForm, part_form
+from apps.surveys.models import Catch, FieldRecord, Pass, Survey, Visit
+from apps.surveys.parts import attach_parts, parts_table
+from apps.surveys.views.review import approve_or_say_why_not
 
+_FORMS: dict[type[FieldRecord], type[FieldRecordForm]] = {Visit: VisitForm, Pass: PassForm, Catch: CatchForm}
 _CARRIED_OVER = ("fish_pass", "fish_species", "fish_class")
 
 
@@ -65,23 +66,13 @@ def new_visit(request: SignedInRequest, survey_id: UUID) -> HttpResponse:
     )
 
 
-def edit_visit(request: SignedInRequest, visit_id: UUID) -> HttpResponse:
-    visit = fetch(Visit, request.user, visit_id, Role.TECHNICIAN)
-    return edit_page(request, VisitForm, visit, trail=[visit.survey, visit])
-
-
-def edit_pass(request: SignedInRequest, pass_id: UUID) -> HttpResponse:
-    fishing_pass = fetch(Pass, request.user, pass_id, Role.TECHNICIAN)
-    visit = fishing_pass.visit
-    return edit_page(
-        request, PassForm, fishing_pass, trail=[visit.survey, visit], title=f"Edit pass {fishing_pass.number}"
-    )
-
-
-def edit_catch(request: SignedInRequest, catch_id: UUID) -> HttpResponse:
-    catch = fetch(Catch, request.user, catch_id, Role.TECHNICIAN)
-    visit = catch.owning_visit
-    return edit_page(request, CatchForm, catch, trail=[visit.survey, visit])
+def edit_part(request: SignedInRequest, record_type: str, record_id: UUID) -> HttpResponse:
+    model = record_model(record_type)
+    if not issubclass(model, FieldRecord):
+        raise Http404
+    part = fetch(model, request.user, record_id, Role.TECHNICIAN)
+    visit, form = part.owning_visit, _FORMS.get(model) or part_form(model)
+    return edit_page(request, form, part, trail=[visit.survey, visit], then=visit.get_absolute_url())
 
 
 def visit(request: SignedInRequest, visit_id: UUID) -> HttpResponse:
@@ -100,6 +91,8 @@ def visit(request: SignedInRequest, visit_id: UUID) -> HttpResponse:
                 return _after_entry(request, visit, form)
     layout = form.layout if form else tally.Layout.of(sheet, editable=False)
     singles = [catch for catch in reversed(sheet.catches) if not tally.is_tallied(catch)]
+    page = Paginator(singles, 100).get_page(request.GET.get("page"))
+    attach_parts(page)
     context = {
         "project": visit.project,
         "trail": [visit.survey],
@@ -107,20 +100,12 @@ def visit(request: SignedInRequest, visit_id: UUID) -> HttpResponse:
         "form": form,
         "columns": [_column(sheet, pass_id, number) for pass_id, number, *_ in layout.columns],
         "rows": list(zip(layout.rows, layout.counts, strict=True)),
-        "page": Paginator(singles, 100).get_page(request.GET.get("page")),
+        "page": page,
+        "area": visit.fished_area_m2 and round(visit.fished_area_m2, 1),
+        "parts": parts_table(visit),
         "problems": problems_of(sheet) if role.includes(Role.TECHNICIAN) else [],
     }
     return render(request, "surveys/visit.html", context)
-
-
-@require_POST
-def approve_visits(request: SignedInRequest, survey_id: UUID) -> HttpResponse:
-    survey = fetch(Survey, request.user, survey_id, Role.BIOLOGIST)
-    chosen = set(request.POST.getlist("visit"))
-    submitted = survey.visits.filter(status=Visit.Status.SUBMITTED)
-    approved = sum(_approve(request, visit) for visit in submitted if str(visit.id) in chosen)
-    messages.success(request, f"Approved {counted(approved, 'visit')}.")
-    return redirect("survey-visits", survey.id)
 
 
 def send_back(request: SignedInRequest, visit_id: UUID) -> HttpResponse:
@@ -165,7 +150,7 @@ def _after_entry(request: SignedInRequest, visit: Visit, form: EntryForm) -> Htt
             review.submit(visit, by=request.user)
             messages.success(request, "Submitted. A biologist will review it.")
         case "approve":
-            if _approve(request, visit):
+            if approve_or_say_why_not(request, visit, form.cleaned_data["comment"]):
                 messages.success(request, "Approved. Agency staff can see this visit now.")
         case _ if form.adds_fish:
             carried = urlencode({name: form.cleaned_data[name] for name in _CARRIED_OVER})
@@ -173,12 +158,3 @@ def _after_entry(request: SignedInRequest, visit: Visit, form: EntryForm) -> Htt
         case _:
             messages.success(request, "Saved. The estimates follow in a moment.")
     return redirect(visit)
-
-
-def _approve(request: SignedInRequest, visit: Visit) -> bool:
-    try:
-        review.approve(visit, by=request.user)
-    except ValidationError as refusal:
-        messages.error(request, " ".join(refusal.messages))
-        return False
-    return True

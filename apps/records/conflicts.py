@@ -1,0 +1,57 @@
+"""Settling an edit that clashed with another."""
+
+from collections.abc import Collection
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.utils import timezone
+
+from apps.accounts.access import require_role
+from apps.accounts.models import User
+from apps.records import write
+from apps.records.models import Conflict, Record, record_model
+
+
+def record_of(conflict: Conflict) -> Record:
+    records = record_model(conflict.record_type).with_deleted
+    return records.get(id=conflict.record_id, project=conflict.project_id)
+
+
+def disputed(conflict: Conflict, record: Record) -> dict[str, bool]:
+    """The fields in which the kept edit differs from the record, and whether its author changed each."""
+    stored, seen = record.content(), write.as_of(record, conflict.replaces).content()
+    editable = (
+        field.name for field in record.content_fields() if field.editable and field.name in conflict.proposed
+    )
+    return {
+        name: conflict.proposed[name] != seen[name]
+        for name in editable
+        if conflict.proposed[name] != stored[name]
+    }
+
+
+@transaction.atomic
+def settle(
+    conflict: Conflict, take: Collection[str], *, version: int, by: User | None, reason: str = ""
+) -> Record:
+    """Give the record the kept edit's values in the fields of `take`; with none, leave it as it is.
+
+    `version` is the record's when the person chose. The conflict stays in the store, with both versions.
+    """
+    record = record_of(conflict)
+    require_role(by, conflict.project_id, record.WRITE_ROLE)
+    if not Conflict.objects.filter(id=conflict.id, settled_at=None).update(
+        settled_by=by, settled_at=timezone.now()
+    ):
+        raise ValidationError("Someone has settled this already.")
+    if record.version != version:
+        raise ValidationError("The record has changed again. Look at it once more before you choose.")
+    if unknown := set(take) - disputed(conflict, record).keys():
+        raise ValidationError(f"The two versions do not differ in: {', '.join(sorted(unknown))}.")
+    if not take:
+        return record
+    record = write.restore(record, by=by, reason=reason)
+    for field in record.content_fields():
+        if field.name in take:
+            setattr(record, field.attname, field.to_python(conflict.proposed[field.name]))
+    return write.save(record, by=by, reason=reason)

@@ -1,0 +1,89 @@
+"""Checks of a visit's totals."""
+
+from collections import defaultdict
+from itertools import pairwise
+from uuid import UUID
+
+from django.db.models import Exists, OuterRef, Sum
+
+from apps.rivers.models import Section, Species
+from apps.surveys.checks.sheet import Findings, VisitSheet, odd
+from apps.surveys.models import Catch, Pass, Visit
+
+LOW_CAPTURE = 0.2
+FEWEST_TO_JUDGE = 20
+NEAR_THE_LIMIT = 0.8
+
+
+@odd
+def odd_depletion(sheet: VisitSheet) -> Findings:
+    if not sheet.is_removal:
+        return
+    completed = [one for one in sheet.passes if one.status == Pass.Status.COMPLETED]
+    for earlier, later in pairwise(completed):
+        if (more := sheet.caught(later)) > (fewer := sheet.caught(earlier)):
+            yield f"{later} caught more fish than the one before ({more} after {fewer}).", later
+    by_species: dict[Species, dict[int, int]] = defaultdict(lambda: defaultdict(int))
+    for catch in sheet.netted:
+        by_species[catch.species][catch.fishing_pass.number] += catch.count
+    for species, by_pass in by_species.items():
+        counts = [by_pass[one.number] for one in completed]
+        # Each pass is expected to catch 1 − p times as many as the one before.
+        falls_slowly = sum(counts[1:]) > (1 - LOW_CAPTURE) * sum(counts[:-1])
+        if len(counts) > 1 and sum(counts) >= FEWEST_TO_JUDGE and falls_slowly:
+            listed = ", ".join(map(str, counts))
+            yield (
+                f"{species}: catches of {listed} suggest that a pass took under a fifth of the fish.",
+                sheet.visit,
+            )
+
+
+@odd
+def unlike_the_paper(sheet: VisitSheet) -> Findings:
+    on_paper, entered = sheet.visit.paper_total, sum(catch.count for catch in sheet.netted or sheet.catches)
+    if on_paper is not None and on_paper != entered:
+        yield f"{entered:,} fish are entered, and the paper sheet has {on_paper:,}.", sheet.visit
+
+
+@odd
+def new_species(sheet: VisitSheet) -> Findings:
+    """Against approved visits to the same basin, or to the same river where sections have no such label."""
+    visit, first_of = (
+        sheet.visit,
+        {catch.species_id: catch for catch in reversed(sheet.catches) if catch.count},
+    )
+    basin = next((text for name, text in visit.section.labels.items() if name.casefold() == "basin"), "")
+    sections = [
+        section.id
+        for section in Section.objects.filter(project=visit.project_id)
+        if section.river_id == visit.section.river_id or (basin and basin in section.labels.values())
+    ]
+    known = Visit.objects.filter(section__in=sections, status=Visit.Status.APPROVED).exclude(id=visit.id)
+    if not first_of or not known.exists():
+        return
+    before = Catch.objects.filter(
+        species=OuterRef("pk"), count__gt=0, fishing_pass__visit__in=known.order_by()
+    )
+    for species in Species.objects.filter(~Exists(before), id__in=first_of):
+        yield (
+            f"{species} has no approved record in this {'basin' if basin else 'river'} yet.",
+            first_of[species.id],
+        )
+
+
+@odd
+def deaths_near_the_limit(sheet: VisitSheet) -> Findings:
+    survey, dead = sheet.visit.survey, (Catch.Fate.DIED, Catch.Fate.KEPT)
+    if survey.permitted_deaths is None or not any(
+        catch.fate in dead and catch.count for catch in sheet.catches
+    ):
+        return
+    deaths = Catch.objects.filter(fishing_pass__visit__survey=survey, fate__in=dead)
+    if survey.species_sought:
+        deaths = deaths.filter(species__in=[UUID(species) for species in survey.species_sought])
+    total = deaths.aggregate(fish=Sum("count"))["fish"] or 0
+    if total and total >= NEAR_THE_LIMIT * survey.permitted_deaths:
+        yield (
+            f"{total:,} died or were kept in this survey; the permit allows {survey.permitted_deaths:,}.",
+            sheet.visit,
+        )

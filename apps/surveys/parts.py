@@ -1,0 +1,58 @@
+"""The records that other apps hang on a visit or a fish, found without this app knowing of them."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from django.db import models
+
+from apps.pages.history import Difference, differences
+from apps.pages.units import units_of
+from apps.records import write
+from apps.surveys.models import Catch, FieldRecord, Pass, Visit
+
+MOST_LISTED = 200
+
+
+@dataclass(frozen=True)
+class Listing:
+    title: str
+    size: int
+    rows: list[tuple[FieldRecord, list[Difference]]]
+
+
+def attach_parts(catches: Iterable[Any]) -> None:
+    """Give each fish `parts`: its marks and samples."""
+    listed, parts = list(catches), defaultdict(list)
+    for model, link in write.dependents(Catch, models.CASCADE):
+        for part in model.objects.filter(**{f"{link}__in": listed}) if issubclass(model, FieldRecord) else ():
+            parts[getattr(part, f"{link}_id")].append(part)
+    for catch in listed:
+        catch.parts = parts[catch.id]
+
+
+def parts_table(visit: Visit) -> list[Listing]:
+    """The visit's redds, carcasses and the like, each with what was recorded of it."""
+    listings = []
+    for model, link in write.dependents(Visit, models.CASCADE):
+        if model is Pass or not issubclass(model, FieldRecord):
+            continue
+        records = model.objects.filter(**{link: visit})
+        if size := records.count():
+            links = [field.name for field in model.content_fields() if field.is_relation]
+            shown = records.prefetch_related(*links)[:MOST_LISTED]
+            rows = [(record, _recorded(record, links, visit)) for record in shown]
+            listings.append(Listing(str(model._meta.verbose_name_plural), size, rows))
+    return listings
+
+
+def _recorded(record: FieldRecord, links: list[str], visit: Visit) -> list[Difference]:
+    defaults = {field.name: field.get_default() for field in record.content_fields()}
+    content = {
+        name: value
+        for name, value in record.content().items()
+        if name not in links and value != defaults[name]
+    }
+    species = [Difference("Species", "", str(found))] if (found := getattr(record, "species", None)) else []
+    return species + differences(type(record), None, content, units_of(visit.project))
