@@ -1,11 +1,13 @@
 """Links a run's figures to the records that they are of, and keeps the `Estimate` table in step."""
 
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 from uuid import UUID, uuid5
 
 from apps.analyses.contents import Covers, Subjects
 from apps.analyses.models import Answer, Estimate, Run
+from apps.rivers.models import Section, Species
 from fishproj.estimators.core import Group
 
 # Steps towards a figure. They stay in the run, and are no use outside it.
@@ -94,16 +96,27 @@ def replace_estimates(answer: Answer, run: Run | None) -> None:
     Estimate.objects.bulk_create(rows, batch_size=_BATCH)
 
 
+def _ids_by_name(model: type[Section | Species], run: Run) -> dict[str, UUID]:
+    """A name that two records share names neither."""
+    named = list(model.objects.filter(project=run.project_id).values_list("name", "id"))
+    uses = Counter(name for name, _ in named)
+    return {name: pk for name, pk in named if uses[name] == 1}
+
+
 def _rows(answer: Answer, run: Run) -> Iterator[dict[str, Any]]:
     places = Places(run.outcome.subjects, run.provisional)
+    # A run with no subjects still names species and sections, and their pages show its figures.
+    species = _ids_by_name(Species, run) | places.species
+    sections = _ids_by_name(Section, run)
     for estimate in run.outcome.result.estimates:
         if estimate.quantity in WORKING_QUANTITIES:
             continue
-        group = estimate.group
+        group, place = estimate.group, places.of(estimate.group)
         yield {
             "id": uuid5(answer.id, repr((estimate.quantity, sorted(group.items())))),
-            "species_id": places.species.get(group.get("species", "")),
+            "species_id": species.get(group.get("species", "")),
             "size_class": group.get("size_class", ""),
-            **places.of(group)._asdict(),
+            **place._asdict(),
+            "section_id": place.section_id or sections.get(group.get("section", "")),
             **estimate.to_dict(),
         }

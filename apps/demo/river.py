@@ -52,8 +52,9 @@ class DemoRiver:
         return Species.objects.get(project=self.project, name=name)
 
     def _add_section(self, name: str, length: int, width: float) -> None:
-        start = (self.sections[-1].end_km or 0) if self.sections else 0
-        end = round(start + length / 1000, 1)
+        # River kilometres count up from the mouth.
+        start = (self.sections[-1].end_km or 0) if self.sections else sum(s[1] for s in SECTIONS) / 1000
+        end = round(start - length / 1000, 1)
         section = Section(
             river=self.river,
             name=name,

@@ -25,16 +25,16 @@ class Pen:
     def colour(self) -> str:
         return _COLOURS[self.index % len(_COLOURS)]
 
-    def point(self, x: float, y: float, tip: str = "", link: str = "", *, small: bool = False) -> str:
+    def point(self, x: float, y: float, hint: str = "", link: str = "", *, small: bool = False) -> str:
         look = ' transform="scale(.6)" fill-opacity=".6"' if small else ""
         shape = f'<path d="{_SHAPES[self.index % len(_SHAPES)]}" fill="{self.colour}"{look}/>'
-        mark = f'<svg x="{across(x)}" y="{y:.1f}" overflow="visible">{_tip(tip)}{shape}</svg>'
-        return f'<a href="{escape(link)}" aria-label="{escape(tip)}">{mark}</a>' if link else mark
+        mark = f'<svg x="{across(x)}" y="{y:.1f}" overflow="visible">{tip(hint)}{shape}</svg>'
+        return f'<a href="{escape(link)}" aria-label="{escape(hint)}">{mark}</a>' if link else mark
 
-    def bar(self, left: float, right: float, top: float, bottom: float, tip: str = "") -> str:
+    def bar(self, left: float, right: float, top: float, bottom: float, hint: str = "") -> str:
         place = f'x="{across(min(left, right))}" y="{min(top, bottom):.1f}"'
         size = f'width="{across(abs(right - left))}" height="{abs(bottom - top):.1f}"'
-        return f'<rect {place} {size} fill="{self.colour}" fill-opacity=".75">{_tip(tip)}</rect>'
+        return f'<rect {place} {size} fill="{self.colour}" fill-opacity=".75">{tip(hint)}</rect>'
 
     def curve(self, points: Sequence[tuple[float, float]], width: float, height: float) -> str:
         dash = _DASHES[self.index % len(_DASHES)]
@@ -66,15 +66,15 @@ def text(
     x: float, y: float, words: str, anchor: str = "middle", *, dx: float = 0, strong: bool = False
 ) -> str:
     look = f'fill="{INK}" font-weight="600" font-size="13"' if strong else f'fill="{MUTED}" font-size="12"'
-    return f'<text x="{across(x)}" dx="{dx}" y="{y:.1f}" text-anchor="{anchor}" {look}>{_plain(words)}</text>'
+    return f'<text x="{across(x)}" dx="{dx}" y="{y:.1f}" text-anchor="{anchor}" {look}>{plain(words)}</text>'
 
 
-def _plain(words: str) -> str:
+def plain(words: str) -> str:
     return escape("".join(letter if letter.isprintable() else " " for letter in words))
 
 
-def _tip(words: str) -> str:
-    return f"<title>{_plain(words)}</title>" if words else ""
+def tip(words: str) -> str:
+    return f"<title>{plain(words)}</title>" if words else ""
 
 
 def _stretched(

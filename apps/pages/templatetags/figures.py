@@ -1,22 +1,42 @@
 """Tags that show numbers and charts."""
 
 from typing import Any
+from urllib.parse import quote
 
 from django import template
 
 from apps.pages.charts import draw
+from apps.pages.charts.maps import WIDTH, Map, draw_map
+from apps.pages.charts.table import chart_table
 from apps.pages.figures import Figure
 from apps.pages.units import units_of
 from fishproj.estimators.core import Chart
 from fishproj.estimators.core.cells import as_text
+from fishproj.tables.writing import csv_lines
 
 register = template.Library()
+
+_ROWS_SHOWN = 60
 
 
 @register.inclusion_tag("chart.html")
 def chart(chart: Chart) -> dict[str, Any]:
     has_links = any(layer.links for layer in chart.layers)
-    return {"title": chart.title, "drawing": draw(chart), "role": "group" if has_links else "img"}
+    columns, rows = chart_table(chart)
+    # In the address itself, so that the file is of exactly the figures shown.
+    download = "data:text/csv;charset=utf-8," + quote("".join(csv_lines(columns, rows)), safe=",")
+    return {
+        "title": chart.title,
+        "drawing": draw(chart),
+        "role": "group" if has_links else "img",
+        "table": {"name": chart.title, "columns": columns, "rows": rows[:_ROWS_SHOWN], "size": len(rows)},
+        "download": download,
+    }
+
+
+@register.inclusion_tag("map.html")
+def river_map(chart: Map) -> dict[str, Any]:
+    return {"title": chart.title, "drawing": draw_map(chart), "width": WIDTH}
 
 
 @register.inclusion_tag("figure.html")
@@ -35,7 +55,11 @@ def number(value: float | None) -> str:
 @register.filter
 def cell(value: Any) -> str:
     """A cell of an input table. Years and codes get no thousands marks."""
-    return f"{value:.6g}" if isinstance(value, float) and not value.is_integer() else as_text(value)
+    return (
+        f"{value:.{6 if abs(value) < 1e5 else 12}g}"
+        if isinstance(value, float) and not value.is_integer()
+        else as_text(value)
+    )
 
 
 @register.simple_tag(takes_context=True)
