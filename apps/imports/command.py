@@ -46,7 +46,7 @@ def import_files(
                 del plan
                 plan = make_plan(files, project, answers, by=None)
             imported = plan.inquiry.is_settled and not dry_run
-            if imported and plan.additions:
+            if imported and (plan.additions or plan.edits):
                 opened = [File(stack.enter_context(path.open("rb")), path.name) for path in paths]
                 flow.store(flow.receive(project, opened, answers, by=None), plan, lambda *_: None)
             needs_owner = imported and not project.memberships.filter(role=Role.MANAGER).exists()

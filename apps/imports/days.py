@@ -24,7 +24,7 @@ def read_days(mapped: Mapped) -> list[date | None]:
         reassign(mapped, "date", "year")
     if "date" in mapped:
         mapped.fill_down("date")
-        days = [moment and moment.date() for moment in mapped.moments("date")]
+        days = mapped.days("date")
         mapped.require("date", days)
         _compare_with_years(mapped, days)
     elif "year" in mapped:

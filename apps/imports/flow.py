@@ -10,7 +10,7 @@ from django.utils import timezone
 
 from apps.accounts.access import require_role
 from apps.accounts.models import Project, Role, User
-from apps.imports import originals, storing
+from apps.imports import habits, originals, storing, undoing
 from apps.imports.models import Import
 from apps.imports.plan import Plan
 from apps.imports.planning import GivenFile, Progress, make_plan
@@ -57,6 +57,8 @@ def receive(
 
 def ask_for_preview(upload: Import, answers: Mapping[str, str], *, by: User | None) -> None:
     """Take more answers, and work the preview out again. An empty answer takes back an earlier one."""
+    if not all(key.isprintable() and value.isprintable() for key, value in answers.items()):
+        raise ValidationError("An answer holds characters that cannot be stored.")
     is_small = sum(file.size for file in upload.files.all()) <= BYTES_READ_AT_ONCE
     with transaction.atomic():
         _advance(upload, (Status.READING, Status.PREVIEW), Status.READING, by)
@@ -76,6 +78,12 @@ def ask_to_store(upload: Import, *, by: User | None, approve: bool = False) -> N
         raise ValidationError("There are questions to answer or errors to mend first.", code="not-ready")
     upload.answers["approve"] = "yes" if approve else "no"
     upload.save(update_fields=["answers"])
+    _queue(upload)
+
+
+@transaction.atomic
+def ask_to_undo(upload: Import, *, by: User | None) -> None:
+    _advance(upload, (Status.DONE,), Status.UNDOING, by)
     _queue(upload)
 
 
@@ -105,6 +113,10 @@ def work(upload: Import, progress: Progress = lambda *_: None) -> None:
             waiting.update(status=Status.PREVIEW, preview=preview)
         elif upload.status == Status.STORING:
             _plan_and_store(upload, progress)
+        elif upload.status == Status.UNDOING:
+            with transaction.atomic():
+                hold_project(upload.project)
+                undoing.undo(upload, progress)
     except (ValidationError, PermissionDenied, StaleEdit) as error:
         reason = " ".join(error.messages) if isinstance(error, ValidationError) else str(error)
         _step_back(upload, f"{reason} Nothing was changed.")
@@ -123,6 +135,8 @@ def store(upload: Import, plan: Plan, progress: Progress) -> None:
     storing.store(plan, sources, by=by, progress=progress)
     if upload.answers.get("approve") == "yes":
         storing.approve(plan, by=by, progress=progress)
+    habits.learn(plan)
+    upload.replaced = [[record._meta.label_lower, str(record.id)] for record in plan.replaced]
     upload.status, upload.preview, upload.imported_at = Status.DONE, describe(plan), timezone.now()
     upload.save()
 

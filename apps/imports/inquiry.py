@@ -62,17 +62,18 @@ class Problem:
 
 class Inquiry:
     def __init__(self, answers: Mapping[str, str]) -> None:
-        self._answers = {key.casefold(): value.strip() for key, value in answers.items()}
+        self.answers = {key.casefold(): value.strip() for key, value in answers.items()}
+        self._remembered: dict[str, str] = {}
         self.questions: dict[str, Question] = {}
         self._problems: dict[Problem, None] = {}
         self._counts: Counter[tuple[Level, str]] = Counter()
 
     def given(self, key: str) -> str:
-        return self._answers.get(key.casefold(), "")
+        return self.answers.get(key.casefold()) or self._remembered.get(key.casefold(), "")
 
     def remember(self, answers: Mapping[str, str]) -> None:
         """Take answers from an earlier import, where this one has none of its own."""
-        self._answers = {key.casefold(): value for key, value in answers.items()} | self._answers
+        self._remembered |= {key.casefold(): value for key, value in answers.items()}
 
     def ask(
         self,
@@ -89,7 +90,7 @@ class Inquiry:
             answer = self.given(key)
             if answer and choices:
                 known = next((choice for choice in choices if choice.casefold() == answer.casefold()), "")
-                if not known:
+                if not known and key.casefold() in self.answers:
                     self.error(
                         "answer", f'"{answer}" does not answer "{key}". Give one of: {", ".join(choices)}.'
                     )

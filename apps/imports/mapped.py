@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping
-from datetime import datetime, time
+from datetime import date, datetime, time, timedelta
 from typing import Any, TypeVar
+from zoneinfo import ZoneInfo
 
 from apps.imports.inquiry import YES_OR_NO, Inquiry, Level, Origin
 from apps.imports.units import Unit
@@ -31,6 +32,10 @@ class Mapped:
         # Columns whose meaning a person gave, or a published format fixes.
         self.fixed: set[str] = set()
         self.units: dict[str, Unit] = {}
+        # Columns that are not in the file, but follow from it or from a linked table.
+        self.derived: set[str] = set()
+        # How far the file's timestamps run ahead of local time.
+        self.clock_ahead = timedelta()
 
     def __len__(self) -> int:
         return len(self.sheet)
@@ -52,6 +57,19 @@ class Mapped:
         """Columns with values whose meaning nobody knows."""
         known = self.meanings.keys() | self.fixed
         return [name for name, cells in self.sheet.columns.items() if name not in known and any(cells)]
+
+    def derive(self, field: str, name: str, cells: list[str]) -> None:
+        """Let these cells stand for a field, in place of any column of the file."""
+        for column in self.columns(field):
+            del self.meanings[column]
+            self.fixed.add(column)
+        self.sheet.columns[name], self.meanings[name] = cells, field
+        self.derived.add(name)
+
+    def fix_unit(self, field: str, unit: str) -> None:
+        """For a published format, which says what its columns' names do not."""
+        if (column := self.column(field)) and not self.inquiry.given(self.key("unit", column)):
+            self.units[column] = next(one for one in self.fields[field].units if one.name == unit)
 
     def key(self, topic: str, column: str = "") -> str:
         """The key of a question on this sheet. An answer that names no sheet holds for all of them."""
@@ -218,8 +236,24 @@ class Mapped:
 
         return self.convert(field, read, level=level, column=column)
 
+    def days(self, field: str, *, column: str = "", level: Level = "error") -> list[date | None]:
+        """A plain date is never shifted, nor is one at midnight, which is how programs write plain dates."""
+        moments = self.moments(field, column=column, level=level)
+        local = {
+            one: self.local(one).date() if one.time() != time() else one.date() for one in set(moments) if one
+        }
+        return [moment and local[moment] for moment in moments]
+
+    def local(self, moment: datetime) -> datetime:
+        """By the project's clock, if it is in UTC. Any other offset is the crew's own."""
+        if moment.utcoffset() == timedelta():
+            return moment.astimezone(ZoneInfo(self.inquiry.given("time-zone"))).replace(tzinfo=None)
+        return moment.replace(tzinfo=None) - self.clock_ahead
+
     def times(self, field: str) -> list[time | None]:
         def read(text: str) -> time:
+            if (moment := dates.readings(text).get("")) and moment.tzinfo:
+                return self.local(moment).time()
             if (clock := dates.read_time(text)) is None:
                 raise ValueError("This is not a time of day.")
             return clock.replace(tzinfo=None)

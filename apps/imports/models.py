@@ -24,6 +24,7 @@ class Import(InProject):
     created_at = models.DateTimeField(auto_now_add=True)
     # Who asked for the latest step. A worker acts with their role.
     acting_user = models.ForeignKey(User, on_delete=models.PROTECT, null=True, related_name="+")
+    replaced = models.JSONField(default=list, help_text="The type and id of each record that it replaced.")
     imported_at = models.DateTimeField(null=True)
     undone_at = models.DateTimeField(null=True)
 

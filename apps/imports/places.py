@@ -1,5 +1,6 @@
 """The rivers, sections and sites that a file names: found in the project, or planned."""
 
+import re
 from collections import defaultdict
 
 from apps.imports.inquiry import Origin
@@ -8,8 +9,11 @@ from apps.imports.mapping import ask_for_column
 from apps.imports.plan import Plan
 from apps.imports.positions import read_positions
 from apps.rivers.models import River, Section, Site
+from fishproj.tables.sheet import is_missing, squash
 
 USUAL_SECTION = "All sites"
+_WIDER = re.compile("reach|loca")
+_NARROWER = re.compile("unit|habitat|transect|plot|trap")
 
 
 class Places:
@@ -26,6 +30,7 @@ class Places:
 
     def sites(self, mapped: Mapped, kind: str = Site.Kind.REACH, *, usual: str = "") -> list[Site | None]:
         """Each row's site. A table of rivers or sections with no sites has one site in each."""
+        _settle_levels(mapped)
         field = next((name for name in ("site", "section", "river") if name in mapped), "")
         if not field and not usual and not mapped.inquiry.given(mapped.key("site")):
             ask_for_column(mapped, "site", mapped.unread, "the rows are all from one site")
@@ -104,3 +109,34 @@ def _is_in(section: Section, river: str, name: str) -> bool:
         "",
         section.name.casefold(),
     )
+
+
+def _settle_levels(mapped: Mapped) -> None:
+    """With a reach and a site, or a site and a transect, reading only one would merge different places."""
+    if "site" not in mapped or mapped.column("site") in mapped.derived | mapped.fixed:
+        return
+    columns = mapped.sheet.columns
+    for other in mapped.unread:
+        if mapped.fields["site"].rank(other) is None:
+            continue
+        placed = [
+            columns[name]
+            for name in map(mapped.column, ("river", "section", "site", "date", "visit"))
+            if name
+        ]
+        if len(set(zip(columns[other], *placed, strict=True))) == len(set(zip(*placed, strict=True))):
+            continue
+        site = mapped.column("site")
+        whole, part = (
+            (other, site) if _WIDER.match(squash(other)) or _NARROWER.match(squash(site)) else (site, other)
+        )
+        text = f"In {mapped.source}, one “{site}” has several “{other}”. Are those places of their own?"
+        choices = {
+            "yes": f"Yes: each “{part}” of a “{whole}” is a site",
+            "no": f"No: add them up by “{site}”",
+        }
+        if mapped.inquiry.ask(mapped.key("sites-apart", other), text, choices, suggested="yes") == "yes":
+            pairs = list(zip(columns[whole], columns[part], strict=True))
+            names = {pair: " ".join(text for text in pair if not is_missing(text)) for pair in set(pairs)}
+            mapped.derive("site", f"{whole} and {part}", list(map(names.__getitem__, pairs)))
+        mapped.fixed.add(other)

@@ -1,5 +1,7 @@
 """Files and a person's answers become a plan."""
 
+import hashlib
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -7,12 +9,16 @@ from pathlib import Path
 
 from apps.accounts.access import require_role
 from apps.accounts.models import Project, Role, User
-from apps.imports.inquiry import Inquiry, Origin
-from apps.imports.kinds import catches
+from apps.imports import habits
+from apps.imports.clocks import set_clocks
+from apps.imports.inquiry import YES_OR_NO, Inquiry, Level, Origin
+from apps.imports.kinds import catches, frame
 from apps.imports.kinds.base import Desk, Kind
 from apps.imports.mapped import Mapped
 from apps.imports.mapping import map_columns
+from apps.imports.models import Import, ImportFile
 from apps.imports.plan import Plan
+from apps.surveys.models import Survey
 from fishproj.errors import InputError
 from fishproj.tables import decoding, read_sheets
 from fishproj.tables.sheet import Sheet
@@ -21,8 +27,14 @@ Progress = Callable[[float, str], object]
 
 SKIP = "skip"
 # A sheet is taken for the first that it fits.
-KINDS = {kind.name: kind for kind in (catches.KIND,)}
+KINDS = {kind.name: kind for kind in (catches.KIND, frame.SECTIONS, frame.SITES)}
+# Places come before what happens at them.
+_PLANNED_FIRST = ("sections", "sites", "catches")
 LONGEST_NAME = 120
+# Sheets that describe or sum up the others.
+_ASIDE = re.compile(
+    r"meta ?data|read ?me|^notes?$|instruction|dictionary|legend|look ?up|^codes?$|summary|pivot", re.I
+)
 _GRAVE_NOTES = ("totals-differ", "repeated-column", "short-row", "unnamed-column")
 
 
@@ -41,26 +53,33 @@ def make_plan(
     progress: Progress = lambda *_: None,
 ) -> Plan:
     """The project need not be stored yet. Whatever is wrong with the files is in the plan's problems."""
-    inquiry = Inquiry({"time-zone": project.time_zone, "usual-units": project.units, **answers})
+    inquiry = Inquiry({**answers, "time-zone": project.time_zone, "usual-units": project.units})
     plan = Plan(project, inquiry)
     desk = Desk(plan)
     for key in ("survey", "river", "section"):
         if len(inquiry.given(key)) > LONGEST_NAME:
             inquiry.error("answer", f"The {key}'s name is longer than {LONGEST_NAME} characters.")
+    digests: dict[str, str] = {}
     for place, file in enumerate(files):
         progress(0.4 * place / len(files), f"Reading {file.name}")
-        for sheet in _read(file, inquiry):
-            plan.sheets.append(_recognise(sheet, desk))
+        sheets = _read(file, inquiry)
+        if sheets and (twin := digests.setdefault(_digest(file), file.name)) != file.name:
+            inquiry.warn("same-file", f"This is {twin} over again. It is read once.", Origin(file.name))
+            continue
+        found = [_recognise(sheet, desk, one_of_several=len(sheets) > 1) for sheet in sheets]
+        set_clocks([mapped for _, mapped in found])
+        plan.sheets += found
     progress(0.4, "Checking the rows")
-    for kind in KINDS.values():
-        if sheets := [mapped for name, mapped in plan.sheets if name == kind.name]:
-            kind.plan(sheets, desk)
+    for kind in dict.fromkeys((*_PLANNED_FIRST, *KINDS)):
+        if of_kind := [mapped for name, mapped in plan.sheets if name == kind]:
+            KINDS[kind].plan(of_kind, desk)
     desk.visits.finish()
     if desk.places.used:
         plan.totals["sites"] = len(desk.places.used)
     if inquiry.is_settled and not plan.totals:
         inquiry.error("nothing", "There is nothing here to import.")
     _check_role(plan, by)
+    _ask_if_imported_before(plan, digests)
     return plan
 
 
@@ -83,46 +102,74 @@ def _read(file: GivenFile, inquiry: Inquiry) -> list[Sheet]:
         return []
     finally:
         _is_known_name.cache_clear()
-    for sheet in sheets:
-        for note in sheet.notes:
-            if note.code == "code-page":
-                text = f"{file.name}: {note.message} If that is garbled, which language was it saved in?"
-                inquiry.ask("code-page", text, decoding.CODE_PAGES, assumed=decoding.USUAL_CODE_PAGE)
-            else:
-                at = Origin(sheet.source, note.row, note.column)
-                inquiry.report(
-                    "warning" if note.code in _GRAVE_NOTES else "note", note.code, note.message, at
-                )
+    for note in (note for sheet in sheets for note in sheet.notes if note.code == "code-page"):
+        text = f"{file.name}: {note.message} If that is garbled, which language was it saved in?"
+        inquiry.ask("code-page", text, decoding.CODE_PAGES, assumed=decoding.USUAL_CODE_PAGE)
     return sheets
 
 
-def _recognise(sheet: Sheet, desk: Desk) -> tuple[str, Mapped]:
-    inquiry = desk.inquiry
-    unmapped = Mapped(sheet, (), inquiry)
+def _digest(file: GivenFile) -> str:
+    with file.path.open("rb") as content:
+        return hashlib.file_digest(content, "sha256").hexdigest()
+
+
+def _recognise(sheet: Sheet, desk: Desk, *, one_of_several: bool) -> tuple[str, Mapped]:
+    inquiry, unmapped = desk.inquiry, Mapped(sheet, (), desk.inquiry)
+    habits.recall(unmapped, desk.plan)
     if not len(sheet):
         inquiry.warn("no-rows", "There is a header here, but no rows under it.", unmapped.at())
         return SKIP, unmapped
-
-    def mapped_as(kind: Kind) -> tuple[bool, Mapped]:
-        mapped = map_columns(sheet, kind.fields, inquiry)
-        return kind.fits(mapped, desk), mapped
-
-    key = unmapped.key("kind")
+    key, name, found = unmapped.key("kind"), "", None
+    is_aside = one_of_several and (
+        _ASIDE.search(sheet.title) or any(n.code == "hidden-sheet" for n in sheet.notes)
+    )
     if not inquiry.given(key):
-        for kind in KINDS.values():
-            fits, mapped = mapped_as(kind)
-            if fits:
-                return kind.name, mapped
         key = f"kind@{sheet.source}"
-    choices = {name: kind.label for name, kind in KINDS.items()} | {SKIP: "Nothing to import"}
-    text = f"What does {sheet.source} hold? Its columns are {', '.join(list(sheet.columns)[:12])}."
-    name = inquiry.ask(key, text, choices)
-    return (name, mapped_as(KINDS[name])[1]) if name in KINDS else (SKIP, unmapped)
+        tried = ((kind.name, _mapped_as(kind, sheet, desk)) for kind in KINDS.values() if not is_aside)
+        name, found = next(((name, mapped) for name, (fits, mapped) in tried if fits), ("", None))
+    if found is None:
+        choices = {name: kind.label for name, kind in KINDS.items()} | {SKIP: "Nothing to import"}
+        text = f"What does {sheet.source} hold? Its columns are {', '.join(list(sheet.columns)[:12])}."
+        name = inquiry.ask(key, text, choices, assumed=SKIP if is_aside else "")
+        if name not in KINDS:
+            if name:
+                inquiry.note("skipped", "This table is not imported.", unmapped.at())
+            return SKIP, unmapped
+        found = _mapped_as(KINDS[name], sheet, desk)[1]
+    for note in (note for note in sheet.notes if note.code != "code-page"):
+        level: Level = "warning" if note.code in _GRAVE_NOTES else "note"
+        inquiry.report(level, note.code, note.message, Origin(sheet.source, note.row, note.column))
+    return name, found
+
+
+def _mapped_as(kind: Kind, sheet: Sheet, desk: Desk) -> tuple[bool, Mapped]:
+    mapped = map_columns(sheet, kind.fields, desk.inquiry, kind.published(sheet))
+    return kind.fits(mapped, desk), mapped
+
+
+def _ask_if_imported_before(plan: Plan, digests: dict[str, str]) -> None:
+    """With another design, date or site for an answer, the same file would pass for new work."""
+    earlier = ImportFile.objects.filter(
+        project=plan.project.id, upload__status=Import.Status.DONE, sha256__in=digests
+    )
+    known = set(earlier.values_list("sha256", flat=True))
+    if known and known == digests.keys() and plan.additions and not plan.replaced and plan.inquiry.is_settled:
+        text = (
+            "These files were imported before. Read as they are now, they would add to that. Is that meant?"
+        )
+        if plan.inquiry.ask("again", text, YES_OR_NO) == "no":
+            plan.inquiry.error(
+                "imported-before", "To import a file in another way, first undo its earlier import."
+            )
 
 
 def _check_role(plan: Plan, by: User | None) -> None:
     role = require_role(by, plan.project.id, Role.TECHNICIAN)
     if not role.includes(Role.BIOLOGIST):
+        if any(not isinstance(record, Survey) for record in plan.edits):
+            plan.inquiry.error(
+                "role", "This would fill in details of stored records, which takes a biologist."
+            )
         plan.edits.clear()
     barred = [
         f"the {model._meta.verbose_name} “{records[0][0]}”"

@@ -1,11 +1,13 @@
 """A plan as plain data: what the page, the API and the command all show."""
 
+from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
 from apps.imports.inquiry import Question
 from apps.imports.mapped import Mapped
 from apps.imports.plan import Plan
+from apps.records.models import Record
 
 TOTALS = ("sites", "visits", "passes", "fish", "tags", "redds", "carcasses", "readings")
 
@@ -19,17 +21,20 @@ def describe(plan: Plan) -> dict[str, Any]:
         "questions": [_question(question) for question in questions if question.is_open],
         "settled": [_question(question) for question in questions if not question.is_open],
         "problems": [asdict(problem) for problem in plan.inquiry.problems],
-        "adds": [
-            {
-                "record": str(model._meta.verbose_name if count == 1 else model._meta.verbose_name_plural),
-                "count": count,
-            }
-            for model, count in plan.additions.items()
-        ],
+        "adds": counted(plan.additions),
+        "edits": len(plan.edits),
         "replaces": len(plan.replaced),
         "tables": [_table(kind, mapped) for kind, mapped in plan.sheets],
         "tallies": [asdict(tally) for tally in plan.tallies],
     }
+
+
+def counted(counts: Mapping[type[Record], int]) -> list[dict[str, Any]]:
+    names = {
+        model: model._meta.verbose_name if n == 1 else model._meta.verbose_name_plural
+        for model, n in counts.items()
+    }
+    return [{"record": str(names[model]), "count": count} for model, count in counts.items() if count]
 
 
 def _question(question: Question) -> dict[str, Any]:
@@ -46,6 +51,7 @@ def _table(kind: str, mapped: Mapped) -> dict[str, Any]:
             "examples": [text[:40] for text in dict.fromkeys(cells[:2000]) if text][:3],
         }
         for name, cells in mapped.sheet.columns.items()
+        if name not in mapped.derived
     ]
     return {
         "file": mapped.source,

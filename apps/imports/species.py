@@ -25,11 +25,18 @@ class SpeciesFinder:
         self.index = SpeciesIndex(self.known)
         self._found: dict[str, Species | None] = {}
         self._added = 0
+        self._has_own_codes = False
 
     def column(self, mapped: Mapped, field: str = "species") -> list[Species | None]:
         """Each row's species. None where it has none, or says that no fish were caught."""
         texts = mapped.texts(field)
         first = dict(zip(reversed(texts), reversed(range(len(texts))), strict=True))
+        codes = [
+            text
+            for text in first
+            if text.isupper() and len(text) <= 6 and not _NO_FISH.fullmatch(squash(text))
+        ]
+        self._has_own_codes |= any(not self.index.matches(code) for code in codes)
         # The commoner spelling comes first, so that it is the rarer one that is queried.
         found = {
             text: self.find(text, mapped.at(first[text], field))
@@ -64,9 +71,12 @@ class SpeciesFinder:
             )
             return None
         is_code = len(name_key(text).split()) < 2 and (len(text) < 5 or text.isupper() or not text.isalpha())
-        if len(matches) == 1 and not inquiry.given(key):
-            if name_key(text) not in (name_key(matches[0].name), name_key(matches[0].scientific_name)):
-                # Codes and short names differ between agencies: BLT is a bull trout only in some.
+        # Codes differ between agencies. In a file with some that the project lacks, MIN may be any minnow.
+        is_doubtful = (
+            is_code and self._has_own_codes and matches and name_key(text) != name_key(matches[0].name)
+        )
+        if len(matches) == 1 and not inquiry.given(key) and not is_doubtful:
+            if " " not in name_key(text) and name_key(text) != name_key(matches[0].name):
                 inquiry.ask(key, f"Which species is “{text}”?", assumed=matches[0].name, input="species")
             return matches[0]
         near = matches[0].name if matches else "" if is_code else self._near(text)

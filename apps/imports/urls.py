@@ -7,5 +7,7 @@ urlpatterns = [
     path("imports/<uuid:import_id>/", views.detail, name="import"),
     path("imports/<uuid:import_id>/discard/", views.discard, name="import-discard"),
     path("imports/<uuid:import_id>/stop/", views.stop, name="import-stop"),
+    path("imports/<uuid:import_id>/undo/", views.undo, name="import-undo"),
+    path("imports/templates/<slug:name>.xlsx", views.blank, name="import-template"),
     path("imports/files/<uuid:file_id>/", views.original, name="import-file"),
 ]

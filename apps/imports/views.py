@@ -5,19 +5,21 @@ from uuid import UUID
 from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.core.paginator import Paginator
-from django.http import HttpResponse, StreamingHttpResponse
+from django.http import Http404, HttpResponse, StreamingHttpResponse
 from django.shortcuts import redirect, render
 from django.utils.http import content_disposition_header
 from django.views.decorators.http import require_GET, require_http_methods, require_POST
 
 from apps.accounts.access import SignedInRequest, fetch, fetch_project
 from apps.accounts.models import Role
-from apps.imports import flow, originals
+from apps.imports import flow, originals, undoing
+from apps.imports.blanks import BLANKS, XLSX, workbook
 from apps.imports.forms import AnswersForm, UploadForm
 from apps.imports.models import Import, ImportFile
+from apps.imports.preview import counted
 from apps.jobs.queue import cancel
 from apps.rivers.models import River, Section, Species
-from apps.surveys.models import Survey
+from apps.surveys.models import Survey, Visit
 
 IMPORTS_A_PAGE = 25
 PROBLEMS_SHOWN_OF_A_KIND = 3
@@ -40,7 +42,9 @@ def imports(request: SignedInRequest, project_id: UUID) -> HttpResponse:
     page = Paginator(earlier, IMPORTS_A_PAGE).get_page(request.GET.get("page"))
     rows = [(upload, _totals(upload)) for upload in page]
     return render(
-        request, "imports/list.html", {"project": project, "form": form, "page": page, "rows": rows}
+        request,
+        "imports/list.html",
+        {"project": project, "form": form, "page": page, "rows": rows, "blanks": BLANKS},
     )
 
 
@@ -83,6 +87,32 @@ def discard(request: SignedInRequest, import_id: UUID) -> HttpResponse:
     upload = fetch(Import, request.user, import_id, Role.TECHNICIAN)
     response = _act(request, upload, lambda: flow.discard(upload, by=request.user))
     return response if upload.pk else redirect("imports", upload.project_id)
+
+
+@require_http_methods(["GET", "POST"])
+def undo(request: SignedInRequest, import_id: UUID) -> HttpResponse:
+    upload = fetch(Import, request.user, import_id, Role.TECHNICIAN)
+    if request.method == "POST":
+        return _act(request, upload, lambda: flow.ask_to_undo(upload, by=request.user))
+    imported = undoing.records_of(upload)
+    context = {
+        "project": upload.project,
+        "upload": upload,
+        "preview": {"adds": counted({model: imported[model].count() for model in reversed(imported)})},
+        "edited": sum(
+            rows.filter(version__gt=1).count() for model, rows in imported.items() if model is not Visit
+        ),
+        "approved": Visit.objects.filter(source__files__upload=upload, status=Visit.Status.APPROVED).count(),
+    }
+    return render(request, "imports/undo.html", context)
+
+
+@require_GET
+def blank(request: SignedInRequest, name: str) -> HttpResponse:
+    if name not in BLANKS:
+        raise Http404
+    headers = {"Content-Disposition": content_disposition_header(True, f"{name}.xlsx")}
+    return HttpResponse(workbook(BLANKS[name]), content_type=XLSX, headers=headers)
 
 
 @require_POST

@@ -1,5 +1,6 @@
 """The surveys and visits that a file's rows belong to: found in the project, or planned."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -9,6 +10,7 @@ from typing import Any
 from apps.imports.days import UNDATED, read_days
 from apps.imports.inquiry import Origin
 from apps.imports.mapped import Mapped
+from apps.imports.mapping import reassign
 from apps.imports.places import Places
 from apps.imports.plan import Plan
 from apps.rivers.models import Site
@@ -70,6 +72,10 @@ class Visits:
         return inquiry.ask("design", text, labels, suggested=suggested, assumed=assumed) or next(iter(labels))
 
     def of_rows(self, mapped: Mapped, design: str, kind: str = Site.Kind.REACH) -> list[VisitDraft | None]:
+        if mapped.distinct("survey") and all(
+            text.isdecimal() and len(text) != 4 for text in mapped.distinct("survey")
+        ):
+            reassign(mapped, "survey", "visit")
         sites, days = self.places.sites(mapped, kind), read_days(mapped)
         labels, surveys = mapped.labels("visit"), mapped.labels("survey")
         found: dict[tuple[Any, ...], VisitDraft] = {}
@@ -109,7 +115,7 @@ class Visits:
             self.drafts[key] = VisitDraft(record, at, label)
             same_day.append(self.drafts[key])
             if len(same_day) == 2:
-                message = f"{record} has more than one visit on that day. They are kept apart."
+                message = f"{self.drafts[key]} has more than one visit. They are kept apart."
                 self.plan.inquiry.note("same-day", message, at)
         return self.drafts[key]
 
@@ -162,7 +168,10 @@ class Visits:
 
     def _survey(self, name: str, design: str, day: date, at: Origin) -> Survey:
         year = "" if day == UNDATED else f" {day.year}"
-        name = self.plan.inquiry.given("survey") or name or f"{Design(design).label}{year}"
+        if name.casefold() not in self._surveys and not re.search(r"(19|20)\d\d", name):
+            # Without its year, "Autumn" would make one survey of twenty autumns.
+            name = f"{name[:110] or Design(design).label}{year}"
+        name = self.plan.inquiry.given("survey") or name
         if (other := self._surveys.get(name.casefold())) and other.design != design:
             if not other.version:
                 name = f"{name[:90]}: {Design(design).label.lower()}"

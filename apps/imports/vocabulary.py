@@ -83,12 +83,12 @@ SITE = Field(
     f"trap,plot,stn,loc}}{_NAMED} standort probestelle stelle sitio estacion stasjon lokal lokalitet",
 )
 LATITUDE = Field(
-    "latitude", "Latitude", "{,decimal,site,start}{latitude,lat}{,dd,deg,wgs84,start} ycoord{start,}"
+    "latitude", "Latitude", "{,decimal,site,start}{latitude,lat}{,dd,deg,wgs84,start} ycoord{start,} pointy"
 )
 LONGITUDE = Field(
     "longitude",
     "Longitude",
-    "{,decimal,site,start}{longitude,lon,long,lng}{,dd,deg,wgs84,start} xcoord{start,}",
+    "{,decimal,site,start}{longitude,lon,long,lng}{,dd,deg,wgs84,start} xcoord{start,} pointx",
 )
 RIVER_KM = Field("river_km", "River kilometre", "river{km,kilometre,kilometer,mile} rkm rm", units.KILOMETRES)
 HABITAT = Field(
@@ -120,7 +120,9 @@ VISIT = (
     Field(
         "crew", "Crew", "crew{,names,members} {observer,surveyor,operator,diver,snorkeler}{s,} personnel team"
     ),
-    Field("start_time", "Start time", "{,site,visit,survey}starttime time{start,in,started} time"),
+    Field(
+        "start_time", "Start time", "{,site,visit,survey}{start,begin,beg}time time{start,in,started} time"
+    ),
     Field("end_time", "End time", "{,site,visit,survey}{end,stop,finish}time time{end,out,ended}"),
     Field(
         "site_length",

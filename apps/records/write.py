@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from copy import copy
 from datetime import datetime
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 from uuid import UUID
 
 from django.core.exceptions import ObjectDoesNotExist, ValidationError
@@ -95,6 +95,21 @@ def delete(record: Record, *, by: User | None, reason: str = "") -> None:
         raise StaleEdit(record, stored)
     stored.check_delete(writer)
     _set_deleted([stored], None, timezone.now(), writer)
+
+
+@transaction.atomic
+def delete_imported(model: type[Record], ids: Sequence[UUID], *, by: User | None, reason: str) -> None:
+    """Delete records of one import in bulk. For those never edited, the import stands for the history."""
+    path, parent = [], model
+    while parent.PARENT != "project":
+        path.append(parent.PARENT)
+        parent = cast(type[Record], parent._meta.get_field(parent.PARENT).related_model)
+    rows = model.objects.select_for_update(no_key=True).filter(id__in=ids).order_by()
+    if records := list(rows.prefetch_related("__".join(path)) if path else rows):
+        writer = _writer(records[0], by, reason, model.WRITE_ROLE)
+        for record in records:
+            record.check_delete(writer)
+        _set_deleted(records, None, timezone.now(), writer, undoing_import=True)
 
 
 @transaction.atomic
@@ -266,7 +281,7 @@ def _change(record: Record, action: Change.Action, before: Any, after: Any, writ
     )
 
 
-def _set_deleted(records: list[Record], was: datetime | None, to: datetime | None, writer: Writer) -> None:
+def _set_deleted(records: list[Record], was: datetime | None, to: datetime | None, writer: Writer, undoing_import: bool = False) -> None:
     """Delete or restore records with all their parts. The time of deletion ties them together."""
     # Parts may refer to one another, so none is checked until all have gone or come back.
     for batch in list(_move_with_parts(records, was, to, writer)):
@@ -287,6 +302,8 @@ def _move_with_parts(
     changes = []
     for record in records:
         record.deleted_at, record.version, record.updated_at = to, record.version + 1, now
+        if undoing_import and record.version == 2:
+            continue
         if to:
             changes.append(_change(record, Change.Action.DELETED, record.content(), None, writer))
         else:

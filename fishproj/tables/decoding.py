@@ -63,9 +63,10 @@ def accented_word(path: Path) -> bytes:
     return b""
 
 
-def lines_of(path: Path, encoding: str, source: str) -> Iterator[str]:
-    """The file's lines, whatever their ends."""
-    most = limits.MOST_LINE_CHARACTERS
+def lines_of(
+    path: Path, encoding: str, source: str, most: int = limits.MOST_LINE_CHARACTERS
+) -> Iterator[str]:
+    """The file's lines, whatever their ends, of at most `most` characters."""
     try:
         with path.open(encoding=encoding) as file:
             for line in iter(partial(file.readline, most + 1), ""):

@@ -33,6 +33,10 @@ def readings(text: str) -> dict[str, float]:
 def read_numbers(sheet: Sheet, name: str, *, whole: bool = False, style: str = "") -> dict[str, float]:
     """The number for each of a column's texts that is one. Raises `Ambiguous` for a lone 1,234."""
     found = {text: read for text in dict.fromkeys(sheet.columns[name]) if (read := readings(text))}
+    if not sheet.delimiter:
+        found |= {
+            text: {POINT: read[POINT]} for text, read in found.items() if POINT in read and "," not in text
+        }
     unsure = {text: read for text, read in found.items() if len(set(read.values())) > 1}
     if unsure and not style:
         style = _only_style(found.values()) or _sheet_style(sheet) or _likely_style(sheet, unsure, whole)

@@ -1,18 +1,24 @@
 """A file becomes sheets of text, or a table for an estimator."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterator
 from contextlib import suppress
+from itertools import chain
 from pathlib import Path
 
 from fishproj.errors import InputError
 from fishproj.estimators.core import Column, Rows, Table
 from fishproj.estimators.core.table import column_key
 from fishproj.tables import dates, decoding, delimited, limits, numbers
+from fishproj.tables.geojson import read_geojson
+from fishproj.tables.published import read_published
 from fishproj.tables.sheet import Ambiguous, Note, Sheet, is_missing, squash
 from fishproj.tables.tidying import KnownName, tidy
 
 # In a capture history, a and A may be two states.
 _CASE_MATTERS = ("ch", "history")
+_WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_LINES_TO_TELL_A_FORMAT = 60
 
 
 def read_sheets(
@@ -22,7 +28,15 @@ def read_sheets(
     source = source or path.name
     try:
         limits.check(path.stat().st_size, limits.MOST_BYTES, "bytes", source)
-        sheets = _read_text(path, source, known, code_page)
+        with path.open("rb") as file:
+            is_workbook = file.read(4) in _WORKBOOK_SIGNATURES
+        if is_workbook:
+            # Loaded late, as most runs of `fishproj estimate` need no archives or child processes.
+            from fishproj.tables.workbooks import read_workbook
+
+            sheets = read_workbook(path, source, known)
+        else:
+            sheets = _read_text(path, source, known, code_page)
     except OSError as error:
         raise InputError(f"the file cannot be read ({error.strerror}).", source=source) from None
     if not sheets:
@@ -33,13 +47,35 @@ def read_sheets(
 def _read_text(path: Path, source: str, known: KnownName, code_page: str) -> list[Sheet]:
     unicode = decoding.unicode_encoding(path)
     encoding = unicode or code_page or decoding.USUAL_CODE_PAGE
-    delimiter, rows = delimited.split(decoding.lines_of(path, encoding, source), source)
-    sheet = tidy(rows, source, delimiter, known)
-    if sheet is not None and not unicode:
+    with path.open(encoding=encoding, errors="replace") as file:
+        start = file.read(200).lstrip("\ufeff \t\n")
+    if re.match(r"<(\?xml|!doctype|html|table)", start, re.IGNORECASE):
+        raise InputError("this is XML or a web page. Open it and save it as CSV or xlsx.", source=source)
+    if re.match(r'{\s*"', start):
+        limits.check(path.stat().st_size, limits.MOST_JSON_BYTES, "bytes of JSON", source)
+        sheets = read_geojson(decoding.lines_of(path, encoding, source, limits.MOST_JSON_BYTES), source)
+    else:
+        sheets = _read_lines(decoding.lines_of(path, encoding, source), source, known)
+    if sheets and not unicode:
         word = decoding.accented_word(path).decode(encoding, errors="replace")
         message = f'The file is not Unicode. Read as {decoding.CODE_PAGES[encoding]}, it has "{word}".'
-        sheet.notes.append(Note("code-page", message))
-    return [sheet] if sheet is not None else []
+        sheets[0].notes.append(Note("code-page", message))
+    return sheets
+
+
+def _read_lines(lines: Iterator[str], source: str, known: KnownName) -> list[Sheet]:
+    top: list[str] = []
+    rows_seen = 0
+    for line in lines:
+        top.append(line)
+        rows_seen += not line.startswith("#")
+        if rows_seen > _LINES_TO_TELL_A_FORMAT or len(top) > limits.MOST_ROWS:
+            break
+    if (sheets := read_published(top, chain(top, lines), source, known)) is not None:
+        return sheets
+    delimiter, rows = delimited.split(chain(top, lines), source)
+    sheet = tidy(rows, source, delimiter, known)
+    return [] if sheet is None else [sheet]
 
 
 def read_table(
@@ -58,7 +94,13 @@ def read_table(
     sheets = read_sheets(path, source=source, known=lambda name: squash(name) in declared)
     sheet = max(sheets, key=lambda one: len(declared.keys() & map(squash, one.columns)))
     if len(sheets) > 1:
-        notify(f"{sheet.source}: of the workbook's {len(sheets)} sheets, only this one is read.")
+        notify(f"{sheet.source}: of the file's {len(sheets)} tables, only this one is read.")
+    if sheet.format == "mark-inp" and "freq" not in sheet.columns:
+        problem = (
+            "the file does not say which numbers after each history are groups and which are covariates. "
+            "Import it, which asks, or save it as a table with the columns ch and freq."
+        )
+        raise InputError(problem, source=sheet.source, row=next(iter(sheet.row_numbers), None))
     for note in sheet.notes:
         told = InputError(note.message, source=sheet.source, row=note.row, column=note.column)
         if note.code == "repeated-column" and (not declared or squash(note.column) in declared):

@@ -33,7 +33,7 @@ class Sheet:
     source: str
     columns: dict[str, list[str]]
     row_numbers: Sequence[int]
-    # "" for a workbook, whose numbers always have a decimal point.
+    # "" for a workbook or a published format, whose numbers have a decimal point.
     delimiter: str = ""
     # The lines above the header.
     preamble: list[str] = field(default_factory=list)

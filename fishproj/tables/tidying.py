@@ -4,7 +4,7 @@ import re
 import unicodedata
 from array import array
 from collections.abc import Callable, Iterable, Iterator
-from itertools import chain, islice
+from itertools import chain, islice, zip_longest
 
 from fishproj.errors import InputError
 from fishproj.tables import limits
@@ -16,13 +16,22 @@ NumberedRow = tuple[int, list[str]]
 
 _ROWS_SEARCHED = 60
 _CELLS_AT_ONCE = 200_000
-_UNSEEN = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
+# Unseen marks go, and the full-width letters and digits of East Asian keyboards become plain ones.
+_PLAIN = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff")) | {
+    code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)
+}
+_RULE = re.compile(r"[-=_*+|:\s]{3,}|```\w*\s*")
+_UNIT = re.compile(
+    r"[(\[]?(units?|[mck]?m|m[2²]|sq ?(m|ft)|ft[2²]?|in(ch(es)?)?|mi|ha|k?g|oz|lbs?|s|secs?|min|h|hrs?|°?[cf]|deg ?[cf]|v|hz|%"
+    r"|[µμu]s/cm|m[3³]?/s|cfs|n|no\.?|#|count|fish|text|[dmy]+[-/.][dmy]+[-/.][dmy]+|hh:mm(:ss)?)[)\]]?|-",
+    re.IGNORECASE,
+)
 _FIGURE = re.compile(r"[\d\s.,:/+-]+")
 
 
 def clean(cell: str) -> str:
     if not cell.isascii():
-        cell = unicodedata.normalize("NFC", cell.translate(_UNSEEN))
+        cell = unicodedata.normalize("NFC", cell.translate(_PLAIN))
     return " ".join(cell.split())
 
 
@@ -47,6 +56,16 @@ def tidy(rows: Iterable[list[str]], source: str, delimiter: str, known: KnownNam
     sheet = Sheet(source, {}, [], delimiter, preamble=comments + titles)
     if titles:
         sheet.notes.append(Note("title-rows", "This is the header; the rows above are titles.", header_row))
+    if at and _is_upper_header([row for _, row in top[at - 1 : at + 1]], top[at][0] - top[at - 1][0], known):
+        header = _joined(top[at - 1][1], header)
+    if len(top) > at + 2 and _is_units_row(top[at + 1][1], top[at + 2][1]):
+        units = [unit.strip("()[]-") for unit in top[at + 1][1]] + [""] * len(header)
+        header = [
+            f"{name} ({unit})" if name and _is_measure(unit) else name
+            for name, unit in zip(header, units, strict=False)
+        ]
+        sheet.notes.append(Note("units-row", "A row of units: read as part of the header.", top[at + 1][0]))
+        at += 1
     _name_columns(sheet, header, _fill(sheet, len(header), chain(top[at + 1 :], filled)), header_row)
     _drop_repeated_headers(sheet, header)
     _drop_footnotes(sheet)
@@ -58,7 +77,8 @@ def _filled(rows: Iterable[list[str]], source: str) -> Iterator[NumberedRow]:
     for number, row in enumerate(rows, 1):
         if number > limits.MOST_ROWS:
             limits.check(number, limits.MOST_ROWS, "rows", source)
-        if "".join(row).strip():
+        joined = "".join(row)
+        if joined.strip() and not _RULE.fullmatch(joined):
             yield number, row
 
 
@@ -78,7 +98,49 @@ def _header_index(rows: list[list[str]], known: KnownName) -> int:
         widths[index] >= widths[best] and any(_FIGURE.fullmatch(cell) for cell in rows[index])
         for index in range(wide + 1, best)
     )
+    if hits[best] and best + 1 < len(rows) and _continues_header(rows[best], rows[best + 1 :]):
+        return best + 1
     return best if hits[best] >= min(2, usual_width) and not above_is_data else wide
+
+
+def _continues_header(header: list[str], below: list[list[str]]) -> bool:
+    """The next row has names under the header's gaps and gaps under its first name, as merged cells leave."""
+    row = below[0]
+    fills_gaps = any(cell and not name for name, cell in zip(header, row, strict=False))
+    return fills_gaps and bool(header[0]) and not row[0] and len(below) > 1 and bool(below[1][0])
+
+
+def _is_upper_header(rows: list[list[str]], gap: int, known: KnownName) -> bool:
+    """A row that heads groups of columns, such as a pass over its fry and parr, or names those left blank below."""
+    upper, lower = rows
+    names = [name.casefold() for name in lower if name]
+    covers_blanks = any(
+        above and not below and known(above) for above, below in zip(upper, lower, strict=False)
+    )
+    return gap == 1 and sum(map(bool, upper)) > 1 and (covers_blanks or len(set(names)) < len(names))
+
+
+def _joined(upper: list[str], lower: list[str]) -> list[str]:
+    header, group = [], ""
+    for above, below in zip_longest(upper, lower, fillvalue=""):
+        group = above or group
+        header.append(f"{group} {below}".strip() if below else above)
+        group = group if below else ""
+    return header
+
+
+def _is_units_row(row: list[str], next_row: list[str]) -> bool:
+    over_figures = any(
+        cell and _FIGURE.fullmatch(below) for cell, below in zip(row, next_row, strict=False) if cell != "-"
+    )
+    return over_figures and all(_UNIT.fullmatch(cell) for cell in row if cell)
+
+
+def _is_measure(unit: str) -> bool:
+    return (
+        unit.casefold() not in ("", "unit", "units", "n", "no", "no.", "#", "count", "fish", "text")
+        and "h:m" not in unit
+    )
 
 
 def _fill(sheet: Sheet, width: int, rows: Iterator[NumberedRow]) -> list[list[str]]:

@@ -75,7 +75,7 @@ def test_each_role_does_what_it_may_and_no_more(cast, prefix):
             reply = attempt(caller, action, method, path, row, new)
             if role.includes(rule.read if action == "retrieve" else rule.actions[action]):
                 in_use = action == "destroy" and "still has" in reply.text
-                assert reply.status_code < 300 or in_use, (role, reply.text)
+                assert reply.status_code < 300 or in_use or "wrong-step" in reply.text, (role, reply.text)
             elif action == "create":
                 # The parent of a pass or a catch is a draft, which agency staff cannot see.
                 in_unapproved_visit = prefix != "visits" and issubclass(

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+from django.core.files.base import ContentFile
+
 from apps.accounts import projects
 from apps.accounts.models import Invitation, Role
 from apps.ages.models import Sample
@@ -9,6 +11,7 @@ from apps.analyses.models import Analysis, Exclusion
 from apps.analyses.refresh import refresh_stale
 from apps.api import urls
 from apps.datasets.models import Dataset, Readings, Series
+from apps.imports import flow
 from apps.jobs.models import Job
 from apps.marks.models import Mark
 from apps.records import write
@@ -59,6 +62,9 @@ RULES = {
     "datasets": record(TECHNICIAN, BIOLOGIST),
     "analyses": record(TECHNICIAN, BIOLOGIST, start=BIOLOGIST, stop=BIOLOGIST),
     "exclusions": record(TECHNICIAN, BIOLOGIST),
+    "imports": Rule(
+        TECHNICIAN, dict.fromkeys(["create", "partial_update", "destroy", "commit", "undo"], TECHNICIAN)
+    ),
     "answers": Rule(TECHNICIAN),
     "estimates": Rule(TECHNICIAN),
     "runs": Rule(TECHNICIAN, {"result": TECHNICIAN, "steps": TECHNICIAN}),
@@ -66,6 +72,15 @@ RULES = {
     "changes": Rule(TECHNICIAN),
     "conflicts": Rule(TECHNICIAN, {"settle": TECHNICIAN}),
 }
+
+
+CELLS = "site,date,species,count\nA,2024-09-01,Brown trout,3\n"
+
+
+def previewed_import(cast):
+    upload = flow.receive(cast.project, [ContentFile(CELLS.encode(), "cells.csv")], {}, by=cast.technician)
+    flow.ask_for_preview(upload, {"survey": cast.survey.name}, by=cast.technician)
+    return upload
 
 
 def examples(cast):
@@ -103,6 +118,7 @@ def examples(cast):
         "catches": (first.catches.get(), {"fishing_pass": first.id, "species": cast.trout.id}),
         "analyses": (spare, {**project, **survey, "name": "New", "recipe": analysis.recipe}),
         "exclusions": (exclusion, {"analysis": analysis.id, "visit": approved.id, "rationale": "Net fell"}),
+        "imports": (previewed_import(cast), {**project, "cells": CELLS}),
         "answers": (answer, None),
         "estimates": (answer.estimates.filter(provisional=True).first(), None),
         "runs": (answer.run, None),

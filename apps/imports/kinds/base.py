@@ -8,6 +8,7 @@ from apps.imports.plan import Plan
 from apps.imports.species import SpeciesFinder
 from apps.imports.visits import Visits
 from apps.imports.vocabulary import Field
+from fishproj.tables.sheet import Sheet
 
 
 class Desk:
@@ -32,3 +33,5 @@ class Kind:
     # Whether a sheet, mapped to these fields, looks like this kind.
     fits: Callable[[Mapped, Desk], bool]
     plan: Callable[[list[Mapped], Desk], None]
+    # The fields of a published format's columns, by their squashed names, if the sheet is in that format.
+    published: Callable[[Sheet], dict[str, str]] = lambda _: {}

@@ -2,8 +2,10 @@
 
 import re
 
+from apps.imports import links, repeats
+from apps.imports.inquiry import YES_OR_NO
 from apps.imports.kinds.base import Desk, Kind
-from apps.imports.kinds.catches import effort, fish, headings, merging, summary, zeros
+from apps.imports.kinds.catches import effort, fish, headings, merging, neon, overlaps, summary, zeros
 from apps.imports.kinds.catches.drafts import Catches
 from apps.imports.kinds.catches.fields import FIELDS
 from apps.imports.mapped import Mapped
@@ -27,6 +29,7 @@ def _fits(mapped: Mapped, desk: Desk) -> bool:
 
 def _refine(mapped: Mapped, desk: Desk) -> None:
     """Settle the names that mean different things in different tables."""
+    neon.complete(mapped)
     if "spread" not in mapped:
         headings.find_spread_columns(mapped, desk)
     if squash(mapped.column("count")) in ("frequency", "freq") and "volts" in mapped:
@@ -47,6 +50,22 @@ def _refine(mapped: Mapped, desk: Desk) -> None:
         reassign(mapped, "size_class", None)
     if "spread" not in mapped:
         reassign(mapped, "estimate", None)
+    if "visit" in mapped and _is_finer_than_a_visit(mapped):
+        reassign(mapped, "visit", None)
+
+
+def _is_finer_than_a_visit(mapped: Mapped) -> bool:
+    """An "event" or "sample" may be a pass or a fish. Taken for a visit, it would break the visits up."""
+    labels = mapped.sheet.columns[mapped.column("visit")]
+    if "pass" in mapped and len(mapped.distinct("pass")) > 1:
+        return len(set(zip(labels, mapped.sheet.columns[mapped.column("pass")], strict=True))) == len(
+            set(labels)
+        )
+    return (
+        mapped.has_any("length", "weight")
+        and "count" not in mapped
+        and len(set(labels)) > 0.9 * len(labels) > 2
+    )
 
 
 def _is_length_of_site(mapped: Mapped) -> bool:
@@ -65,9 +84,14 @@ def _is_length_of_site(mapped: Mapped) -> bool:
     )
 
 
-def _ask_for_unnamed_columns(mapped: Mapped, design: str) -> None:
+def _ask_for_unnamed_columns(mapped: Mapped, design: str, *, alone: bool) -> None:
     """An unread column of counts or passes would give a plausible wrong catch, so doubt is a question."""
     whole = [name for name in mapped.unread if mapped.holds_whole_numbers(name)]
+    by_species = any(headings.parse(column).species for column in mapped.columns("spread"))
+    for name in whole if by_species or (alone and not mapped.has_any(*_OF_FISH)) else ():
+        text = f"Does “{name}” hold numbers of fish? It has {', '.join(mapped.distinct(column=name)[:4])}."
+        if mapped.inquiry.ask(mapped.key("counts-fish", name), text, YES_OR_NO) == "yes":
+            mapped.meanings[name] = "spread"
     if not mapped.has_any("count", "spread"):
         is_measured = mapped.has_any("length", "weight")
         likely = [
@@ -92,13 +116,6 @@ def _ask_for_unnamed_columns(mapped: Mapped, design: str) -> None:
         ask_for_column(mapped, "pass", small, "every visit had one pass")
         if "pass" not in mapped:
             mapped.inquiry.warn("one-pass", "No column gives the pass, so each visit has one.", mapped.at())
-    for name in whole if "spread" in mapped else ():
-        if name in mapped.unread and any(
-            headings.parse(column).species for column in mapped.columns("spread")
-        ):
-            text = f'Does "{name}" count fish, as the columns named for species do?'
-            if mapped.inquiry.ask(mapped.key("counts-fish", name), text, {"yes": "Yes", "no": "No"}) == "yes":
-                mapped.meanings[name] = "spread"
 
 
 def _is_serial(mapped: Mapped, column: str) -> bool:
@@ -108,18 +125,35 @@ def _is_serial(mapped: Mapped, column: str) -> bool:
     )
 
 
-def _plan(sheets: list[Mapped], desk: Desk) -> None:
+def _design(sheets: list[Mapped], desk: Desk) -> str:
+    words = " ".join(name for mapped in sheets for name in (mapped.source, *mapped.sheet.columns)).casefold()
     has_passes = any(mapped.has_any("pass", "spread") for mapped in sheets)
-    catches = Catches(desk.visits.design(Design, suggested=Design.REMOVAL.value if has_passes else ""))
-    for mapped in sorted(sheets, key=lambda mapped: (mapped.has_any(*_OF_FISH), "pass" in mapped)):
+    likely = Design.SNORKEL if "snork" in words else Design.REMOVAL if has_passes else Design.CATCH_RATE
+    return desk.visits.design(Design, suggested=likely.value)
+
+
+def _plan(sheets: list[Mapped], desk: Desk) -> None:
+    catches = Catches(_design(sheets, desk))
+    parents = [mapped for kind, mapped in desk.plan.sheets if kind == "sites"]
+    sheets = sorted(sheets, key=lambda mapped: (mapped.has_any(*_OF_FISH), "pass" in mapped))
+    for mapped in sheets:
+        links.link(mapped, parents)
+        if mapped.has_any(*_OF_FISH):
+            repeats.drop_joined_repeats(mapped)
+        else:
+            parents.insert(0, mapped)
+    for mapped in sheets:
+        _ask_for_unnamed_columns(mapped, catches.design, alone=len(desk.plan.sheets) == 1)
         _read(mapped, catches, desk)
+    overlaps.settle_overlaps(
+        catches, [mapped for mapped in sheets if mapped.has_any(*_OF_FISH)], desk.inquiry
+    )
     zeros.settle_zeros(catches, desk.inquiry)
     merging.plan_records(catches, desk)
     summary.summarise(catches, desk.plan)
 
 
 def _read(mapped: Mapped, catches: Catches, desk: Desk) -> None:
-    _ask_for_unnamed_columns(mapped, catches.design)
     visits = desk.visits.of_rows(mapped, catches.design, _SITE_KINDS.get(catches.design, Site.Kind.REACH))
     for visit, stated in zip(visits, mapped.whole_numbers("passes", 0, effort.MOST_PASSES), strict=True):
         if visit and stated:
@@ -144,4 +178,4 @@ def _read(mapped: Mapped, catches: Catches, desk: Desk) -> None:
         settle(mapped, "notes", visits, "notes", mapped.notes())
 
 
-KIND = Kind("catches", "Visits, passes and fish", FIELDS, _fits, _plan)
+KIND = Kind("catches", "Visits, passes and fish", FIELDS, _fits, _plan, neon.published_fields)

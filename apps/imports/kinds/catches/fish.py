@@ -4,6 +4,7 @@ import re
 from collections import Counter
 
 from apps.imports import sizes
+from apps.imports.classes import read_classes
 from apps.imports.kinds.base import Desk
 from apps.imports.kinds.catches import effort, headings
 from apps.imports.kinds.catches.drafts import Catches, Fish, PassDraft
@@ -37,7 +38,7 @@ def read_listed(mapped: Mapped, passes: list[PassDraft | None], catches: Catches
     weights = sizes.read_weights(mapped, lengths)
     counts = _counts(mapped, species)
     weights = _weights_of_one(mapped, weights, counts)
-    classes, notes = mapped.labels("size_class", 60), mapped.notes()
+    classes, notes = _classes(mapped, counts), mapped.notes()
     fates, deaths = _fates(mapped, catches.design), _deaths(mapped, counts)
     estimated = mapped.choices("estimated", _ESTIMATED)
     kind = sizes.length_kind(mapped.column("length"))
@@ -85,7 +86,7 @@ def read_spread(
         if all(heading.species for heading in columns.values())
         else _species(mapped, desk)
     )
-    classes, notes, fates = mapped.labels("size_class", 60), mapped.notes(), _fates(mapped, catches.design)
+    classes, notes, fates = read_classes(mapped, "size_class"), mapped.notes(), _fates(mapped, catches.design)
     sums = [0] * len(mapped)
     for column, heading in columns.items():
         in_heading = desk.species.find(heading.species, mapped.at(column=column)) if heading.species else None
@@ -151,6 +152,14 @@ def _counts(mapped: Mapped, species: list[Species | None]) -> list[int | None]:
             if counts[index] is None and species[index] and not is_missing(text):
                 counts[index] = 1
     return counts
+
+
+def _classes(mapped: Mapped, counts: list[int | None]) -> list[str]:
+    classes = read_classes(mapped, "size_class")
+    # Beside a count of 0, a class of 0 is a way of writing "none".
+    if "0" in classes and not any(count for name, count in zip(classes, counts, strict=True) if name == "0"):
+        return ["" if name == "0" else name for name in classes]
+    return classes
 
 
 def _weights_of_one(

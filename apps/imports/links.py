@@ -1,0 +1,97 @@
+"""Linked tables: a table of fish takes its site, date and pass from the row that its key points to."""
+
+import re
+
+from apps.imports.mapped import Mapped
+from fishproj.tables import dates
+from fishproj.tables.sheet import is_missing, squash
+
+PLACE = ("river", "section", "site")
+IDENTITY = (*PLACE, "survey", "visit", "date", "year", "month", "day", "pass")
+_KEY = re.compile(r".*(id|key|code|no|number|nr|ref)")
+
+
+def link(child: Mapped, parents: list[Mapped]) -> None:
+    """Join the child to the first of these that it has a key for. List the finest parents first."""
+    for parent in parents:
+        if parent is not child and (keys := _keys(child, parent)):
+            own, theirs = min(keys, key=lambda pair: parent.meanings.get(pair[1]) in PLACE)
+            by_place = parent.meanings.get(theirs) in PLACE or child.meanings.get(own) in PLACE
+            _inherit(child, own, parent, theirs, by_place)
+            if not by_place:
+                return
+
+
+def _keys(child: Mapped, parent: Mapped) -> list[tuple[str, str]]:
+    keys = []
+    for theirs in parent.sheet.columns:
+        meaning = parent.meanings.get(theirs, "")
+        is_key = meaning in ("site", "visit") or (meaning in ("", *PLACE) and _KEY.fullmatch(squash(theirs)))
+        for own in child.sheet.columns if is_key else ():
+            stem = squash(own).removesuffix("id")
+            if squash(theirs) == "id":
+                is_named = (
+                    stem != squash(own)
+                    and len(stem) > 2
+                    and stem in squash(parent.sheet.title or parent.source)
+                )
+            else:
+                is_named = squash(own) == squash(theirs) or (meaning and child.meanings.get(own) == meaning)
+            if not is_named or child.meanings.get(own, "") not in ("", "visit", "pass", *PLACE):
+                continue
+            values = {text.casefold() for text in parent.distinct(column=theirs)}
+            used = {text.casefold() for text in child.distinct(column=own)}
+            # A table that can place its own rows is joined only by what is plainly a key to the other.
+            needs_it = not child.has_any(*PLACE) or not child.has_any("date", "year")
+            is_plain = (
+                meaning or needs_it or re.search("visit|event|pass|reach|site|survey|sampl", squash(own))
+            )
+            if len(values) == len(parent) and is_plain and 2 * len(used & values) >= len(used) > 0:
+                keys.append((own, theirs))
+    return keys
+
+
+def _inherit(child: Mapped, own: str, parent: Mapped, theirs: str, by_place: bool) -> None:
+    parent.fill_down(*PLACE, "date")
+    index_of = {text.casefold(): index for index, text in enumerate(parent.sheet.columns[theirs])}
+    orphans = {text for text in set(child.sheet.columns[own]) if text.casefold() not in index_of}
+    is_dated = child.has_any("date", "year")
+    wanted = [
+        field
+        for field in (PLACE if by_place and is_dated else IDENTITY)
+        if field in parent and field in child.fields
+    ]
+    wanted = [field for field in wanted if not (by_place and field == "pass")]
+    if by_place and orphans and (is_dated or "date" not in parent) and parent.meanings.get(theirs) == "site":
+        message = f"{parent.source} does not list this site."
+        child.report_cells(own, dict.fromkeys(orphans, message), "warning", "unlisted-site")
+        return
+    message = f"No row of {parent.source} has this under “{theirs}”."
+    child.report_cells(own, dict.fromkeys(orphans, message), "error", "no-parent")
+    child.sheet.drop({index for index, text in enumerate(child.sheet.columns[own]) if text in orphans})
+    rows = [index_of[text.casefold()] for text in child.sheet.columns[own]]
+    if not by_place:
+        child.meanings.pop(child.column("visit"), None)
+    for field in wanted:
+        cells = list(map(parent.sheet.columns[parent.column(field)].__getitem__, rows))
+        if field in ("pass", "date") and field in child and child.column(field) != own:
+            _compare(child, field, cells, parent)
+        child.derive(field, f"{parent.column(field)} in {parent.source}", cells)
+    child.fixed.add(own)
+    child.inquiry.note("linked", f"This links each row to {parent.source}.", child.at(column=own))
+
+
+def _compare(child: Mapped, field: str, theirs: list[str], parent: Mapped) -> None:
+    def days(text: str) -> set[object]:
+        return {moment.date() for moment in dates.readings(text).values()}
+
+    pairs = list(zip(child.sheet.columns[child.column(field)], theirs, strict=True))
+    differing = {
+        (own, other)
+        for own, other in set(pairs)
+        if own != other and not is_missing(own) and not days(own) & days(other)
+    }
+    for index, pair in enumerate(pairs if differing else ()):
+        if pair in differing:
+            message = f"The row that this links to in {parent.source} has {pair[1]}, and that is what counts."
+            child.inquiry.warn("link-differs", message, child.at(index, field))
