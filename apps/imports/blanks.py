@@ -55,6 +55,36 @@ BLANKS = {
         "One row for each species and size class in a dive. Write a count of 0 for a dive that saw none.",
         f"{_VISIT}|Habitat=pool|{_SIZE}|Dive=1|Species=Coho salmon|Size class=50-100 mm|Count=18",
     ),
+    "tags": _blank(
+        "Tagged fish",
+        "One row each time a tagged fish is handled. The event is Mark or Recapture.",
+        f"{_VISIT}|Species=Brown trout|Tag=3D9.1C2DF852FF|Event=Mark|Fork length "
+        "(mm)=112|Weight (g)=15.8|Notes=",
+    ),
+    "redds": _blank(
+        "Redds",
+        "One row each time a redd is seen, under the same ID. Its age runs from 1 (new) to 5 (gone).",
+        f"{_VISIT}|Redd ID=R01|Species=Atlantic "
+        "salmon|Age=1|Latitude=56.6125|Longitude=-3.8712"
+        "|Length (m)=1.9|Width (m)=1.1|Pit depth (m)=0.4|Fish on redd=1|Notes=",
+    ),
+    "carcasses": _blank(
+        "Carcasses",
+        "One row each time a carcass is handled. The action is tagged, recovered, chopped or left.",
+        f"{_VISIT}|Carcass ID=C01|Tag=0417|Action=tagged|Species=Chinook salmon|Sex=female|Fork "
+        "length (mm)=780|Condition=fresh|Spawned=yes|Adipose fin=present|Notes=",
+    ),
+    "trap-trials": _blank(
+        "Trap efficiency trials",
+        "One row for each release of marked fish, with all its recaptures.",
+        "Release ID=T01|Date=2024-04-12|Site=Weir trap|Species=Coho "
+        "salmon|Released=250|Recaptured=41|Include=yes",
+    ),
+    "series": _blank(
+        "Flow or temperature",
+        "One row for each reading, by a clock that keeps no summer time.",
+        "Gauge=Ford|Date=2024-08-31|Time=14:00|Discharge (m3/s)=2.4|Water temperature (C)=13.5",
+    ),
     "sections": _blank(
         "Sections",
         "One row for each section, in their order along the river.",

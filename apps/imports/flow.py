@@ -44,12 +44,16 @@ def receive(
 ) -> Import:
     """Keep the files. Nothing is read yet."""
     require_role(by, project.id, Role.TECHNICIAN)
+    _check_answers(answers)
     if not 1 <= len(files) <= MOST_FILES:
         raise ValidationError(f"Give from 1 to {MOST_FILES} files.")
     if sum(file.size for file in files) > limits.MOST_BYTES:
         raise ValidationError(f"The files hold more than {limits.MOST_BYTES:,} bytes. Import them in parts.")
-    upload = Import.objects.create(project=project, answers=dict(answers), created_by=by, acting_user=by)
     names = file_names([file.name or "" for file in files])
+    title = f"{names[0]} and {len(names) - 1} more" if len(names) > 1 else names[0]
+    upload = Import.objects.create(
+        project=project, name=title, answers=dict(answers), created_by=by, acting_user=by
+    )
     for place, (file, name) in enumerate(zip(files, names, strict=True)):
         originals.keep(upload, place, name, file.chunks(originals.PIECE_BYTES))
     return upload
@@ -57,8 +61,7 @@ def receive(
 
 def ask_for_preview(upload: Import, answers: Mapping[str, str], *, by: User | None) -> None:
     """Take more answers, and work the preview out again. An empty answer takes back an earlier one."""
-    if not all(key.isprintable() and value.isprintable() for key, value in answers.items()):
-        raise ValidationError("An answer holds characters that cannot be stored.")
+    _check_answers(answers)
     is_small = sum(file.size for file in upload.files.all()) <= BYTES_READ_AT_ONCE
     with transaction.atomic():
         _advance(upload, (Status.READING, Status.PREVIEW), Status.READING, by)
@@ -137,6 +140,7 @@ def store(upload: Import, plan: Plan, progress: Progress) -> None:
         storing.approve(plan, by=by, progress=progress)
     habits.learn(plan)
     upload.replaced = [[record._meta.label_lower, str(record.id)] for record in plan.replaced]
+    upload.edited = [[record._meta.label_lower, str(record.id), record.version] for record in plan.edits]
     upload.status, upload.preview, upload.imported_at = Status.DONE, describe(plan), timezone.now()
     upload.save()
 
@@ -168,6 +172,11 @@ def _plan(upload: Import, progress: Progress) -> Plan:
     with originals.on_disk(kept) as paths:
         files = [GivenFile(file.name, path) for file, path in zip(kept, paths, strict=True)]
         return make_plan(files, upload.project, upload.answers, by=upload.acting_user, progress=progress)
+
+
+def _check_answers(answers: Mapping[str, str]) -> None:
+    if not all(key.isprintable() and value.isprintable() for key, value in answers.items()):
+        raise ValidationError("An answer holds characters that cannot be stored.")
 
 
 def _advance(upload: Import, expected: tuple[Status, ...], status: Status, by: User | None) -> None:

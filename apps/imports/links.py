@@ -36,7 +36,7 @@ def _keys(child: Mapped, parent: Mapped) -> list[tuple[str, str]]:
                     and stem in squash(parent.sheet.title or parent.source)
                 )
             else:
-                is_named = squash(own) == squash(theirs) or (meaning and child.meanings.get(own) == meaning)
+                is_named = squash(own) == squash(theirs) or child.meanings.get(own) == meaning != ""
             if not is_named or child.meanings.get(own, "") not in ("", "visit", "pass", *PLACE):
                 continue
             values = {text.casefold() for text in parent.distinct(column=theirs)}

@@ -15,7 +15,7 @@ from fishproj.tables.sheet import Ambiguous, Sheet, is_missing, squash
 T = TypeVar("T")
 
 IGNORE = "ignore"
-_TRUTHS = dict.fromkeys(("y", "yes", "true", "t", "1", "x", "ja", "oui", "si"), True) | dict.fromkeys(
+TRUTHS = dict.fromkeys(("y", "yes", "true", "t", "1", "x", "ja", "oui", "si"), True) | dict.fromkeys(
     ("n", "no", "false", "f", "0", "nein", "non", "nei"), False
 )
 _ROUGH = re.compile(r"(?:~|≈|ca?\.|approx\.?) ?(.+)|(.+?) ?\(.*\)", re.IGNORECASE)
@@ -36,6 +36,10 @@ class Mapped:
         self.derived: set[str] = set()
         # How far the file's timestamps run ahead of local time.
         self.clock_ahead = timedelta()
+        # The order of day and month, once a format or a column has settled it.
+        self.date_order = ""
+        # Columns of the file that a derived one stands in for, with their fields.
+        self.superseded: dict[str, str] = {}
 
     def __len__(self) -> int:
         return len(self.sheet)
@@ -61,15 +65,15 @@ class Mapped:
     def derive(self, field: str, name: str, cells: list[str]) -> None:
         """Let these cells stand for a field, in place of any column of the file."""
         for column in self.columns(field):
-            del self.meanings[column]
+            self.superseded[column] = self.meanings.pop(column)
             self.fixed.add(column)
         self.sheet.columns[name], self.meanings[name] = cells, field
         self.derived.add(name)
 
-    def fix_unit(self, field: str, unit: str) -> None:
+    def fix_unit(self, field: str, unit: str, *, column: str = "") -> None:
         """For a published format, which says what its columns' names do not."""
-        if (column := self.column(field)) and not self.inquiry.given(self.key("unit", column)):
-            self.units[column] = next(one for one in self.fields[field].units if one.name == unit)
+        if (column := column or self.column(field)) and not self.inquiry.given(self.key("unit", column)):
+            self.units |= [(column, one) for one in self.fields[field].units if one.name == unit]
 
     def key(self, topic: str, column: str = "") -> str:
         """The key of a question on this sheet. An answer that names no sheet holds for all of them."""
@@ -122,9 +126,9 @@ class Mapped:
 
         return [text or "" for text in self.convert(field, read, level="error", column=column)]
 
-    def labels(self, field: str, longest: int = 120) -> list[str]:
+    def labels(self, field: str, longest: int = 120, *, column: str = "") -> list[str]:
         """Names, where those that differ only in letter case are spelt as they first appear."""
-        texts, first = self.texts(field, longest), dict[str, str]()
+        texts, first = self.texts(field, longest, column=column), dict[str, str]()
         usual = {text: first.setdefault(text.casefold(), text) for text in dict.fromkeys(texts)}
         return list(map(usual.__getitem__, texts))
 
@@ -135,7 +139,7 @@ class Mapped:
         return [" ".join(filter(None, texts))[:longest] for texts in zip(*parts, strict=True)]
 
     def flags(self, field: str) -> list[bool | None]:
-        return self.choices(field, _TRUTHS)
+        return self.choices(field, TRUTHS)
 
     def choices(self, field: str, meanings: Mapping[str, T], *, level: Level = "warning") -> list[T | None]:
         def read(text: str) -> T:
@@ -292,8 +296,12 @@ class Mapped:
         if "ddmmyy" in heading or "mmddyy" in heading:
             return dates.DAY_FIRST if "ddmmyy" in heading else dates.MONTH_FIRST
         try:
-            return dates.settled_order(found)
+            order = dates.settled_order(found)
+            self.date_order = self.date_order or order
+            return order
         except Ambiguous as doubt:
+            if self.date_order in doubt.readings:
+                return self.date_order
             if order := self._order_of_other_dates(column, doubt):
                 return order
             text = f"{self._place_of(column, doubt.value)} What date is it?"

@@ -16,6 +16,7 @@ class Import(InProject):
         UNDOING = "undoing", "Being undone"
         UNDONE = "undone", "Undone"
 
+    name = models.CharField(max_length=200, default="", help_text="That of its first file.")
     status = models.CharField(max_length=10, choices=Status, default=Status.READING)
     answers = models.JSONField(default=dict, help_text="A person's answers, by the key of each question.")
     preview = models.JSONField(default=dict, help_text="Totals, questions and problems, as last worked out.")
@@ -25,6 +26,7 @@ class Import(InProject):
     # Who asked for the latest step. A worker acts with their role.
     acting_user = models.ForeignKey(User, on_delete=models.PROTECT, null=True, related_name="+")
     replaced = models.JSONField(default=list, help_text="The type and id of each record that it replaced.")
+    edited = models.JSONField(default=list, help_text="The type, id and new version of each that it changed.")
     imported_at = models.DateTimeField(null=True)
     undone_at = models.DateTimeField(null=True)
 
@@ -32,8 +34,7 @@ class Import(InProject):
         ordering = ["-created_at"]
 
     def __str__(self) -> str:
-        first, *others = [file.name for file in self.files.all()] or ["No file"]
-        return f"{first} and {len(others)} more" if others else first
+        return self.name
 
     def get_absolute_url(self) -> str:
         return reverse("import", args=[self.id])

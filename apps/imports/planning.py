@@ -12,8 +12,9 @@ from apps.accounts.models import Project, Role, User
 from apps.imports import habits
 from apps.imports.clocks import set_clocks
 from apps.imports.inquiry import YES_OR_NO, Inquiry, Level, Origin
-from apps.imports.kinds import catches, frame
+from apps.imports.kinds import catches, datasets, frame, histories, series, trials
 from apps.imports.kinds.base import Desk, Kind
+from apps.imports.kinds.spawning import carcasses, redds
 from apps.imports.mapped import Mapped
 from apps.imports.mapping import map_columns
 from apps.imports.models import Import, ImportFile
@@ -27,7 +28,20 @@ Progress = Callable[[float, str], object]
 
 SKIP = "skip"
 # A sheet is taken for the first that it fits.
-KINDS = {kind.name: kind for kind in (catches.KIND, frame.SECTIONS, frame.SITES)}
+KINDS = {
+    kind.name: kind
+    for kind in (
+        histories.KIND,
+        series.KIND,
+        carcasses.KIND,
+        redds.KIND,
+        trials.KIND,
+        datasets.KIND,
+        catches.KIND,
+        frame.SECTIONS,
+        frame.SITES,
+    )
+}
 # Places come before what happens at them.
 _PLANNED_FIRST = ("sections", "sites", "catches")
 LONGEST_NAME = 120
@@ -167,9 +181,7 @@ def _check_role(plan: Plan, by: User | None) -> None:
     role = require_role(by, plan.project.id, Role.TECHNICIAN)
     if not role.includes(Role.BIOLOGIST):
         if any(not isinstance(record, Survey) for record in plan.edits):
-            plan.inquiry.error(
-                "role", "This would fill in details of stored records, which takes a biologist."
-            )
+            plan.inquiry.error("role", "This would change stored records, which takes a biologist.")
         plan.edits.clear()
     barred = [
         f"the {model._meta.verbose_name} “{records[0][0]}”"

@@ -3,12 +3,13 @@
 import re
 
 from apps.imports.mapped import Mapped
+from fishproj.tables import dates
 
 Positions = list[tuple[float, float] | None]
 
 
 def read_degrees(text: str, limit: int) -> float:
-    parts = re.fullmatch(r"([NSEW]?) ?([+−-]?)([\d.,°º'′’\"″” :_-]{1,40}?) ?([NSEW]?)", text.upper())
+    parts = re.fullmatch(r"([NSEW]?) ?([+−-]?)([\d.,°º*˚'′’\"″” :_-]{1,40}?) ?([NSEW]?)", text.upper())
     figures = re.findall(r"[0-9]+(?:\.[0-9]+)?", parts[3].replace(",", ".")) if parts else []
     if parts and parts[3].count(".") > 1 and re.fullmatch(r"[0-9]+\.[0-9]{2}\.[0-9]{2}(\.[0-9]+)?", parts[3]):
         figures = parts[3].split(".", 2)
@@ -43,6 +44,13 @@ def read_positions(mapped: Mapped) -> Positions:
         f"The longitudes in {mapped.source} have no minus sign, such as {eastern[1]:g}. Where are they?"
     )
     choices = {"west": "West of Greenwich, in the Americas", "east": "East of Greenwich, in Asia"}
-    assumed = "west" if zone.startswith(("America/", "US/", "Canada/")) else ""
+    is_american = zone.startswith(("America/", "US/", "Canada/")) or mapped.date_order == dates.MONTH_FIRST
+    assumed = "west" if is_american else ""
     side = mapped.inquiry.ask(mapped.key("longitudes"), question, choices, suggested="west", assumed=assumed)
+    if side == "west":
+        mapped.inquiry.warn(
+            "no-minus",
+            "These longitudes lack their minus sign, which is put in.",
+            mapped.at(None, "longitude"),
+        )
     return [pair and (pair[0], -abs(pair[1])) for pair in pairs] if side == "west" else pairs

@@ -4,12 +4,19 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
+from apps.datasets.models import Readings
 from apps.imports.inquiry import Question
 from apps.imports.mapped import Mapped
 from apps.imports.plan import Plan
 from apps.records.models import Record
+from apps.surveys.models import Catch
 
 TOTALS = ("sites", "visits", "passes", "fish", "tags", "redds", "carcasses", "readings")
+# A count of these records is not a count of fish or of readings.
+_PLAINER_NAMES: dict[type[Record], tuple[str, str]] = {
+    Catch: ("row of catch", "rows of catch"),
+    Readings: ("month of readings", "months of readings"),
+}
 
 
 def describe(plan: Plan) -> dict[str, Any]:
@@ -30,11 +37,12 @@ def describe(plan: Plan) -> dict[str, Any]:
 
 
 def counted(counts: Mapping[type[Record], int]) -> list[dict[str, Any]]:
-    names = {
-        model: model._meta.verbose_name if n == 1 else model._meta.verbose_name_plural
-        for model, n in counts.items()
-    }
-    return [{"record": str(names[model]), "count": count} for model, count in counts.items() if count]
+    return [{"record": _name(model, count), "count": count} for model, count in counts.items() if count]
+
+
+def _name(model: type[Record], count: int) -> str:
+    one, many = _PLAINER_NAMES.get(model, (model._meta.verbose_name, model._meta.verbose_name_plural))
+    return str(one if count == 1 else many)
 
 
 def _question(question: Question) -> dict[str, Any]:
@@ -46,7 +54,7 @@ def _table(kind: str, mapped: Mapped) -> dict[str, Any]:
     columns = [
         {
             "name": name,
-            "field": mapped.meanings.get(name, ""),
+            "field": (mapped.superseded | mapped.meanings).get(name, ""),
             "unit": mapped.units[name].name if name in mapped.units else "",
             "examples": [text[:40] for text in dict.fromkeys(cells[:2000]) if text][:3],
         }

@@ -59,6 +59,8 @@ def read_weights(mapped: Mapped, lengths: list[float | None]) -> list[float | No
 
 def length_kind(column: str) -> str:
     key = squash(column)
+    if found := re.match("mef|meh|poh", key):
+        return found[0]
     for kind in ("fork", "total", "standard"):
         if kind in key or re.fullmatch(f"{kind[0]}l(mm|cm|in)?", key):
             return kind

@@ -52,6 +52,12 @@ def undo(upload: Import, progress: Progress) -> None:
             progress(done / total, f"Deleted {done:,} of {total:,} records")
     for label, record_id in upload.replaced:
         write.restore(apps.get_model(label).with_deleted.get(id=record_id), by=by, reason=REASON)
+    for label, record_id, version in upload.edited:
+        # One that has been changed again since stays as it is.
+        if record := apps.get_model(label).objects.filter(id=record_id, version=version).first():
+            earlier = write.as_of(record, version - 1)
+            earlier.version = version
+            write.save(earlier, by=by, reason=REASON)
     upload.status, upload.undone_at = Import.Status.UNDONE, timezone.now()
     upload.save()
 

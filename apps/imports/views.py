@@ -38,7 +38,7 @@ def imports(request: SignedInRequest, project_id: UUID) -> HttpResponse:
         else:
             flow.ask_for_preview(upload, {}, by=request.user)
             return redirect(upload)
-    earlier = Import.objects.filter(project=project).select_related("created_by").prefetch_related("files")
+    earlier = Import.objects.filter(project=project).select_related("created_by")
     page = Paginator(earlier, IMPORTS_A_PAGE).get_page(request.GET.get("page"))
     rows = [(upload, _totals(upload)) for upload in page]
     return render(

@@ -1,7 +1,7 @@
 """The surveys and visits that a file's rows belong to: found in the project, or planned."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
@@ -15,6 +15,9 @@ from apps.imports.places import Places
 from apps.imports.plan import Plan
 from apps.rivers.models import Site
 from apps.surveys.models import Design, Survey, Visit
+from fishproj.tables.sheet import squash
+
+RESET_CLOCK_SURVEY = "Reads by a clock that was reset"
 
 
 @dataclass(eq=False)
@@ -25,6 +28,8 @@ class VisitDraft:
     at: Origin
     label: str = ""
     values: dict[str, Any] = field(default_factory=dict)
+    # A table of visits has it, as against one that only a row of fish or redds implies.
+    is_listed: bool = False
 
     def __str__(self) -> str:
         return str(self.record.site) if self.record.date == UNDATED else str(self.record)
@@ -71,12 +76,14 @@ class Visits:
         text = "How was this survey designed?"
         return inquiry.ask("design", text, labels, suggested=suggested, assumed=assumed) or next(iter(labels))
 
-    def of_rows(self, mapped: Mapped, design: str, kind: str = Site.Kind.REACH) -> list[VisitDraft | None]:
+    def of_rows(
+        self, mapped: Mapped, design: str, kind: str = Site.Kind.REACH, *, usual_site: str = ""
+    ) -> list[VisitDraft | None]:
         if mapped.distinct("survey") and all(
             text.isdecimal() and len(text) != 4 for text in mapped.distinct("survey")
         ):
             reassign(mapped, "survey", "visit")
-        sites, days = self.places.sites(mapped, kind), read_days(mapped)
+        days, sites = read_days(mapped), self.places.sites(mapped, kind, usual=usual_site)
         labels, surveys = mapped.labels("visit"), mapped.labels("survey")
         found: dict[tuple[Any, ...], VisitDraft] = {}
         drafts: list[VisitDraft | None] = []
@@ -95,12 +102,17 @@ class Visits:
         same_day = self._on_day[key[:3]]
         if key not in self.drafts:
             # Of linked tables, one may name the visit and another give only its site and day.
-            if (
-                len(same_day) == 1
-                and same_day[0].at.source != at.source
-                and not (label and same_day[0].label)
-            ):
-                return same_day[0]
+            others = [one for one in same_day if one.at.source != at.source or not survey]
+            if others and (not label or (len(same_day) == 1 and not others[0].label)):
+                if len(others) > 1:
+                    message = (
+                        f"{others[0]} has {len(others)} visits, and this row does not say which it is of. "
+                        "It joins the first."
+                    )
+                    self.plan.inquiry.warn("visit-in-doubt", message, at)
+                others[0].label = others[0].label or label
+                self.drafts[key] = others[0]
+                return others[0]
             record = self._take_stored(site, day, design, label) or self.plan.add(
                 Visit(
                     survey=self._survey(survey, design, day, at),
@@ -132,7 +144,8 @@ class Visits:
         return not draft.record.deleted_at and draft.record.status != Visit.Status.APPROVED
 
     def finish(self) -> None:
-        for draft in self.drafts.values():
+        drafts = list(dict.fromkeys(self.drafts.values()))
+        for draft in drafts:
             visit = draft.record
             if not visit.version:
                 notes = (_label_note(draft.label) if draft.label else "", draft.values.pop("notes", ""))
@@ -146,9 +159,16 @@ class Visits:
                 size = "length" if differing[0] == "length_m" else "area"
                 message = f"{draft} is stored already, with another {size}. The stored one is kept."
                 self.plan.inquiry.warn("visit-differs", message, draft.at)
-        if self.drafts:
-            self.plan.totals["visits"] = len(self.drafts)
-        if known := sum(bool(draft.record.version) for draft in self.drafts.values()):
+        unlisted = (
+            [draft for draft in drafts if not draft.is_listed] if any(one.is_listed for one in drafts) else []
+        )
+        for draft in unlisted:
+            message = (
+                f"The table of visits lacks {draft}. A visit is made for it; check the place and the date."
+            )
+            self.plan.inquiry.warn("unlisted-visit", message, draft.at)
+        self.plan.totals.update(+Counter(visits=len(drafts) - len(unlisted), unlisted_visits=len(unlisted)))
+        if known := sum(bool(draft.record.version) for draft in drafts):
             message = f"The project has {known:,} of these visits already. What it has is not added again."
             self.plan.inquiry.note("stored-already", message)
 
@@ -171,7 +191,7 @@ class Visits:
         if name.casefold() not in self._surveys and not re.search(r"(19|20)\d\d", name):
             # Without its year, "Autumn" would make one survey of twenty autumns.
             name = f"{name[:110] or Design(design).label}{year}"
-        name = self.plan.inquiry.given("survey") or name
+        name = name if name.startswith(RESET_CLOCK_SURVEY) else self.plan.inquiry.given("survey") or name
         if (other := self._surveys.get(name.casefold())) and other.design != design:
             if not other.version:
                 name = f"{name[:90]}: {Design(design).label.lower()}"
@@ -209,6 +229,17 @@ def _read_conditions(mapped: Mapped, drafts: list[VisitDraft | None]) -> None:
     settle(
         mapped, "temperature", drafts, "water_temperature_c", mapped.measures("temperature", positive=False)
     )
+    for name, attribute in (
+        ("depth", "depth_m"),
+        ("visibility", "visibility_m"),
+        ("turbidity", "turbidity_ntu"),
+    ):
+        settle(mapped, name, drafts, attribute, mapped.measures(name, positive=name == "depth"))
+    reasons = [
+        text if squash(text) not in ("ok", "no", "n", "false") else ""
+        for text in mapped.texts("cancelled", 200)
+    ]
+    settle(mapped, "cancelled", drafts, "cancelled_because", reasons)
     settle(mapped, "conductivity", drafts, "conductivity_us_cm", mapped.measures("conductivity"))
     settle(
         mapped, "occasion", drafts, "occasion", mapped.whole_numbers("occasion", 0, 32_000, level="warning")

@@ -99,7 +99,7 @@ PLACE = (RIVER, SECTION, SITE, LATITUDE, LONGITUDE, HABITAT)
 DATE = Field(
     "date",
     "Date",
-    "{,survey,sample,sampling,visit,event,capture,catch,collection,collect,fishing,obs,observation,start}"
+    "{,survey,sample,sampling,visit,event,capture,catch,detection,scan,tagging,collection,collect,fishing,obs,observation,start}"
     "date{,time} date{sampled,fished,surveyed,caught,collected,ofsurvey,ofvisit,ofcapture,ddmmyyyy,mmddyyyy,"
     "yyyymmdd,ddmmyy,mmddyy} datum fecha dato timestamp",
 )
@@ -147,6 +147,10 @@ VISIT = (
         "flache surface areal",
         units.SQUARE_METRES,
     ),
+    Field("depth", "Mean depth", "{mean,avg,average}{,water}depth depth{mean,avg}", units.SMALL_METRES),
+    Field("visibility", "Visibility", "{,water,underwater}visibility", units.SMALL_METRES),
+    Field("turbidity", "Turbidity (NTU)", "{,beg,start}{turbidity,turb}{,ntu}"),
+    Field("cancelled", "Why the visit was cancelled", "cancel{led,ed}{because,reason} samplingimpractical"),
     Field("temperature", "Water temperature", "{water,,stream,h2o}{temperature,temp} wtemp", units.CELSIUS),
     Field(
         "conductivity",
@@ -165,7 +169,7 @@ SPECIES = Field(
 LENGTH = Field(
     "length",
     "Fish length",
-    "{,fish}{fork,total,standard,,body}{length,len} length{fork,total} fl tl sl lange "
+    "{,fish}{fork,total,standard,,body}{length,len} length{fork,total} {mef,meh,poh}{,length} fl tl sl lange "
     "longueur longitud lengde langd",
     units.MILLIMETRES,
 )
@@ -184,5 +188,4 @@ COUNT = Field(
     "nombre effectif antall antal "
     "cantidad total",
 )
-TAG = Field("tag", "Tag", "{hextag,pittag,pit,tag,floytag,floy,anchortag,dectag}{,id,code,no,number,num}")
-SEX = Field("sex", "Sex", "{,fish}sex gender")
+TAG = Field("tag", "Tag", "{hextag,hex,pittag,pit,tag,floytag,floy,anchortag}{,id,code,no,number,num,1}")

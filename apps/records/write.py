@@ -281,10 +281,16 @@ def _change(record: Record, action: Change.Action, before: Any, after: Any, writ
     )
 
 
-def _set_deleted(records: list[Record], was: datetime | None, to: datetime | None, writer: Writer, undoing_import: bool = False) -> None:
+def _set_deleted(
+    records: list[Record],
+    was: datetime | None,
+    to: datetime | None,
+    writer: Writer,
+    undoing_import: bool = False,
+) -> None:
     """Delete or restore records with all their parts. The time of deletion ties them together."""
     # Parts may refer to one another, so none is checked until all have gone or come back.
-    for batch in list(_move_with_parts(records, was, to, writer)):
+    for batch in list(_move_with_parts(records, was, to, writer, undoing_import)):
         model = type(batch[0])
         for dependent, link in dependents(model, models.RESTRICT) if to else ():
             if dependent.objects.filter(**{f"{link}__in": batch}).exists():
@@ -296,7 +302,11 @@ def _set_deleted(records: list[Record], was: datetime | None, to: datetime | Non
 
 
 def _move_with_parts(
-    records: list[Record], was: datetime | None, to: datetime | None, writer: Writer
+    records: list[Record],
+    was: datetime | None,
+    to: datetime | None,
+    writer: Writer,
+    undoing_import: bool = False,
 ) -> Iterator[list[Record]]:
     model, ids, now = type(records[0]), [record.id for record in records], timezone.now()
     changes = []

@@ -137,16 +137,16 @@ def _mark_records(lines: Iterator[str], source: str) -> Iterator[tuple[int, str,
 
 
 def _read_mark(lines: Iterator[str], source: str) -> Sheet:
-    """The file does not say which of its numbers are groups and which are covariates, so they are numbered."""
+    """The file does not say which numbers are groups and which are covariates, so they are numbered."""
     rows: list[int] = []
-    sheet = Sheet(source, {"comment": [], "ch": []}, rows, format="mark-inp")
+    sheet = Sheet(source, {"comment": [], "history": []}, rows, format="mark-inp")
     for number, comment, words in _mark_records(lines, source):
         if not _MARK_RECORD.fullmatch(" ".join(words)):
             problem = "a record is a history, then numbers, then a semicolon."
             raise InputError(problem, source=source, row=number, value=" ".join(words))
         if not rows:
             sheet.columns |= {f"number {place}": [] for place in range(1, len(words))}
-        elif len(words) + 1 != len(sheet.columns) or len(words[0]) != len(sheet.columns["ch"][0]):
+        elif len(words) + 1 != len(sheet.columns) or len(words[0]) != len(sheet.columns["history"][0]):
             problem = (
                 "this record differs from the first in its occasions or numbers. Is a semicolon missing?"
             )
@@ -156,5 +156,5 @@ def _read_mark(lines: Iterator[str], source: str) -> Sheet:
         for column, cell in zip(sheet.columns.values(), (comment, *words), strict=True):
             column.append(cell)
     if len(sheet.columns) == 3:
-        sheet.columns["freq"] = sheet.columns.pop("number 1")
+        sheet.columns["count"] = sheet.columns.pop("number 1")
     return sheet

@@ -16,7 +16,9 @@ from fishproj.tables.sheet import Ambiguous, Note, Sheet, is_missing, squash
 from fishproj.tables.tidying import KnownName, tidy
 
 # In a capture history, a and A may be two states.
-_CASE_MATTERS = ("ch", "history")
+_CASE_MATTERS = ("ch", "history", "capturehistory")
+# The names that other programs use. An unread "freq" would count each history as one fish.
+_HISTORY_ALIASES = {"ch": "history", "capturehistory": "history", "freq": "count", "frequency": "count"}
 _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _LINES_TO_TELL_A_FORMAT = 60
 
@@ -91,14 +93,20 @@ def read_table(
     `notify` is told of anything that was left out or assumed.
     """
     declared = {squash(column.name): column for column in rows.columns} if rows else {}
+    if "history" in declared:
+        declared |= {
+            alias: declared[name]
+            for alias, name in _HISTORY_ALIASES.items()
+            if name in declared and alias not in declared
+        }
     sheets = read_sheets(path, source=source, known=lambda name: squash(name) in declared)
     sheet = max(sheets, key=lambda one: len(declared.keys() & map(squash, one.columns)))
     if len(sheets) > 1:
         notify(f"{sheet.source}: of the file's {len(sheets)} tables, only this one is read.")
-    if sheet.format == "mark-inp" and "freq" not in sheet.columns:
+    if sheet.format == "mark-inp" and "count" not in sheet.columns:
         problem = (
             "the file does not say which numbers after each history are groups and which are covariates. "
-            "Import it, which asks, or save it as a table with the columns ch and freq."
+            "Import it, which asks, or save it as a table with the columns history and count."
         )
         raise InputError(problem, source=sheet.source, row=next(iter(sheet.row_numbers), None))
     for note in sheet.notes:
@@ -172,7 +180,7 @@ def _iso_dates(texts: dict[str, None]) -> dict[str, str]:
 
 def _one_case(name: str, texts: dict[str, None]) -> dict[str, str]:
     """Labels that differ only in letter case are one label, spelt as it first appears."""
-    if name.casefold() in _CASE_MATTERS:
+    if squash(name) in _CASE_MATTERS:
         return {}
     first: dict[str, str] = {}
     return {text: usual for text in texts if (usual := first.setdefault(text.casefold(), text)) != text}

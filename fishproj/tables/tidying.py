@@ -22,8 +22,10 @@ _PLAIN = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff")) | {
 }
 _RULE = re.compile(r"[-=_*+|:\s]{3,}|```\w*\s*")
 _UNIT = re.compile(
-    r"[(\[]?(units?|[mck]?m|m[2²]|sq ?(m|ft)|ft[2²]?|in(ch(es)?)?|mi|ha|k?g|oz|lbs?|s|secs?|min|h|hrs?|°?[cf]|deg ?[cf]|v|hz|%"
-    r"|[µμu]s/cm|m[3³]?/s|cfs|n|no\.?|#|count|fish|text|[dmy]+[-/.][dmy]+[-/.][dmy]+|hh:mm(:ss)?)[)\]]?|-",
+    r"[(\[]?(units?|[mck]?m|m[2²]|sq "
+    r"?(m|ft)|ft[2²]?|in(ch(es)?)?|mi|ha|k?g|oz|lbs?|s|secs?|min|h|hrs?|°?[cf]|deg ?[cf]|v|hz|%"
+    r"|[µμu]s/cm|m[3³]?/s|cfs"
+    r"|n|no\.?|#|count|fish|text|[dmy]+[-/.][dmy]+[-/.][dmy]+|hh:mm(:ss)?)[)\]]?|-",
     re.IGNORECASE,
 )
 _FIGURE = re.compile(r"[\d\s.,:/+-]+")
@@ -98,6 +100,7 @@ def _header_index(rows: list[list[str]], known: KnownName) -> int:
         widths[index] >= widths[best] and any(_FIGURE.fullmatch(cell) for cell in rows[index])
         for index in range(wide + 1, best)
     )
+    above_is_data |= sum(width >= usual_width for width in widths[wide:best]) > 3
     if hits[best] and best + 1 < len(rows) and _continues_header(rows[best], rows[best + 1 :]):
         return best + 1
     return best if hits[best] >= min(2, usual_width) and not above_is_data else wide
@@ -111,7 +114,7 @@ def _continues_header(header: list[str], below: list[list[str]]) -> bool:
 
 
 def _is_upper_header(rows: list[list[str]], gap: int, known: KnownName) -> bool:
-    """A row that heads groups of columns, such as a pass over its fry and parr, or names those left blank below."""
+    """A row that heads groups of columns, such as a pass over its fry and parr."""
     upper, lower = rows
     names = [name.casefold() for name in lower if name]
     covers_blanks = any(

@@ -14,10 +14,10 @@ from apps.accounts.access import fetch_project
 from apps.accounts.models import Role
 from apps.api.errors import ApiError
 from apps.api.parsing import JsonParser, OnlyJson
-from apps.api.serializers import RowSerializer, Strict
+from apps.api.serializers import Id, RowSerializer, Strict
 from apps.api.views import RowEndpoint
 from apps.imports import flow
-from apps.imports.models import Import, ImportFile
+from apps.imports.models import Import
 
 
 class JsonOrFiles(OnlyJson):
@@ -34,19 +34,12 @@ def _answers(**options: Any) -> serializers.DictField:
     )
 
 
-class ImportFileSerializer(serializers.ModelSerializer[ImportFile]):
-    class Meta:
-        model = ImportFile
-        fields = ["id", "name", "size", "sha256"]
-
-
 class ImportSerializer(RowSerializer):
     """An upload of related files. Send it, answer its questions until `preview.ready`, then commit it.
 
     While `status` is reading, storing or undoing, a worker has it: read it again until that changes.
     """
 
-    files = ImportFileSerializer(many=True, read_only=True)
     progress = serializers.SerializerMethodField(help_text="From 0 to 1, while a worker has it.")
 
     class Meta:
@@ -54,10 +47,10 @@ class ImportSerializer(RowSerializer):
         fields = [
             "id",
             "project",
+            "name",
             "status",
             "progress",
             "failure",
-            "files",
             "answers",
             "preview",
             "created_by",
@@ -65,7 +58,7 @@ class ImportSerializer(RowSerializer):
             "imported_at",
             "undone_at",
         ]
-        read_only_fields = fields
+        read_only_fields = ["name", "status", "failure", "answers", "preview", "imported_at", "undone_at"]
 
     def to_representation(self, upload: Import) -> dict[str, Any]:
         # First, since a job that has failed puts its import back a step.
@@ -79,7 +72,7 @@ class ImportSerializer(RowSerializer):
 class UploadSerializer(Strict):
     """Send files as multipart/form-data, with `answers` as JSON text. Cells alone can be sent as JSON."""
 
-    project = serializers.UUIDField()
+    project = Id()
     files = serializers.ListField(child=serializers.FileField(), required=False)
     cells = serializers.CharField(required=False, trim_whitespace=False, help_text="A table as text.")
     answers = _answers(required=False)
@@ -102,9 +95,6 @@ class Imports(RowEndpoint):
     filters = {"status": "status"}
     orderings = ("created_at",)
 
-    def visible(self) -> Any:
-        return super().visible().prefetch_related("files")
-
     @extend_schema(
         summary="Upload files, and preview them", request=UploadSerializer, responses={201: ImportSerializer}
     )
@@ -115,8 +105,8 @@ class Imports(RowEndpoint):
         files = sent.validated_data.get("files", [])
         if cells := sent.validated_data.get("cells"):
             files.append(ContentFile(cells.encode(), name="Pasted cells.txt"))
-        upload = flow.receive(project, files, {}, by=self.user)
-        flow.ask_for_preview(upload, sent.validated_data.get("answers", {}), by=self.user)
+        upload = flow.receive(project, files, sent.validated_data.get("answers", {}), by=self.user)
+        flow.ask_for_preview(upload, {}, by=self.user)
         return self.reply(upload, 201)
 
     @extend_schema(summary="Answer questions, and preview again", request=ImportAnswersSerializer)

@@ -8,6 +8,8 @@ from apps.imports.plan import Plan
 from apps.imports.species import SpeciesFinder
 from apps.imports.visits import Visits
 from apps.imports.vocabulary import Field
+from apps.rivers.models import Species
+from apps.surveys.models import Design
 from fishproj.tables.sheet import Sheet
 
 
@@ -19,6 +21,18 @@ class Desk:
         self.inquiry = plan.inquiry
         self.places = Places(plan)
         self.species = SpeciesFinder(plan)
+        # Tables of passes, visits and sites that other tables may link to, the finest first.
+        self.parents: list[Mapped] = []
+        self.tagged_species: dict[str, Species] = {}
+
+    def holds(self, *kinds: str) -> bool:
+        return any(kind in kinds for kind, _ in self.plan.sheets)
+
+    def spawning_design(self) -> str:
+        """Redds, carcasses and live fish are noted on the same walks, so their tables share one design."""
+        return self.visits.design(
+            Design, assumed=(Design.REDD if self.holds("redds") else Design.CARCASS).value
+        )
 
     @cached_property
     def visits(self) -> Visits:

@@ -87,6 +87,7 @@ def _mean_widths(mapped: Mapped) -> list[float | None]:
 def _plan_sites(sheets: list[Mapped], desk: Desk) -> None:
     rows: list[list[str | int | None]] = []
     for mapped in sheets:
+        desk.parents.append(mapped)
         positions = read_positions(mapped)
         columns: dict[str, list[Any]] = {
             "kind": mapped.choices("kind", _SITE_KINDS),

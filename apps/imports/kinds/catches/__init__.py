@@ -5,17 +5,35 @@ import re
 from apps.imports import links, repeats
 from apps.imports.inquiry import YES_OR_NO
 from apps.imports.kinds.base import Desk, Kind
-from apps.imports.kinds.catches import effort, fish, headings, merging, neon, overlaps, summary, zeros
+from apps.imports.kinds.catches import (
+    effort,
+    fish,
+    headings,
+    merging,
+    neon,
+    overlaps,
+    registries,
+    summary,
+    tagging,
+    zeros,
+)
+from apps.imports.kinds.catches.details import TAG_FIELDS
 from apps.imports.kinds.catches.drafts import Catches
 from apps.imports.kinds.catches.fields import FIELDS
 from apps.imports.mapped import Mapped
 from apps.imports.mapping import ask_for_column, reassign
 from apps.imports.visits import settle
 from apps.rivers.models import Site
-from apps.surveys.models import Design
+from apps.surveys.models import Design, Pass
+from fishproj.tables import dates, numbers
 from fishproj.tables.sheet import squash
 
-_OF_FISH = ("species", "count", "spread", "length", "weight")
+_OF_FISH = ("species", "count", "spread", "length", "weight", *TAG_FIELDS)
+_GEARS = {
+    Design.SNORKEL.value: Pass.Gear.SNORKEL,
+    Design.REDD.value: Pass.Gear.VISUAL,
+    Design.CARCASS.value: Pass.Gear.VISUAL,
+}
 _SITE_KINDS = {Design.SNORKEL.value: Site.Kind.TRANSECT, Design.TRAP.value: Site.Kind.TRAP}
 _COUNT_WORDS = re.compile("count|catch|caught|num|total|qty|fish|abund|indiv|^n")
 
@@ -30,6 +48,11 @@ def _fits(mapped: Mapped, desk: Desk) -> bool:
 def _refine(mapped: Mapped, desk: Desk) -> None:
     """Settle the names that mean different things in different tables."""
     neon.complete(mapped)
+    registries.complete(mapped)
+    if mapped.has_any(*TAG_FIELDS) and squash(mapped.column("start_time")) == "time":
+        reassign(mapped, "start_time", "time")
+    if "event" in mapped and mapped.figures(mapped.column("event")):
+        reassign(mapped, "event", "occasion")
     if "spread" not in mapped:
         headings.find_spread_columns(mapped, desk)
     if squash(mapped.column("count")) in ("frequency", "freq") and "volts" in mapped:
@@ -86,6 +109,8 @@ def _is_length_of_site(mapped: Mapped) -> bool:
 
 def _ask_for_unnamed_columns(mapped: Mapped, design: str, *, alone: bool) -> None:
     """An unread column of counts or passes would give a plausible wrong catch, so doubt is a question."""
+    if registries.is_reader(mapped):
+        return
     whole = [name for name in mapped.unread if mapped.holds_whole_numbers(name)]
     by_species = any(headings.parse(column).species for column in mapped.columns("spread"))
     for name in whole if by_species or (alone and not mapped.has_any(*_OF_FISH)) else ():
@@ -93,14 +118,15 @@ def _ask_for_unnamed_columns(mapped: Mapped, design: str, *, alone: bool) -> Non
         if mapped.inquiry.ask(mapped.key("counts-fish", name), text, YES_OR_NO) == "yes":
             mapped.meanings[name] = "spread"
     if not mapped.has_any("count", "spread"):
-        is_measured = mapped.has_any("length", "weight")
+        is_measured = mapped.has_any("length", "weight", *TAG_FIELDS)
         likely = [
             name for name in whole if _COUNT_WORDS.search(squash(name)) and not _is_serial(mapped, name)
         ]
         if mapped.has_any(*_OF_FISH):
             ask_for_column(mapped, "count", likely if is_measured else whole, "each row is one fish")
     if "species" not in mapped and "spread" not in mapped and mapped.has_any(*_OF_FISH):
-        named = [name for name in mapped.unread if not mapped.figures(name)]
+        named = [name for name in mapped.unread if _may_name_species(mapped, name)]
+        named = [] if mapped.inquiry.given(mapped.key("species")) else named
         ask_for_column(mapped, "species", named, "the fish are all of one species")
     has_passes = "pass" in mapped or any(
         headings.parse(name).pass_number for name in mapped.columns("spread")
@@ -118,6 +144,13 @@ def _ask_for_unnamed_columns(mapped: Mapped, design: str, *, alone: bool) -> Non
             mapped.inquiry.warn("one-pass", "No column gives the pass, so each visit has one.", mapped.at())
 
 
+def _may_name_species(mapped: Mapped, column: str) -> bool:
+    texts = mapped.distinct(column=column)
+    return 1 < len(texts) < 300 and not any(
+        dates.readings(text) or numbers.readings(text) for text in texts[:20]
+    )
+
+
 def _is_serial(mapped: Mapped, column: str) -> bool:
     return (
         bool(re.search("id$|specimen|serial|fishno|fishnum|photo|sample|tag", squash(column)))
@@ -126,6 +159,10 @@ def _is_serial(mapped: Mapped, column: str) -> bool:
 
 
 def _design(sheets: list[Mapped], desk: Desk) -> str:
+    if desk.holds("redds", "carcasses"):
+        return desk.spawning_design()
+    if all(mapped.sheet.format == registries.PTAGIS or registries.is_reader(mapped) for mapped in sheets):
+        return desk.visits.design(Design, assumed=Design.TAGGING.value)
     words = " ".join(name for mapped in sheets for name in (mapped.source, *mapped.sheet.columns)).casefold()
     has_passes = any(mapped.has_any("pass", "spread") for mapped in sheets)
     likely = Design.SNORKEL if "snork" in words else Design.REMOVAL if has_passes else Design.CATCH_RATE
@@ -134,39 +171,77 @@ def _design(sheets: list[Mapped], desk: Desk) -> str:
 
 def _plan(sheets: list[Mapped], desk: Desk) -> None:
     catches = Catches(_design(sheets, desk))
-    parents = [mapped for kind, mapped in desk.plan.sheets if kind == "sites"]
-    sheets = sorted(sheets, key=lambda mapped: (mapped.has_any(*_OF_FISH), "pass" in mapped))
+    sheets = sorted(
+        sheets, key=lambda mapped: (mapped.has_any(*_OF_FISH), registries.is_reader(mapped), "pass" in mapped)
+    )
     for mapped in sheets:
-        links.link(mapped, parents)
+        links.link(mapped, desk.parents)
         if mapped.has_any(*_OF_FISH):
             repeats.drop_joined_repeats(mapped)
         else:
-            parents.insert(0, mapped)
+            desk.parents.insert(0, mapped)
     for mapped in sheets:
         _ask_for_unnamed_columns(mapped, catches.design, alone=len(desk.plan.sheets) == 1)
         _read(mapped, catches, desk)
     overlaps.settle_overlaps(
         catches, [mapped for mapped in sheets if mapped.has_any(*_OF_FISH)], desk.inquiry
     )
+    if any(mapped.has_any(*_OF_FISH) for mapped in sheets):
+        _settle_empty_visits(catches, desk, numbered=any("pass" in mapped for mapped in sheets))
+    for draft in catches.all_passes() if catches.design in _GEARS else ():
+        draft.values.setdefault("gear", _GEARS[catches.design])
+    tagging.follow_tags(catches, desk)
     zeros.settle_zeros(catches, desk.inquiry)
     merging.plan_records(catches, desk)
     summary.summarise(catches, desk.plan)
 
 
+def _settle_empty_visits(catches: Catches, desk: Desk, *, numbered: bool) -> None:
+    """A listed visit with no row of fish either found none or was not fished."""
+    for visit in desk.visits.drafts.values():
+        if (
+            visit.is_listed
+            and not catches.passes.get(visit)
+            and visit not in catches.passes_stated
+            and "cancelled_because" not in visit.values
+        ):
+            text = (
+                f"{visit} is listed, but has no row of fish, and other visits may not either. "
+                "What does that mean?"
+            )
+            choices = {zeros.ZERO: "None were found", zeros.NOT_MADE: "Fish were not counted"}
+            assumed = "" if numbered else zeros.ZERO
+            if (
+                desk.inquiry.ask("empty-visits", text, choices, suggested=zeros.ZERO, assumed=assumed)
+                == zeros.ZERO
+            ):
+                catches.pass_of(visit, 1, visit.at).is_attested = True
+
+
 def _read(mapped: Mapped, catches: Catches, desk: Desk) -> None:
-    visits = desk.visits.of_rows(mapped, catches.design, _SITE_KINDS.get(catches.design, Site.Kind.REACH))
+    is_reader = registries.is_reader(mapped)
+    if is_reader and "date" in mapped:
+        registries.set_aside_reset_clocks(mapped)
+    kind = _SITE_KINDS.get(catches.design, Site.Kind.REACH)
+    visits = desk.visits.of_rows(
+        mapped, catches.design, kind, usual_site=registries.reader_name(mapped) if is_reader else ""
+    )
+    for listed in filter(None, visits) if not mapped.has_any(*_OF_FISH) else ():
+        listed.is_listed = True
     for visit, stated in zip(visits, mapped.whole_numbers("passes", 0, effort.MOST_PASSES), strict=True):
         if visit and stated:
             catches.passes_stated.setdefault(visit, stated)
             catches.passes.setdefault(visit, {})
-    numbers = effort.read_pass_numbers(mapped)
+    pass_numbers = effort.read_pass_numbers(mapped)
     catches.has_counts |= mapped.has_any("count", "spread")
     if "spread" in mapped:
         catches.lists_passes = True
-        fish.read_spread(mapped, visits, numbers, catches, desk)
+        fish.read_spread(mapped, visits, pass_numbers, catches, desk)
     elif mapped.has_any(*_OF_FISH, "pass"):
-        passes = effort.passes_of_rows(mapped, visits, numbers, catches)
+        passes = effort.passes_of_rows(mapped, visits, pass_numbers, catches)
         effort.read_effort(mapped, passes, catches)
+        for draft in filter(None, passes) if is_reader else ():
+            draft.is_reader, draft.values["gear"] = True, Pass.Gear.ANTENNA
         if mapped.has_any(*_OF_FISH):
             fish.read_listed(mapped, passes, catches, desk)
         else:
@@ -178,4 +253,11 @@ def _read(mapped: Mapped, catches: Catches, desk: Desk) -> None:
         settle(mapped, "notes", visits, "notes", mapped.notes())
 
 
-KIND = Kind("catches", "Visits, passes and fish", FIELDS, _fits, _plan, neon.published_fields)
+KIND = Kind(
+    "catches",
+    "Visits, passes and fish",
+    FIELDS,
+    _fits,
+    _plan,
+    lambda sheet: neon.published_fields(sheet) or registries.published_fields(sheet),
+)

@@ -1,12 +1,35 @@
 """Passes and fish as the files give them, before they are compared with what is stored."""
 
+import datetime
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from apps.imports.inquiry import Origin
 from apps.imports.visits import VisitDraft
 from apps.rivers.models import Species
-from apps.surveys.models import Catch
+from apps.surveys.models import Catch, Design
+
+RELEASED, DIED, KEPT, SEEN = (fate.value for fate in Catch.Fate)
+
+
+@dataclass(slots=True)
+class MarkDraft:
+    kind: str
+    # Empty until the tag's other handlings show whether this one gave it.
+    event: str
+    entered: str
+    code: str
+    is_test: bool = False
+
+
+class Details(NamedTuple):
+    marks: tuple[MarkDraft, ...] = ()
+    sex: str = ""
+    adipose_fin: str = ""
+    injury: str = ""
+    time: datetime.time | None = None
+    # Its kind and its label.
+    sample: tuple[str, str] | None = None
 
 
 class Fish(NamedTuple):
@@ -23,10 +46,7 @@ class Fish(NamedTuple):
     notes: str
     source: str
     row: int
-
-    @property
-    def caught(self) -> int:
-        return 0 if self.fate == Catch.Fate.SEEN else self.number
+    details: Details | None = None
 
 
 @dataclass(eq=False)
@@ -40,6 +60,7 @@ class PassDraft:
     blanks: list[tuple[Species | None, Origin]] = field(default_factory=list)
     # Something other than an empty count shows that the pass was made.
     is_attested: bool = False
+    is_reader: bool = False
 
     def __str__(self) -> str:
         return f"{self.visit}, pass {self.number}"
@@ -51,6 +72,11 @@ class Catches:
         self.passes: dict[VisitDraft, dict[int, PassDraft]] = {}
         self.passes_stated: dict[VisitDraft, int] = {}
         self.has_counts = self.lists_passes = False
+        # To a diver or an observer on the bank, the fish that were seen are the count.
+        self.is_visual = design in (Design.SNORKEL, Design.REDD, Design.CARCASS)
+
+    def counted(self, fish: Fish) -> int:
+        return fish.number if self.is_visual or fish.fate != SEEN else 0
 
     def pass_of(self, visit: VisitDraft, number: int, at: Origin) -> PassDraft:
         passes = self.passes.setdefault(visit, {})

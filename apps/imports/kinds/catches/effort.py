@@ -2,14 +2,17 @@
 
 import re
 
+from apps.imports import traits
 from apps.imports.kinds.catches import headings
 from apps.imports.kinds.catches.drafts import Catches, PassDraft
 from apps.imports.mapped import Mapped
 from apps.imports.visits import VisitDraft, settle
 from apps.surveys.models import Design, Pass
 from fishproj.tables import numbers
+from fishproj.tables.sheet import squash
 
 MOST_PASSES = 999
+_RUNS = dict.fromkeys(("m", "mark", "marking"), 1) | dict.fromkeys(("r", "recap", "recapture"), 2)
 _GEARS = {
     "backpack": Pass.Gear.BACKPACK,
     "barge|bankside|tote": Pass.Gear.BANKSIDE,
@@ -30,6 +33,14 @@ _STATUSES = (
 )
 
 
+_BLOCK_NETS = traits.meanings(
+    closed="closed enclosed full both yes y true notcompromised",
+    partial="partial partly one",
+    open="open none no n false",
+    breached="breached compromised failed",
+)
+
+
 def gear_of(method: str) -> str:
     return next((gear for pattern, gear in _GEARS.items() if re.search(pattern, method.casefold())), "")
 
@@ -37,6 +48,7 @@ def gear_of(method: str) -> str:
 def read_pass_numbers(mapped: Mapped) -> list[int | None]:
     def read(text: str) -> int:
         figure = next(iter(numbers.readings(text).values()), None)
+        figure = figure or _RUNS.get(squash(text).removesuffix("run"))
         if figure is None and not any((heading := headings.parse(text))[:2]):
             figure = heading.pass_number
         if not figure or figure % 1 or not 1 <= figure <= MOST_PASSES:
@@ -79,4 +91,5 @@ def read_effort(mapped: Mapped, passes: list[PassDraft | None], catches: Catches
     settle(mapped, "pass_start", passes, "start_time", mapped.times("pass_start"))
     settle(mapped, "pass_end", passes, "end_time", mapped.times("pass_end"))
     settle(mapped, "pass_status", passes, "status", mapped.choices("pass_status", _STATUSES, level="error"))
+    settle(mapped, "block_nets", passes, "block_nets", mapped.choices("block_nets", _BLOCK_NETS))
     settle(mapped, "method", passes, "gear", mapped.convert("method", gear_of))

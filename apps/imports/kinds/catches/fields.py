@@ -1,6 +1,6 @@
 """The columns of tables of passes and fish."""
 
-from apps.imports import units, vocabulary
+from apps.imports import traits, units, vocabulary
 from apps.imports.vocabulary import Field
 
 PASS = Field(
@@ -71,5 +71,41 @@ FIELDS = (
         "A population estimate, only checked",
         "{pop,population}{,est,estimate} nhat estimate pop*",
     ),
+    Field("jacks", "Jacks among them", "{n,no,num,number,}{,of}jack{s,count}"),
+    vocabulary.TAG,
+    Field("decimal_tag", "The same tag, in decimal", "dec{,imal}{tag,pit,}{id,code}"),
+    Field("second_tag", "A second tag", "{pit,pittag,tag,floy,floytag}{,id,no,number}2 secondtag"),
+    Field(
+        "tag_given",
+        "A tag that was given",
+        "new{tag,pit,pittag}{,id,no,number} {tag,pit,pittag}{applied,given,inserted}",
+    ),
+    Field("tag_seen", "A tag that it had", "{recap,recapture,old,existing}{tag,pit,pittag}{,id,no,number}"),
+    Field(
+        "event",
+        "Whether the tag was given or seen",
+        "{event,capture,tag,tagevent}{type,status} tagevent newrecap markrecap event",
+    ),
+    Field(
+        "recaptured",
+        "Whether recaptured, or how many were",
+        "{,is,n,no,num,number}{recap,recapture,recaptured,recaps,recaptures}{,yn}",
+    ),
+    Field("marked", "Whether marked, or how many were", "{,is,n,no,num,number}{marked,finclipped,clipped}"),
+    Field(
+        "mark_given", "A batch mark that was given", "{mark,clip,finclip,dye}{given,applied} new{mark,clip}"
+    ),
+    Field(
+        "mark_seen",
+        "A batch mark that it had",
+        "{mark,clip,finclip,dye}{seen,observed,present} {existing,old}{mark,clip}",
+    ),
+    Field("time", "Time of day of the fish", "{scan,detection,capture,event,read}time"),
+    traits.SEX,
+    traits.ADIPOSE,
+    traits.CLIPPED,
+    Field("injury", "Injury", "{,ef}injury"),
+    traits.SAMPLE,
+    Field("block_nets", "Block nets", "{block,stop}net{,s} enclosure netintegrity"),
     vocabulary.NOTES,
 )

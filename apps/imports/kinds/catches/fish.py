@@ -6,15 +6,14 @@ from collections import Counter
 from apps.imports import sizes
 from apps.imports.classes import read_classes
 from apps.imports.kinds.base import Desk
-from apps.imports.kinds.catches import effort, headings
-from apps.imports.kinds.catches.drafts import Catches, Fish, PassDraft
+from apps.imports.kinds.catches import details, effort, headings, portions, registries
+from apps.imports.kinds.catches.drafts import DIED, KEPT, RELEASED, SEEN, Catches, Fish, PassDraft
 from apps.imports.mapped import Mapped
 from apps.imports.visits import VisitDraft
 from apps.rivers.models import Species
-from apps.surveys.models import Catch, Design
-from fishproj.tables.sheet import is_missing
+from apps.surveys.models import Design
+from fishproj.tables.sheet import is_missing, squash
 
-RELEASED, DIED, KEPT, SEEN = (fate.value for fate in Catch.Fate)
 _FATES = {
     word: fate
     for fate, words in {
@@ -25,6 +24,10 @@ _FATES = {
     }.items()
     for word in words.split()
 }
+_FATES_BY_EVENT = dict.fromkeys(("observation", "detection", "passiverecapture"), SEEN) | {
+    "recovery": DIED,
+    "mortality": DIED,
+}
 _ESTIMATED = dict.fromkeys(("estimated", "estimate", "est", "y", "yes", "true", "1"), True) | dict.fromkeys(
     ("actual", "counted", "count", "exact", "n", "no", "false", "0"), False
 )
@@ -33,13 +36,21 @@ _SIGHTING = re.compile(r"visual|observ|\bseen\b|sight", re.IGNORECASE)
 
 def read_listed(mapped: Mapped, passes: list[PassDraft | None], catches: Catches, desk: Desk) -> None:
     """Long form, or one row a fish."""
-    species = _species(mapped, desk)
+    is_reader = registries.is_reader(mapped)
+    species = registries.species_by_tag(mapped, desk) if is_reader else _species(mapped, desk)
     lengths = sizes.read_lengths(mapped, species, by_wading=catches.design == Design.REMOVAL)
     weights = sizes.read_weights(mapped, lengths)
     counts = _counts(mapped, species)
     weights = _weights_of_one(mapped, weights, counts)
     classes, notes = _classes(mapped, counts), mapped.notes()
-    fates, deaths = _fates(mapped, catches.design), _deaths(mapped, counts)
+    fates = [SEEN] * len(mapped) if is_reader else _fates(mapped, catches)
+    shares, noted = portions.read_portions(mapped, counts), details.read_details(mapped)
+    for one, found in zip(species, noted, strict=True):
+        for mark in found.marks if found else ():
+            if is_reader:
+                mark.event = details.SEEN
+            elif one:
+                desk.tagged_species[mark.code] = one
     estimated = mapped.choices("estimated", _ESTIMATED)
     kind = sizes.length_kind(mapped.column("length"))
     named = mapped.sheet.columns.get(mapped.column("species"))
@@ -67,12 +78,16 @@ def read_listed(mapped: Mapped, passes: list[PassDraft | None], catches: Catches
             notes[index],
             mapped.source,
             mapped.sheet.row_numbers[index],
+            noted[index],
         )
-        if dead := deaths[index]:
-            draft.fish.append(fish._replace(number=dead, fate=DIED))
-            fish = fish._replace(number=count - dead)
-        if fish.number or not dead:
-            draft.fish.append(fish)
+        if fish.details and any(mark.is_test for mark in fish.details.marks):
+            mapped.inquiry.warn(
+                "test-tag", "This is a test tag, not a fish. It is left out.", mapped.at(index, "tag")
+            )
+        elif is_reader and not (fish.details and fish.details.marks):
+            mapped.inquiry.note("no-tag", "This row has no tag. It is left out.", mapped.at(index))
+        else:
+            draft.fish += portions.split(fish, index, shares, draft) if shares else [fish]
     if "count" in mapped and not any(lengths):
         _look_for_repeats(mapped)
 
@@ -86,7 +101,7 @@ def read_spread(
         if all(heading.species for heading in columns.values())
         else _species(mapped, desk)
     )
-    classes, notes, fates = read_classes(mapped, "size_class"), mapped.notes(), _fates(mapped, catches.design)
+    classes, notes, fates = read_classes(mapped, "size_class"), mapped.notes(), _fates(mapped, catches)
     sums = [0] * len(mapped)
     for column, heading in columns.items():
         in_heading = desk.species.find(heading.species, mapped.at(column=column)) if heading.species else None
@@ -191,32 +206,19 @@ def _weights_of_one(
     return weights
 
 
-def _fates(mapped: Mapped, design: str) -> list[str]:
-    fates = [fate or RELEASED for fate in mapped.choices("fate", _FATES)]
+def _fates(mapped: Mapped, catches: Catches) -> list[str]:
+    fates = [fate or (SEEN if catches.is_visual else RELEASED) for fate in mapped.choices("fate", _FATES)]
     if "alive" in mapped:
         fates = [
             DIED if alive is False else fate for fate, alive in zip(fates, mapped.flags("alive"), strict=True)
         ]
-    # To a diver or an observer on the bank, every fish is one that was seen: those are the count.
-    if design in (Design.SNORKEL, Design.REDD, Design.CARCASS):
-        return [RELEASED if fate == SEEN else fate for fate in fates]
+    if "event" in mapped:
+        by_event = mapped.convert("event", lambda text: _FATES_BY_EVENT.get(squash(text)))
+        fates = [told or fate for fate, told in zip(fates, by_event, strict=True)]
     if "method" in mapped:
         sightings = mapped.convert("method", lambda text: bool(_SIGHTING.search(text)))
         fates = [SEEN if is_sighting else fate for fate, is_sighting in zip(fates, sightings, strict=True)]
     return fates
-
-
-def _deaths(mapped: Mapped, counts: list[int | None]) -> list[int | None]:
-    if all(text.isdecimal() for text in mapped.distinct("dead")):
-        deaths = mapped.whole_numbers("dead")
-    else:
-        deaths = [count if dead else None for dead, count in zip(mapped.flags("dead"), counts, strict=True)]
-    for index, dead in enumerate(deaths if "dead" in mapped else ()):
-        if dead and dead > (counts[index] or 0):
-            message = "There are more dead than were caught. The row's count must include its dead."
-            mapped.inquiry.error("too-many-dead", message, mapped.at(index, "dead"))
-            deaths[index] = None
-    return deaths
 
 
 def _compare_with_sums(mapped: Mapped, sums: list[int]) -> None:

@@ -7,14 +7,17 @@ from uuid import UUID
 
 from django.utils import timezone
 
+from apps.ages.models import Sample
 from apps.imports.inquiry import Origin
 from apps.imports.kinds.base import Desk
-from apps.imports.kinds.catches.drafts import Catches, Fish, PassDraft
+from apps.imports.kinds.catches.drafts import Catches, Details, Fish, PassDraft
 from apps.imports.plan import Sourced, ids_in_order
+from apps.marks.models import Mark
 from apps.surveys.models import Catch, Pass
 
 KEEP, ADD, REPLACE = "keep", "add", "replace"
 _PASSES_A_QUERY = 300
+_NO_DETAILS = Details()
 
 
 def plan_records(catches: Catches, desk: Desk) -> None:
@@ -43,6 +46,8 @@ def plan_records(catches: Catches, desk: Desk) -> None:
             record.visit = draft.visit.record
             wanted.append((record, fish))
     desk.plan.streamed[Catch] += sum(len(fish) for _, fish in wanted)
+    for noted in (fish.details for _, of_pass in wanted for fish in of_pass if fish.details):
+        desk.plan.streamed.update({Mark: len(noted.marks), Sample: int(bool(noted.sample))})
     desk.plan.streams.append(lambda: _records(wanted))
 
 
@@ -65,39 +70,61 @@ def _records(wanted: list[tuple[Pass, list[Fish]]]) -> Iterator[Sourced]:
                 fate=fish.fate,
                 notes=fish.notes,
             )
-            yield record, Origin(fish.source, fish.row)
+            at = Origin(fish.source, fish.row)
+            if noted := fish.details:
+                record.sex, record.adipose_fin, record.injury, record.time = noted[1:5]
+            yield record, at
+            for mark in noted.marks if noted else ():
+                yield (
+                    Mark(
+                        id=next(ids),
+                        created_at=now,
+                        catch=record,
+                        kind=mark.kind,
+                        event=mark.event,
+                        entered=mark.entered,
+                    ),
+                    at,
+                )
+            if noted and noted.sample:
+                yield (
+                    Sample(
+                        visit=fishing_pass.visit, catch=record, kind=noted.sample[0], label=noted.sample[1]
+                    ),
+                    at,
+                )
 
 
 Likeness = tuple[Any, ...]
 
 
 def _stored_fish(pass_ids: list[UUID], desk: Desk) -> defaultdict[UUID, list[tuple[Likeness, UUID, bool]]]:
-    held = defaultdict(list)
-    names = (
-        "species",
-        "size_class",
-        "count",
-        "length_mm",
-        "weight_g",
-        "fate",
-        "fishing_pass",
-        "id",
-        "deleted_at",
-    )
-    rows = (
-        desk.plan.stored_or_struck_out(Catch).filter(fishing_pass__in=pass_ids).order_by().values_list(*names)
-    )
-    for species, size_class, *rest, pass_id, catch_id, deleted_at in rows:
-        held[pass_id].append(((species, size_class.casefold(), *rest), catch_id, not deleted_at))
+    held, codes = defaultdict(list), defaultdict(list)
+    marks = desk.plan.stored_or_struck_out(Mark).filter(catch__fishing_pass__in=pass_ids).exclude(code="")
+    for catch_id, code in marks.order_by().values_list("catch", "code"):
+        codes[catch_id].append(code)
+    rows = desk.plan.stored_or_struck_out(Catch).filter(fishing_pass__in=pass_ids).order_by()
+    names = ("species", "size_class", "count", "length_mm", "weight_g", "fate", "time")
+    for species, size_class, *rest, pass_id, catch_id, deleted_at in rows.values_list(
+        *names, "fishing_pass", "id", "deleted_at"
+    ):
+        likeness = (species, size_class.casefold(), *rest, tuple(sorted(codes.get(catch_id, ()))))
+        held[pass_id].append((likeness, catch_id, not deleted_at))
     return held
 
 
 def _likeness(fish: Fish) -> Likeness:
-    return fish.species.id, fish.size_class.casefold(), fish.number, fish.length_mm, fish.weight_g, fish.fate
+    noted = fish.details or _NO_DETAILS
+    codes = tuple(sorted(mark.code for mark in noted.marks if mark.code))
+    return (fish.species.id, fish.size_class.casefold(), *fish[2:6], noted.time, codes)
 
 
 def _not_yet_stored(draft: PassDraft, held: list[tuple[Likeness, UUID, bool]], desk: Desk) -> list[Fish]:
     """Each stored fish answers for one of the file's, so two of the same length stay two."""
+    if draft.is_reader:
+        # A read is its tag and time. The species may have become known since.
+        reads = {likeness[-2:] for likeness, _, _ in held}
+        return [fish for fish in draft.fish if _likeness(fish)[-2:] not in reads]
     unmatched = Counter(likeness for likeness, _, _ in held)
     matched: Counter[Likeness] = Counter()
     fresh = []
@@ -114,8 +141,10 @@ def _not_yet_stored(draft: PassDraft, held: list[tuple[Likeness, UUID, bool]], d
     # Stored fish that the file lacks, beside fish that the store lacks, may be the same ones corrected.
     if not others or not fresh:
         return fresh
-    listed = {fish.species.id for fish in draft.fish}
-    rivals = [row for row in others if row[0][0] in listed] if _are_other_species(draft, held) else others
+    rivals = [] if _are_other_species(draft, held) else others
+    # Fish with different tags are different fish.
+    tags = {_likeness(fish)[-1] for fish in fresh}
+    rivals = [row for row in rivals if not row[0][-1] or row[0][-1] in tags or () in tags]
     if not rivals:
         return fresh
     text = (

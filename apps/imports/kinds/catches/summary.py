@@ -13,6 +13,10 @@ MOST_PASS_COLUMNS = 8
 
 def summarise(catches: Catches, plan: Plan) -> None:
     drafts = [draft for draft in catches.all_passes() if draft.values.get("status") != Pass.Status.NOT_FISHED]
+    if reads := sum(len(draft.fish) for draft in drafts if draft.is_reader):
+        plan.totals["readings"] += reads
+    if not (drafts := [draft for draft in drafts if not draft.is_reader]):
+        return
     width = min(max((draft.number for draft in drafts), default=1), MOST_PASS_COLUMNS)
     by_species: defaultdict[tuple[str, ...], Counter[int]] = defaultdict(Counter)
     by_visit: defaultdict[tuple[str, ...], Counter[int]] = defaultdict(Counter)
@@ -22,14 +26,15 @@ def summarise(catches: Catches, plan: Plan) -> None:
         column, visit = min(draft.number, width), _visit_names(draft)
         caught: Counter[tuple[str, str]] = Counter()
         for fish in draft.fish:
-            caught[fish.species.name, fish.size_class] += fish.caught
+            caught[fish.species.name, fish.size_class] += catches.counted(fish)
             fates[fish.fate] += fish.number
         by_visit[visit][column] += caught.total()
         for (species, size_class), count in caught.items():
             by_species[species, size_class][column] += count
             in_detail[*visit, species, size_class][column] += count
     plan.totals["passes"] += len(drafts)
-    plan.totals["fish"] += fates.total() - fates[Catch.Fate.SEEN]
+    seen = 0 if catches.is_visual else fates[Catch.Fate.SEEN]
+    plan.totals["fish"] += fates.total() - seen
     passes = [f"Pass {number}" for number in range(1, width + 1)] if width > 1 else []
     if any(draft.number > width for draft in drafts):
         passes[-1] += " and later"
@@ -57,7 +62,7 @@ def summarise(catches: Catches, plan: Plan) -> None:
             tally("Fish by visit", ["Site", "Date", "Visit"], by_visit, 3),
             tally("Fish by visit and species", ["Site", "Date", "Visit", "Species", "Class"], in_detail, 3),
         ]
-    if seen := fates[Catch.Fate.SEEN]:
+    if seen:
         plan.inquiry.note(
             "seen-only", f"{seen:,} fish were seen and not caught. They are stored, but are not catch."
         )

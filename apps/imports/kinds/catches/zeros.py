@@ -14,12 +14,13 @@ ZERO, NOT_MADE, NOT_SOUGHT = "zero", "not-made", "not-sought"
 def settle_zeros(catches: Catches, inquiry: Inquiry) -> None:
     for visit, passes in catches.passes.items():
         _set_aside_passes_not_made(visit, passes, catches, inquiry)
-    if catches.design == Design.REMOVAL:
+    if catches.design == Design.REMOVAL and not inquiry.is_open("pass-column"):
         for visit, passes in catches.passes.items():
             _fill_gaps(visit, passes, catches, inquiry)
         _even_out(catches, inquiry)
         _look_at_catches(catches, inquiry)
-    _settle_species_sought(catches, inquiry)
+    if catches.design != Design.TAGGING:
+        _settle_species_sought(catches, inquiry)
 
 
 def _set_aside_passes_not_made(
@@ -105,7 +106,7 @@ def _look_at_catches(catches: Catches, inquiry: Inquiry) -> None:
     writes_zeros = _writes_zeros(catches)
     for visit, passes in catches.passes.items():
         drafts = [passes[number] for number in sorted(passes)]
-        caught = [sum(fish.caught for fish in draft.fish) for draft in drafts]
+        caught = [sum(catches.counted(fish) for fish in draft.fish) for draft in drafts]
         if len(caught) > 1 and caught[-1] > caught[0]:
             message = f"The catch at {visit} does not fall: {', '.join(map(str, caught))}."
             inquiry.warn("no-depletion", message, drafts[-1].at._replace(column="", value=None))

@@ -1,0 +1,317 @@
+"""Flow, stage and temperature over time: USGS RDB files, HOBO loggers, and plain tables."""
+
+import re
+from collections import defaultdict
+from datetime import UTC, datetime, timedelta
+from itertools import pairwise
+from statistics import fmean
+from typing import NamedTuple
+
+from apps.datasets.models import Readings, Series
+from apps.imports import units, vocabulary
+from apps.imports.kinds.base import Desk, Kind
+from apps.imports.mapped import IGNORE, Mapped
+from apps.imports.plan import Tally
+from apps.imports.vocabulary import Field
+from fishproj.tables import dates
+from fishproj.tables.sheet import Sheet, squash
+
+DISCHARGE, TEMPERATURE, STAGE = QUANTITIES = tuple(quantity.value for quantity in Series.Quantity)
+USGS, HOBO = "usgs-rdb", "hobo"
+# A stream is neither colder nor warmer than this, so the logger was in the air.
+WATER_LIMITS_C = (-1, 35)
+OUT_OF_WATER = "out-of-water"
+
+FIELDS = (
+    Field("date", "Date, or date and time", f"{vocabulary.DATE.synonyms} time{{,stamp}} datetime*"),
+    Field("time", "Time of day", "time clock"),
+    Field(
+        "site",
+        "Gauge or logger",
+        f"{{gauge,gage,logger}}{{,id,no,number,name}} serial{{,no,number}} {vocabulary.SITE.synonyms}",
+    ),
+    Field(
+        DISCHARGE,
+        "Discharge",
+        "{,mean,daily,dailymean}{discharge,flow,streamflow,q} abfluss debit",
+        units.CUBIC_METRES_A_SECOND,
+        many=True,
+    ),
+    Field(
+        TEMPERATURE,
+        "Water temperature",
+        "{,mean}{water,,stream}{temperature,temp} wtemp",
+        units.CELSIUS,
+        many=True,
+    ),
+    Field(STAGE, "Stage", "stage {gage,gauge}height {water,}level", units.SMALL_METRES, many=True),
+    Field("flag", "Qualifier", "qualifier flag quality"),
+)
+_PARAMETERS = {
+    "00060": (DISCHARGE, "cfs"),
+    "00065": (STAGE, "ft"),
+    "00010": (TEMPERATURE, "c"),
+    "00011": (TEMPERATURE, "f"),
+}
+_STATISTICS = {"00001": "daily greatest", "00002": "daily least", "00003": "daily mean"}
+_USGS_VALUE = re.compile(r"(?:\w+?_)?(000\d\d)(?:_(\d{5}))?")
+_ZONE_HOURS = {"A": -4, "E": -5, "C": -6, "M": -7, "P": -8, "AK": -9, "H": -10}
+_LABELS = {DISCHARGE: "m³/s", TEMPERATURE: "°C", STAGE: "m"}
+
+
+class Reading(NamedTuple):
+    time: datetime
+    value: float
+    flag: str
+    index_in_sheet: int
+
+
+def _is_hobo(sheet: Sheet) -> bool:
+    return any(
+        re.search(r"LGR S/N|^Date.?Time, ?GMT|^Ch: ?\d", name, re.IGNORECASE) for name in sheet.columns
+    )
+
+
+def _published(sheet: Sheet) -> dict[str, str]:
+    fields = dict.fromkeys(map(squash, sheet.columns), IGNORE)
+    if {"agencycd", "siteno", "datetime"} <= fields.keys():
+        sheet.format = USGS
+        values = {name: found[1] for name in sheet.columns if (found := _USGS_VALUE.fullmatch(name))}
+        fields |= {squash(name): _PARAMETERS[code][0] for name, code in values.items() if code in _PARAMETERS}
+        return fields | {"siteno": "site", "datetime": "date"}
+    if not _is_hobo(sheet):
+        return {}
+    sheet.format = HOBO
+    for key in fields:
+        named = re.match(r"(?:ch\d+)?(?:water)?(date|time|temp)", key)
+        fields[key] = {"date": "date", "time": "time", "temp": TEMPERATURE}[named[1]] if named else IGNORE
+    return fields
+
+
+def _fits(mapped: Mapped, desk: Desk) -> bool:
+    if mapped.sheet.format in (USGS, HOBO):
+        return True
+    others = [
+        field
+        for field in vocabulary.VISIT
+        if field.name in ("visit", "crew", "site_length", "width", "area", "end_time")
+    ]
+    others += [vocabulary.SPECIES, vocabulary.COUNT, vocabulary.LENGTH, vocabulary.TAG]
+    is_fieldwork = any(field.rank(name) is not None for name in mapped.unread for field in others)
+    is_dense = len(mapped.unread) < 4 and (
+        "site" not in mapped or len(mapped) > 20 * len(mapped.distinct("site"))
+    )
+    is_dense = is_dense or squash(mapped.column("site")).startswith(("gauge", "gage", "logger"))
+    return "date" in mapped and mapped.has_any(*QUANTITIES) and is_dense and not is_fieldwork
+
+
+def _plan(sheets: list[Mapped], desk: Desk) -> None:
+    known = {series.name.casefold(): series for series in desk.plan.stored(Series)}
+    planned: defaultdict[Series, dict[datetime, tuple[float, str]]] = defaultdict(dict)
+    rows: list[list[str | int | None]] = []
+    for mapped in sheets:
+        times, offset = _times(mapped)
+        gauges = mapped.texts("site", 60)
+        for column, quantity in (pair for pair in mapped.meanings.items() if pair[1] in QUANTITIES):
+            for gauge, readings in _readings(mapped, quantity, column, times, gauges).items():
+                instrument = gauge or _serial(mapped, column)
+                name = _name(mapped, quantity, column, instrument)
+                if name.casefold() not in known:
+                    river = desk.inquiry.given("river")
+                    series = Series(
+                        name=name, quantity=quantity, instrument=instrument, utc_offset_minutes=offset
+                    )
+                    series.river = desk.places.river(river, mapped.at()) if river else None
+                    known[name.casefold()] = desk.plan.add(series, mapped.at(column=column))
+                series = known[name.casefold()]
+                if series.quantity != quantity:
+                    desk.inquiry.error(
+                        "series-differs",
+                        f"The series “{series}” holds another quantity. Give another name.",
+                        mapped.at(column=column),
+                    )
+                _check(mapped, column, readings)
+                _merge(series, readings, offset, planned[series], mapped, desk)
+                values = [reading.value for reading in readings]
+                span = [f"{one.time:%Y-%m-%d %H:%M}" for one in (readings[0], readings[-1])]
+                figures = [f"{figure:,.3f}" for figure in (min(values), fmean(values), max(values))]
+                rows.append([f"{name} ({_LABELS[quantity]})", *span, *figures, len(readings)])
+                desk.plan.totals["readings"] += len(readings)
+    desk.plan.tallies.append(
+        Tally("Series", ["Series", "From", "To", "Least", "Mean", "Greatest", "Readings"], rows, 4)
+    )
+
+
+def _times(mapped: Mapped) -> tuple[list[datetime | None], int | None]:
+    """By one fixed offset, which is returned in minutes if the file states it."""
+    if "date" not in mapped:
+        mapped.inquiry.error("no-date", "No column gives the date of each reading.", mapped.at())
+    moments = mapped.moments("date")
+    mapped.require("date", moments)
+    if "time" in mapped:
+        clocks = mapped.times("time")
+        moments = [
+            datetime.combine(day, clock) if day and clock else None
+            for day, clock in zip(moments, clocks, strict=True)
+        ]
+    heading = f"{mapped.column('date')} {mapped.column('time')}"
+    stated = re.search(r"(GMT|UTC) ?([+-](0?\d|1[0-4])(:[0-5]\d)?)?|\b[A-Z]{1,2}[SD]T\b", heading)
+    zones = mapped.sheet.columns.get("tz_cd") or [stated[0] if stated else ""] * len(mapped)
+    hours = {zone: _offset(zone) for zone in set(zones)}
+    offsets = [
+        moment.utcoffset() if moment and moment.tzinfo else hours[zone]
+        for moment, zone in zip(moments, zones, strict=True)
+    ]
+    # Summer time is the greater offset, so the least is the standard one.
+    standard = min((offset for offset in offsets if offset is not None), default=None)
+    if standard is not None and not -12 <= standard / timedelta(hours=1) <= 14:
+        standard = None
+    local = [
+        moment.replace(tzinfo=None, microsecond=0)
+        - (timedelta() if offset is None or standard is None else offset - standard)
+        if moment
+        else None
+        for moment, offset in zip(moments, offsets, strict=True)
+    ]
+    return local, None if standard is None else standard // timedelta(minutes=1)
+
+
+def _offset(zone: str) -> timedelta | None:
+    if re.fullmatch(r"(GMT|UTC) ?([+-](0?\d|1[0-4])(:[0-5]\d)?)?", zone):
+        return dates.read_offset(zone).utcoffset(datetime.now(UTC))
+    found = re.fullmatch(r"([A-Z]{1,2})([SD])T", zone)
+    return (
+        timedelta(hours=_ZONE_HOURS[found[1]] + (found[2] == "D"))
+        if found and found[1] in _ZONE_HOURS
+        else None
+    )
+
+
+def _readings(
+    mapped: Mapped, quantity: str, column: str, times: list[datetime | None], gauges: list[str]
+) -> dict[str, list[Reading]]:
+    if not mapped.distinct(column=column):
+        return {}
+    if mapped.sheet.format == USGS and (code := _USGS_VALUE.fullmatch(column)) and code[1] in _PARAMETERS:
+        mapped.fix_unit(quantity, _PARAMETERS[code[1]][1], column=column)
+    elif degrees := re.search(r"[°º*]\s?([CF])\b", column):
+        mapped.fix_unit(quantity, degrees[1].lower(), column=column)
+    elif quantity == TEMPERATURE:
+        is_warm = min(mapped.figures(column).values(), default=0) > 30
+        mapped.unit(quantity, column=column, sure=not is_warm, likely="f" if is_warm else "c")
+    else:
+        mapped.unit(quantity, column=column, sure=False)
+    values = mapped.measures(quantity, column=column, positive=False)
+    flags = mapped.texts("flag", 60, column=f"{column}_cd" if f"{column}_cd" in mapped.sheet.columns else "")
+    if f"{column}_cd" in mapped.sheet.columns:
+        mapped.superseded[f"{column}_cd"] = "flag"
+    found: defaultdict[str, dict[datetime, Reading]] = defaultdict(dict)
+    for index, (time, value, flag) in enumerate(zip(times, values, flags, strict=True)):
+        if time is None or value is None:
+            continue
+        if quantity == TEMPERATURE and not WATER_LIMITS_C[0] <= value <= WATER_LIMITS_C[1]:
+            flag = flag or OUT_OF_WATER
+        first = found[gauges[index]].setdefault(time, Reading(time, value, flag, index))
+        if first.value != value:
+            message = (
+                f"Row {mapped.at(first.index_in_sheet).row} is for the same time, and is the one that "
+                "is kept."
+            )
+            mapped.inquiry.warn("same-time", message, mapped.at(index, column=column))
+    if empty := values.count(None):
+        mapped.inquiry.note(
+            "no-reading", f"{empty:,} of the {len(mapped):,} rows have no reading.", mapped.at(column=column)
+        )
+    return {gauge: sorted(readings.values()) for gauge, readings in found.items()}
+
+
+def _serial(mapped: Mapped, column: str) -> str:
+    found = re.search(
+        r"(?:S/N|Serial Number):? ?(\d{1,60})", " ".join((column, *mapped.sheet.preamble)), re.IGNORECASE
+    )
+    return found[1] if found else ""
+
+
+def _name(mapped: Mapped, quantity: str, column: str, instrument: str) -> str:
+    code = _USGS_VALUE.fullmatch(column) if mapped.sheet.format == USGS else None
+    what = f"{_STATISTICS.get(code[2], '')} {quantity}".strip() if code else quantity
+    alike = [other for other in mapped.columns(quantity) if not code or other.endswith(column[-6:])]
+    what += f" {alike.index(column) + 1}" if len(alike) > 1 else ""
+    where = (
+        f"USGS {instrument}"
+        if code
+        else f"Logger {instrument}"
+        if mapped.sheet.format == HOBO and instrument
+        else instrument
+    )
+    usual = f"{where or mapped.source.rsplit('.', 1)[0][:80]} {what}"
+    key = mapped.key("series", f"{instrument} {what}".strip())
+    return mapped.inquiry.ask(
+        key, "What is the series called? A name that the project has adds to that series.", assumed=usual
+    )[:120]
+
+
+def _check(mapped: Mapped, column: str, readings: list[Reading]) -> None:
+    for code, flagged, message in (
+        (
+            OUT_OF_WATER,
+            [one for one in readings if one.flag == OUT_OF_WATER],
+            "No stream is this cold or this warm, so the logger seems to have been out of the "
+            "water. It is flagged.",
+        ),
+        (
+            "provisional",
+            [one for one in readings if mapped.sheet.format == USGS and "P" in one.flag.split(":")],
+            "This is provisional, and the USGS may revise it.",
+        ),
+    ):
+        if flagged:
+            text = f"{message} Readings like this: {len(flagged):,}."
+            mapped.inquiry.warn(code, text, mapped.at(flagged[0].index_in_sheet, column=column))
+    steps = [(later.time - earlier.time, later) for earlier, later in pairwise(readings)]
+    usual = sorted(step for step, _ in steps)[len(steps) // 2] if steps else timedelta()
+    for step, later in steps:
+        if step > max(3 * usual, timedelta(days=1)):
+            message = f"There is a gap of {step / timedelta(days=1):.0f} days before this reading."
+            mapped.inquiry.warn("gap", message, mapped.at(later.index_in_sheet, "date"))
+
+
+def _merge(
+    series: Series,
+    readings: list[Reading],
+    offset: int | None,
+    held: dict[datetime, tuple[float, str]],
+    mapped: Mapped,
+    desk: Desk,
+) -> None:
+    """Plan the readings that the series lacks, and those that the file revises."""
+    if series.version and not held:
+        trace = series.trace()
+        held |= dict(
+            zip(
+                trace.times.tolist(),
+                zip(trace.values.tolist(), trace.flags.tolist(), strict=True),
+                strict=True,
+            )
+        )
+    shift = timedelta(
+        minutes=0
+        if offset is None or series.utc_offset_minutes is None
+        else series.utc_offset_minutes - offset
+    )
+    fresh = [
+        (one.time + shift, one) for one in readings if held.get(one.time + shift) != (one.value, one.flag)
+    ]
+    if revised := [one for time, one in fresh if time in held and held[time][0] != one.value]:
+        message = (
+            f"{len(revised):,} readings, from this one on, differ from those that “{series}” has. "
+            "The file's will stand."
+        )
+        desk.inquiry.warn("readings-revised", message, mapped.at(revised[0].index_in_sheet))
+    held |= {time: (one.value, one.flag) for time, one in fresh}
+    first_of_month = {time.date().replace(day=1): one.index_in_sheet for time, one in reversed(fresh)}
+    for block in Readings.of(series, [(time, one.value, one.flag) for time, one in fresh]):
+        desk.plan.add(block, mapped.at(first_of_month[block.month]))
+
+
+KIND = Kind("series", "Flow, stage or temperature over time", FIELDS, _fits, _plan, _published)

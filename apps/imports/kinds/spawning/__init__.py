@@ -1,0 +1,1 @@
+"""Redds and carcasses. Each counts once, however often it is seen."""

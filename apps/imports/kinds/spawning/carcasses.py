@@ -1,0 +1,161 @@
+"""Carcasses: one row for each, or for a tally of like ones. A tag that comes again is a recovery."""
+
+from collections import Counter
+from datetime import date
+from typing import Any
+
+from apps.ages.models import Sample
+from apps.imports import sizes, traits, vocabulary
+from apps.imports.kinds.base import Desk, Kind
+from apps.imports.kinds.spawning import lasting
+from apps.imports.mapped import TRUTHS, Mapped
+from apps.imports.plan import Tally
+from apps.imports.positions import read_positions
+from apps.imports.tags import read_tags
+from apps.imports.vocabulary import Field
+from apps.spawning.models import Carcass, CarcassSighting
+from fishproj.tables.sheet import squash
+
+Action = CarcassSighting.Action
+
+_SAMPLES = {
+    Sample.Kind.SCALES.value: Field(
+        "scales", "Whether scales were taken", "scale{,s}{,taken,collected,sample}"
+    ),
+    Sample.Kind.OTOLITH.value: Field("otolith", "Whether otoliths were taken", "otolith*"),
+    Sample.Kind.TISSUE.value: Field(
+        "tissue", "Whether tissue was taken", "{tissue,dna,genetic,genetics}{,taken,collected,sample} tis*"
+    ),
+    Sample.Kind.HEAD.value: Field(
+        "head", "Whether the head was taken", "head{,taken,tak,collected,retained}"
+    ),
+}
+FIELDS = (
+    Field(
+        "carcass", "Carcass's number or name", "carcass{id,no,number,name,code} carcass fish{id,no,number}"
+    ),
+    Field("count", "Number of carcasses", "{n,no,num,number,total,}{,of}carcasses carcasscount count n"),
+    Field("tag", "Carcass tag", "{carcass,disc,disk,jaw,}tag{,id,no,number,code,applied}"),
+    Field("pit", "PIT code", "pit{,tag}{,id,code,no,number}"),
+    Field("action", "What was done with it", "action disposition fate"),
+    Field("chopped", "Whether it was chopped", "chop{,ped}"),
+    Field("freshness", "Fresh or decayed", "{carcass,}condition freshness decay"),
+    Field("spawned", "Whether it had spawned", "spawn{ed,status,condition} spawning{status,condition}"),
+    Field("eggs", "Eggs retained (%)", "{egg,eggs}{retention,retained}{,pct,percent}"),
+    Field("sample", "Sample's envelope or vial", f"sample{{id,no,number}} {traits.SAMPLE.synonyms}"),
+    *_SAMPLES.values(),
+    vocabulary.LENGTH,
+    *(field for field in vocabulary.VISIT if field.name not in ("site_length", "width", "area")),
+    vocabulary.SPECIES,
+    traits.SEX,
+    traits.ADIPOSE,
+    traits.CLIPPED,
+    vocabulary.NOTES,
+)
+_ACTIONS = traits.meanings(
+    tagged="tagged tag marked new",
+    recovered="recovered recovery recaptured recapture recap",
+    chopped="chopped chop cut removed",
+    left="left untagged",
+)
+_FRESHNESS = traits.meanings(
+    fresh="fresh f cleareye",
+    decayed="decayed nonfresh notfresh nf d old rotten decomposed",
+    skeleton="skeleton skel s skin",
+)
+_SPAWNED = traits.meanings(
+    yes="spawned spent yes y true",
+    partly="partly partial partially partiallyspawned",
+    no="unspawned notspawned prespawn green no n false",
+)
+
+
+def _fits(mapped: Mapped, _: Desk) -> bool:
+    is_named = any(
+        "carcass" in squash(mapped.column(field)) for field in ("carcass", "count", "tag", "freshness")
+    )
+    return is_named or (
+        lasting.is_titled(mapped, "carcass") and mapped.has_any("sex", "length", "tag", "spawned", "count")
+    )
+
+
+def _plan(sheets: list[Mapped], desk: Desk) -> None:
+    register = lasting.Register(Carcass, CarcassSighting, desk)
+    for carcass in register.stored:
+        register.know(carcass, carcass.tag.casefold(), _likeness(carcass))
+    for mapped in sheets:
+        _read(mapped, desk, register)
+    register.warn_of_rivals("carcasses")
+    desk.plan.totals["carcasses"] += sum(carcass.count for carcass in register.in_files)
+    counts: Counter[tuple[str, ...]] = Counter()
+    for one in register.in_files:
+        counts[str(one.species or "Not known"), one.sex or "not known", one.adipose_fin or "not known"] += (
+            one.count
+        )
+    rows: list[list[str | int | None]] = [[*key, count] for key, count in sorted(counts.items())]
+    desk.plan.tallies.append(Tally("Carcasses", ["Species", "Sex", "Adipose fin", "Carcasses"], rows))
+
+
+def _likeness(carcass: Carcass) -> tuple[Any, ...]:
+    return (
+        carcass.visit_id,
+        carcass.species_id,
+        carcass.name.casefold(),
+        carcass.count,
+        carcass.sex,
+        carcass.length_mm,
+    )
+
+
+def _read(mapped: Mapped, desk: Desk, register: lasting.Register[Carcass]) -> None:
+    visits, species = lasting.visits_of(mapped, desk), lasting.species_of(mapped, desk)
+    positions, lengths = read_positions(mapped), sizes.read_lengths(mapped, species)
+    columns: dict[str, list[Any]] = {
+        "species": species,
+        "name": mapped.texts("carcass", 60),
+        "count": [1 if count is None else count for count in mapped.whole_numbers("count")],
+        "tag": [tag.code if tag else "" for tag in read_tags(mapped, "tag")],
+        "pit_code": [tag.code if tag else "" for tag in read_tags(mapped, "pit")],
+        "sex": [sex or "" for sex in mapped.choices("sex", traits.SEXES)],
+        "adipose_fin": [fin or "" for fin in traits.read_adipose_fins(mapped)],
+        "spawned": [state or "" for state in mapped.choices("spawned", _SPAWNED)],
+        "egg_retention_percent": mapped.measures("eggs", positive=False),
+        "length_mm": lengths,
+        "length_kind": [sizes.length_kind(mapped.column("length")) if length else "" for length in lengths],
+        "latitude": [position and position[0] for position in positions],
+        "longitude": [position and position[1] for position in positions],
+        "notes": mapped.notes(),
+    }
+    actions, chopped = mapped.choices("action", _ACTIONS, level="error"), mapped.flags("chopped")
+    freshness, labels = mapped.choices("freshness", _FRESHNESS), mapped.texts("sample", 60)
+    taken = {kind: mapped.convert(field.name, _was_taken) for kind, field in _SAMPLES.items()}
+    for index in sorted(
+        range(len(mapped)), key=lambda index: ((visit := visits[index]) and visit.record.date) or date.min
+    ):
+        if (visit := visits[index]) is None or not columns["count"][index]:
+            continue
+        new, at = (
+            Carcass(visit=visit.record, **{name: values[index] for name, values in columns.items()}),
+            mapped.at(index),
+        )
+        carcass = register.take(new, new.tag.casefold(), _likeness(new), visit, at)
+        is_first = carcass.visit_id == visit.record.id
+        usual = Action.LEFT if not new.tag else Action.TAGGED if is_first else Action.RECOVERED
+        action = Action.CHOPPED if chopped[index] else actions[index] or usual
+        if carcass is new and action == Action.RECOVERED:
+            mapped.inquiry.warn(
+                "recovery-without-tagging", "This recovery has no tagging before it.", mapped.at(index, "tag")
+            )
+        sighting = CarcassSighting(
+            visit=visit.record, carcass=carcass, action=action, freshness=freshness[index] or ""
+        )
+        if register.sight(carcass, sighting, visit, at):
+            for kind in (kind for kind, flags in taken.items() if flags[index]):
+                desk.plan.add(Sample(visit=visit.record, carcass=carcass, kind=kind, label=labels[index]), at)
+
+
+def _was_taken(text: str) -> bool:
+    return TRUTHS.get(squash(text), squash(text) not in ("none", "unknown"))
+
+
+KIND = Kind("carcasses", "Carcasses", FIELDS, _fits, _plan)
