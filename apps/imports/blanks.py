@@ -16,6 +16,7 @@ _TEXT_COLUMNS = (
     "Redd ID",
     "Carcass ID",
     "Sample ID",
+    "Scale ID",
     "Release ID",
 )
 
@@ -48,7 +49,7 @@ BLANKS = {
         "One row for each measured fish, and one with a count for the rest. "
         "For a pass with none, write NFC as the species.",
         f"{_VISIT}|{_SIZE}|Pass=1|Shock seconds=540|Species=Brown trout|Count=1|Fork length "
-        "(mm)=112|Weight (g)=15.8|Fate=released|Notes=",
+        "(mm)=112|Weight (g)=15.8|Fate=released|Scale ID=|Notes=",
     ),
     "snorkel": _blank(
         "Snorkel counts",
@@ -73,6 +74,12 @@ BLANKS = {
         "One row each time a carcass is handled. The action is tagged, recovered, chopped or left.",
         f"{_VISIT}|Carcass ID=C01|Tag=0417|Action=tagged|Species=Chinook salmon|Sex=female|Fork "
         "length (mm)=780|Condition=fresh|Spawned=yes|Adipose fin=present|Notes=",
+    ),
+    "ages": _blank(
+        "Ages",
+        "One row for each reading of a sample that the project has. "
+        "With no reader, the age is the final one.",
+        "Sample ID=24-017|Reader=|Age=3",
     ),
     "trap-trials": _blank(
         "Trap efficiency trials",

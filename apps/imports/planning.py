@@ -12,7 +12,7 @@ from apps.accounts.models import Project, Role, User
 from apps.imports import habits
 from apps.imports.clocks import set_clocks
 from apps.imports.inquiry import YES_OR_NO, Inquiry, Level, Origin
-from apps.imports.kinds import catches, datasets, frame, histories, series, trials
+from apps.imports.kinds import ages, catches, datasets, frame, histories, series, trials
 from apps.imports.kinds.base import Desk, Kind
 from apps.imports.kinds.spawning import carcasses, redds
 from apps.imports.mapped import Mapped
@@ -35,6 +35,7 @@ KINDS = {
         series.KIND,
         carcasses.KIND,
         redds.KIND,
+        ages.KIND,
         trials.KIND,
         datasets.KIND,
         catches.KIND,

@@ -36,7 +36,8 @@ CLIPS = (
 SAMPLE = Field(
     "sample",
     "Sample's envelope or vial",
-    "{scale,scales,otolith,finray,envelope,vial,agesample}{,sample,card,envelope}{id,no,number,label} envelope",
+    "{scale,scales,otolith,finray,envelope,vial,agesample}"
+    "{,sample,card,envelope}{id,no,number,label} envelope",
 )
 
 

@@ -1,3 +1,5 @@
+from apps.imports import flow
+from apps.jobs.queue import run_pending
 from apps.surveys.models import Catch, Pass
 
 LONG = """site,date,passes,pass,species,life stage,count,area
@@ -25,3 +27,10 @@ def by_pass(site, **filters):
     passes = Pass.objects.filter(visit__site__name=site).order_by("visit__date", "number")
     caught = Catch.objects.exclude(fate="seen").filter(**filters)
     return [sum(catch.count for catch in caught.filter(fishing_pass=one)) for one in passes]
+
+
+def undo(upload, by=None):
+    flow.ask_to_undo(upload, by=by)
+    run_pending()
+    upload.refresh_from_db()
+    return upload

@@ -12,16 +12,9 @@ from apps.records import write
 from apps.rivers.models import Site
 from apps.surveys import review
 from apps.surveys.models import Catch, Pass, Survey, Visit
-from tests.imports.helpers import LONG, asked, by_pass, places
+from tests.imports.helpers import LONG, asked, by_pass, places, undo
 
 CORRECTED = LONG.replace(",30,", ",31,")
-
-
-def undo(upload, by=None):
-    flow.ask_to_undo(upload, by=by)
-    run_pending()
-    upload.refresh_from_db()
-    return upload
 
 
 @pytest.mark.parametrize(("answer", "first_pass"), [("keep", 42), ("replace", 43), ("add", 73)])

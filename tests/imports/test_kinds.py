@@ -5,14 +5,15 @@ from datetime import date, datetime, time
 
 import pytest
 
-from apps.ages.models import Sample
+from apps.ages.models import AgeReading, FinalAge, Sample
 from apps.datasets.models import Dataset, Series
 from apps.imports.blanks import BLANKS, workbook
+from apps.imports.models import Import
 from apps.marks.models import Mark
 from apps.rivers.models import Section, Site
 from apps.spawning.models import Carcass, Redd
 from apps.surveys.models import Catch, Visit
-from tests.imports.helpers import asked, places
+from tests.imports.helpers import asked, places, undo
 from tests.tables.workbooks import write_xlsx
 
 PTAGIS = """"Tag Code","Event Type Name","Event Site Code Value","Event Date Time Value","Event SRR Code","Mark Site Code Value","Mark Date MMDDYYYY","CTH Count"
@@ -200,6 +201,37 @@ def test_a_carcass_tag_that_comes_again_is_a_recovery(run):
     assert [one.action for one in carcass.sightings.order_by("visit__date")] == ["tagged", "chopped"]
 
 
+SCALED = "site,date,species,length mm,scale id,age\nA,2024-08-01,BNT,90,s1,\nA,2024-08-01,BNT,90,s2,\n"
+
+
+def final_ages():
+    return {age.sample.label: (age.years, age.basis) for age in FinalAge.objects.all()}
+
+
+def test_ages_filled_in_later_reach_the_stored_fish(run):
+    run(SCALED, design="catch-rate")
+    for _ in range(2):
+        run(SCALED.replace("s1,", "s1,0").replace("s2,", "s2,1"), design="catch-rate")
+
+    assert final_ages() == {"s1": (0, "recorded"), "s2": (1, "recorded")}
+    assert (Catch.objects.count(), Sample.objects.count()) == (2, 2)
+
+
+@pytest.mark.parametrize(
+    "readings",
+    ["sample,reader 1,reader 2\ns1,2,2\nS2,1,3\n", "sample,reader,age\ns1,a,2\ns1,b,2\ns2,a,1\ns2,b,3\n"],
+)
+def test_readings_that_agree_settle_an_age(run, readings):
+    run(readings, SCALED, design="catch-rate")
+
+    assert final_ages() == {"s1": (2, "readings")}
+    assert run(readings)["adds"] == []
+    assert AgeReading.objects.count() == 4
+    assert places(run("sample,age\ns1,2\ns9,1\n"), "unknown-sample") == [(3, "sample", "s9")]
+    assert undo(Import.objects.get()).failure == ""
+    assert not FinalAge.objects.exists()
+
+
 RDB = """# Data provided for site 01234500
 agency_cd\tsite_no\tdatetime\ttz_cd\t77_00060\t77_00060_cd
 5s\t15s\t20d\t6s\t14n\t10s
@@ -320,6 +352,7 @@ def test_fish_find_their_section_through_a_list_of_sites(run):
 def test_every_template_imports_with_its_example(run, tmp_path, name):
     blank = BLANKS[name]
     assert places(run(workbook(blank)), "no-rows")
+    run("site,date,species,length mm,scale id\nA,2020-08-01,BNT,90,24-017\n", design="catch-rate")
 
     outcome = run(
         write_xlsx(tmp_path / "filled.xlsx", {"Data": [blank.header, blank.example]}), design="removal"

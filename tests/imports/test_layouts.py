@@ -50,7 +50,8 @@ def test_layouts_of_one_catch(run, cast, table):
     assert Visit.objects.get().date == date(2024, 8, 1)
 
 
-PER_FISH = """local_name,date,sampling_method,pass_number,ef_seconds,voltage,frequency,species,length,weight,alive,pit_tag_id
+PER_FISH = """\
+local_name,date,sampling_method,pass_number,ef_seconds,voltage,frequency,species,length,weight,alive,pit_tag_id
 up1,2024-09-06T00:00:00Z,electrofishing,1,381,450,60,Rainbow Trout,87,7.4,TRUE,3DD.003E000001
 up1,2024-09-06T00:00:00Z,electrofishing,1,381,450,60,Rainbow  Trout,130,24,FALSE,
 up1,2024-09-06T00:00:00Z,visual observation,1,381,450,60,Rainbow Trout,150,,,

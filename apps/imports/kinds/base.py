@@ -2,6 +2,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
+from apps.imports.ageing import Laboratory
 from apps.imports.mapped import Mapped
 from apps.imports.places import Places
 from apps.imports.plan import Plan
@@ -33,6 +34,10 @@ class Desk:
         return self.visits.design(
             Design, assumed=(Design.REDD if self.holds("redds") else Design.CARCASS).value
         )
+
+    @cached_property
+    def laboratory(self) -> Laboratory:
+        return Laboratory(self.plan)
 
     @cached_property
     def visits(self) -> Visits:

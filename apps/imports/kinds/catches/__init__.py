@@ -69,8 +69,15 @@ def _refine(mapped: Mapped, desk: Desk) -> None:
         reassign(mapped, "area", None)
     if squash(mapped.column("pass")) == "run" and not mapped.figures(mapped.column("pass")):
         reassign(mapped, "pass", None)
-    if squash(mapped.column("size_class")) == "age" and "length" in mapped:
-        reassign(mapped, "size_class", None)
+    if "sample" not in mapped and (
+        mapped.has_any("count", "spread") or "+" in "".join(mapped.distinct("age"))
+    ):
+        # An age that a crew judges on the bank, such as 0+, is a class and not a reading of a sample.
+        reassign(mapped, "age", "size_class")
+    if not mapped.has_any("length", "sample") or any(
+        not mapped.holds_whole_numbers(name) for name in mapped.columns("reading")
+    ):
+        reassign(mapped, "reading", None)
     if "spread" not in mapped:
         reassign(mapped, "estimate", None)
     if "visit" in mapped and _is_finer_than_a_visit(mapped):

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from datetime import time
 
 from apps.ages.models import Sample
-from apps.imports import traits
+from apps.imports import ageing, traits
 from apps.imports.kinds.catches.drafts import Details, MarkDraft
 from apps.imports.mapped import TRUTHS, Mapped
 from apps.imports.tags import Tag, read_tags
@@ -15,7 +15,17 @@ from fishproj.tables.sheet import squash
 
 GIVEN, SEEN, LOST = (event.value for event in Mark.Event)
 TAG_FIELDS = ("tag", "decimal_tag", "second_tag", "tag_given", "tag_seen")
-_FIELDS = (*TAG_FIELDS, "mark_given", "mark_seen", "sex", "adipose", "clipped", "injury", "sample")
+_FIELDS = (
+    *TAG_FIELDS,
+    "mark_given",
+    "mark_seen",
+    "sex",
+    "adipose",
+    "clipped",
+    "injury",
+    "sample",
+    *(field.name for field in ageing.FIELDS),
+)
 _EVENTS = traits.meanings(
     given="mark marked m new n tagged tagging release released initial first capture c applied",
     seen=(
@@ -41,8 +51,14 @@ def read_details(mapped: Mapped) -> list[Details | None]:
     sexes, fins = mapped.choices("sex", traits.SEXES), traits.read_adipose_fins(mapped)
     injuries, labels, times = mapped.texts("injury", 100), mapped.texts("sample", 60), _times(mapped)
     sample_kind = next(
-        (kind.value for kind in Sample.Kind if squash(kind)[:5] in squash(mapped.column("sample"))), "scales"
+        (
+            kind.value
+            for kind in Sample.Kind
+            if squash(kind)[:5] in squash(mapped.column("sample") + mapped.column("age"))
+        ),
+        "scales",
     )
+    ages = ageing.read_ages(mapped)
     found: list[Details | None] = []
     for index in range(len(mapped)):
         marks = [
@@ -61,8 +77,10 @@ def read_details(mapped: Mapped) -> list[Details | None]:
                 name = "" if squash(texts[index]) in ("y", "yes", "true", "x") else texts[index]
                 marks.append(MarkDraft(kind, event, name, spelling(kind, name)))
         injury = "" if _NO_MARK.fullmatch(squash(injuries[index])) else injuries[index]
-        sample = (sample_kind, labels[index]) if labels[index] else None
-        details = Details(tuple(marks), sexes[index] or "", fins[index] or "", injury, times[index], sample)
+        sample = (sample_kind, labels[index]) if labels[index] or ages[index] else None
+        details = Details(
+            tuple(marks), sexes[index] or "", fins[index] or "", injury, times[index], sample, ages[index]
+        )
         found.append(details if any(details) or details.time is not None else None)
     return found
 

@@ -4,6 +4,7 @@ import datetime
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from apps.imports.ageing import Ages
 from apps.imports.inquiry import Origin
 from apps.imports.visits import VisitDraft
 from apps.rivers.models import Species
@@ -30,6 +31,7 @@ class Details(NamedTuple):
     time: datetime.time | None = None
     # Its kind and its label.
     sample: tuple[str, str] | None = None
+    ages: Ages | None = None
 
 
 class Fish(NamedTuple):

@@ -1,6 +1,6 @@
 """The columns of tables of passes and fish."""
 
-from apps.imports import traits, units, vocabulary
+from apps.imports import ageing, traits, units, vocabulary
 from apps.imports.vocabulary import Field
 
 PASS = Field(
@@ -45,7 +45,7 @@ FIELDS = (
         "size_class",
         "Life stage or size class",
         "{size,length}{class,code,bin,group,category,range} {,fish}{life,}stage "
-        "age{class,group} class stadium stade age",
+        "age{class,group} class stadium stade",
     ),
     vocabulary.COUNT,
     SPREAD,
@@ -106,6 +106,7 @@ FIELDS = (
     traits.CLIPPED,
     Field("injury", "Injury", "{,ef}injury"),
     traits.SAMPLE,
+    *ageing.FIELDS,
     Field("block_nets", "Block nets", "{block,stop}net{,s} enclosure netintegrity"),
     vocabulary.NOTES,
 )

@@ -1,8 +1,8 @@
 """Comparing the file's passes and fish with those stored, so that nothing is counted twice."""
 
-from collections import Counter, defaultdict
+from collections import Counter, defaultdict, deque
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, cast
 from uuid import UUID
 
 from django.utils import timezone
@@ -21,78 +21,89 @@ _NO_DETAILS = Details()
 
 
 def plan_records(catches: Catches, desk: Desk) -> None:
-    drafts = catches.all_passes()
+    drafts, plan = catches.all_passes(), desk.plan
     stored: dict[tuple[UUID, int], Pass] = {}
     if any(visit.record.version for visit in catches.passes):
-        rows = desk.plan.stored_or_struck_out(Pass)
-        stored = {(one.visit_id, one.number): one for one in sorted(rows, key=lambda one: not one.deleted_at)}
-    wanted: list[tuple[Pass, list[Fish]]] = []
+        rows = sorted(plan.stored_or_struck_out(Pass), key=lambda one: not one.deleted_at)
+        stored = {(one.visit_id, one.number): one for one in rows}
+    wanted: list[tuple[Pass, Fish]] = []
     for start in range(0, len(drafts), _PASSES_A_QUERY):
-        batch = [
-            (draft, stored.get((draft.visit.record.id, draft.number)))
+        batch = {
+            draft: stored.get((draft.visit.record.id, draft.number))
             for draft in drafts[start : start + _PASSES_A_QUERY]
-        ]
-        held = _stored_fish([record.id for _, record in batch if record], desk)
-        for draft, record in batch:
-            fish = _not_yet_stored(draft, held[record.id], desk) if record else draft.fish
-            if (record and not fish) or not desk.visits.may_add_to(draft.visit):
+        }
+        held = _stored_fish([record.id for record in batch.values() if record], desk)
+        for draft, record in batch.items():
+            fresh = _not_yet_stored(draft, held[record.id], desk) if record else draft.fish
+            if (record and not fresh) or not desk.visits.may_add_to(draft.visit):
                 continue
             if record and record.deleted_at:
                 message = (
                     f"{draft} was imported before, and someone has deleted it. Bring it back to add to it."
                 )
                 desk.inquiry.error("pass-deleted", message, draft.at)
-            record = record or desk.plan.add(Pass(number=draft.number, **draft.values), draft.at)
+            record = record or plan.add(Pass(number=draft.number, **draft.values), draft.at)
             record.visit = draft.visit.record
-            wanted.append((record, fish))
-    desk.plan.streamed[Catch] += sum(len(fish) for _, fish in wanted)
-    for noted in (fish.details for _, of_pass in wanted for fish in of_pass if fish.details):
-        desk.plan.streamed.update({Mark: len(noted.marks), Sample: int(bool(noted.sample))})
-    desk.plan.streams.append(lambda: _records(wanted))
+            wanted += [(record, fish) for fish in fresh if not (fish.details and fish.details.sample)]
+            # A fish with a sample is made at once, as a list of ages may have to find it.
+            sampled = [(record, fish) for fish in fresh if fish.details and fish.details.sample]
+            for made, at in _records(sampled):
+                plan.add(made, at)
+            for (catch, _), (_, fish) in zip(
+                plan.new[Catch][-len(sampled) :] if sampled else (), sampled, strict=True
+            ):
+                _plan_sample(cast(Catch, catch), fish, desk)
+    plan.streamed.update(
+        {Catch: len(wanted), Mark: sum(len(fish.details.marks) for _, fish in wanted if fish.details)}
+    )
+    plan.streams.append(lambda: _records(wanted))
 
 
-def _records(wanted: list[tuple[Pass, list[Fish]]]) -> Iterator[Sourced]:
+def _records(wanted: list[tuple[Pass, Fish]]) -> Iterator[Sourced]:
     ids, now = ids_in_order(), timezone.now()
-    for fishing_pass, of_pass in wanted:
-        for fish in of_pass:
-            record = Catch(
-                id=next(ids),
-                created_at=now,
-                updated_at=now,
-                fishing_pass=fishing_pass,
-                species=fish.species,
-                size_class=fish.size_class,
-                count=fish.number,
-                count_is_estimated=fish.is_estimated,
-                length_mm=fish.length_mm,
-                length_kind=fish.length_kind,
-                weight_g=fish.weight_g,
-                fate=fish.fate,
-                notes=fish.notes,
+    for fishing_pass, fish in wanted:
+        noted, at = fish.details or _NO_DETAILS, Origin(fish.source, fish.row)
+        catch = Catch(
+            id=next(ids),
+            created_at=now,
+            updated_at=now,
+            fishing_pass=fishing_pass,
+            species=fish.species,
+            size_class=fish.size_class,
+            count=fish.number,
+            count_is_estimated=fish.is_estimated,
+            length_mm=fish.length_mm,
+            length_kind=fish.length_kind,
+            weight_g=fish.weight_g,
+            fate=fish.fate,
+            notes=fish.notes,
+            sex=noted.sex,
+            adipose_fin=noted.adipose_fin,
+            injury=noted.injury,
+            time=noted.time,
+        )
+        yield catch, at
+        for mark in noted.marks:
+            yield (
+                Mark(
+                    id=next(ids),
+                    created_at=now,
+                    catch=catch,
+                    kind=mark.kind,
+                    event=mark.event,
+                    entered=mark.entered,
+                ),
+                at,
             )
-            at = Origin(fish.source, fish.row)
-            if noted := fish.details:
-                record.sex, record.adipose_fin, record.injury, record.time = noted[1:5]
-            yield record, at
-            for mark in noted.marks if noted else ():
-                yield (
-                    Mark(
-                        id=next(ids),
-                        created_at=now,
-                        catch=record,
-                        kind=mark.kind,
-                        event=mark.event,
-                        entered=mark.entered,
-                    ),
-                    at,
-                )
-            if noted and noted.sample:
-                yield (
-                    Sample(
-                        visit=fishing_pass.visit, catch=record, kind=noted.sample[0], label=noted.sample[1]
-                    ),
-                    at,
-                )
+
+
+def _plan_sample(catch: Catch, fish: Fish, desk: Desk) -> None:
+    if fish.details and fish.details.sample:
+        kind, label = fish.details.sample
+        wanted = Sample(visit=catch.fishing_pass.visit, catch=catch, kind=kind, label=label)
+        sample = desk.laboratory.sample(wanted, Origin(fish.source, fish.row))
+        if fish.details.ages:
+            desk.laboratory.age(sample, fish.details.ages)
 
 
 Likeness = tuple[Any, ...]
@@ -103,7 +114,7 @@ def _stored_fish(pass_ids: list[UUID], desk: Desk) -> defaultdict[UUID, list[tup
     marks = desk.plan.stored_or_struck_out(Mark).filter(catch__fishing_pass__in=pass_ids).exclude(code="")
     for catch_id, code in marks.order_by().values_list("catch", "code"):
         codes[catch_id].append(code)
-    rows = desk.plan.stored_or_struck_out(Catch).filter(fishing_pass__in=pass_ids).order_by()
+    rows = desk.plan.stored_or_struck_out(Catch).filter(fishing_pass__in=pass_ids)
     names = ("species", "size_class", "count", "length_mm", "weight_g", "fate", "time")
     for species, size_class, *rest, pass_id, catch_id, deleted_at in rows.values_list(
         *names, "fishing_pass", "id", "deleted_at"
@@ -125,19 +136,25 @@ def _not_yet_stored(draft: PassDraft, held: list[tuple[Likeness, UUID, bool]], d
         # A read is its tag and time. The species may have become known since.
         reads = {likeness[-2:] for likeness, _, _ in held}
         return [fish for fish in draft.fish if _likeness(fish)[-2:] not in reads]
-    unmatched = Counter(likeness for likeness, _, _ in held)
-    matched: Counter[Likeness] = Counter()
-    fresh = []
+    unmatched: defaultdict[Likeness, deque[tuple[UUID, bool]]] = defaultdict(deque)
+    for likeness, catch_id, is_live in held:
+        unmatched[likeness].append((catch_id, is_live))
+    fresh, sampled = [], {}
     for fish in draft.fish:
-        if matched[likeness := _likeness(fish)] < unmatched[likeness]:
-            matched[likeness] += 1
+        if alike := unmatched.get(_likeness(fish)):
+            catch_id, _ = alike.popleft()
+            if fish.details and fish.details.sample:
+                sampled[catch_id] = fish
         else:
             fresh.append(fish)
-    others = []
-    for likeness, catch_id, is_live in sorted(held, key=lambda row: not row[2]):
-        matched[likeness] -= 1
-        if matched[likeness] < 0 and is_live:
-            others.append((likeness, catch_id))
+    # Ages come back from the laboratory months later, often in the same spreadsheet.
+    for catch in (
+        Catch.objects.filter(id__in=sampled).select_related("fishing_pass__visit") if sampled else ()
+    ):
+        _plan_sample(catch, sampled[catch.id], desk)
+    others = [
+        (likeness, catch_id) for likeness, rows in unmatched.items() for catch_id, is_live in rows if is_live
+    ]
     # Stored fish that the file lacks, beside fish that the store lacks, may be the same ones corrected.
     if not others or not fresh:
         return fresh

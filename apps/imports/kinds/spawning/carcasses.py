@@ -5,7 +5,7 @@ from datetime import date
 from typing import Any
 
 from apps.ages.models import Sample
-from apps.imports import sizes, traits, vocabulary
+from apps.imports import ageing, sizes, traits, vocabulary
 from apps.imports.kinds.base import Desk, Kind
 from apps.imports.kinds.spawning import lasting
 from apps.imports.mapped import TRUTHS, Mapped
@@ -44,6 +44,7 @@ FIELDS = (
     Field("eggs", "Eggs retained (%)", "{egg,eggs}{retention,retained}{,pct,percent}"),
     Field("sample", "Sample's envelope or vial", f"sample{{id,no,number}} {traits.SAMPLE.synonyms}"),
     *_SAMPLES.values(),
+    *ageing.FIELDS[:3],
     vocabulary.LENGTH,
     *(field for field in vocabulary.VISIT if field.name not in ("site_length", "width", "area")),
     vocabulary.SPECIES,
@@ -128,7 +129,9 @@ def _read(mapped: Mapped, desk: Desk, register: lasting.Register[Carcass]) -> No
     }
     actions, chopped = mapped.choices("action", _ACTIONS, level="error"), mapped.flags("chopped")
     freshness, labels = mapped.choices("freshness", _FRESHNESS), mapped.texts("sample", 60)
+    ages = ageing.read_ages(mapped)
     taken = {kind: mapped.convert(field.name, _was_taken) for kind, field in _SAMPLES.items()}
+    names_samples = any(map(any, taken.values()))
     for index in sorted(
         range(len(mapped)), key=lambda index: ((visit := visits[index]) and visit.record.date) or date.min
     ):
@@ -149,9 +152,20 @@ def _read(mapped: Mapped, desk: Desk, register: lasting.Register[Carcass]) -> No
         sighting = CarcassSighting(
             visit=visit.record, carcass=carcass, action=action, freshness=freshness[index] or ""
         )
-        if register.sight(carcass, sighting, visit, at):
-            for kind in (kind for kind, flags in taken.items() if flags[index]):
-                desk.plan.add(Sample(visit=visit.record, carcass=carcass, kind=kind, label=labels[index]), at)
+        register.sight(carcass, sighting, visit, at)
+        kinds = [kind for kind, flags in taken.items() if flags[index]]
+        if (ages[index] or (labels[index] and not names_samples)) and not set(kinds) & set(
+            Sample.AGEING_KINDS
+        ):
+            kinds.insert(0, Sample.Kind.SCALES.value)
+        samples = [
+            desk.laboratory.sample(
+                Sample(visit=visit.record, carcass=carcass, kind=kind, label=labels[index]), at
+            )
+            for kind in (() if carcass.deleted_at else kinds)
+        ]
+        if samples and (aged := ages[index]):
+            desk.laboratory.age(samples[0], aged)
 
 
 def _was_taken(text: str) -> bool:
