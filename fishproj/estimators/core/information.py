@@ -47,7 +47,7 @@ def report_ranking(
         figures = {criterion: score, f"delta_{criterion}": delta} | ({"weight": weight} if weigh else {})
         for quantity, figure in figures.items():
             found.add(quantity, {"model": model}, None if math.isnan(delta) else figure)
-    order, names = np.argsort(deltas, kind="stable"), list(scores)
+    order, names = np.argsort(deltas, kind="stable"), [name.replace("_", " ") for name in scores]
     if weigh and len(order) > 1 and deltas[order[1]] < _CLEAR_LEAD:
         found.warn(
             "model-uncertainty",

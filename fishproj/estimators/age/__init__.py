@@ -1,0 +1,1 @@
+"""Age, growth and condition."""
