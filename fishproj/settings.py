@@ -51,6 +51,7 @@ INSTALLED_APPS = [
     "apps.ages",
     "apps.imports",
     "apps.analyses",
+    "apps.overview",
     "apps.reports",
     "apps.demo",
 ]

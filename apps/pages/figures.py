@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 
 from fishproj.estimators import Estimate
-from fishproj.estimators.core import Group
+from fishproj.estimators.core import Group, Layer
 
 # Past this ratio of its bounds, an interval says no more than "too few data".
 USELESS_RATIO = 10
@@ -93,3 +93,10 @@ def group_text(group: Group, shared: Group | None = None) -> str:
         f"{key.replace('_', ' ')} {value}" if value[:1].isdigit() or len(value) < 3 else value
         for key, value in parts
     )
+
+
+def interval_layer(label: str, names: list[str], figures: list[Figure]) -> Layer:
+    """Figures in named rows. Bounds that are too wide to use would squash all the others."""
+    usable = [Figure() if figure.too_wide else figure for figure in figures]
+    values = [figure.value for figure in figures]
+    return Layer("points", label, values, names, [f.lower for f in usable], [f.upper for f in usable])

@@ -76,7 +76,7 @@ class Section(Record):
         return self.name
 
     def get_absolute_url(self) -> str:
-        return f"{reverse('river', args=[self.river_id])}#section-{self.id}"
+        return f"{reverse('river-sites', args=[self.river_id])}#section-{self.id}"
 
     @property
     def known_length_m(self) -> float | None:

@@ -5,7 +5,7 @@ from apps.rivers import views
 urlpatterns = [
     path("projects/<uuid:project_id>/rivers/", views.rivers, name="rivers"),
     path("projects/<uuid:project_id>/rivers/new/", views.new_river, name="river-new"),
-    path("rivers/<uuid:river_id>/", views.river, name="river"),
+    path("rivers/<uuid:river_id>/sites/", views.river, name="river-sites"),
     path("rivers/<uuid:river_id>/edit/", views.edit_river, name="river-edit"),
     path("rivers/<uuid:river_id>/sections/new/", views.new_section, name="section-new"),
     path("rivers/sections/<uuid:section_id>/edit/", views.edit_section, name="section-edit"),

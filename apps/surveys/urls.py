@@ -3,7 +3,6 @@ from django.urls import path
 from apps.surveys.views import datasheet, plans, review, visits
 
 urlpatterns = [
-    path("", plans.home, name="home"),
     path("projects/<uuid:project_id>/", plans.project, name="project"),
     path("projects/<uuid:project_id>/surveys/new/", plans.new_survey, name="survey-new"),
     path("surveys/<uuid:survey_id>/edit/", plans.edit_survey, name="survey-edit"),

@@ -32,6 +32,10 @@ def pages(cast):
             *((name, survey) for name in ("survey", "survey-visits", "survey-frame")),
             *((name, survey) for name in ("survey-estimates-csv", "survey-catch-csv")),
             ("river", cast.river),
+            ("river-sites", cast.river),
+            ("section", section),
+            ("site", approved.site),
+            ("search", project),
             ("species", cast.trout),
             ("visit", approved),
             ("survey-section", survey, section),
@@ -104,5 +108,5 @@ def test_a_member_gets_the_pages_of_their_role_with_names_as_text(cast, client, 
 
 def test_agency_staff_see_no_trace_of_unapproved_visits_whatever_they_ask_for(cast, client, pages):
     client.force_login(cast.agency)
-    for url in (url for url, needed in pages if needed == "agency" and "/rivers/" not in url):
+    for url in (url for url, needed in pages if needed == "agency" and not url.endswith("/sites/")):
         assert "Unapproved" not in body(client.get(url, {"scope": "provisional"})), url

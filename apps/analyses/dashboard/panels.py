@@ -7,7 +7,7 @@ from apps.analyses.contents import Covers, SectionSubject, SiteSubject, SpeciesS
 from apps.analyses.dashboard.reading import Figures, Reading
 from apps.analyses.dashboard.remarks import Remark, about_section, remarks
 from apps.analyses.dashboard.sentences import section_sentence, species_sentence
-from apps.pages.figures import Figure
+from apps.pages.figures import interval_layer
 from fishproj.estimators import Diagnostic
 from fishproj.estimators.core import Axis, Chart, Layer
 
@@ -111,7 +111,7 @@ def _charts(reading: Reading, places: str, rows: Sequence[Row]) -> list[Chart]:
         if not any(getattr(figures, quantity).value for row in rows for figures in row.figures):
             continue
         layers = tuple(
-            _interval_layer(
+            interval_layer(
                 first.size_class,
                 [row.name for row in rows],
                 [getattr(row.figures[index], quantity) for row in rows],
@@ -122,12 +122,6 @@ def _charts(reading: Reading, places: str, rows: Sequence[Row]) -> list[Chart]:
         axes = Axis(label, from_zero=True), Axis(places.capitalize(), "category")
         charts.append(Chart(f"{title} by {places}, with {reading.level} intervals", *axes, layers))
     return charts
-
-
-def _interval_layer(label: str, names: list[str], figures: list[Figure]) -> Layer:
-    usable = [Figure() if figure.too_wide else figure for figure in figures]
-    values = [figure.value for figure in figures]
-    return Layer("points", label, values, names, [f.lower for f in usable], [f.upper for f in usable])
 
 
 def _depletion_chart(classes: list[tuple[Figures, list[int]]]) -> Chart:

@@ -139,8 +139,10 @@ def _names(reaches: list[tuple[Reach, list[tuple[float, float]]]]) -> Iterator[s
 
 
 def _text(x: float, y: float, words: str, anchor: str, colour: str) -> str:
-    return f'<text x="{x:.1f}" y="{y:.1f}" text-anchor="{anchor}" fill="{colour}" font-size="12">{plain(words)}</text>'
+    look = f'text-anchor="{anchor}" fill="{colour}" font-size="12"'
+    return f'<text x="{x:.1f}" y="{y:.1f}" {look}>{plain(words)}</text>'
 
 
 def _swatch(colour: str) -> str:
-    return f'<svg width="20" height="12" aria-hidden="true"><rect y="2" width="20" height="9" fill="{colour}"/></svg>'
+    patch = f'<rect y="2" width="20" height="9" fill="{colour}"/>'
+    return f'<svg width="20" height="12" aria-hidden="true">{patch}</svg>'

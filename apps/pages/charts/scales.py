@@ -34,19 +34,28 @@ def scale_for(axis: Axis, values: Sequence[Any], *, bars: bool = False) -> Scale
     gap = min((b - a for a, b in pairwise(numbers)), default=1.0) if bars else 0.0
     low, high = numbers[0] - gap / 2, numbers[-1] + gap / 2
     if high - low <= 1e-12 * abs(high):
-        margin = 1.0 if axis.scale == "date" else abs(high) / 10 or 1.0
+        margin = 1.0 if axis.scale == "date" or _are_years(numbers) else abs(high) / 10 or 1.0
         low, high = (low if axis.from_zero else low - margin), high + margin
     if axis.scale == "date":
         low, high = low - (high - low) / 40, high + (high - low) / 40
         ticks = _date_ticks(low, high)
     else:
-        ticks = _number_ticks(low, high, whole=all(number.is_integer() for number in numbers))
+        ticks = _number_ticks(
+            low, high, whole=all(n.is_integer() for n in numbers), years=_are_years(numbers)
+        )
         low, high = min(low, ticks[0][0]), max(high, ticks[-1][0])
+        if _are_years(numbers):
+            # Keeps the first and last years' points off the plot's edges.
+            low, high = low - (high - low) / 16, high + (high - low) / 16
     return Scale(
         lambda value: (to_number(value) - low) / (high - low),
         [((tick - low) / (high - low), label) for tick, label in ticks],
         gap / (high - low),
     )
+
+
+def _are_years(numbers: list[float]) -> bool:
+    return all(number.is_integer() and 1900 <= number <= 2100 for number in numbers)
 
 
 def _categories(names: list[Any]) -> Scale:
@@ -67,13 +76,12 @@ def _logarithmic(numbers: list[float]) -> Scale:
     )
 
 
-def _number_ticks(low: float, high: float, *, whole: bool) -> list[tuple[float, str]]:
+def _number_ticks(low: float, high: float, *, whole: bool, years: bool) -> list[tuple[float, str]]:
     unit = 10.0 ** math.floor(math.log10((high - low) / MOST_TICKS))
     for step in (max(unit * multiple, float(whole)) for multiple in (1, 2, 5, 10, 20)):
         first, last = math.floor(low / step + 1e-9), math.ceil(high / step - 1e-9)
         if last - first < MOST_TICKS:
             break
-    years = whole and low >= 1800 and high <= 2200
     ticks = [index * step for index in range(first, last + 1)]
     return [(tick, f"{tick:.0f}" if years else _label(tick, step)) for tick in ticks]
 

@@ -6,18 +6,11 @@ from django.http import HttpResponse
 from django.shortcuts import render
 
 from apps.accounts.access import SignedInRequest, fetch, fetch_project
-from apps.accounts.models import Membership, Role
+from apps.accounts.models import Role
 from apps.pages.editing import edit_page
 from apps.rivers.models import Site, Species
 from apps.surveys.forms import SizeClassForm, StratumForm, SurveyForm
 from apps.surveys.models import Design, SizeClass, Stratum, Survey, Visit
-
-
-def home(request: SignedInRequest) -> HttpResponse:
-    memberships = (
-        Membership.objects.filter(user=request.user).select_related("project").order_by("project__name")
-    )
-    return render(request, "surveys/home.html", {"memberships": memberships})
 
 
 def project(request: SignedInRequest, project_id: UUID) -> HttpResponse:

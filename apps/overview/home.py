@@ -1,0 +1,75 @@
+"""What each role wants to see first of a project."""
+
+from dataclasses import dataclass, field
+
+from django.db.models import Exists, OuterRef, Q
+
+from apps.accounts.models import Membership, Project, Role
+from apps.analyses import recipes
+from apps.analyses.dashboard.reading import Reading
+from apps.analyses.dashboard.remarks import Remark, remarks
+from apps.analyses.dashboard.sentences import species_sentence
+from apps.analyses.models import Answer, Estimate, Scope
+from apps.records.models import Conflict
+from apps.surveys.models import Survey, Visit
+
+_LISTED = 5
+_SPECIES_LISTED = 3
+
+
+@dataclass
+class Desk:
+    project: Project
+    role: Role
+    surveys: list[Survey] = field(default_factory=list)
+    drafts: list[Visit] = field(default_factory=list)
+    to_review: int = 0
+    conflicts: int = 0
+    latest: Answer | None = None
+    sentences: list[str] = field(default_factory=list)
+    warnings: list[Remark] = field(default_factory=list)
+    failed: list[Answer] = field(default_factory=list)
+
+    @property
+    def reviews(self) -> bool:
+        return self.role.includes(Role.BIOLOGIST)
+
+    @property
+    def enters(self) -> bool:
+        return self.role.includes(Role.TECHNICIAN)
+
+
+def desk_of(membership: Membership) -> Desk:
+    project, user = membership.project, membership.user
+    desk = Desk(project, Role(membership.role))
+    visits = Visit.objects.filter(project=project)
+    if desk.enters:
+        under_way = Q(end_date=None) | Q(end_date__gte=project.today)
+        desk.surveys = list(Survey.objects.filter(under_way, project=project)[:_LISTED])
+        drafts = visits.filter(status=Visit.Status.DRAFT, created_by=user).select_related("site")
+        desk.drafts = list(drafts.order_by("-updated_at")[:_LISTED])
+        desk.conflicts = Conflict.objects.visible_to(user).filter(project=project, settled_at=None).count()
+    scope = Scope.PROVISIONAL if desk.enters else Scope.APPROVED
+    answers = Answer.objects.visible_to(user).filter(project=project, scope=scope, analysis__deleted_at=None)
+    answers = answers.select_related("analysis__survey")
+    if desk.reviews:
+        desk.to_review = visits.filter(status=Visit.Status.SUBMITTED).count()
+        desk.failed = list(answers.exclude(failure="")[:_LISTED])
+    if desk.role is not Role.TECHNICIAN:
+        by_section = [name for name, recipe in recipes.catalogue().items() if recipe.by_section]
+        has_figures = Exists(Estimate.objects.filter(answer=OuterRef("pk")))
+        usual = answers.filter(has_figures, analysis__automatic=True, analysis__recipe__in=by_section)
+        _add_latest(desk, usual.order_by("-analysis__survey__start_date").first())
+    return desk
+
+
+def _add_latest(desk: Desk, answer: Answer | None) -> None:
+    if answer is None or answer.run is None:
+        return
+    reading, desk.latest = Reading(answer.run), answer
+    commonest = sorted(reading.subjects.species, key=lambda one: -(reading.by_class(one)[-1].catch or 0))
+    desk.sentences = [species_sentence(reading, one) for one in commonest[:_SPECIES_LISTED]]
+    if desk.reviews:
+        desk.warnings = remarks(answer.run.outcome.result.warnings, reading.subjects, name_species=True)[
+            :_SPECIES_LISTED
+        ]
