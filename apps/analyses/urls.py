@@ -1,6 +1,6 @@
 from django.urls import path
 
-from apps.analyses.views import dashboard, methods, runs, workbench
+from apps.analyses.views import dashboard, methods, overrides, runs, workbench
 
 urlpatterns = [
     path("surveys/<uuid:survey_id>/", dashboard.survey, name="survey"),
@@ -15,6 +15,7 @@ urlpatterns = [
     path("projects/<uuid:project_id>/analyses/compare/", runs.compare, name="runs-compare"),
     path("analyses/<uuid:analysis_id>/", workbench.analysis, name="analysis"),
     path("analyses/<uuid:analysis_id>/edit/", workbench.edit_analysis, name="analysis-edit"),
+    path("analyses/<uuid:analysis_id>/override/", overrides.override, name="analysis-override"),
     path("analyses/<uuid:analysis_id>/start/", workbench.start, name="analysis-start"),
     path("analyses/<uuid:analysis_id>/stop/", workbench.stop, name="analysis-stop"),
     path("analyses/runs/<uuid:run_id>/", runs.run, name="run"),

@@ -73,8 +73,10 @@ def site_panels(reading: Reading, species: SpeciesSubject, section: SectionSubje
         ]
         totals = [[sum(one) for one in zip(*by_class, strict=True)]] if len(by_class) > 1 else []
         classes = list(zip(row.figures, by_class + totals, strict=True))
+        place = {"species": species.name, "section": section.name, "stratum": site.stratum, "site": site.name}
+        own = next((chart for chart in reading.run.outcome.result.charts if chart.group == place), None)
         panels.append(
-            SitePanel(site, _depletion_chart(classes[: len(by_class)]) if all(by_class) else None, classes)
+            SitePanel(site, _depletion_chart(classes[: len(by_class)]) if all(by_class) else own, classes)
         )
     return panels
 

@@ -23,6 +23,7 @@ LEADING_NOTES = frozenset(
         "no-lengths",
         "below-calibration",
     }
+    | {"fished-once", "occasions-by-day", "foreign-marks", "not-marked", "marks-left-out", "length-limits"}
 )
 _PLACES_NAMED = 6
 _PLACE_KEYS = ("species", "size_class", "section", "stratum", "site", "pool")

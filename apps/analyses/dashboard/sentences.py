@@ -27,9 +27,11 @@ def species_sentence(reading: Reading, species: SpeciesSubject) -> str:
     overall = reading.figures(species, size_class)
     where = f"in the {len(sections)} sections surveyed"
     if reading.covers(species) == Covers.WHOLE or overall.catch == 0:
-        return _total(reading, overall, name, where)
+        return _total(reading, overall, name, where) + _known_classes(reading, species)
     densities = [(reading.figures(species, size_class, section=s.name).density, s.name) for s in sections]
     known = sorted(((d.value, d.text, section) for d, section in densities if d.value is not None))
+    if len(known) < 2 and overall.abundance:
+        return _total(reading, overall, name, f"in the water fished in {len(sections)} sections")
     if len(known) < 2:
         return f"{overall.catch or 0:,} {name} were caught. There is no total for all the sections together."
     (_, least, sparsest), (_, most, densest) = known[0], known[-1]
@@ -40,7 +42,8 @@ def section_sentence(reading: Reading, species: SpeciesSubject, section: Section
     name, size_class = in_sentence(species.name), reading.classes(species)[-1]
     figures = reading.figures(species, size_class, section=section.name)
     if section.covers == Covers.WHOLE:
-        return _total(reading, figures, name, f"in {section.name}")
+        known = _known_classes(reading, species, section=section.name)
+        return _total(reading, figures, name, f"in {section.name}") + known
     group = {"species": species.name, "size_class": species.size_classes[0], "section": section.name}
     sites = sum(
         reading.has({**group, "stratum": s.stratum, "site": s.name}) for s in section.sites if not s.repeat
@@ -60,6 +63,17 @@ def _total(reading: Reading, figures: Figures, name: str, where: str) -> str:
     if not figures.abundance:
         return f"At least {figures.catch:,} {name} {where}: so many were caught, but they give no total."
     return f"About {figures.abundance.text} {name} {where}{_interval(reading, figures.abundance)}"
+
+
+def _known_classes(reading: Reading, species: SpeciesSubject, **place: str) -> str:
+    """Where all sizes have no total, such as when fry were too small to mark: the classes that have one."""
+    *classes, total = reading.by_class(species, **place)
+    return "".join(
+        f"{one.size_class[0].upper()}{one.size_class[1:]}: about "
+        f"{one.abundance.text}{_interval(reading, one.abundance)}"
+        for one in classes
+        if one.abundance.value and not total.abundance
+    )
 
 
 def _interval(reading: Reading, figure: Figure) -> str:

@@ -6,14 +6,17 @@ from django import forms
 
 from apps.analyses.asking import Ask
 from apps.analyses.chains import single_passes
+from apps.analyses.chains.capture_check import add_capture_check
 from apps.analyses.chains.totals import BY_CLASS, add_new, add_totals, site_estimates
 from apps.analyses.contents import Columns, Inputs
+from apps.analyses.dashboard.marks import marks_context
 from apps.analyses.inputs import InputsForm
 from apps.analyses.models import Analysis
 from apps.analyses.recipes import Bench, Recipe, Route
 from apps.analyses.recipes.pass_calibration import STORED_OPTIONS
 from apps.analyses.tables import as_columns, as_rows
 from apps.analyses.tables.calibrations import lengths_and_curves, stored_sites
+from apps.analyses.tables.marking.capture_check import check_tables, marked_removal_studies
 from apps.analyses.tables.removal import removal_tables
 from apps.surveys.models import Design, Survey
 from fishproj.errors import InputError
@@ -91,7 +94,7 @@ def gather(ask: Ask) -> Inputs:
             "Every site has one pass, which cannot show how many fish were missed. A biologist can choose a "
             "stored calibration under Change method.",
         )
-    return ask.inputs(tables, subjects)
+    return ask.inputs(tables | check_tables(marked_removal_studies(ask)), subjects)
 
 
 def compute(inputs: Inputs, bench: Bench) -> Result:
@@ -102,6 +105,7 @@ def compute(inputs: Inputs, bench: Bench) -> Result:
         repeats = _estimate(bench, tables, "repeat-")
         found.estimates += [estimate for estimate in repeats.estimates if "site" in estimate.group]
         found.warnings += [warning for warning in repeats.warnings if {"site", "pool"} & warning.group.keys()]
+    add_capture_check(found, bench, tables)
     return found.result(bench.analysis.method)
 
 
@@ -134,8 +138,11 @@ def _estimate(bench: Bench, tables: dict[str, Columns], prefix: str) -> Result:
 
 
 def _applies(survey: Survey) -> bool:
-    """A snorkel survey's electrofished strata are estimated along with its dives."""
-    return Design.REMOVAL in survey.designs and survey.design != Design.SNORKEL
+    """In a snorkel survey, or beside marked strata, removal strata are estimated along with the rest."""
+    designs = survey.designs
+    return (
+        Design.REMOVAL in designs and Design.MARK_RECAPTURE not in designs and survey.design != Design.SNORKEL
+    )
 
 
 _FAILED_SITES = "section-total:failed-sites"
@@ -179,4 +186,6 @@ RECIPE = Recipe(
     form=PoolingForm,
     gather=gather,
     compute=compute,
+    template="analyses/marks.html",
+    context=marks_context,
 )

@@ -1,0 +1,143 @@
+"""An estimate for each site from its own marks; or, if it has no recaptures, from those of its fellows."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from apps.analyses.chains.totals import BY_CLASS, SITE, site_key
+from apps.analyses.contents import Columns
+from apps.analyses.recipes import Bench
+from apps.analyses.tables import as_columns, as_rows
+from apps.analyses.tables.marking.histories import ONE_MARK_ESTIMATORS
+from fishproj.errors import InputError
+from fishproj.estimators import Estimate, Result
+from fishproj.estimators.core import Findings, Group, intervals
+
+Row = dict[str, Any]
+Key = tuple[str, ...]
+
+_FEWEST_TO_LEND = 7
+
+
+def site_row(site: Row, value: float | None = None, se: float | None = None, **more: Any) -> Row:
+    """A row of the table that `section-total` takes."""
+    blank = dict.fromkeys(("lower", "upper", "calibration", "calibration_se"))
+    row = {name: site[name] for name in (*SITE, "length_m", "area_m2", "catch")}
+    return row | {"abundance": value, "se": se} | blank | more
+
+
+def estimate_sites(
+    found: Findings, bench: Bench, sites: Sequence[Row], tables: Mapping[str, Columns]
+) -> list[Row]:
+    own = _own_estimates(bench, sites, tables)
+    figures = {(e.quantity, site_key(e.group)): e for e in own.estimates if "occasion" not in e.group}
+    lenders, rows, estimated = _Lenders(sites), [], set()
+    for site in sites:
+        group, figure = {name: site[name] for name in SITE}, figures.get(("abundance", site_key(site)))
+        se = _standard_error(figure, bench.analysis.confidence)
+        if site["method"] == "too-many-recaptures":
+            message = (
+                "More marked fish were caught than were at large, so there is no estimate. Check the marks."
+            )
+            found.warn("not-estimable", group, message)
+            rows.append(site_row(site))
+        elif not site["captures"]:
+            rows.append(site_row(site, 0, 0))
+        elif figure and figure.value and se is not None:
+            rows.append(site_row(site, figure.value, se, lower=figure.lower, upper=figure.upper))
+            found.add(
+                "capture_probability", group, min(site["captures"] / site["occasions"] / figure.value, 1)
+            )
+            estimated.add(site_key(site))
+        else:
+            rows.append(lenders.estimate(found, group, site))
+    found.warnings += [warning for warning in own.warnings if site_key(warning.group) in estimated]
+    return rows
+
+
+def _own_estimates(bench: Bench, sites: Sequence[Row], tables: Mapping[str, Columns]) -> Result:
+    def rows_for(method: str, table: str) -> list[Row]:
+        keys = {site_key(site) for site in sites if site["method"] == method}
+        return [row for row in as_rows(tables.get(table, {})) if site_key(row) in keys]
+
+    found = Findings()
+    if counts := rows_for("petersen", "mark-counts"):
+        # Each site is one of Petersen's strata.
+        table = as_columns(row | {"habitat": row["stratum"], "stratum": row["site"]} for row in counts)
+        result = bench.run("petersen", {"strata": table}, (*BY_CLASS, "section", "habitat"), interval="exact")
+        found.estimates += [
+            replace(e, group=_as_site(e.group)) for e in result.estimates if "stratum" in e.group
+        ]
+        found.warnings += [
+            replace(w, group=_as_site(w.group)) for w in result.warnings if "stratum" in w.group
+        ]
+    by = (*BY_CLASS, "section", "stratum")
+    if histories := rows_for("closed-capture", "histories"):
+        found.include(bench.run("closed-capture", {"histories": as_columns(histories)}, by))
+    if histories := rows_for("one-mark", "histories"):
+        chosen = bench.analysis.options.get("closed-capture", {}).get("estimator", ONE_MARK_ESTIMATORS[0])
+        if chosen not in ONE_MARK_ESTIMATORS:
+            raise InputError(
+                f"The marks at {histories[0]['site']} do not tell how often each fish was caught, which "
+                f"{chosen} needs. Choose one of: {', '.join(ONE_MARK_ESTIMATORS)}."
+            )
+        found.include(bench.run("closed-capture", {"histories": as_columns(histories)}, by, estimator=chosen))
+    return found.result()
+
+
+def _as_site(group: Group) -> Group:
+    return {name: group[name] for name in (*BY_CLASS, "section")} | {
+        "stratum": group["habitat"],
+        "site": group["stratum"],
+    }
+
+
+def _standard_error(figure: Estimate | None, confidence: float) -> float | None:
+    """A total needs one. For the estimators that give only bounds, it is taken from their width."""
+    if figure is None or figure.se is not None or figure.lower is None or figure.upper is None:
+        return figure.se if figure else None
+    return (figure.upper - figure.lower) / (2 * intervals.critical_value(confidence))
+
+
+class _Lenders:
+    """The share of marks at large that an occasion caught, in each stratum and in the whole survey.
+
+    Sites without recaptures count in it, or it would run high. Leaving them out of the total would too, as
+    they are mostly those with few fish.
+    """
+
+    def __init__(self, sites: Iterable[Row]) -> None:
+        self.sums: dict[Key, list[int]] = defaultdict(lambda: [0, 0])
+        for site in sites:
+            for key in self._pools(site):
+                self.sums[key][0] += site["recaptures"]
+                self.sums[key][1] += site["marks_at_large"]
+
+    @staticmethod
+    def _pools(site: Row) -> tuple[Key, Key]:
+        return site_key(site)[:-1], site_key(site)[:2]
+
+    def estimate(self, found: Findings, group: Group, site: Row) -> Row:
+        pool = next((key for key in self._pools(site) if self.sums[key][0] >= _FEWEST_TO_LEND), None)
+        if pool is None:
+            message = (
+                "No marked fish has been caught again here, and too few at other sites to go by, so there is "
+                "no estimate, nor a total."
+            )
+            found.warn("no-recaptures", group, message)
+            return site_row(site)
+        recaptures, at_large = self.sums[pool]
+        chance = recaptures / at_large
+        value = max(site["captures"] / (site["occasions"] * chance), site["catch"])
+        lenders = "its stratum" if len(pool) > len(BY_CLASS) else "the whole survey"
+        message = (
+            "This site has no recaptures to go by, so its catch was scaled up by the share of marked fish "
+            f"caught again in {lenders}."
+        )
+        found.warn("borrowed-capture-probability", group, message)
+        found.add("capture_probability", group, chance)
+        se = math.sqrt(value * (1 - chance) / (site["occasions"] * chance))
+        shared = value * math.sqrt((1 - chance) / recaptures)
+        return site_row(site, value, se, calibration=" / ".join(pool), calibration_se=shared)

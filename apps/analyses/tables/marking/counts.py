@@ -1,0 +1,136 @@
+"""The rows that the methods for marked fish take, from one water's sightings."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import accumulate
+from typing import Any
+
+from apps.analyses.tables.marking.occasions import Reach
+from apps.analyses.tables.marking.sightings import Sighting, Sightings
+from apps.analyses.tables.marking.study import Capture, Stock, Study
+
+Row = dict[str, Any]
+
+# Fish that got only a clip stand in as tagged fish that are never matched; a few do the tests no harm.
+_LEAST_TAGGED = 0.9
+MOST_FISH_ROWS = 200_000
+
+
+@dataclass(frozen=True)
+class Site:
+    """One species at one reach. With a `flaw`, its marks give no estimate."""
+
+    reach: Reach
+    sightings: Sightings
+    flaw: str
+
+
+def sites_of(study: Study, stock: Stock, most_occasions: int | None = None) -> Iterator[Site]:
+    """Each reach as a closed water of its own, over its first occasions or all."""
+    by_reach: dict[Reach, list[Capture]] = {reach: [] for reach in stock.occasions}
+    for capture in stock.captures:
+        by_reach[capture.reach].append(capture)
+    for reach, captures in by_reach.items():
+        occasions = stock.occasions[reach][:most_occasions]
+        sightings = Sightings((one for one in captures if one.occasion in occasions), occasions)
+        yield Site(reach, sightings, _flaw(study, stock, reach, sightings))
+
+
+def _flaw(study: Study, stock: Stock, reach: Reach, sightings: Sightings) -> str:
+    sites = study.sites_within(reach)
+    left_out = {mark for site in sites for mark in study.marks_left_out.get((site, stock.species.id), ())}
+    if any(mark.matches(other) for one in sightings.counted for mark in one.bearing for other in left_out):
+        return (
+            "The same clip or dye was given on a visit that is not used, so these recaptures cannot be used."
+        )
+    return ""
+
+
+def note_rules(site: Site, stock: Stock) -> None:
+    for code, message in site.sightings.notes():
+        site.reach.note(code, message, species=stock.species.name)
+
+
+def two_sample_counts(sightings: Sequence[Sighting], first: int, second: int) -> dict[str, int]:
+    later = [one for one in sightings if one.occasion == second]
+    return {
+        "marked": sum(one.count for one in sightings if one.occasion == first and one.at_large),
+        "captured": sum(one.count for one in later),
+        "recaptured": sum(one.count for one in later if one.recaptured),
+    }
+
+
+def marks_at_large(sightings: Sequence[Sighting], occasions: Sequence[int]) -> list[int]:
+    """The marked fish in the water as each occasion began."""
+    change: Counter[int] = Counter()
+    for one in sightings:
+        change[one.occasion] += one.count * (one.at_large - one.recaptured)
+    return list(accumulate((change[occasion] for occasion in occasions[:-1]), initial=0))
+
+
+def fish_known(sightings: Sequence[Sighting], last: int) -> int:
+    """The fewest different fish that these sightings can be of, less those that died early."""
+    by_occasion: Counter[int] = Counter()
+    known = 0
+    for one in sightings:
+        alive = one.released or one.occasion == last
+        by_occasion[one.occasion] += one.count * alive
+        if not one.recaptured and (one.at_large or one.occasion == last):
+            known += one.count
+        elif one.recaptured and not alive:
+            known -= one.count
+    return max(known, *by_occasion.values(), 0)
+
+
+def are_tagged(sightings: Sequence[Sighting], first: int) -> bool:
+    """Whether the marked fish have their own tags, so that they can be followed one by one."""
+    marked = [one for one in sightings if one.occasion == first and one.at_large]
+    tagged = sum(bool(one.fish) for one in marked)
+    few_enough = sum(one.count for one in sightings) <= MOST_FISH_ROWS
+    return tagged > 0 and tagged >= _LEAST_TAGGED * sum(one.count for one in marked) and few_enough
+
+
+def fish_rows(sightings: Sequence[Sighting], first: int, sections: Mapping[Reach, str]) -> list[Row]:
+    """The fish table of two events: a row for each fish that was marked, and for each that was examined."""
+    released = {one.fish for one in sightings if one.occasion == first and one.at_large and one.fish}
+    rows: list[Row] = []
+    for one in sightings:
+        if one.occasion == first and not one.at_large:
+            continue
+        for _ in range(one.count):
+            if one.occasion == first:
+                tag = _tag(one.fish) or f"(untagged {len(rows) + 1})"
+            else:
+                tag = _tag(one.fish) if one.fish in released else "lost" * one.recaptured
+            place = {"length_mm": one.capture.length_mm, "section": sections[one.capture.reach]}
+            rows.append({"tag": tag or None, "event": 1 if one.occasion == first else 2, **place})
+    return rows
+
+
+def movement_rows(fish: Sequence[Row]) -> list[Row]:
+    """The fish table as counts, by the section of release and of recapture."""
+    released = {row["tag"]: row["section"] for row in fish if row["event"] == 1}
+    cells: Counter[tuple[str | None, str | None]] = Counter()
+    for row in fish:
+        if row["event"] == 2:
+            cells[released.pop(row["tag"], "unknown" if row["tag"] else None), row["section"]] += 1
+    cells.update((section, None) for section in released.values())
+    return [{"release_section": a, "recapture_section": b, "count": count} for (a, b), count in cells.items()]
+
+
+def section_labels(reaches: Sequence[Reach]) -> dict[Reach, str]:
+    """What the methods call each reach's water: its section, and its stratum too if there are several."""
+    strata = Counter(section for section, _ in {(reach.section, reach.stratum.id) for reach in reaches})
+    # Options list sections with commas between them.
+    return {
+        reach: (
+            reach.section if strata[reach.section] == 1 else f"{reach.section} / {reach.stratum.name}"
+        ).replace(",", ";")
+        for reach in reaches
+    }
+
+
+def _tag(name: str) -> str:
+    """A tag that happens to read "lost" must not pass for one that was."""
+    return f"tag {name}" if name.casefold() == "lost" else name
