@@ -49,6 +49,7 @@ INSTALLED_APPS = [
     "apps.marks",
     "apps.spawning",
     "apps.ages",
+    "apps.field",
     "apps.imports",
     "apps.analyses",
     "apps.overview",

@@ -7,6 +7,7 @@ urlpatterns = [
     path("", include("apps.rivers.urls")),
     path("", include("apps.surveys.urls")),
     path("", include("apps.marks.urls")),
+    path("", include("apps.field.urls")),
     path("", include("apps.imports.urls")),
     path("", include("apps.datasets.urls")),
     path("", include("apps.analyses.urls")),

@@ -6,6 +6,7 @@ from apps.api.endpoints import (
     accounts,
     analyses,
     datasets,
+    field,
     handlings,
     history,
     imports,
@@ -35,6 +36,7 @@ ENDPOINTS = {
     "redd-sightings": spawning.ReddSightings,
     "carcasses": spawning.Carcasses,
     "carcass-sightings": spawning.CarcassSightings,
+    "unit-draws": field.UnitDraws,
     "datasets": datasets.Datasets,
     "series": datasets.SeriesList,
     "readings": datasets.ReadingsList,
@@ -60,6 +62,7 @@ urlpatterns = [
     path("schema/", reference.schema, name="schema"),
     path("docs/", reference.page, name="docs"),
     path("me/", accounts.Me.as_view({"get": "retrieve"}), name="me"),
+    *field.urlpatterns,
     *router.urls,
     re_path("", reference.no_such_address, name="unknown"),
 ]

@@ -38,3 +38,10 @@ document.addEventListener("htmx:afterRequest", ({ detail }) => {
   const notice = document.querySelector("#unreachable");
   if (notice) notice.hidden = Boolean(detail.successful);
 });
+
+// With no signal, the field screen cannot ask who is signed in.
+try {
+  if (document.body.dataset.username) localStorage.setItem("fishproj.user", document.body.dataset.username);
+} catch {
+  // Storage is full or switched off, which the field screen will say.
+}

@@ -12,6 +12,7 @@ from apps.analyses.refresh import refresh_stale
 from apps.api import urls
 from apps.datasets.models import Dataset, Readings, Series
 from apps.imports import flow
+from apps.field.models import UnitDraw
 from apps.jobs.models import Job
 from apps.marks.models import Mark
 from apps.records import write
@@ -55,7 +56,7 @@ RULES = {
     "passes": record(TECHNICIAN, TECHNICIAN),
     "catches": record(TECHNICIAN, TECHNICIAN),
     **dict.fromkeys(
-        ["marks", "samples", "redds", "redd-sightings", "carcasses", "carcass-sightings"],
+        ["marks", "samples", "redds", "redd-sightings", "carcasses", "carcass-sightings", "unit-draws"],
         record(TECHNICIAN, TECHNICIAN),
     ),
     **dict.fromkeys(["series", "readings"], record(AGENCY, BIOLOGIST)),
@@ -142,6 +143,16 @@ def _other_examples(cast, visit, fish):
         "redd-sightings": example(ReddSighting, visit=visit, redd=redd[0]),
         "carcasses": carcass,
         "carcass-sightings": example(CarcassSighting, visit=visit, carcass=carcass[0], action="tagged"),
+        "unit-draws": example(
+            UnitDraw,
+            visit=visit,
+            phase=1,
+            rule="adaptive",
+            share=0.5,
+            probability=0.5,
+            draw=0.2,
+            selected=True,
+        ),
         "datasets": example(Dataset, project=cast.project, name="Runs", columns=["year"], rows=[[2020]]),
         "series": series,
         "readings": example(Readings, series=series[0], month="2024-01-01", seconds=[0], values=[1.5]),

@@ -1,0 +1,105 @@
+// The parts of the fish screen that are drawn afresh after each change. `act` runs a change and redraws.
+
+import { captureInWords, fullCodesEndingIn } from "../../rules/fish.js";
+import { isSighting, nounOf, passesOf, sumOf } from "../../rules/passes.js";
+import { capital, markInWords } from "../../rules/words.js";
+import { get } from "../../store/rows.js";
+import { button, h, linkButton } from "../../ui/dom.js";
+import { chooseSpecies, usualSpecies } from "../../ui/species.js";
+import { columnsOf } from "../tally.js";
+import { markKey } from "./hand.js";
+import { classSheet, detailsSheet, markSheet } from "./sheets.js";
+
+const MOST_PASSES_SHOWN = 4;
+
+const toggle = (label, pressed, onclick, value) =>
+  button(label, onclick, "", { "aria-pressed": pressed, value });
+
+export function passStrip(pass) {
+  const columns = columnsOf(passesOf(get(pass.visit)));
+  const own = columns.findIndex(({ ids }) => ids.includes(pass.id));
+  const start = Math.max(0, Math.min(own, columns.length - MOST_PASSES_SHOWN));
+  const cell = ({ noun, number, ids, fish }) =>
+    h(
+      ids.includes(pass.id) ? "span.current" : "span",
+      h("small", `${noun.replace("Live count", "Count")} ${number}`),
+      h("b", String(sumOf(fish))),
+    );
+  const ending =
+    pass.status === "open"
+      ? linkButton(`End ${nounOf(pass.gear).split(" ").at(-1)}`, `#/end-pass/${pass.id}`)
+      : linkButton("Settings", `#/edit/${pass.id}`);
+  return [
+    h("a.counts", { href: `#/rows/${pass.id}` }, columns.slice(start, start + MOST_PASSES_SHOWN).map(cell)),
+    ending,
+  ];
+}
+
+// The keys stay where they are; a species chosen from the list takes the last place.
+export function speciesKeys(hand, shown, act) {
+  const room = innerWidth < 600 ? 3 : 4;
+  if (!shown.length) shown.push(...usualSpecies(hand.survey).slice(0, room));
+  if (hand.species && !shown.includes(hand.species)) shown.splice(room - 1, Infinity, hand.species);
+  const key = (id) => toggle(get(id)?.name, id === hand.species, () => act(() => hand.setSpecies(id)), id);
+  const choose = () => chooseSpecies(hand.survey, (id) => act(() => hand.setSpecies(id)));
+  return [
+    shown.map(key),
+    button(shown.length ? "Other" : "Choose a species", choose, shown.length ? "other" : ""),
+  ];
+}
+
+export function optionKeys(hand, act) {
+  const redraw = () => act(() => {});
+  const stage = toggle(hand.sizeClass || "Stage", Boolean(hand.sizeClass), () => classSheet(hand, redraw));
+  const { fate, ...others } = hand.details;
+  const hasMore = Object.keys(others).length > 0 || hand.samples.length > 0 || (fate && fate !== "died");
+  const more = toggle("More", Boolean(hasMore), () => detailsSheet(hand, redraw));
+  if (isSighting(hand.pass)) return [stage, more];
+  const die = () => (hand.details.fate === "died" ? delete hand.details.fate : (hand.details.fate = "died"));
+  return [
+    stage,
+    toggle("Died", fate === "died", () => act(die)),
+    button("Mark", () => markSheet(hand, redraw)),
+    more,
+  ];
+}
+
+// Batch marks that have been used, and for counts by eye the size classes, each one tap away.
+export function quickKeys(hand, act) {
+  if (isSighting(hand.pass)) {
+    const names =
+      hand.classes.length || hand.pass.gear !== "visual"
+        ? hand.classes.map(({ name }) => name)
+        : ["adult", "jack"];
+    const choose = (name) => act(() => hand.carry({ sizeClass: hand.sizeClass === name ? "" : name }));
+    return names.map((name) => toggle(name, name === hand.sizeClass, () => choose(name)));
+  }
+  // A mark that is being given always has its key, so none is given unseen.
+  const marks = new Map([...hand.quickMarks, ...hand.batchMarks].map((mark) => [markKey(mark), mark]));
+  const label = (mark) =>
+    mark.event === "lost" ? markInWords(mark) : `${capital(mark.event)}: ${markInWords(mark).toLowerCase()}`;
+  return [...marks].map(([key, mark]) =>
+    toggle(label(mark), hand.has(mark), () => act(() => hand.toggle(mark)), key),
+  );
+}
+
+export function tagCard(hand, tag, act) {
+  const { kind, code, event, last } = tag;
+  const value = `${kind} ${code}`;
+  const current = () => hand.tags.find((one) => one.kind === kind && one.code === code);
+  const drop = () => (hand.tags = hand.tags.filter((one) => one !== current()));
+  const flip = () => (current().event = event === "given" ? "seen" : "given");
+  const replace = (entered) => {
+    drop();
+    hand.addTag({ kind, entered });
+  };
+  tag.matches ??= kind === "pit" && !last ? fullCodesEndingIn(hand.survey.project, code) : [];
+  const history = last ? `Last: ${captureInWords(last, hand.survey)}` : code && "No earlier capture.";
+  return h(
+    "div.tag",
+    h("p", h("strong", markInWords(tag)), history && h("small", history)),
+    event !== "lost" && button(event === "given" ? "New tag" : "Recapture", () => act(flip), "", { value }),
+    button("✕", () => act(drop), "", { value, "aria-label": `Take off ${markInWords(tag)}` }),
+    tag.matches.map((full) => button(`Is it ${full}?`, () => act(() => replace(full)), "match")),
+  );
+}

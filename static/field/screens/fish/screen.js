@@ -1,0 +1,205 @@
+// Entering fish. The keys never move, and the next fish can be typed while the last is being stored.
+
+import { isSighting } from "../../rules/passes.js";
+import { readNumber, unitOf } from "../../rules/units.js";
+import { describe } from "../../rules/words.js";
+import { commit, remove, restore } from "../../store/edits.js";
+import { get, partsOf } from "../../store/rows.js";
+import { CATCH, TYPES, choiceLabel } from "../../store/types.js";
+import { button, fill, h, notice } from "../../ui/dom.js";
+import { approvedNotice } from "../visit.js";
+import { Hand } from "./hand.js";
+import { keypad } from "./keypad.js";
+import { optionKeys, passStrip, quickKeys, speciesKeys, tagCard } from "./panels.js";
+
+const RECENT_ROWS = 12;
+// A length is judged once typing has paused: "12" on its way to "125" has not shrunk.
+const SETTLE_MS = 500;
+// Above this, digits are a tag's code that was cut short.
+const LARGEST_TYPED = 99_999;
+
+export function fishScreen(pass, survey) {
+  const hand = new Hand(pass, survey);
+  const unit = (name) => unitOf(name, survey);
+  const shownSpecies = [];
+  let message = null;
+  let undone = null;
+  let flagged = { id: null, flags: [] };
+  let settling = null;
+
+  const act = (change) => {
+    message = null;
+    change();
+    refresh();
+    if (!document.querySelector("dialog")) pad.focus();
+  };
+  const complain = (text, box) => {
+    message = text;
+    navigator.vibrate?.([80, 60, 80]);
+    pad.focus(box);
+    return null;
+  };
+
+  const typedSizes = (onMistake) => {
+    const sizes = {};
+    for (const [name] of boxes) {
+      let number;
+      try {
+        number = readNumber(pad.text(name));
+      } catch {
+        number = NaN;
+      }
+      const isWhole = name !== "count" || (Number.isInteger(number) && number > 0);
+      const most = name === "count" ? TYPES[CATCH].fields.count.most : LARGEST_TYPED;
+      if (number === null) continue;
+      if (number >= 0 && number <= most && isWhole) sizes[name] = unit(name).store(number);
+      else return onMistake(name);
+    }
+    return sizes;
+  };
+  const mistake = (name) => {
+    const what = name === "count" ? "a count of 1 or more" : "a size or a whole tag code";
+    return complain(`Not saved: “${pad.text(name)}” is not ${what}.`, name);
+  };
+
+  const save = () => {
+    const sizes = typedSizes(mistake);
+    if (!sizes) return;
+    if (!hand.species) return complain("Not saved: choose a species, then save again.");
+    if (get(pass.id).deleted) return complain("Not saved: this pass has been removed. Go back to the visit.");
+    if (sizes.count > 1 && hand.tags.some(({ code }) => code))
+      return complain("Not saved: a tag is for one fish.", "count");
+    const fish = hand.fish(sizes);
+    const changes = hand.changes(fish);
+    [flagged, undone] = [{ id: changes[0].id, flags: hand.flags(fish) }, null];
+    commit(changes);
+    navigator.vibrate?.(flagged.flags.length ? [80, 60, 80] : 25);
+    hand.clear();
+    pad.clear();
+  };
+  const undo = (id) => {
+    commit(remove(get(id)));
+    undone = id;
+  };
+  const redo = () => {
+    commit(restore(get(undone)));
+    undone = null;
+  };
+
+  const sized = [
+    ["length_mm", ""],
+    ["weight_g", `Weight (${unit("weight_g").symbol})`],
+  ];
+  const boxes = isSighting(pass) ? [["count", "Count"], sized[0]] : [...sized, ["count", "Count"]];
+  const pad = keypad(boxes, {
+    // Enter on empty boxes is a bounce. A tap on Save is meant, if anything is known of the fish.
+    onSave: (tapped) => (!pad.isEmpty() || (tapped && !hand.isEmpty)) && act(save),
+    onOne: () => act(save),
+    onScan: (entered) => act(() => hand.addTag({ kind: "pit", entered })),
+    onType() {
+      clearTimeout(settling);
+      settling = setTimeout(() => {
+        settling = null;
+        showNotes();
+      }, SETTLE_MS);
+    },
+  });
+
+  const [strip, species, quick, options] = ["strip", "species", "quick", "choices-row"].map((name) =>
+    h(`div.${name}`),
+  );
+  const inHand = h("div", { role: "status" });
+  const recent = h("ul.recent");
+  const notes = h(
+    "div.notes",
+    { tabindex: 0, role: "region", "aria-label": "This fish, and the latest rows" },
+    inHand,
+    recent,
+  );
+
+  function showNotes() {
+    const flags = hand.flags(hand.fish(typedSizes(() => ({})) ?? {}));
+    fill(
+      inHand,
+      message && notice("error", message),
+      flags.map((text) => notice("warning", text)),
+      hand.tags.map((tag) => tagCard(hand, tag, act)),
+      approvedNotice(get(pass.visit)),
+    );
+  }
+
+  function recentRows() {
+    const rows = partsOf(pass.id, CATCH);
+    const line = (row, index) => {
+      const flags = row.id === flagged.id ? flagged.flags : [];
+      const words = h(
+        "span",
+        h("b", `${rows.length - index}. `),
+        describe(row),
+        flags.map((text) => h("small", text)),
+      );
+      const undoing = index === 0 && button("Undo", () => act(() => undo(row.id)), "", { value: row.id });
+      return h(
+        flags.length || row.slot.refusal ? "li.flagged" : "li",
+        h("a", { href: `#/edit/${row.id}` }, words),
+        undoing,
+      );
+    };
+    const hint = isSighting(pass)
+      ? "Type a count and Save, or tap +1 for each fish."
+      : "Type a length and Save. +1 counts a fish unmeasured. Scan a tag at any time.";
+    return [
+      get(undone)?.deleted &&
+        h(
+          "li.undone",
+          h("span", `Removed: ${describe(get(undone))}`),
+          button("Put back", () => act(redo)),
+        ),
+      rows.length ? rows.slice(-RECENT_ROWS).reverse().map(line) : h("li.help", hint),
+    ];
+  }
+
+  function refresh() {
+    const kind = choiceLabel(CATCH, "length_kind", hand.lengthKind);
+    const label = kind.includes(" ")
+      ? `${hand.lengthKind.toUpperCase()} length`
+      : kind
+        ? `${kind} length`
+        : "Length";
+    pad.label(`${label} (${unit("length_mm").symbol})`, boxes.indexOf(sized[0]));
+    fill(strip, passStrip(get(pass.id)));
+    fill(species, speciesKeys(hand, shownSpecies, act));
+    fill(options, optionKeys(hand, act));
+    fill(quick, quickKeys(hand, act));
+    fill(recent, recentRows());
+    showNotes();
+  }
+
+  // A tap must not take the focus, or a reader's code would go nowhere and its Enter would press that key again.
+  const onmousedown = (event) => event.target.closest("button") && event.preventDefault();
+  const catchTyping = ({ key, target, ctrlKey, metaKey }) => {
+    if (/^[\w.]$/.test(key) && !ctrlKey && !metaKey && !target.closest("input, dialog")) pad.focus();
+  };
+  const node = h(
+    "div.entry",
+    { onmousedown },
+    h("div.reading", strip, notes),
+    h("div.pad", quick, species, options, pad.readout, pad.keys),
+  );
+  return {
+    title: describe(pass),
+    detail: describe(hand.visit),
+    back: `#/visit/${pass.visit}`,
+    layout: "entering",
+    node,
+    refresh,
+    shown() {
+      document.addEventListener("keydown", catchTyping);
+      pad.focus();
+    },
+    leave() {
+      document.removeEventListener("keydown", catchTyping);
+      clearTimeout(settling);
+    },
+  };
+}

@@ -1,0 +1,115 @@
+// The sheets for what few fish need: a mark typed by hand, a stage, and further details.
+
+import { isTag } from "../../rules/fish.js";
+import { pitCode } from "../../rules/pit.js";
+import { recall, remember } from "../../store/memory.js";
+import { allOf } from "../../store/rows.js";
+import { CATCH, MARK, TYPES } from "../../store/types.js";
+import { button, h, sheet } from "../../ui/dom.js";
+import { Fields, form } from "../../ui/form.js";
+import { sampleFields } from "../samples.js";
+
+export function markSheet(hand, then) {
+  sheet("Tag or mark", (close) => {
+    const key = `mark kind ${hand.survey.id}`;
+    const fields = new Fields(
+      MARK,
+      { kind: "pit", colour: "", ...recall(key), entered: "", event: "" },
+      hand.survey,
+    );
+    const save = () => {
+      const mark = fields.all();
+      const isUnread = mark.event === "lost" || mark.event === "seen";
+      if (!isTag(mark.kind) && !mark.event) fields.refuse("event", "Say whether it was given or seen.");
+      if (!mark.entered && !isUnread && (isTag(mark.kind) || !mark.colour))
+        fields.refuse("entered", "This is needed.");
+      hand.addMark(mark);
+      remember(key, { kind: mark.kind, colour: mark.colour });
+    };
+    const advise = () => {
+      const { kind, entered } = fields.peek();
+      return [
+        kind === "pit" &&
+          entered &&
+          !pitCode(entered) &&
+          "This is not a whole PIT code, like 3D9.1C2DF852FF or 985.121030333183.",
+      ];
+    };
+    const done = () => {
+      close();
+      then();
+    };
+    const choices = [...TYPES[MARK].fields.event.choices, ["", "By the tag's history"]];
+    const event = fields.one("event", { label: "what happened", choices, required: false });
+    const help = h(
+      "p.help",
+      "For a clip or dye, say where, such as upper caudal. It becomes a key for the next fish.",
+    );
+    return form(
+      { label: "Add to this fish", save, advise, done },
+      fields.grid("kind", "entered", "colour", event),
+      help,
+    ).node;
+  });
+}
+
+export function detailsSheet(hand, then) {
+  sheet("More about this fish", (close) => {
+    const { fate, size_class } = hand.fish({});
+    const fields = new Fields(
+      CATCH,
+      { fate, size_class, length_kind: hand.lengthKind, ...hand.details },
+      hand.survey,
+    );
+    const samples = sampleFields(hand.survey, hand.samples);
+    const save = () => {
+      const { length_kind, size_class: stage, ...details } = fields.changed();
+      hand.samples = samples.read();
+      hand.details = { ...hand.details, ...details };
+      if (length_kind !== undefined) hand.setLengthKind(length_kind);
+    };
+    const done = () => {
+      close();
+      then();
+    };
+    const first = fields.grid(
+      "fate",
+      "sex",
+      "adipose_fin",
+      samples.nodes,
+      fields.one("length_kind", { label: "length kind, from now on" }),
+    );
+    const rest = fields.rest("More", ["count", "length_mm", "weight_g", "size_class"]);
+    return form({ label: "Add to this fish", save, done }, first, rest).node;
+  });
+}
+
+export function classSheet(hand, then) {
+  sheet("Stage or size class", (close) => {
+    const choose = (sizeClass) => {
+      hand.carry({ sizeClass });
+      close();
+      then();
+    };
+    const used = allOf(CATCH, hand.survey.project).filter(({ species }) => species === hand.species);
+    const spawners = hand.pass.gear === "visual" ? ["adult", "jack"] : [];
+    const names = new Set([
+      ...hand.classes.map(({ name }) => name),
+      ...spawners,
+      ...used.map((row) => row.size_class),
+    ]);
+    names.delete("");
+    const fields = new Fields(CATCH, { size_class: "" }, hand.survey);
+    const other = fields.grid(
+      fields.one("size_class", { label: "another, such as fry or 100-150 mm", longest: 60 }),
+    );
+    return [
+      h(
+        "div.choices",
+        [...names].map((name) => button(name, () => choose(name))),
+        button("None", () => choose("")),
+      ),
+      form({ label: "Use it", save: () => fields.all().size_class, done: choose, cancel: close }, other).node,
+    ];
+  });
+}

@@ -1,0 +1,83 @@
+// Requests to the server, and what the last one showed about the connection.
+
+import { ledger } from "../store/ledger.js";
+
+const PATIENCE_MS = 60_000;
+
+// `trouble` is "", "unreachable", "server-error", "not-signed-in", "wrong-user" or "csrf-failed".
+export const connection = Object.assign(new EventTarget(), { trouble: "" });
+
+export class Failure extends Error {
+  constructor(code, message) {
+    super(message);
+    this.code = code;
+  }
+}
+
+function note(trouble) {
+  if (connection.trouble === trouble) return;
+  connection.trouble = trouble;
+  connection.dispatchEvent(new Event("change"));
+}
+
+async function exchange(path, body, user) {
+  const headers = user ? { "Fishproj-User": encodeURIComponent(user) } : {};
+  if (body) {
+    headers["Content-Type"] = "application/json";
+    // Read each time: signing in, in any tab, changes it.
+    headers["X-CSRFToken"] = document.cookie.match(/(?:^|; )csrftoken=([^;]*)/)?.[1] ?? "";
+  }
+  const options = { method: body ? "POST" : "GET", headers, body: body && JSON.stringify(body) };
+  let reply, answer;
+  try {
+    reply = await fetch(`/api/v1/field/${path}`, { ...options, signal: AbortSignal.timeout(PATIENCE_MS) });
+    answer = await reply.json();
+  } catch {
+    if (reply?.status === 413) throw new Failure("too-large", "This is too large for the server.");
+    // A reply that is not JSON is from a proxy, or from a wifi network's own sign-in page.
+    throw new Failure(reply?.status >= 500 ? "server-error" : "unreachable", "The server cannot be reached.");
+  }
+  if (!reply.ok)
+    throw new Failure(answer?.code ?? "server-error", answer?.message ?? "The server met a fault.");
+  return answer;
+}
+
+// Not in any user's name: it is how the screen learns who is signed in.
+export const whoIsSignedIn = () => exchange("session/");
+
+// The server refuses it unless the ledger's user is the one who is signed in.
+export async function ask(path, body) {
+  try {
+    const answer = await exchange(path, body, ledger.user).catch(async (failure) => {
+      if (failure.code !== "csrf-failed") throw failure;
+      await whoIsSignedIn();
+      return exchange(path, body, ledger.user);
+    });
+    note("");
+    return answer;
+  } catch (failure) {
+    const ofConnection = ["unreachable", "server-error", "not-signed-in", "wrong-user", "csrf-failed"];
+    note(ofConnection.includes(failure.code) ? failure.code : "");
+    throw failure;
+  }
+}
+
+const OUTCOMES = ["stored", "conflict", "declined", "merged", "set-aside", "refused"];
+export const BATCH = 50;
+
+// A result for each entry. If the server cannot read a batch, halving it finds the entry at fault.
+export async function deliver(entries) {
+  let results;
+  try {
+    ({ results } = await ask("sync/", { entries }));
+  } catch (failure) {
+    if (!["malformed", "too-large", "invalid"].includes(failure.code)) throw failure;
+    if (entries.length === 1) return [{ outcome: "refused", code: "unreadable", message: failure.message }];
+    const half = entries.length >> 1;
+    return [...(await deliver(entries.slice(0, half))), ...(await deliver(entries.slice(half)))];
+  }
+  if (results?.length === entries.length && results.every((one) => OUTCOMES.includes(one?.outcome)))
+    return results;
+  note("server-error");
+  throw new Failure("server-error", "The server's answer cannot be understood.");
+}
