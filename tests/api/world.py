@@ -11,8 +11,8 @@ from apps.analyses.models import Analysis, Exclusion
 from apps.analyses.refresh import refresh_stale
 from apps.api import urls
 from apps.datasets.models import Dataset, Readings, Series
-from apps.imports import flow
 from apps.field.models import UnitDraw
+from apps.imports import flow
 from apps.jobs.models import Job
 from apps.marks.models import Mark
 from apps.records import write
