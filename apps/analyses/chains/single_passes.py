@@ -13,8 +13,7 @@ from apps.analyses.contents import Columns
 from apps.analyses.recipes import Bench
 from apps.analyses.tables import as_columns, as_rows
 from apps.analyses.tables.calibrations import (
-    CLASS_MM,
-    LONGEST_MM,
+    EVERY_LENGTH,
     by_site,
     calibration_sites,
     same_gear,
@@ -56,10 +55,8 @@ def from_passes(
         row["calibration"] = chosen[key][0]
         with_fish.append(_place(row) | {"gear": row["pool"], "catch": row["catch"]})
     if with_fish:
-        tables = {
-            "sites": as_columns(with_fish),
-            "calibrations": as_columns(r for _, rows in chosen.values() for r in rows),
-        }
+        used = as_columns(row for _, rows in chosen.values() for row in rows)
+        tables = {"sites": as_columns(with_fish), "calibrations": used}
         _include_single(found, bench.run("single-pass", tables, (*SITE[:-1], "gear")))
     return site_estimates(
         as_columns({"calibration": None, **row} for rows in sites for row in rows), found.result()
@@ -77,8 +74,9 @@ def from_marks(found: Findings, bench: Bench, passes: Columns, lengths: Columns,
             "catches": as_columns({**row, "survey": row["section"]} for row in fish),
             "habitats": curves,
         }
-        limits = {"min_length_mm": 0, "below_length_mm": LONGEST_MM + CLASS_MM, "class_mm": CLASS_MM}
-        _include_expanded(found, bench.run("catch-expansion", tables, SITE[:-1], totals=False, **limits))
+        _include_expanded(
+            found, bench.run("catch-expansion", tables, SITE[:-1], totals=False, **EVERY_LENGTH)
+        )
     for row in sites:
         row["calibration"] = by_habitat.get(site_key(row))
         if not row["calibration"]:

@@ -39,6 +39,14 @@ class SitePanel:
     classes: list[tuple[Figures, list[int]]]
 
 
+@dataclass(frozen=True)
+class UnitRow:
+    """For each class that was found: its figures, its count on each dive and its catch on each pass."""
+
+    site: SiteSubject
+    classes: list[tuple[Figures, list[int], list[int]]]
+
+
 def survey_panel(reading: Reading, species: SpeciesSubject) -> Panel:
     sections = reading.sections(species)
     rows = [Row(s.name, reading.by_class(species, section=s.name), s.covers, s) for s in sections]
@@ -81,6 +89,25 @@ def site_panels(reading: Reading, species: SpeciesSubject, section: SectionSubje
     return panels
 
 
+def unit_rows(reading: Reading, species: SpeciesSubject, section: SectionSubject) -> list[UnitRow]:
+    """The habitat units of a snorkel survey, which are too many for a panel each."""
+
+    def counts(site: SiteSubject, figures: Figures, method: str) -> list[int]:
+        return reading.counts[species.name, figures.size_class, section.name, site.name, method]
+
+    return [
+        UnitRow(
+            site,
+            [
+                (figures, counts(site, figures, "dive"), counts(site, figures, "electrofishing"))
+                for figures in row.figures
+                if figures.catch or figures is row.figures[-1]
+            ],
+        )
+        for site, row in _site_rows(reading, species, section)
+    ]
+
+
 def _warnings(reading: Reading, species: SpeciesSubject) -> list[Diagnostic]:
     outcome = reading.run.outcome
     listed = [*outcome.result.warnings, *(note for note in outcome.notes if note.code == "unsized-fish")]
@@ -99,6 +126,13 @@ def _site_rows(
 
 
 def _site_charts(reading: Reading, species: SpeciesSubject, section: SectionSubject) -> list[Chart]:
+    if reading.dived:
+        place = {"section": section.name}
+        strata = section.strata.items()
+        rows = [
+            Row(name, reading.by_class(species, **place, stratum=name), covers) for name, covers in strata
+        ]
+        return _charts(reading, "habitat", rows)
     return _charts(reading, "site", [row for _, row in _site_rows(reading, species, section)])
 
 

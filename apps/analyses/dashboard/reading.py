@@ -23,6 +23,8 @@ class Figures:
     biomass: Figure
     capture_probability: Figure
     catch: int | None
+    # What divers saw, by area. It is not a density.
+    index: Figure
 
 
 class Reading:
@@ -40,6 +42,7 @@ class Reading:
         self.units = units_of(run.project)
         self.density_unit = self.units["per 100 m²" if self._by_area else "per 100 m"].symbol
         self.biomass_unit = self.units["kg"].symbol
+        self.dived = any(step.method == "habitat-survey" for step in run.steps)
         self.weighed = {e.group["species"] for e in known if e.quantity == "biomass_kg"}
 
     def classes(self, species: SpeciesSubject) -> list[str]:
@@ -55,7 +58,7 @@ class Reading:
         return Covers.together([section.covers for section in self.sections(species)])
 
     def has(self, group: dict[str, str]) -> bool:
-        return ("abundance", frozenset(group.items())) in self._estimates
+        return ("catch" if self.dived else "abundance", frozenset(group.items())) in self._estimates
 
     def figures(self, species: SpeciesSubject, size_class: str, **place: str) -> Figures:
         group = frozenset({"species": species.name, "size_class": size_class, **place}.items())
@@ -73,6 +76,7 @@ class Reading:
             biomass=self.units.figure(of("biomass_kg", "kg")),
             capture_probability=of("capture_probability"),
             catch=None if catch is None else round(catch),
+            index=self.units.figure(of("count_per_m2").times(100, "per 100 m²")),
         )
 
     def by_class(self, species: SpeciesSubject, **place: str) -> list[Figures]:
@@ -88,4 +92,15 @@ class Reading:
                 for row in as_rows(step.tables["passes"]):
                     own[row["species"], row["size_class"], row["section"], row["site"]].append(row["catch"])
                 found |= own
+        return found
+
+    @cached_property
+    def counts(self) -> dict[tuple[str, ...], list[int]]:
+        """Likewise for habitat units, with last in the key whether by `dive` or `electrofishing`."""
+        found: dict[tuple[str, ...], list[int]] = defaultdict(list)
+        for row in as_rows(self.run.steps[0].tables["counts"]) if self.dived else ():
+            for size_class in {row["size_class"], ALL_SIZES}:
+                own = found[row["species"], size_class, row["section"], row["unit"], row["method"]]
+                own += [0] * (row["pass"] - len(own))
+                own[row["pass"] - 1] += row["count"]
         return found

@@ -15,14 +15,8 @@ _SHOWN_IN_TABLES = frozenset({"sites-only", "zero-catch"})
 LEADING_NOTES = frozenset(
     {"no-frame", "hand-picked", "site-size-missing", "frame-too-small", "other-design", "no-stratum"}
     | {"cancelled", "leave-out", "first-pass", "passes-left-out", "no-completed-pass", "repeat-visit"}
-    | {
-        "single-passes-only",
-        "calibration",
-        "calibration-warning",
-        "no-curve",
-        "no-lengths",
-        "below-calibration",
-    }
+    | {"single-passes-only", "calibration", "calibration-warning", "no-curve", "no-lengths"}
+    | {"below-calibration", "habitat-left-out"}
     | {"fished-once", "occasions-by-day", "foreign-marks", "not-marked", "marks-left-out", "length-limits"}
 )
 _PLACES_NAMED = 6

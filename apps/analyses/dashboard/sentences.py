@@ -33,7 +33,9 @@ def species_sentence(reading: Reading, species: SpeciesSubject) -> str:
     if len(known) < 2 and overall.abundance:
         return _total(reading, overall, name, f"in the water fished in {len(sections)} sections")
     if len(known) < 2:
-        return f"{overall.catch or 0:,} {name} were caught. There is no total for all the sections together."
+        return (
+            f"{overall.catch or 0:,} {name} were {_found(reading)}. There is no total for all the sections."
+        )
     (_, least, sparsest), (_, most, densest) = known[0], known[-1]
     return f"From about {least} {name} {reading.density_unit} in {sparsest}, to about {most} in {densest}."
 
@@ -44,11 +46,14 @@ def section_sentence(reading: Reading, species: SpeciesSubject, section: Section
     if section.covers == Covers.WHOLE:
         known = _known_classes(reading, species, section=section.name)
         return _total(reading, figures, name, f"in {section.name}") + known
+    if reading.dived and section.covers == Covers.PART:
+        return _total(reading, figures, name, f"in the part of {section.name} that was surveyed")
     group = {"species": species.name, "size_class": species.size_classes[0], "section": section.name}
     sites = sum(
         reading.has({**group, "stratum": s.stratum, "site": s.name}) for s in section.sites if not s.repeat
     )
-    where = f"at the {counted(sites, 'site') if sites > 1 else 'one site'} fished"
+    noun, done = ("unit", "counted") if reading.dived else ("site", "fished")
+    where = f"at the {counted(sites, noun) if sites > 1 else f'one {noun}'} {done}"
     if section.covers == Covers.PART:
         where = f"in the surveyed part of {section.name}"
     if figures.density and figures.catch:
@@ -59,7 +64,9 @@ def section_sentence(reading: Reading, species: SpeciesSubject, section: Section
 
 def _total(reading: Reading, figures: Figures, name: str, where: str) -> str:
     if not figures.catch:
-        return f"No {name} were caught {where}. That does not prove that there are none."
+        return f"No {name} were {_found(reading)} {where}. That does not prove that there are none."
+    if reading.dived and not figures.abundance:
+        return f"{figures.catch:,} {name} were counted {where}. That is an index, not the number present."
     if not figures.abundance:
         return f"At least {figures.catch:,} {name} {where}: so many were caught, but they give no total."
     return f"About {figures.abundance.text} {name} {where}{_interval(reading, figures.abundance)}"
@@ -74,6 +81,10 @@ def _known_classes(reading: Reading, species: SpeciesSubject, **place: str) -> s
         for one in classes
         if one.abundance.value and not total.abundance
     )
+
+
+def _found(reading: Reading) -> str:
+    return "counted" if reading.dived else "caught"
 
 
 def _interval(reading: Reading, figure: Figure) -> str:

@@ -8,7 +8,7 @@ from apps.analyses.chains.totals import BY_CLASS
 from apps.analyses.contents import Inputs
 from apps.analyses.models import Run
 from apps.analyses.recipes import Bench, Recipe, Route
-from apps.analyses.sources._passes import RemovalForm, gathered_passes, no_repeated_passes
+from apps.analyses.sources._passes import RemovalForm, gathered_passes, no_repeated_passes, site_name
 from apps.analyses.tables import as_columns
 from apps.analyses.tables.calibrations import by_site
 from apps.pages.figures import group_text
@@ -21,7 +21,7 @@ STORED_OPTIONS = tuple(
 
 
 def gather(ask: Ask) -> Inputs:
-    passes = (row | {"site": f"{row['site']}, {row['survey']}"} for row in gathered_passes(ask))
+    passes = (row | {"site": site_name(ask, row)} for row in gathered_passes(ask))
     return ask.inputs(
         {"passes": as_columns(row for rows in by_site(passes) if len(rows) > 1 for row in rows)}
     )

@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from apps.accounts.models import Project
 from apps.analyses.asking import Ask
 from apps.analyses.inputs import SpeciesForm
+from apps.analyses.sources._surveys import needs_passes
 from apps.analyses.tables import as_rows
 from apps.analyses.tables.removal import removal_tables
-from apps.surveys.models import Design, Pass, Survey
+from apps.surveys.models import Design
 
 
 class RemovalForm(SpeciesForm):
@@ -36,14 +36,12 @@ def gathered_passes(ask: Ask) -> list[dict[str, Any]]:
     return gathered(ask, "passes", calibrated=True)["passes"]
 
 
-def no_passes(project: Project) -> str:
-    return "" if _has_pass(project, 1) else "No removal survey has passes yet."
+def site_name(ask: Ask, row: dict[str, Any]) -> str:
+    """A name that no site of another section or survey has."""
+    return f"{row['section']}: {row['site']}" + (f", {row['survey']}" if len(ask.surveys) > 1 else "")
 
 
-def no_repeated_passes(project: Project) -> str:
-    return "" if _has_pass(project, 2) else "No site of a removal survey has two or more passes yet."
-
-
-def _has_pass(project: Project, number: int) -> bool:
-    surveys = Survey.of_design(Design.REMOVAL)
-    return Pass.objects.filter(project=project, visit__survey__in=surveys, number__gte=number).exists()
+no_passes = needs_passes("No removal survey has passes yet.", Design.REMOVAL)
+no_repeated_passes = needs_passes(
+    "No site of a removal survey has two passes yet.", Design.REMOVAL, at_least=2
+)

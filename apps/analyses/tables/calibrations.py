@@ -18,6 +18,7 @@ Row = dict[str, Any]
 CLASS_MM = 5
 # Any curve is level long before this, so a longer fish (or a slip of the pen) is taken at this length.
 LONGEST_MM = 1500
+EVERY_LENGTH = {"min-length-mm": 0, "below-length-mm": LONGEST_MM + CLASS_MM, "class-mm": CLASS_MM}
 _SITE = ("species", "size_class", "section", "stratum", "site")
 _PARAMETERS = ("max_capture_probability", "length_50_mm", "length_scale_mm")
 _CORRELATIONS = ("correlation_max_50", "correlation_max_scale", "correlation_50_scale")
@@ -54,7 +55,7 @@ def calibration_sites(passes: Sequence[Row], removal: Result) -> Columns:
     values = {(e.quantity, _key(e.group)): e.value for e in removal.estimates if "site" in e.group}
     return as_columns(
         {"species": row["species"], "size_class": row["size_class"], "gear": row["pool"]}
-        | {"site": f"{row['section']}: {row['site']}", "catch": row["catch"], "abundance": abundance}
+        | {"site": row["site"], "catch": row["catch"], "abundance": abundance}
         | {"capture_probability": values.get(("capture_probability", _key(row)))}
         for row in passes
         if row["pass"] == 1 and (abundance := values["abundance", _key(row)])
@@ -79,36 +80,28 @@ def lengths_and_curves(ask: Ask, run: Run, passes: Columns, measured: Columns) -
 
     A site whose fish have no curve, or no length to go by, gets no rows, and so no estimate.
     """
-    curves, samples = _Curves(run), _Lengths(as_rows(measured))
+    curves, samples = _Curves(run), Lengths(as_rows(measured))
     lengths, used = [], {}
     for site in (row for row in as_rows(passes) if row["pass"] == 1 and row["catch"]):
         place = {name: site[name] for name in _SITE}
         if not (curve := curves.matching(site)):
             ask.note("no-curve", "The calibration has no curve for this species, gear and habitat.", **place)
             continue
-        sample, source = samples.like(site)
+        sample = samples.of_catch(ask, site)
         if not sample and curve["length_50_mm"] is not None:
             ask.note(
                 "no-lengths", "No fish of this kind was measured, so the curve cannot be applied.", **place
             )
             continue
-        if sample and source:
-            ask.note(
-                "lengths-borrowed",
-                f"Fish with no length were given the lengths of those measured {source}.",
-                **place,
-            )
         if sample and min(sample) + CLASS_MM < (shortest := curves.shortest[curve["habitat"]]):
             message = (
                 f"Some fish are under the {shortest:g} mm of the smallest marked, where the curve is a guess."
             )
             ask.note("below-calibration", message, **place)
         used[curve["species"], curve["habitat"]] = curve
-        sample = sample or {LONGEST_MM: 1}
-        share = site["catch"] / sum(sample.values())
         lengths += [
-            place | {"habitat": curve["habitat"], "length_mm": length, "count": number * share}
-            for length, number in sorted(sample.items())
+            place | {"habitat": curve["habitat"], "length_mm": length, "count": count}
+            for length, count in (sample or {LONGEST_MM: site["catch"]}).items()
         ]
     for warning in run.outcome.result.warnings:
         for (species, name), _ in used.items():
@@ -121,7 +114,7 @@ def _key(row: Any) -> tuple[str, ...]:
     return tuple(row[name].strip() for name in _SITE)
 
 
-class _Lengths:
+class Lengths:
     """Measured fish by length class, at a site and in the whole survey."""
 
     def __init__(self, measured: Sequence[Row]) -> None:
@@ -131,7 +124,17 @@ class _Lengths:
             for key in ((*_key(fish), fish["pass"]), _key(fish), _key(fish)[:2], _key(fish)[:1]):
                 self._samples[key][middle] += fish["count"]
 
-    def like(self, site: Row) -> tuple[dict[float, float], str]:
+    def of_catch(self, ask: Ask, site: Row) -> dict[float, float]:
+        """A first pass's whole catch by length class; nothing if no fish like it was measured."""
+        sample, source = self._nearest(site)
+        if sample and source:
+            message = f"Fish with no length were given the lengths of those measured {source}."
+            ask.note("lengths-borrowed", message, **{name: site[name] for name in _SITE})
+        return {
+            length: site["catch"] * number / sum(sample.values()) for length, number in sorted(sample.items())
+        }
+
+    def _nearest(self, site: Row) -> tuple[dict[float, float], str]:
         """The nearest sample to a site's first pass, and where it is from unless it is that whole catch."""
         key = _key(site)
         if own := self._samples.get((*key, 1)):

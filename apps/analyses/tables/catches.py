@@ -57,3 +57,9 @@ def tally(fish: Sequence[Fish], passes: Sequence[Pass], classes: Classes) -> Tal
             for size_class, count in shares.items():
                 found.add(size_class, index, count)
     return found
+
+
+def as_counted(fish: Sequence[Fish], passes: Sequence[Pass]) -> list[Fish]:
+    """Where counting is by eye, as on a dive or at a fish ladder, a fish that was seen is the catch."""
+    by_eye = {one.id for one in passes if one.gear in (Pass.Gear.SNORKEL, Pass.Gear.VISUAL, Pass.Gear.WEIR)}
+    return [row._replace(fate=Catch.Fate.RELEASED) if row.pass_id in by_eye else row for row in fish]

@@ -1,11 +1,11 @@
 """A removal survey's records as the tables `passes`, `sections` and `fish`, with repeat visits apart."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 from uuid import UUID
 
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 
 from apps.analyses.contents import Covers, Inputs, SectionSubject, SiteSubject, SpeciesSubject, Subjects
 from apps.analyses.models import Exclusion
@@ -13,10 +13,10 @@ from apps.analyses.tables import as_columns
 from apps.analyses.tables.catches import Tally, tally
 from apps.analyses.tables.frame import Frame, frame_of
 from apps.analyses.tables.size_classes import Classes
+from apps.analyses.tables.species import class_labels, note_classing, sought_species
 from apps.analyses.tables.visits import Fish, Fished, leading_passes, read_visits
 from apps.rivers.models import Species
-from apps.surveys.models import Catch, Design, SizeClass, Survey, Visit
-from apps.surveys.models.plans import ALL_SIZES, UNSIZED
+from apps.surveys.models import Catch, Design, Survey, Visit
 from fishproj.estimators import Diagnostic
 from fishproj.estimators.core.wording import counted
 
@@ -35,7 +35,7 @@ def removal_tables(
 ) -> Inputs:
     """`visits` are those of the survey that may be used.
 
-    If `calibrated`, the pool is the gear, passes have their seconds, and the table `measured` has lengths.
+    If `calibrated`, the pool is the gear, passes have their conditions, and `measured` has lengths.
     """
     return _Builder(survey, exclusions, join_sections, calibrated).build(visits)
 
@@ -61,7 +61,7 @@ class _Builder:
         for fished in usable:
             by_section[fished.section].append(fished)
         frames = {name: self._frames(sites) for name, sites in by_section.items()}
-        species = [self._add_species(*sought, frames) for sought in self._species(usable)]
+        species = [self._add_species(*sought, frames) for sought in sought_species(self.survey, usable)]
         sections = [self._section(sites, frames[name]) for name, sites in by_section.items()]
         return Inputs(
             {name: as_columns(rows) for name, rows in self.rows.items()},
@@ -134,32 +134,6 @@ class _Builder:
                 self.notes.append(Diagnostic("expansion-confirmed", group, note))
         return frames
 
-    def _species(
-        self, visits: Sequence[Fished]
-    ) -> Iterator[tuple[Species, Classes, list[tuple[Fished, list[Fish]]]]]:
-        """Each species, with its classes, and its records at each visit that sought it."""
-        fish: dict[UUID, dict[UUID, list[Fish]]] = defaultdict(lambda: defaultdict(list))
-        for fished in visits:
-            for row in fished.fish:
-                fish[row.species_id][fished.visit.id].append(row)
-        lists = {
-            fished.visit.id: fished.visit.species_sought or self.survey.species_sought for fished in visits
-        }
-        ids = {UUID(text) for listed in lists.values() for text in listed} | fish.keys()
-        defined = SizeClass.objects.filter(Q(survey=None) | Q(survey=self.survey), species__in=ids)
-        for species in Species.objects.filter(id__in=ids):
-            sought = []
-            for fished in visits:
-                rows, listed = fish[species.id][fished.visit.id], lists[fished.visit.id]
-                if not listed or str(species.id) in listed:
-                    sought.append((fished, rows))
-                elif number := sum(row.number for row in rows):
-                    note = f"Not sought here, so the {number:,} recorded are in no estimate."
-                    fished.note("not-sought", note, species=species.name)
-                elif fished.visit.species_sought:
-                    fished.note("not-sought", "Not sought here: missing, not zero.", species=species.name)
-            yield species, Classes([one for one in defined if one.species_id == species.id]), sought
-
     def _add_species(
         self,
         species: Species,
@@ -167,7 +141,6 @@ class _Builder:
         sought: list[tuple[Fished, list[Fish]]],
         frames: dict[str, list[Frame]],
     ) -> SpeciesSubject | None:
-        ruled = classes.by_length
         tallies = [
             (fished, tally(rows, passes, classes))
             for fished, rows in sought
@@ -175,17 +148,13 @@ class _Builder:
         ]
         if not tallies:
             return None
-        met = {name for _, counts in tallies for name in counts.catches}
-        # With no fish classed, "no fry" would be a claim that the records do not make.
-        classed = bool(met - {UNSIZED})
-        names = classes.in_order(met | set(ruled)) if classed else [UNSIZED]
-        labels = {name: name if classed else ALL_SIZES for name in names}
+        labels = class_labels(classes, (counts for _, counts in tallies))
         for fished, rows in sought:
             if seen := sum(row.number for row in rows if row.fate == Catch.Fate.SEEN):
                 fished.note("only-seen", f"{seen:,} seen but not caught are not catch.", species=species.name)
         weighed = any(row.weight_g for _, counts in tallies for _, row in counts.sized)
         for fished, counts in tallies:
-            _note_classing(fished, species, counts, classed)
+            note_classing(fished, species, counts, labels)
             self._add_site(fished, species, counts, labels, weighed)
         for section, parts in frames.items():
             self._add_frame(
@@ -202,7 +171,7 @@ class _Builder:
         site = {**place, **size, "pool": self._pool(fished)}
         self.rows[f"{prefix}passes"] += [
             {"species": species.name, "size_class": label, **site, "pass": number, "catch": catch}
-            | ({"seconds": fished.passes[number - 1].seconds} if self.calibrated else {})
+            | (_conditions(fished, number) if self.calibrated else {})
             for name, label in labels.items()
             for number, catch in enumerate(counts.of(name), 1)
         ]
@@ -274,16 +243,11 @@ def _mark_repeats(visits: Sequence[Fished]) -> None:
             fished.note("repeat-visit", note)
 
 
-def _note_classing(fished: Fished, species: Species, counts: Tally, classed: bool) -> None:
-    if counts.shared:
-        note = f"{counts.shared:,} fish with no size class were shared among classes like the measured fish."
-        fished.note("counted-fish-shared", note, species=species.name)
-    if classed and (unsized := sum(counts.of(UNSIZED))):
-        note = f'{unsized:,} fish have no class, and none was measured. They count only as "{UNSIZED}".'
-        fished.note("unsized-fish", note, species=species.name)
-    if counts.reclassed:
-        note = f"{counts.reclassed:,} fish were classed by their length, not by the stage recorded."
-        fished.note("classed-by-length", note, species=species.name)
+def _conditions(fished: Fished, number: int) -> Row:
+    readings = ("water_temperature_c", "conductivity_us_cm", "discharge_m3_s")
+    return {"seconds": fished.passes[number - 1].seconds} | {
+        name: getattr(fished.visit, name) for name in readings
+    }
 
 
 def _sizes(row: Fish) -> Row:

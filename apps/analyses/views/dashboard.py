@@ -56,7 +56,15 @@ def section(request: SignedInRequest, survey_id: UUID, section_id: UUID) -> Http
     live, context = _live(request, survey)
     if unchanged := live.unchanged():
         return unchanged
-    blocks = [block for block in map(_block, live.standings) if block["recipe"].by_section]
+    every_block = list(map(_block, live.standings))
+    blocks = [block for block in every_block if block["recipe"].by_section]
+    others = [
+        block | {"result": described_run(block["run"], subject.name)}
+        for block in every_block
+        if block["run"] and not block["recipe"].by_section
+        for subject in block["run"].outcome.subjects.sections
+        if subject.section_id == str(section_id)
+    ]
     for block in blocks:
         reading = block.get("reading")
         subjects = (
@@ -68,11 +76,15 @@ def section(request: SignedInRequest, survey_id: UUID, section_id: UUID) -> Http
             block |= _notes(reading, about_section(reading.run.outcome.notes, reading.subjects, subjects[0]))
             for one in (_chosen(request, sought) or sought)[:1]:
                 block["panel"] = panels.section_panel(reading, one, subjects[0])
-                block["sites"] = panels.site_panels(reading, one, subjects[0])
+                if reading.dived:
+                    block["habitat_units"] = panels.unit_rows(reading, one, subjects[0])
+                else:
+                    block["sites"] = panels.site_panels(reading, one, subjects[0])
     context |= {
         "section": record,
         "trail": [survey],
         "blocks": blocks,
+        "others": others,
         "species": next((block["species"] for block in blocks if block.get("species")), []),
         "exclusions": context["exclusions"].filter(visit__section=record),
     }

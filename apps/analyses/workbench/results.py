@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from copy import copy
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -178,7 +179,9 @@ def described(result: Result, words: Vocabulary, confidence: float) -> dict[str,
     }
 
 
-def described_run(run: Run) -> dict[str, Any]:
+def described_run(run: Run, section: str = "") -> dict[str, Any]:
+    """With a section's name, only what the run says of that section."""
+    run = _narrowed(run, section) if section else run
     recipe, outcome = recipes.load(run.recipe), run.outcome
     shown = described(outcome.result, Vocabulary.of(run), run.confidence)
     if recipe.sentence and outcome.result.estimates:
@@ -193,6 +196,18 @@ def described_run(run: Run) -> dict[str, Any]:
         "steps": list(map(_described_step, run.steps)),
         **own,
     }
+
+
+def _narrowed(run: Run, section: str) -> Run:
+    def own(findings: Iterable[Any]) -> tuple[Any, ...]:
+        return tuple(one for one in findings if one.group.get("section") == section)
+
+    result, part = run.outcome.result, copy(run)
+    result = replace(
+        result, estimates=own(result.estimates), warnings=own(result.warnings), charts=own(result.charts)
+    )
+    part.outcome = replace(run.outcome, result=result, notes=list(own(run.outcome.notes)))
+    return part
 
 
 def _described_step(step: Step) -> dict[str, Any]:

@@ -38,6 +38,7 @@ from fishproj.estimators.passes._frame import site_value
 _MOST_CLASSES = 1000
 _LOW_CAPTURE = 0.05
 _NO_CAPTURE = 1e-9
+_TROUT_FRY = (5e-6, 3.1927)
 _TOTALS = {"abundance": "Fish", "biomass_kg": "Biomass (kg)"}
 
 ABOUT = About(
@@ -117,8 +118,8 @@ def catch_expansion(
     class_mm: Annotated[float, Option("The width of a length class.", "Class width (mm)", minimum=0.1)] = 5,
     weight_coefficient: Annotated[
         float, Option("a in weight (g) = a × length (mm)ᵇ.", minimum=1e-12, maximum=1)
-    ] = 5e-6,
-    weight_exponent: Annotated[float, Option("b in that formula.", above=0, maximum=6)] = 3.1927,
+    ] = _TROUT_FRY[0],
+    weight_exponent: Annotated[float, Option("b in that formula.", above=0, maximum=6)] = _TROUT_FRY[1],
     fill_unsampled: Annotated[
         bool, Option("Fill a habitat that a survey missed from its share in the other surveys.")
     ] = False,
@@ -149,6 +150,9 @@ def catch_expansion(
         message = "The capture curve has no standard errors, so the interval is too narrow."
         found.warn("partial-variance", {}, message)
     if totals:
+        if (weight_coefficient, weight_exponent) == _TROUT_FRY:
+            message = "Biomass uses the weights of young rainbow trout. For other fish, give your own."
+            found.warn("default-weights", {}, message)
         midpoints, rng = (edges[:-1] + edges[1:]) / 2, np.random.default_rng(seed)
         values = np.column_stack([np.ones(classes), weight_coefficient * midpoints**weight_exponent / 1000])
         draws = {curve.calibration: rng.normal(size=(bootstrap, 3)) for curve in curves.values()}

@@ -1,0 +1,145 @@
+"""A habitat unit's dives and electrofishing passes. Lanes add up; repeat dives do not."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from copy import copy
+from dataclasses import dataclass, field
+from uuid import UUID
+
+from apps.analyses.tables.catches import Tally, tally
+from apps.analyses.tables.size_classes import Classes
+from apps.analyses.tables.visits import Fish, Fished, leading_passes
+from apps.surveys.models import Catch, Design, Pass, Visit
+
+# Fish move and die: a count made longer than this from the dive says little of what the diver missed.
+CALIBRATION_DAYS = 7
+_BY_EYE = (Pass.Gear.SNORKEL, Pass.Gear.VISUAL)
+_REMOVING = ("", Pass.Gear.BACKPACK, Pass.Gear.BANKSIDE, Pass.Gear.BOAT, Pass.Gear.SEINE)
+
+
+@dataclass
+class Unit:
+    """A site in one survey. Each dive is its lanes. The passes may be of another visit than the dives."""
+
+    dived: Fished | None = None
+    dives: list[list[Pass]] = field(default_factory=list)
+    shocked: Fished | None = None
+    passes: list[Pass] = field(default_factory=list)
+
+    @property
+    def visits(self) -> list[Fished]:
+        """The dive's first."""
+        return [one for one in (self.dived, None if self.shocked is self.dived else self.shocked) if one]
+
+    @property
+    def lead(self) -> Fished:
+        return self.visits[0]
+
+
+def read_units(visits: Iterable[Fished]) -> list[Unit]:
+    """One unit for each site that has a usable count, from visits that are in order of date."""
+    by_site: dict[UUID, list[Fished]] = defaultdict(list)
+    for fished in visits:
+        if fished.visit.purpose in (Visit.Purpose.INVENTORY, Visit.Purpose.ADJACENT):
+            continue
+        if fished.visit.stratum is None:
+            fished.note("no-stratum", "Left out: its section has several strata, and the visit is in none.")
+        elif fished.visit.stratum.effective_design in (Design.SNORKEL, Design.REMOVAL):
+            by_site[fished.visit.site_id].append(fished)
+    return [unit for own in by_site.values() if (unit := _unit(own)).visits]
+
+
+def dive_tally(fish: Sequence[Fish], dives: Sequence[Sequence[Pass]], classes: Classes) -> Tally:
+    """The count of each dive, over all its lanes. On a dive, a fish that was only seen is counted."""
+    first_lane = {lane.id: lanes[0].id for lanes in dives for lane in lanes}
+    rows = [
+        row._replace(pass_id=first_lane[row.pass_id], fate=Catch.Fate.RELEASED)
+        if row.pass_id in first_lane
+        else row
+        for row in fish
+    ]
+    return tally(rows, [lanes[0] for lanes in dives], classes)
+
+
+def _unit(visits: Sequence[Fished]) -> Unit:
+    unit, counted = Unit(), [(fished, _dives(fished), _passes(fished)) for fished in visits]
+    for fished, dives, passes in counted:
+        if dives and unit.dived:
+            fished.note(
+                "repeat-visit", f"These dives are left out: the unit counts once, as {unit.dived.site}."
+            )
+        elif dives:
+            unit.dived, unit.dives = fished, dives
+        elif not passes:
+            fished.note("no-completed-pass", "Left out: no dive or pass is completed.")
+    for fished, _, passes in sorted(counted, key=lambda one: -len(one[2])):
+        if not passes:
+            continue
+        if unit.shocked:
+            fished.note(
+                "repeat-visit", f"These passes are left out: the unit counts once, as {unit.shocked.site}."
+            )
+        elif unit.dived and abs((fished.visit.date - unit.dived.visit.date).days) > CALIBRATION_DAYS:
+            fished.note(
+                "passes-left-out", "These passes are over a week from the dive, so they do not calibrate it."
+            )
+        elif len(passes) < 2:
+            fished.note(
+                "passes-left-out", "One pass cannot show how many fish a unit holds, so it is not used."
+            )
+        else:
+            unit.shocked, unit.passes = fished, passes
+    return unit
+
+
+def _is_dive(fished: Fished, one: Pass) -> bool:
+    stratum = fished.visit.stratum
+    return one.gear in _BY_EYE or bool(
+        not one.gear and stratum and stratum.effective_design == Design.SNORKEL
+    )
+
+
+def _dives(fished: Fished) -> list[list[Pass]]:
+    """The dives whose every lane was completed, in order."""
+    by_number: dict[int, list[Pass]] = defaultdict(list)
+    for one in fished.all_passes:
+        if _is_dive(fished, one):
+            by_number[one.number].append(one)
+    widest = max(
+        (len({one.lane.casefold() for one in lanes} - {""}) for lanes in by_number.values()), default=0
+    )
+    dives = []
+    for number, lanes in sorted(by_number.items()):
+        if all(one.status == Pass.Status.NOT_FISHED for one in lanes):
+            continue
+        if any(one.status != Pass.Status.COMPLETED for one in lanes):
+            fault = "is not completed" if len(lanes) == 1 else "has a lane that is not completed"
+        elif len({(one.lane or one.observer).casefold() for one in lanes}) < len(lanes):
+            fault = "has one lane entered twice (give a repeat dive its own number)"
+        elif sum(bool(one.lane) for one in lanes) > 0 and len(lanes) < widest:
+            fault = "lacks a lane that another dive has"
+        else:
+            dives.append(lanes)
+            if len(lanes) > 1:
+                fished.note("lanes-added", "The lanes of a dive were added up. Repeat dives never are.")
+            continue
+        fished.note("passes-left-out", f"Dive {number} {fault}, so it is left out.")
+    return dives
+
+
+def _passes(fished: Fished) -> list[Pass]:
+    """The leading completed passes. Their numbers may start at 1, or carry on from the dives'."""
+    others = [one for one in fished.all_passes if not _is_dive(fished, one)]
+    if any(one.gear not in _REMOVING for one in others):
+        fished.note(
+            "other-gear", "Only dives, electrofishing and seining count here; other gear is left out."
+        )
+    passes = [copy(one) for one in others if one.gear in _REMOVING]
+    before = min((one.number for one in passes), default=1) - 1
+    if any(one.number == before and _is_dive(fished, one) for one in fished.all_passes):
+        for one in passes:
+            one.number -= before
+    leading, stopped = leading_passes(passes)
+    if any(one.status != Pass.Status.NOT_FISHED for one in passes[len(leading) :]):
+        fished.note("passes-left-out", f"{stopped}, so it and any later passes are left out.")
+    return leading
