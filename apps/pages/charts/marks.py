@@ -31,6 +31,12 @@ class Pen:
         mark = f'<svg x="{across(x)}" y="{y:.1f}" overflow="visible">{tip(hint)}{shape}</svg>'
         return f'<a href="{escape(link)}" aria-label="{escape(hint)}">{mark}</a>' if link else mark
 
+    def bubble(self, x: float, y: float, radius: float, hint: str = "") -> str:
+        look = (
+            f'fill="none" stroke="{self.colour}"' if self.index else f'fill="{self.colour}" fill-opacity=".4"'
+        )
+        return f'<circle cx="{across(x)}" cy="{y:.1f}" r="{radius:.1f}" {look}>{tip(hint)}</circle>'
+
     def bar(self, left: float, right: float, top: float, bottom: float, hint: str = "") -> str:
         place = f'x="{across(min(left, right))}" y="{min(top, bottom):.1f}"'
         size = f'width="{across(abs(right - left))}" height="{abs(bottom - top):.1f}"'
@@ -48,6 +54,8 @@ class Pen:
         """A small picture of this series, for a legend."""
         if kind == "points":
             inside = self.point(0.5, 6)
+        elif kind == "bubbles":
+            inside = self.bubble(0.5, 6, 5)
         else:
             inside = self.curve([(0, 6), (1, 6)], 20, 12) if kind == "line" else self.bar(0.2, 0.8, 0, 12)
         return f'<svg width="20" height="12" aria-hidden="true">{inside}</svg>'

@@ -16,6 +16,7 @@ from fishproj.estimators.core import Chart, Layer
 _TOP, _PLOT_HEIGHT, _AXIS_HEIGHT = 28, 170, 40
 _ROW_LABEL, _ROW_LINE = 20, 15
 _CROWD = 80
+_LARGEST_BUBBLE = 10
 _BAR_KINDS = ("bars", "stacked")
 
 
@@ -125,6 +126,9 @@ def _upright(chart: Chart, pens: dict[str, Pen], width: int) -> tuple[list[str],
         pen, known = pens[layer.label], [datum for datum in data if datum.value is not None]
         if layer.kind == "line":
             parts += plot.curves(data, pen)
+        elif layer.kind == "bubbles":
+            largest = max((size or 0 for other in peers for size in other.sizes), default=0)
+            parts += plot.bubbles(layer, pen, largest or 1)
         elif layer.kind == "points":
             parts += plot.points(known, pen, layer.label, slot / 2 if layer.lower else 0)
         else:
@@ -178,6 +182,14 @@ class _Plot:
             yield self.whisker(datum, x, pen.colour)
             small = len(data) > _CROWD
             yield pen.point(x, self.down(datum.value), datum.tip(label), datum.link or "", small=small)
+
+    def bubbles(self, layer: Layer, pen: Pen, largest: float) -> Iterator[str]:
+        for x, y, size in zip(layer.x, layer.y, layer.sizes, strict=True):
+            if size:
+                radius = _LARGEST_BUBBLE * (size / largest) ** 0.5
+                yield pen.bubble(
+                    self.x.place(x), self.down(y), radius, f"{x}, {y:g}, {layer.label}: {size:,.0f}"
+                )
 
     def bars(
         self, data: list[_Datum], pen: Pen, label: str, slot: float, slots: int, floor: dict[Any, float]

@@ -17,18 +17,22 @@ class Axis:
 
 @dataclass(frozen=True)
 class Layer:
-    """One series. Bounds are whiskers on points and bars, and a band around a line."""
+    """One series. Bounds are whiskers on points and bars, and a band around a line.
 
-    kind: Literal["points", "line", "bars", "stacked"]
+    The areas of bubbles show their `sizes`. A chart's first bubbles are filled, and later ones are rings.
+    """
+
+    kind: Literal["points", "line", "bars", "stacked", "bubbles"]
     label: str
     x: Iterable[Any]
     y: Iterable[Any]
     lower: Iterable[Any] = ()
     upper: Iterable[Any] = ()
     links: Iterable[str] = ()
+    sizes: Iterable[Any] = ()
 
     def __post_init__(self) -> None:
-        for name in ("x", "y", "lower", "upper", "links"):
+        for name in ("x", "y", "lower", "upper", "links", "sizes"):
             object.__setattr__(self, name, tuple(map(_plain, getattr(self, name))))
 
 
