@@ -1,6 +1,6 @@
 from django.urls import path
 
-from apps.analyses.views import dashboard, methods, overrides, runs, workbench
+from apps.analyses.views import dashboard, histories, methods, overrides, runs, workbench
 
 urlpatterns = [
     path("surveys/<uuid:survey_id>/", dashboard.survey, name="survey"),
@@ -20,6 +20,7 @@ urlpatterns = [
     path("analyses/<uuid:analysis_id>/stop/", workbench.stop, name="analysis-stop"),
     path("analyses/runs/<uuid:run_id>/", runs.run, name="run"),
     path("analyses/runs/<uuid:run_id>/figures.csv", runs.run_figures, name="run-figures"),
+    path("analyses/runs/<uuid:run_id>/histories.inp", histories.run_histories, name="run-histories"),
     path("analyses/runs/<uuid:run_id>/run.zip", runs.run_zip, name="run-zip"),
     path("analyses/runs/<uuid:run_id>/<int:step>/<slug:name>.csv", runs.run_table, name="run-table"),
     path("methods/", methods.methods, name="methods"),

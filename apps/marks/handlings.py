@@ -29,6 +29,11 @@ class Handling:
         return self.catch.fate in (Catch.Fate.RELEASED, Catch.Fate.SEEN)
 
     @property
+    def in_hand(self) -> bool:
+        """Not merely detected, as by an antenna, which cannot tell the species."""
+        return self.catch.fate != Catch.Fate.SEEN
+
+    @property
     def river_km(self) -> float | None:
         return self.visit.site.river_km if self.catch.river_km is None else self.catch.river_km
 

@@ -79,7 +79,14 @@ class Life:
             doubts.append("No tagging is on record before its first reading. Check the code and the dates.")
         if any(not handling.released for handling in self.handlings[:-1]):
             doubts.append("It was read again after it died or was kept. Check the code and the fate.")
-        if len(species := dict.fromkeys(str(handling.catch.species) for handling in self.handlings)) > 1:
+        if (
+            len(
+                species := dict.fromkeys(
+                    str(handling.catch.species) for handling in self.handlings if handling.in_hand
+                )
+            )
+            > 1
+        ):
             doubts.append(f"It was recorded as {' and as '.join(species)}.")
         return doubts
 

@@ -39,7 +39,8 @@ class NumberListField(forms.CharField):
         number = forms.FloatField(
             error_messages={"invalid": "Type numbers with spaces between them, like 4.2 5."}
         )
-        return [number.clean(word.rstrip(",;")) for word in super().clean(value).split() if word.strip(",;")]
+        words = super().clean(" ".join(map(str, value)) if isinstance(value, list) else value).split()
+        return [number.clean(word.rstrip(",;")) for word in words if word.strip(",;")]
 
 
 def every_field(model: type[Record], but: tuple[str, ...] = ()) -> list[str]:

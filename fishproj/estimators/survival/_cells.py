@@ -7,12 +7,11 @@ import numpy as np
 
 from fishproj.estimators.core import Floats
 from fishproj.estimators.core.cjs_model import CjsModel, Kinds, pool_kinds
+from fishproj.estimators.core.cjs_wording import PERIOD_KEYS
 from fishproj.estimators.core.formulas import Factor
 from fishproj.estimators.survival._inference import Chance
 
 SURVIVAL, RECAPTURE = 0, 1
-PERIOD_KEYS = ("interval", "occasion")
-_UNITS = {"mm": "mm", "cm": "cm", "g": "g", "km": "km", "m": "m", "c": "°C"}
 
 
 class Cells:
@@ -75,30 +74,3 @@ class Cells:
             found.append((rows, design.covers(variables, cells).tolist()))
             start += len(design.names)
         return found
-
-
-def covariate_words(name: str) -> tuple[str, str]:
-    """A column's name as words and a unit: "length" and "mm"."""
-    stem, _, last = name.rpartition("_")
-    words, unit = (stem, _UNITS[last]) if stem and last in _UNITS else (name, "")
-    return words.replace("_", " "), unit
-
-
-def value_words(name: str, value: float) -> str:
-    """As in "length 70.3 mm"."""
-    words, unit = covariate_words(name)
-    return f"{words} {value:,.{1 if abs(value) >= 10 else 3}f} {unit}".strip()
-
-
-def group_words(keys: Mapping[str, str]) -> str:
-    """The fish that these keys stand for, as in "just tagged, sex F"; empty for all fish."""
-    words = []
-    for key, level in keys.items():
-        if key == "just_tagged":
-            words.append("just tagged" if level == "1" else "tagged earlier")
-        elif key == "cohort":
-            words.append(f"tagged on occasion {level}")
-        elif key not in PERIOD_KEYS:
-            name, unit = covariate_words(key)
-            words.append(level if key == "group" else f"{name} {level} {unit}".strip())
-    return ", ".join(words)

@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from fishproj.estimators.core import Axis, Chart, Layer
-from fishproj.estimators.survival._cells import SURVIVAL, Cells, covariate_words, group_words, value_words
+from fishproj.estimators.core.cjs_wording import covariate_words, group_words, value_words
+from fishproj.estimators.survival._cells import SURVIVAL, Cells
 from fishproj.estimators.survival._inference import Figure, Inference
 
 _MOST_SERIES = 8

@@ -5,8 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from fishproj.estimators.core import Findings, Group
+from fishproj.estimators.core.cjs_wording import group_words, value_words
 from fishproj.estimators.core.formulas import Factor
-from fishproj.estimators.survival._cells import RECAPTURE, SURVIVAL, Cells, group_words, value_words
+from fishproj.estimators.survival._cells import RECAPTURE, SURVIVAL, Cells
 from fishproj.estimators.survival._inference import Figure, Inference
 
 _QUANTITIES = ("survival", "recapture_probability")
@@ -69,6 +70,23 @@ class Report:
                 "not averages over all the fish, so quote that value with them."
             )
             self.found.warn("held-at-mean", {}, message)
+
+    def last_interval(self) -> None:
+        """Warn where only a covariate or a group parts the last survival from the last recapture."""
+        model, last = self.model, str(self.model.intervals)
+        both_vary = all("time" in formula.variables for formula in model.formulas)
+        given = any(
+            e.quantity == "survival" and e.group["interval"] == last and e.value is not None
+            for e in self.found.estimates
+        )
+        if both_vary and given and np.isnan(model.fixed[-1]):
+            message = (
+                "Survival in the last period and recapture at its end are nearly confounded: only the "
+                "form of the "
+                "model parts them. Quote neither alone, unless that recapture probability is known and given."
+            )
+            for group in ({"interval": last}, {"occasion": str(model.intervals + 1)}):
+                self.found.warn("weakly-identified", group, message)
 
     def cumulative(self) -> None:
         """Survival of the fish tagged first, from their release to the end of each interval."""

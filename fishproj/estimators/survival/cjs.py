@@ -21,12 +21,13 @@ from fishproj.estimators.core import (
     cells,
     method,
 )
+from fishproj.estimators.core.cjs_wording import value_words
 from fishproj.estimators.core.drawing import MOST_CHARTS
 from fishproj.estimators.core.formulas import parse_formula
 from fishproj.estimators.core.table import column_key
 from fishproj.estimators.survival import _cjs_charts as charts
 from fishproj.estimators.survival import _study as shared
-from fishproj.estimators.survival._cells import RECAPTURE, SURVIVAL, Cells, value_words
+from fishproj.estimators.survival._cells import RECAPTURE, SURVIVAL, Cells
 from fishproj.estimators.survival._cjs_report import Report
 from fishproj.estimators.survival._inference import Inference
 from fishproj.estimators.survival._study import HISTORIES, CHat, Durations, FixRecapture, Study
@@ -107,6 +108,7 @@ def cjs(
                     report.rates(part, Cells(model, {name: value}), {name: text})
                     _warn_if_outside(found, study, name, text, value)
             report.slopes(part)
+        report.last_interval()
         report.cumulative()
         report.covariates()
         if fit:

@@ -1,0 +1,136 @@
+"""The page of survival from season to season."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import date
+from typing import TYPE_CHECKING, Any
+
+from apps.analyses.contents import Subjects
+from apps.analyses.dashboard.remarks import remarks
+from apps.analyses.tables import as_rows
+from apps.pages.figures import Figure, percent, rounded
+from fishproj.estimators import Estimate, Result
+from fishproj.estimators.core import Chart
+from fishproj.estimators.core.drawing import estimates_chart
+from fishproj.estimators.core.hypothesis import p_text
+from fishproj.estimators.core.wording import column_label
+
+if TYPE_CHECKING:
+    from apps.analyses.models import Run
+
+# Notes that change what the figures mean, and so stand with the warnings.
+_LEADING = ("new-recruits", "unlike-periods", "other-water")
+
+
+def _ratios(result: Result) -> dict[str, list[Estimate]]:
+    by_section: dict[str, list[Estimate]] = {}
+    for estimate in result.estimates:
+        if estimate.quantity == "apparent_survival":
+            by_section.setdefault(estimate.group["section"], []).append(estimate)
+    return by_section
+
+
+def survival_charts(result: Result) -> Iterator[Chart]:
+    for section, ratios in _ratios(result).items():
+        chart = estimates_chart("Survival after each survey", "Share still there", ratios, "from")
+        yield replace(chart, group={"section": section})
+
+
+def sentence(run: "Run") -> str:
+    result, first_row = run.outcome.result, as_rows(run.steps[0].tables["totals"])[0]
+    known = {name: [e for e in ratios if e.value is not None] for name, ratios in _ratios(result).items()}
+    section = next((name for name, ratios in known.items() if ratios), None)
+    if section is None:
+        return "These totals give no ratio. The warnings say why."
+    ratios = sorted(known[section], key=lambda estimate: estimate.value or 0)
+    fish = f"{first_row['species']} ({first_row['size_class']})"
+    low, high = ratios[0], ratios[-1]
+    if len(ratios) > 1:
+        said = (
+            f"{section}: apparent survival of {fish} ran from {_share(low.value)} to {_share(high.value)} "
+            f"over {len(ratios)} periods."
+        )
+    else:
+        said = (
+            f"{section}: apparent survival of {fish} from {low.group['from']} to {low.group['to']} was "
+            f"about {_share(low.value)}"
+        )
+        bounded = low.lower is not None and low.upper is not None
+        said += (
+            f", {percent(run.confidence)} interval {_share(low.lower)} to {_share(low.upper)}."
+            if bounded
+            else "."
+        )
+    return f"{said} {_relation(run, section)}".strip()
+
+
+def _share(value: float | None) -> str:
+    return f"{rounded(100 * (value or 0), 2, step=1)}%"
+
+
+def _relation(run: "Run", section: str) -> str:
+    if len(run.steps) < 2:
+        return ""
+    options, result = run.steps[1].options, run.outcome.result
+    subject = "It" if options["response"] == "survival" else "The later total"
+    words = column_label(options["predictor"]).partition(" (")[0].lower()
+    figures = {e.quantity: e for e in result.estimates if e.group == {"section": section}}
+    slope, p_value = figures.get("slope"), figures.get("p_value")
+    if not slope or not p_value or slope.value is None or p_value.value is None:
+        return f"These periods are too few to relate it to {words}."
+    if p_value.value >= 1 - run.confidence:
+        return f"{subject} showed no clear relation to {words} ({p_text(p_value.value)})."
+    return f"{subject} {'rose' if slope.value > 0 else 'fell'} with {words} ({p_text(p_value.value)})."
+
+
+def context(run: "Run") -> dict[str, Any]:
+    result, totals = run.outcome.result, as_rows(run.steps[0].tables["totals"])
+    windows = as_rows(run.steps[1].tables["pairs"]) if len(run.steps) > 1 else []
+    ratios = {
+        (e.group["section"], e.group["cohort"]): e for listed in _ratios(result).values() for e in listed
+    }
+    lines = {
+        (e.group["section"], e.quantity): Figure.of(e, may_be_wide=True)
+        for e in result.estimates
+        if len(e.group) == 1
+    }
+    periods = []
+    for index, (before, after) in enumerate(zip(totals[::2], totals[1::2], strict=True)):
+        window = windows[index] if windows else {}
+        periods.append(
+            {
+                "section": before["section"],
+                "span": f"{before['survey']} to {after['survey']}",
+                "totals": [
+                    Figure(row["abundance"], row["lower"], row["upper"], whole=True)
+                    for row in (before, after)
+                ],
+                "survival": Figure.of(ratios[before["section"], before["cohort"]], may_be_wide=True),
+                "days": [date.fromisoformat(window[end]) for end in ("first", "last") if window],
+                "window": {
+                    n: rounded(window[n])
+                    for n in ("mean", "sd", "lowest", "highest")
+                    if window.get(n) is not None
+                },
+            }
+        )
+    leading = [note for note in run.outcome.notes if note.code in _LEADING]
+    # The notes say the same of rows that the line leaves out, and name the period.
+    warnings = [
+        replace(w, group={k: v for k, v in w.group.items() if k in ("section", "from")})
+        for w in result.warnings
+        if w.code != "rows-dropped"
+    ]
+    measure = column_label(run.steps[1].options["predictor"].partition("_")[2]) if windows else ""
+    return {
+        "warnings": remarks([*leading, *warnings], Subjects(), every_code=True),
+        "tables_folded": True,
+        "template_last": True,
+        "periods": periods,
+        "measure": measure,
+        "lines": [
+            (section, [lines.get((section, quantity)) for quantity in ("slope", "r_squared", "p_value")])
+            for section in _ratios(result)
+            if windows
+        ],
+    }

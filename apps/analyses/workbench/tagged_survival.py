@@ -1,0 +1,249 @@
+"""The page of a survival analysis of tagged fish, in the names of its occasions."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import TYPE_CHECKING, Any
+
+from apps.analyses.contents import Subjects
+from apps.analyses.dashboard.remarks import Remark, remarks
+from apps.analyses.tables import as_rows
+from apps.pages.figures import Figure, percent
+from fishproj.estimators import Diagnostic, Estimate
+from fishproj.estimators.core import Chart, Group
+from fishproj.estimators.core.cjs_wording import group_words, value_words
+from fishproj.estimators.core.formulas import parse_formula
+from fishproj.estimators.core.hypothesis import p_text
+
+if TYPE_CHECKING:
+    from apps.analyses.models import Run
+
+_TESTS = {
+    "3.SR": "Newly tagged fish are seen again as often as others",
+    "3.Sm": "They are seen again as soon",
+    "2.C": "Being caught does not change later capture",
+}
+_BADGES = {
+    "confounded-parameters": "Confounded",
+    "boundary-estimate": "On the boundary",
+    "weakly-identified": "Nearly confounded",
+    "extrapolation": "Outside the data",
+}
+_OF_HISTORIES = {
+    "rows-dropped",
+    "unknown-tag",
+    "duplicate-tag",
+    "recapture-before-tagging",
+    "seen-after-death",
+}
+_OF_TESTS = {"lack-of-fit", "small-expected-counts"}
+_MODELS_SHOWN = 6
+_MOST_ROWS = 200
+
+
+def with_names(chart: Chart, names: Mapping[int, str]) -> Chart:
+    """The chart with the occasions' names in place of their numbers."""
+
+    def span(match: re.Match[str]) -> str:
+        return " to ".join(names[int(number)] for number in match.groups() if number)
+
+    def named(text: Any) -> Any:
+        return re.sub(r"[Oo]ccasion (\d+)(?: to (\d+))?", span, text) if isinstance(text, str) else text
+
+    layers = tuple(replace(layer, y=map(named, layer.y)) for layer in chart.layers)
+    return replace(chart, title=named(chart.title), layers=layers)
+
+
+@dataclass(frozen=True)
+class Cell:
+    """`product` is survival × recapture, where that is all that is known."""
+
+    figure: Figure
+    badge: str
+    product: Figure
+
+
+class Reading:
+    def __init__(self, run: "Run") -> None:
+        self.result, self.tables = run.outcome.result, run.steps[0].tables
+        self.options = run.steps[-1].options
+        self.names = {str(row["occasion"]): row["name"] for row in as_rows(self.tables["occasions"])}
+        self._found = {(e.quantity, frozenset(e.group.items())): e for e in self.result.estimates}
+        self.means = {e.group["covariate"]: e.value or 0 for e in self.every("covariate_mean")}
+
+    def every(self, quantity: str) -> list[Estimate]:
+        return [estimate for estimate in self.result.estimates if estimate.quantity == quantity]
+
+    def one(self, quantity: str, group: Group) -> Estimate | None:
+        return self._found.get((quantity, frozenset(group.items())))
+
+    def value(self, quantity: str, **group: str) -> float | None:
+        estimate = self.one(quantity, group)
+        return estimate.value if estimate else None
+
+    def held(self, part: str, length: str = "") -> str:
+        """The covariate values that a figure is for, as in "length 92.0 mm"."""
+        values = self.means | ({"length_mm": float(length)} if length else {})
+        used = parse_formula(self.options[part]).variables
+        return " and ".join(value_words(name, value) for name, value in values.items() if name in used)
+
+    def rates(self, quantity: str, part: str, caption: str) -> dict[str, Any]:
+        """A row for each period and group, and a column for each length."""
+        rows: dict[tuple[str, str], dict[str, Cell]] = defaultdict(dict)
+        for estimate in self.every(quantity):
+            group = dict(estimate.group)
+            length = group.pop("length_mm", "")
+            at = group.get("interval")
+            when = (
+                f"{self.names[at]} to {self.names[str(int(at) + 1)]}" if at else self.names[group["occasion"]]
+            )
+            rows[when, group_words(group)][length] = self._cell(estimate)
+        lengths = {length for row in rows.values() for length in row}
+        in_order = sorted(lengths, key=lambda length: float(length or self.means.get("length_mm", 0)))
+        headings = [
+            f"At {held}{'' if length else ' (the mean)'}"
+            if (held := self.held(part, length))
+            else "At any length"
+            for length in in_order
+        ]
+        listed = [
+            (
+                when,
+                who,
+                [(heading, cells.get(length)) for heading, length in zip(headings, in_order, strict=True)],
+            )
+            for (when, who), cells in rows.items()
+        ]
+        return {
+            "caption": caption,
+            "headings": headings,
+            "rows": listed[:_MOST_ROWS],
+            "more": len(listed[_MOST_ROWS:]),
+        }
+
+    def _cell(self, estimate: Estimate) -> Cell:
+        group = estimate.group
+        codes = {w.code for w in self.result.warnings if _is_about(w, group)}
+        badge = next((words for code, words in _BADGES.items() if code in codes), "")
+        if estimate.value is not None and estimate.se is None and not badge:
+            badge = "Given"
+        if badge == _BADGES["boundary-estimate"] and estimate.value is not None:
+            estimate = replace(estimate, value=float(round(estimate.value)))
+        product = self.one("survival_times_recapture", group)
+        return Cell(Figure.of(estimate, may_be_wide=True), badge, Figure.of(product, may_be_wide=True))
+
+    def occasions(self) -> list[dict[str, Any]]:
+        """Each occasion with its windows and its row of the m-array."""
+        windows: dict[str, dict[tuple[str, date, date], None]] = defaultdict(dict)
+        for row in as_rows(self.tables["occasions"]):
+            days = date.fromisoformat(row["start"]), date.fromisoformat(row["end"])
+            windows[str(row["occasion"])][row["place"], *days] = None
+        counts = ("marked", "recaptures", "released", "recaptured")
+        return [
+            {"number": at, "name": name, "windows": list(windows[at])}
+            | {quantity: self.value(quantity, occasion=at) for quantity in counts}
+            | {
+                "next": [
+                    self.value("first_recaptures", release_occasion=at, occasion=to)
+                    for to in list(self.names)[1:]
+                ]
+            }
+            for at, name in self.names.items()
+        ]
+
+    def tests(self) -> list[dict[str, Any]]:
+        failed = {w.group["test"] for w in self.result.warnings if w.code == "lack-of-fit"}
+        return [
+            {"name": name, "claim": claim, "fails": name in failed}
+            | {quantity: self.value(quantity, test=name) for quantity in ("chi_square", "df")}
+            | {"p": "" if (p := self.value("p_value", test=name)) is None else p_text(p)}
+            for name, claim in _TESTS.items()
+        ]
+
+
+def _is_about(warning: Diagnostic, group: Group) -> bool:
+    if warning.code in ("extrapolation", "weakly-identified"):
+        return warning.group.items() <= group.items()
+    return warning.group == group
+
+
+def sentence(run: "Run") -> str:
+    reading = Reading(run)
+    weak = {w.group.get("interval") for w in reading.result.warnings if w.code == "weakly-identified"}
+    known = [e for e in reading.every("cumulative_survival") if e.group["interval"] not in weak]
+    if not known:
+        return "These data give no estimate of survival with an interval. The remarks below say why."
+    last = max(int(estimate.group["interval"]) for estimate in known)
+    final = sorted((e for e in known if int(e.group["interval"]) == last), key=lambda e: e.value or 0)
+    low, high = (Figure.of(estimate, may_be_wide=True).times(100, "%") for estimate in (final[0], final[-1]))
+    size = f" of {held}" if (held := reading.held("survival")) else ""
+    fish = f"{reading.tables['events']['species'][0]}{size}"
+    span = f"from {reading.names['1']} to {reading.names[str(last + 1)]}"
+    least, most = (group_words(estimate.group) for estimate in (final[0], final[-1]))
+    if len(final) > 1:
+        return (
+            f"Survival of {fish} {span} ran from about {low.value:.0f}% ({least}) to "
+            f"{high.value:.0f}% ({most})."
+        )
+    digits = 0 if (low.lower or 0) >= 3 else 1
+    value, lower, upper = (f"{number:.{digits}f}%" for number in (low.value, low.lower, low.upper))
+    who = f" ({least})" if least else ""
+    return (
+        f"About {value} of {fish}{who} survived {span}, {percent(run.confidence)} interval "
+        f"{lower} to {upper}."
+    )
+
+
+def context(run: "Run") -> dict[str, Any]:
+    reading, warnings = Reading(run), run.outcome.result.warnings
+    formulas = {
+        row["model"]: (row["survival"], row["recapture"]) for row in as_rows(run.steps[2].tables["models"])
+    }
+    models = [
+        {"name": (name := e.group["model"]), "weight": e.value}
+        | {"chosen": formulas[name] == (reading.options["survival"], reading.options["recapture"])}
+        | {quantity: reading.value(quantity, model=name) for quantity in ("delta_aicc", "parameters")}
+        for e in reading.every("weight")
+    ]
+    chosen = next(place for place, model in enumerate(models) if model["chosen"])
+    shown = max(_MODELS_SHOWN, chosen + 1)
+    per_unit = "durations" in reading.options
+    survival = [reading.rates("survival", "survival", "Survival per 30 days" if per_unit else "Survival")]
+    survival += [reading.rates("interval_survival", "survival", "Survival over each whole period")] * per_unit
+    charts = run.outcome.result.charts
+    of_rates = [w for w in warnings if w.code in _BADGES or w.code == "uninformative-interval"]
+    of_models = [w for w in warnings if w.code == "model-uncertainty" or "model" in w.group]
+    of_tests = [w for w in warnings if w.code in _OF_TESTS and "test" in w.group]
+    of_histories = [w for w in warnings if w.code in _OF_HISTORIES]
+    placed = {*map(id, (*of_rates, *of_models, *of_histories))}
+    leading = [
+        w for w in warnings if id(w) not in placed and "test" not in w.group and w.code != "held-at-mean"
+    ]
+    return {
+        "warnings": _said(leading),
+        "charts": [],
+        "tables_folded": True,
+        "survival_charts": [chart for chart in charts if chart.title.startswith("Survival")],
+        "other_charts": [chart for chart in charts if not chart.title.startswith("Survival")],
+        "survival": survival,
+        "recapture": reading.rates("recapture_probability", "recapture", "Chance of recapture"),
+        "chosen": models[chosen],
+        "models": models[:shown],
+        "other_models": models[shown:],
+        "c_hat": float(reading.options["c-hat"]),
+        "tests": reading.tests(),
+        "occasions": reading.occasions(),
+        "of_rates": _said([w for w in of_rates if "length_mm" not in w.group or w.code == "extrapolation"]),
+        "of_models": remarks(of_models, Subjects()),
+        "of_tests": _said(of_tests),
+        "of_histories": _said(of_histories),
+    }
+
+
+def _said(warnings: Iterable[Diagnostic]) -> list[Remark]:
+    """These messages name what they are about, so they need no heading."""
+    return [
+        Remark(code, "", message) for code, message in dict.fromkeys((w.code, w.message) for w in warnings)
+    ]
