@@ -9,7 +9,7 @@ from scipy.special import expit, logit
 
 from apps.analyses.models import Analysis
 from apps.datasets.models import Readings, Series
-from apps.demo.river import DemoRiver, save
+from apps.demo.river import DemoRiver, position, save
 from apps.marks.models import Mark
 from apps.records import write
 from apps.rivers.models import River, Section, Site
@@ -21,7 +21,7 @@ LOGIT_PER_MM = 0.045
 RECAPTURE = (0.5, 0.5, 0.6, 0.5)
 TAGGED = (240, 130, 40)
 # Each winter's mean flow in m³/s, and the share of fry that survive it.
-WINTERS = ((0.55, 0.33), (1.1, 0.55), (0.3, 0.2), (0.85, 0.47), (0.7, 0.37))
+WINTERS = ((0.55, 0.37), (1.1, 0.52), (0.3, 0.22), (0.85, 0.5), (0.7, 0.33))
 
 
 def add_studies(demo: DemoRiver) -> None:
@@ -33,6 +33,10 @@ def add_studies(demo: DemoRiver) -> None:
 def _survey(demo: DemoRiver, name: str, design: str, start: date, end: date, **more: Any) -> Survey:
     fields = {"name": name, "design": design, "start_date": start, "end_date": end, "notes": "Simulated."}
     return save(Survey(project=demo.project, **fields, **more))
+
+
+def _position(river_km: float) -> dict[str, float]:
+    return dict(zip(("longitude", "latitude"), position(river_km), strict=True))
 
 
 def _approved(survey: Survey, site: Site, day: date, **more: Any) -> Visit:
@@ -54,12 +58,8 @@ def _add_tagging(demo: DemoRiver, rng: np.random.Generator) -> None:
         demo, name, Design.TAGGING, rounds[0], date(year, 5, 31), species_sought=[str(salmon.id)]
     )
     sites = [site for section in demo.sections for site in demo.sites[section][1::3]]
-    lowest = demo.sections[-1]
-    rises_upstream = (demo.sections[0].start_km or 0) > (lowest.start_km or 0)
-    mouth = sorted(km or 0 for km in (lowest.start_km, lowest.end_km))[not rises_upstream]
-    inland = 1 if rises_upstream else -1
     stations = [
-        save(Site(section=lowest, name=name, kind=kind, river_km=round(mouth + inland * km, 2)))
+        save(Site(section=demo.sections[-1], name=name, kind=kind, river_km=km, **_position(km)))
         for name, kind, km in (("Mill trap", Site.Kind.TRAP, 0.5), ("Tidal weir", Site.Kind.DAM, 0.05))
     ]
     # For each occasion, a pass at each site or in each week.
@@ -95,14 +95,12 @@ def _add_tagging(demo: DemoRiver, rng: np.random.Generator) -> None:
     write.create_many(marks, by=None)
     fish = {"species": str(salmon.id), "surveys": [str(survey.id)]}
     _analysis(demo, "Winter survival of tagged parr", "tagged-survival", **fish)
-    direction = "upstream" if rises_upstream else "downstream"
     _analysis(
         demo,
         "Where the tagged parr went",
         "tagged-movement",
         **fish,
         with_traps=False,
-        river_km_rises=direction,
     )
 
 

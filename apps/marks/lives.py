@@ -10,6 +10,7 @@ from django.db.models import QuerySet
 
 from apps.marks.handlings import Handling, name_fish
 from apps.marks.models import Mark
+from apps.pages.units import Units
 from apps.surveys.models import Catch
 from fishproj.estimators.core import Axis, Chart, Layer
 from fishproj.estimators.core.drawing import spaced
@@ -21,17 +22,18 @@ _MOST_POINTS = 200
 
 
 class Stage(NamedTuple):
-    """A handling, and what had changed since the one before. Movement is along the river's kilometres."""
+    """A handling, and what had changed since the one before."""
 
     handling: Handling
     days: int | None
-    growth_mm: float | None
-    moved_km: float | None
+    growth: str
+    moved: str
 
 
 @dataclass(frozen=True)
 class Life:
     handlings: list[Handling]
+    units: Units
 
     @property
     def first(self) -> Handling:
@@ -50,14 +52,18 @@ class Life:
         stages, measured = [], None
         for before, now in zip([None, *self.handlings], self.handlings, strict=False):
             days = (now.visit.date - before.visit.date).days if before else None
-            stages.append(Stage(now, days, growth_between(measured, now), distance_between(before, now)))
+            growth, moved = growth_between(measured, now), distance_between(before, now) or None
+            stages.append(Stage(now, days, self._change(growth, "mm"), self._change(moved, "km")))
             measured = now if now.length_mm else measured
         return stages
+
+    def _change(self, amount: float | None, metric: str) -> str:
+        return "" if amount is None else f"{'−' if amount < 0 else '+'}{self.units.text(abs(amount), metric)}"
 
     def sentence(self) -> str:
         first, last = self.first, self.last
         verb = "tagged" if first.having(Mark.Event.GIVEN, *Mark.TAGS) else "first read"
-        size = f" of {first.length_mm:g} mm" if first.length_mm else ""
+        size = f" of {self.units.text(first.length_mm, 'mm')}" if first.length_mm else ""
         parts = [f"{first.catch.species}{size}, {verb} at {first.visit.site} on {_day(first.visit.date)}."]
         if last is not first:
             times = "once" if len(self.handlings) == 2 else f"{len(self.handlings) - 1:,} times, last"
@@ -67,7 +73,7 @@ class Life:
             parts.append("It has not been seen since.")
         measured = [handling for handling in self.handlings if handling.length_mm]
         if len(measured) > 1 and (growth := growth_between(measured[0], measured[-1])) and growth > 0:
-            parts.append(f"It had grown {growth:g} mm.")
+            parts.append(f"It had grown {self.units.text(growth, 'mm')}.")
         if end := next((handling for handling in self.handlings if not handling.released), None):
             fate = "was kept" if end.catch.fate == Catch.Fate.KEPT else "died"
             parts.append(f"It {fate} on {_day(end.visit.date)}.")
@@ -93,15 +99,19 @@ class Life:
     def charts(self) -> list[Chart]:
         shown = [self.handlings[index] for index in spaced(len(self.handlings), _MOST_POINTS)]
         charts = []
-        for title, label, values in (
-            ("Length", "Length (mm)", [handling.length_mm for handling in shown]),
-            ("Position on the river", "River km", [handling.river_km for handling in shown]),
+        for title, label, unit, values in (
+            ("Length", "Length (mm)", "mm", [handling.length_mm for handling in shown]),
+            ("Position on the river", "River km", "km", [handling.river_km for handling in shown]),
         ):
-            known = [(h.visit.date, v) for h, v in zip(shown, values, strict=True) if v is not None]
+            known = [
+                (h.visit.date, self.units[unit].shown(v))
+                for h, v in zip(shown, values, strict=True)
+                if v is not None
+            ]
             if len({day for day, _ in known}) > 1:
                 x, y = zip(*known, strict=True)
                 layers = (Layer("line", title, x, y), Layer("points", title, x, y))
-                charts.append(Chart(title, Axis("Date", "date"), Axis(label), layers))
+                charts.append(Chart(title, Axis("Date", "date"), Axis(self.units.label(label, unit)), layers))
         return charts
 
 
@@ -121,7 +131,7 @@ def distance_between(before: Handling | None, after: Handling) -> float | None:
     return round(after.river_km - before.river_km, 3) if same_river else None
 
 
-def lives_of(code: str, visible: QuerySet[Mark]) -> tuple[list[Life], list[str]]:
+def lives_of(code: str, visible: QuerySet[Mark], units: Units) -> tuple[list[Life], list[str]]:
     """Each fish that wore this tag, the latest first, and any doubts about who was who."""
     tags, codes = visible.filter(kind__in=Mark.TAGS).exclude(code="").order_by(), {code}
     for _ in range(_MOST_LINKS):
@@ -142,7 +152,7 @@ def lives_of(code: str, visible: QuerySet[Mark]) -> tuple[list[Life], list[str]]
     fish: dict[str, list[Handling]] = defaultdict(list)
     for handling in handlings:
         fish[handling.fish].append(handling)
-    lives = [Life(listed) for listed in reversed(fish.values())]
+    lives = [Life(listed, units) for listed in reversed(fish.values())]
     return [life for life in lives if code in life.codes], doubts
 
 

@@ -11,6 +11,7 @@ from apps.accounts.access import SignedInRequest, fetch_project
 from apps.accounts.models import Project
 from apps.marks.lives import lives_of
 from apps.marks.models import Mark, spelling
+from apps.pages.units import units_of
 
 _PAGE_ROWS = 50
 _MOST_STAGES = 200
@@ -43,7 +44,9 @@ def tag(request: SignedInRequest, project_id: UUID, code: str) -> HttpResponse:
     stored = next((one for one in spellings if _tags(request, project).filter(code=one).exists()), None)
     if stored is None:
         raise Http404
-    lives, doubts = lives_of(stored, Mark.objects.visible_to(request.user).filter(project=project))
+    lives, doubts = lives_of(
+        stored, Mark.objects.visible_to(request.user).filter(project=project), units_of(project)
+    )
     context = {"project": project, "code": stored, "lives": lives, "doubts": doubts, "most": _MOST_STAGES}
     return render(request, "marks/tag.html", context)
 

@@ -6,16 +6,16 @@ from django.core.exceptions import ValidationError
 from django.urls import reverse
 from scipy.special import expit
 
-from apps.analyses.models import Analysis
+from apps.analyses.models import Analysis, Estimate
 from apps.analyses.refresh import gather
 from apps.analyses.tables import as_rows
 from apps.analyses.tables.model_set import model_set
 from apps.jobs.queue import run_pending
 from fishproj.errors import InputError
-from fishproj.tables import read_table
+from fishproj.tables.reading import read_sheets
 from tests.tagging import Tagging
 
-DAYS = ("2023-09-01", "2023-11-01", "2024-03-01", "2024-05-01")
+DAYS = ("2023-09-01", "2023-11-01", "2024-01-15", "2024-03-15")
 
 
 @pytest.fixture
@@ -73,11 +73,15 @@ def test_stored_tags_give_the_simulated_survival_and_the_page_names_the_length(c
     ]
     assert (run.steps[-1].options["survival"], run.steps[-1].options["recapture"]) == ("~length_mm", "~1")
     for length, truth in (("100", 0.6), ("120", expit(np.log(1.5) + 1.2))):
-        survival = run.outcome.result.get("survival", interval="1", length_mm=length)
+        survival = run.outcome.result.get("survival", species="Brown trout", interval="1", length_mm=length)
         assert survival.lower < truth < survival.upper < survival.lower + 0.2
+    survivals = Estimate.objects.filter(
+        answer__analysis=saved, quantity__in=["survival", "cumulative_survival"]
+    )
+    assert {bool({"length_mm", "mean_length_mm"} & row.group.keys()) for row in survivals} == {True}
     client.force_login(cast.biologist)
     response = client.get(saved.get_absolute_url())
-    assert "Brown trout of length" in response.context["result"]["sentence"]
+    assert "Brown trout tagged at length" in response.context["result"]["sentence"]
     assert "At length 120 mm" in response.text
 
 
@@ -179,6 +183,18 @@ def test_approved_figures_rest_on_approved_visits_alone(cast, tagging):
     ]
 
 
+def test_periods_of_very_different_lengths_never_quietly_share_a_survival(cast, tagging):
+    for day, event in (("2023-09-01", "given"), ("2023-10-01", "seen"), ("2024-04-01", "seen")):
+        tagging.handle(day, length_mm=90, **{event: "1"})
+
+    def formulas(**inputs):
+        return set(gather(analysis(cast, **inputs), "provisional").tables["models"]["survival"])
+
+    assert formulas(survival_effects=["time", "length"]) == {"~time", "~time + length_mm"}
+    assert formulas(survival_effects=["time"], per_30_days=True) == {"~1", "~time"}
+    assert "from 30 to 183 days" in gathered(cast, survival_effects=[])[1]["unequal-periods"]
+
+
 def test_several_species_are_never_pooled(cast, tagging):
     tagging.handle(DAYS[0], given="1")
     tagging.handle(DAYS[1], given="2", species=cast.salmon)
@@ -250,7 +266,7 @@ def test_the_form_starts_from_the_usual_occasions_and_saves_a_change(cast, clien
 
     client.post(url, form | {"input-occasions-end": [DAYS[0], DAYS[2], ""]})
 
-    assert run_of(Analysis.objects.get(name="Mine")).steps[-1].options["durations"] == "6.067"
+    assert run_of(Analysis.objects.get(name="Mine")).steps[-1].options["durations"] == "4.533"
 
 
 def test_histories_export_for_mark_and_read_back(cast, client, tagging, outsider, tmp_path):
@@ -265,7 +281,7 @@ def test_histories_export_for_mark_and_read_back(cast, client, tagging, outsider
     assert content.endswith(b"/* ?/?? */ 10 1 0 80.5;\r\n/* B */ 11 0 -1 100;\r\n")
     assert b"/* Group 2: Male */" in content
     (tmp_path / "fish.inp").write_bytes(content)
-    assert read_table(tmp_path / "fish.inp").text("history") == ["10", "11"]
+    assert read_sheets(tmp_path / "fish.inp")[0].columns["history"] == ["10", "11"]
     for user in (cast.agency, outsider):
         client.force_login(user)
         assert client.get(url).status_code == 404

@@ -103,6 +103,13 @@ def test_survival_names_the_length_that_it_is_for():
     assert result.codes(length_mm="400") >= {"extrapolation"}
 
 
+def test_a_last_survival_that_only_the_curve_identifies_is_flagged():
+    result = cjs(simulate(1), survival="~time + length_mm", recapture="~time")
+
+    assert "weakly-identified" in result.codes(interval="3") & result.codes(occasion="4")
+    assert "weakly-identified" not in cjs(simulate(1), survival="~time + length_mm", recapture="~1").codes()
+
+
 def test_row_order_and_the_units_of_time_change_nothing():
     table = simulate(2)
     options = {"survival": "~1", "recapture": "~sex + length_mm"}

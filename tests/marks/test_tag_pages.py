@@ -42,7 +42,9 @@ def test_lengths_of_different_kinds_give_no_growth(cast, client, tagging):
     tagging.handle("2024-05-01", given="A1", length_mm=100, length_kind="fork")
     tagging.handle("2024-05-02", seen="A1", length_mm=108, length_kind="total")
 
-    assert "8 mm" not in page_of(client, cast, "A1").text
+    text = page_of(client, cast, "A1").text
+    assert "+8 mm" not in text
+    assert "grown" not in text
 
 
 def test_a_search_takes_any_notation_or_part_of_a_code(cast, client, tagging):

@@ -167,7 +167,7 @@ def compute(inputs: Inputs, bench: Bench) -> Result:
     found, tables = Findings(), inputs.tables
     if not tables:
         return found.result("apparent-survival")
-    ratios = bench.run("apparent-survival", {"totals": tables["totals"]}, ("section",))
+    ratios = bench.run("apparent-survival", {"totals": tables["totals"]}, ("species", "section"))
     found.include(replace(ratios, charts=tuple(page.survival_charts(ratios))))
     if "windows" in tables:
         survival = {
@@ -199,7 +199,9 @@ RECIPE = Recipe(
             "The ratio of section totals",
             ("apparent-survival", "regression"),
             "This is apparent survival: fish that left count as dead, and fish that arrived as "
-            "survivors. A line "
+            "survivors. The "
+            "intervals take the two totals as independent, and so are cautious where the sites were the "
+            "same. A line "
             "through a few years shows that two things went together, not that one caused the other.",
             ("regression:response", "regression:predictor", "regression:at"),
         )

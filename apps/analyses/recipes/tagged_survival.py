@@ -1,5 +1,6 @@
 """Survival of tagged fish: histories, the test of fit, a ranked set of models, and the one that is chosen."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any
@@ -20,7 +21,7 @@ from apps.pages.forms import NumberListField
 from apps.pages.options import option_field
 from fishproj import estimators
 from fishproj.errors import InputError
-from fishproj.estimators import Result
+from fishproj.estimators import Estimate, Result
 from fishproj.estimators.core import Findings
 from fishproj.estimators.core.formulas import parse_formula
 
@@ -33,6 +34,8 @@ _EFFECTS = {
 _MOST_MODELS = 200
 _MOST_LENGTHS = 6
 _CLOSE = 2
+_UNEQUAL = 1.5
+_SURVIVALS = ("survival", "interval_survival", "cumulative_survival", "survival_times_recapture")
 DAYS_PER_UNIT = 30
 
 
@@ -118,9 +121,11 @@ class SurvivalForm(HistoriesForm):
         return data
 
 
-def _models(settings: dict[str, Any]) -> list[Model]:
+def _models(settings: dict[str, Any], *, always_time: bool = False) -> list[Model]:
     ticked = settings["survival_effects"], settings["recapture_effects"]
-    return model_set(*ticked, by_period=settings["by_period"], typed=settings["formulas"])
+    return model_set(
+        *ticked, by_period=settings["by_period"], always_time=always_time, typed=settings["formulas"]
+    )
 
 
 def gather(ask: Ask) -> Inputs:
@@ -133,17 +138,34 @@ def gather(ask: Ask) -> Inputs:
         ask.note("no-length", "No fish was measured at tagging, so length is not tried as an effect.")
         ticks = ("survival_effects", "recapture_effects")
         settings = settings | {name: [e for e in settings[name] if e != "length"] for name in ticks}
-    models, occasions = _models(settings), Occasions.chosen(ask, fish)
+    occasions = Occasions.chosen(ask, fish)
+    days = [later - earlier for earlier, later in pairwise(occasions.mean_days(fish))]
+    models = _models(settings, always_time=_needs_time(ask, days))
     tables = history_tables(ask, fish, occasions, {name for model in models for name in model.variables})
     options = {name: settings[name] for name in ("reported", "at_lengths", "c_hat", "known_recapture")}
     if settings["per_30_days"]:
-        durations = [round((b - a) / DAYS_PER_UNIT, 3) for a, b in pairwise(occasions.mean_days(fish))]
-        if min(durations) <= 0:
+        options["durations"] = [round(span / DAYS_PER_UNIT, 3) for span in days]
+        if min(options["durations"]) <= 0:
             raise InputError(
                 "To allow for unequal times, each occasion must come later than the one before it."
             )
-        options["durations"] = durations
     return ask.inputs({**tables, "models": as_columns(model._asdict() for model in models)}, options=options)
+
+
+def _needs_time(ask: Ask, days: list[float]) -> bool:
+    """One survival for a week and for a winter can rank well on thin data, and is wrong for both."""
+    if ask.settings["per_30_days"] or len(days) < 2 or max(days) <= _UNEQUAL * min(days):
+        return False
+    spans = f"The periods run from {max(min(days), 0):,.0f} to {max(days):,.0f} days"
+    if "time" in ask.settings["survival_effects"]:
+        ask.note("time-kept", f"{spans}, so every ticked model lets survival differ between them.")
+        return True
+    if any("time" not in parse_formula(model.survival).variables for model in _models(ask.settings)):
+        message = (
+            f"{spans}, yet some models give them all one survival. Tick time, or allow for unequal times."
+        )
+        ask.note("unequal-periods", message)
+    return False
 
 
 def compute(inputs: Inputs, bench: Bench) -> Result:
@@ -169,11 +191,31 @@ def compute(inputs: Inputs, bench: Bench) -> Result:
     fitted = bench.run(
         "cjs", histories, survival=chosen.survival, recapture=chosen.recapture, at=at, **shared
     )
-    found.estimates = [*fitted.estimates, *(e for e in found.estimates if e.quantity != "sample_size")]
+    found.estimates = [
+        *_naming_means(fitted, chosen),
+        *(e for e in found.estimates if e.quantity != "sample_size"),
+    ]
     found.warnings += fitted.warnings
     names = dict(zip(tables["occasions"]["occasion"], tables["occasions"]["name"], strict=True))
     charts = (*fitted.charts, *(chart for chart in found.charts if chart not in ranking.charts))
-    return replace(found.result("cjs"), charts=tuple(page.with_names(chart, names) for chart in charts))
+    found.charts = [page.with_names(chart, names) for chart in charts]
+    whole = Findings()
+    whole.include(found.result(), {"species": tables["histories"]["species"][0]})
+    return whole.result("cjs")
+
+
+def _naming_means(fitted: Result, model: Model) -> Iterator[Estimate]:
+    """Each chance gains keys like `mean_length_mm`, so that it names its fish wherever it goes."""
+    means = {
+        e.group["covariate"]: f"{e.value:.1f}" for e in fitted.estimates if e.quantity == "covariate_mean"
+    }
+    used = dict.fromkeys(_SURVIVALS, parse_formula(model.survival).variables)
+    used["recapture_probability"] = parse_formula(model.recapture).variables
+    for estimate in fitted.estimates:
+        held = (
+            name for name in used.get(estimate.quantity, ()) if name in means and name not in estimate.group
+        )
+        yield replace(estimate, group={**estimate.group, **{f"mean_{name}": means[name] for name in held}})
 
 
 def _c_hat(tests: Result, models: list[Model]) -> float:

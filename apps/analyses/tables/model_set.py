@@ -22,10 +22,16 @@ class Model(NamedTuple):
 
 
 def model_set(
-    survival: Sequence[str], recapture: Sequence[str], *, by_period: bool = False, typed: str = ""
+    survival: Sequence[str],
+    recapture: Sequence[str],
+    *,
+    by_period: bool = False,
+    always_time: bool = False,
+    typed: str = "",
 ) -> list[Model]:
     """Every combination of the ticked effects, then the typed models, with no model twice."""
-    ticked = product(_variants(survival, by_period), _variants(recapture, False))
+    for_survival = [v for v in _variants(survival, by_period) if not always_time or v[0].startswith("time")]
+    ticked = product(for_survival, _variants(recapture, False))
     models = [
         Model(f"Survival: {phi_words}; recapture: {p_words}", phi, p)
         for (phi_words, phi), (p_words, p) in (ticked if survival or recapture or not typed.strip() else ())

@@ -68,6 +68,10 @@ def _share(value: float | None) -> str:
     return f"{rounded(100 * (value or 0), 2, step=1)}%"
 
 
+def _p_words(p_value: float | None) -> str:
+    return "" if p_value is None else p_text(p_value).replace(" ", "\N{NO-BREAK SPACE}")
+
+
 def _relation(run: "Run", section: str) -> str:
     if len(run.steps) < 2:
         return ""
@@ -79,8 +83,8 @@ def _relation(run: "Run", section: str) -> str:
     if not slope or not p_value or slope.value is None or p_value.value is None:
         return f"These periods are too few to relate it to {words}."
     if p_value.value >= 1 - run.confidence:
-        return f"{subject} showed no clear relation to {words} ({p_text(p_value.value)})."
-    return f"{subject} {'rose' if slope.value > 0 else 'fell'} with {words} ({p_text(p_value.value)})."
+        return f"{subject} showed no clear relation to {words} ({_p_words(p_value.value)})."
+    return f"{subject} {'rose' if slope.value > 0 else 'fell'} with {words} ({_p_words(p_value.value)})."
 
 
 def context(run: "Run") -> dict[str, Any]:
@@ -89,11 +93,7 @@ def context(run: "Run") -> dict[str, Any]:
     ratios = {
         (e.group["section"], e.group["cohort"]): e for listed in _ratios(result).values() for e in listed
     }
-    lines = {
-        (e.group["section"], e.quantity): Figure.of(e, may_be_wide=True)
-        for e in result.estimates
-        if len(e.group) == 1
-    }
+    lines = {(e.group["section"], e.quantity): e for e in result.estimates if len(e.group) == 1}
     periods = []
     for index, (before, after) in enumerate(zip(totals[::2], totals[1::2], strict=True)):
         window = windows[index] if windows else {}
@@ -129,7 +129,11 @@ def context(run: "Run") -> dict[str, Any]:
         "periods": periods,
         "measure": measure,
         "lines": [
-            (section, [lines.get((section, quantity)) for quantity in ("slope", "r_squared", "p_value")])
+            (
+                section,
+                *(Figure.of(lines[section, name], may_be_wide=True) for name in ("slope", "r_squared")),
+                _p_words(lines[section, "p_value"].value),
+            )
             for section in _ratios(result)
             if windows
         ],

@@ -3,6 +3,8 @@
 from datetime import date
 from typing import TYPE_CHECKING, Any
 
+from apps.analyses.contents import Subjects
+from apps.analyses.dashboard.remarks import remarks
 from apps.analyses.tables import as_rows
 from apps.analyses.tables.moves import ways
 from apps.analyses.workbench.river_arrows import along_the_river
@@ -63,7 +65,13 @@ def context(run: "Run") -> dict[str, Any]:
                 "farthest": sorted(fish, key=lambda one: -one["km"])[:_FISH_LISTED],
             }
         )
-    return {"parts": parts, "tables_folded": True}
+    # The length at which movement changes is among the folded figures, and is no reason for caution here.
+    warnings = [w for w in result.warnings if w.code != "no-clear-break"]
+    return {
+        "warnings": remarks(warnings, Subjects(), name_species=len(parts) > 1),
+        "parts": parts,
+        "tables_folded": True,
+    }
 
 
 def _move(first: dict[str, Any], last: dict[str, Any]) -> dict[str, Any]:

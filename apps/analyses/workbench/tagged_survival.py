@@ -11,7 +11,7 @@ from apps.analyses.contents import Subjects
 from apps.analyses.dashboard.remarks import Remark, remarks
 from apps.analyses.tables import as_rows
 from apps.pages.figures import Figure, percent
-from fishproj.estimators import Diagnostic, Estimate
+from fishproj.estimators import Diagnostic, Estimate, Result
 from fishproj.estimators.core import Chart, Group
 from fishproj.estimators.core.cjs_wording import group_words, value_words
 from fishproj.estimators.core.formulas import parse_formula
@@ -39,6 +39,7 @@ _OF_HISTORIES = {
     "seen-after-death",
 }
 _OF_TESTS = {"lack-of-fit", "small-expected-counts"}
+_LEADING_NOTES = {"unequal-periods", "tag-loss", "occasion-order"}
 _MODELS_SHOWN = 6
 _MOST_ROWS = 200
 
@@ -67,7 +68,11 @@ class Cell:
 
 class Reading:
     def __init__(self, run: "Run") -> None:
-        self.result, self.tables = run.outcome.result, run.steps[0].tables
+        result, self.tables = run.outcome.result, run.steps[0].tables
+        self.result = Result(
+            tuple(replace(estimate, group=_own_keys(estimate.group)) for estimate in result.estimates),
+            tuple(replace(warning, group=_own_keys(warning.group)) for warning in result.warnings),
+        )
         self.options = run.steps[-1].options
         self.names = {str(row["occasion"]): row["name"] for row in as_rows(self.tables["occasions"])}
         self._found = {(e.quantity, frozenset(e.group.items())): e for e in self.result.estimates}
@@ -163,6 +168,11 @@ class Reading:
         ]
 
 
+def _own_keys(group: Group) -> Group:
+    """Less the species and the covariates' means, which the page says once."""
+    return {key: value for key, value in group.items() if key != "species" and not key.startswith("mean_")}
+
+
 def _is_about(warning: Diagnostic, group: Group) -> bool:
     if warning.code in ("extrapolation", "weakly-identified"):
         return warning.group.items() <= group.items()
@@ -178,7 +188,7 @@ def sentence(run: "Run") -> str:
     last = max(int(estimate.group["interval"]) for estimate in known)
     final = sorted((e for e in known if int(e.group["interval"]) == last), key=lambda e: e.value or 0)
     low, high = (Figure.of(estimate, may_be_wide=True).times(100, "%") for estimate in (final[0], final[-1]))
-    size = f" of {held}" if (held := reading.held("survival")) else ""
+    size = f" tagged at {held}" if (held := reading.held("survival")) else ""
     fish = f"{reading.tables['events']['species'][0]}{size}"
     span = f"from {reading.names['1']} to {reading.names[str(last + 1)]}"
     least, most = (group_words(estimate.group) for estimate in (final[0], final[-1]))
@@ -197,7 +207,11 @@ def sentence(run: "Run") -> str:
 
 
 def context(run: "Run") -> dict[str, Any]:
-    reading, warnings = Reading(run), run.outcome.result.warnings
+    reading = Reading(run)
+    warnings = [
+        *(note for note in run.outcome.notes if note.code in _LEADING_NOTES),
+        *reading.result.warnings,
+    ]
     formulas = {
         row["model"]: (row["survival"], row["recapture"]) for row in as_rows(run.steps[2].tables["models"])
     }
