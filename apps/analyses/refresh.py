@@ -49,13 +49,15 @@ def refresh_stale(project_id: UUID, *, automatic_only: bool = False) -> None:
     """Do in this process what the workers would, slow analyses too, for a command with no server."""
     stale = Analysis.objects.filter(project=project_id, answers__answered__lt=F("answers__asked")).distinct()
     for analysis in stale.filter(automatic=True) if automatic_only else stale:
-        _refresh_in_order(analysis)
+        refresh_in_order(analysis)
 
 
-def _refresh_in_order(analysis: Analysis) -> None:
+def refresh_in_order(analysis: Analysis, *, slow_too: bool = True) -> None:
+    """Answer it in this process, after those that it builds on."""
     for earlier in analysis.waits_for():
-        _refresh_in_order(earlier)
-    refresh(analysis.id)
+        refresh_in_order(earlier, slow_too=slow_too)
+    if slow_too or not analysis.is_slow:
+        refresh(analysis.id)
 
 
 def gather(analysis: Analysis, scope: str) -> Inputs:

@@ -8,12 +8,18 @@ from django.db import transaction
 
 from apps.accounts import projects
 from apps.accounts.models import Membership, Project, Role, User
-from apps.demo import counting, marking, removal, survival
+from apps.demo import counting, marking, removal, reports, survival
 from apps.demo.river import DemoRiver
 
 NAME = "Demo (simulated)"
 # Each adds one kind of study to the river.
-PARTS = [removal.add_surveys, marking.add_surveys, counting.add_surveys, survival.add_studies]
+PARTS = [
+    removal.add_surveys,
+    marking.add_surveys,
+    counting.add_surveys,
+    survival.add_studies,
+    reports.add_report,
+]
 
 
 @transaction.atomic

@@ -1,5 +1,6 @@
 """`fishproj export`"""
 
+from collections.abc import Iterable
 from pathlib import Path
 
 from fishproj.cli import command_parser
@@ -11,7 +12,7 @@ from fishproj.tables.writing import csv_lines
 def main(arguments: list[str]) -> int:
     parser = command_parser("export")
     parser.add_argument("--project", required=True, metavar="NAME")
-    parser.add_argument("--format", required=True, choices=["csv"])
+    parser.add_argument("--format", required=True, choices=["csv", "pdf", "docx"])
     parser.add_argument("--output", required=True, type=Path, metavar="FILE")
     parser.add_argument(
         "--table", choices=["estimates", "catch"], default="estimates", help="default: estimates"
@@ -23,16 +24,25 @@ def main(arguments: list[str]) -> int:
     from apps.accounts.projects import project_named
     from apps.analyses.models import Scope
     from apps.analyses.refresh import refresh_stale
+    from apps.reports import issuing
+    from apps.reports.models import Report
     from apps.reports.tables import SHEETS
     from apps.surveys.models import Survey
 
     project = project_named(given.project)
     refresh_stale(project.id, automatic_only=True)
     scope = Scope.APPROVED if given.approved else Scope.PROVISIONAL
-    sheet = SHEETS[given.table](Survey.objects.filter(project=project), scope)
+    if given.format == "csv":
+        sheet = SHEETS[given.table](Survey.objects.filter(project=project), scope)
+        pieces: Iterable[bytes] = (text.encode() for text in csv_lines(sheet.columns, sheet.rows))
+    else:
+        report = Report(
+            project=project, title=f"{project}: fish populations", include_provisional=not given.approved
+        )
+        pieces = [issuing.render(issuing.write_up(report)[0], project, given.format)]
     try:
-        with given.output.open("w", encoding="utf-8", newline="") as file:
-            file.writelines(csv_lines(sheet.columns, sheet.rows))
+        with given.output.open("wb") as file:
+            file.writelines(pieces)
     except OSError as error:
         raise InputError(
             f"the file cannot be written ({error.strerror}).", source=str(given.output)

@@ -17,6 +17,7 @@ from apps.jobs.models import Job
 from apps.marks.models import Mark
 from apps.records import write
 from apps.records.models import Change, Record
+from apps.reports.models import Edition, Report
 from apps.spawning.models import Carcass, CarcassSighting, Redd, ReddSighting
 from apps.surveys import review
 from apps.surveys.models import SizeClass
@@ -69,6 +70,8 @@ RULES = {
     "answers": Rule(TECHNICIAN),
     "estimates": Rule(TECHNICIAN),
     "runs": Rule(TECHNICIAN, {"result": TECHNICIAN, "steps": TECHNICIAN}),
+    "reports": record(TECHNICIAN, TECHNICIAN, create=AGENCY, issue=TECHNICIAN),
+    "editions": Rule(TECHNICIAN, {"pdf": TECHNICIAN, "docx": TECHNICIAN, "standing": TECHNICIAN}),
     "jobs": Rule(TECHNICIAN),
     "changes": Rule(TECHNICIAN),
     "conflicts": Rule(TECHNICIAN, {"settle": TECHNICIAN}),
@@ -99,6 +102,10 @@ def examples(cast):
     spare = cast.save(
         Analysis(project=cast.project, survey=cast.survey, name="Spare", recipe=analysis.recipe)
     )
+    report = cast.save(Report(project=cast.project, title="Draft", include_provisional=True))
+    edition = Edition.objects.create(
+        project=cast.project, report=report, definition=report.content(), include_provisional=True, ready=True
+    )
     return {
         **others,
         "projects": (cast.project, {"name": "New"}),
@@ -123,6 +130,8 @@ def examples(cast):
         "answers": (answer, None),
         "estimates": (answer.estimates.filter(provisional=True).first(), None),
         "runs": (answer.run, None),
+        "reports": (report, {**project, "title": "New"}),
+        "editions": (edition, None),
         "jobs": (Job.objects.filter(project=cast.project).first(), None),
         "changes": (Change.objects.get(record_id=visit.id), None),
         "conflicts": (write.StaleEdit(visit, visit).keep(by=cast.technician), None),

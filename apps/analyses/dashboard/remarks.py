@@ -48,6 +48,7 @@ def remarks(
     *,
     name_species: bool = False,
     every_code: bool = False,
+    most_places: int | None = _PLACES_NAMED,
 ) -> list[Remark]:
     """Each message once. One that a place within has already given is not repeated for the whole."""
     listed = [
@@ -68,7 +69,7 @@ def remarks(
             places[diagnostic.code, diagnostic.message][_place(diagnostic, subjects)].append(
                 " ".join(filter(None, kinds))
             )
-    return [Remark(code, _listed(where), message) for (code, message), where in places.items()]
+    return [Remark(code, _listed(where, most_places), message) for (code, message), where in places.items()]
 
 
 def _place(diagnostic: Diagnostic, subjects: Subjects) -> str:
@@ -83,10 +84,10 @@ def _place(diagnostic: Diagnostic, subjects: Subjects) -> str:
     return section or group.get("pool", "")
 
 
-def _listed(where: dict[str, list[str]]) -> str:
+def _listed(where: dict[str, list[str]], most: int | None) -> str:
     names = []
     for place, kinds in where.items():
         detail = ", ".join(dict.fromkeys(kind for kind in kinds if kind and kind != ALL_SIZES))
         names.append(f"{place} ({detail})" if place and detail else place or detail)
-    more = f" and {len(names) - _PLACES_NAMED} more" if len(names) > _PLACES_NAMED else ""
-    return "; ".join(name for name in names[:_PLACES_NAMED] if name) + more
+    more = f" and {len(names) - most} more" if most and len(names) > most else ""
+    return "; ".join(name for name in names[:most] if name) + more

@@ -12,6 +12,7 @@ from apps.pages.charts.marks import INK, MUTED, Pen, plain, tip
 WIDTH = 420
 _TALLEST, _LOWEST, _MARGIN = 340, 110, 26
 _METRES_PER_DEGREE = 111_195
+_CROWD = 12
 _LETTER_WIDTH, _LINE_HEIGHT = 7, 15
 # From light to dark, so that the order survives any colour blindness, and a photocopier.
 SHADES = ("#a9d3e4", "#62aacb", "#2b7bab", "#0b3c5d")
@@ -101,7 +102,9 @@ def draw_map(chart: Map) -> MapDrawing | None:
     }
     for spot in chart.spots:
         x, y = sheet.place(spot.longitude, spot.latitude)
-        parts.append(pens[spot.series].point(x / WIDTH, y, spot.name, spot.link, small=True))
+        parts.append(
+            pens[spot.series].point(x / WIDTH, y, spot.name, spot.link, small=len(chart.spots) > _CROWD)
+        )
     parts += [*_names(reaches), sheet.scale_bar()]
     legend = [(_swatch(colour), label) for colour, label in zip(SHADES, chart.shades, strict=False)]
     if chart.shades and any(reach.shade is None for reach, _ in reaches):
@@ -117,7 +120,10 @@ def _reach(reach: Reach, points: list[tuple[float, float]], usual: str) -> str:
     line = (
         f'<polyline points="{listed}" fill="none" stroke="{colour}" stroke-width="9" stroke-linejoin="round">'
     )
-    ends = (f'<circle cx="{x:.1f}" cy="{y:.1f}" r="2" fill="{INK}"/>' for x, y in (points[0], points[-1]))
+    ends = (
+        f'<circle cx="{x:.1f}" cy="{y:.1f}" r="3.5" fill="#fff" stroke="{INK}"/>'
+        for x, y in (points[0], points[-1])
+    )
     mark = f"{line}{tip(reach.name)}</polyline>{''.join(ends)}"
     return (
         f'<a href="{escape(reach.link)}" aria-label="{plain(reach.name)}">{mark}</a>' if reach.link else mark

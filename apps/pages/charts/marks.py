@@ -26,7 +26,7 @@ class Pen:
         return _COLOURS[self.index % len(_COLOURS)]
 
     def point(self, x: float, y: float, hint: str = "", link: str = "", *, small: bool = False) -> str:
-        look = ' transform="scale(.6)" fill-opacity=".6"' if small else ""
+        look = ' transform="scale(.6)" fill-opacity=".8"' if small else ""
         shape = f'<path d="{_SHAPES[self.index % len(_SHAPES)]}" fill="{self.colour}"{look}/>'
         mark = f'<svg x="{across(x)}" y="{y:.1f}" overflow="visible">{tip(hint)}{shape}</svg>'
         return f'<a href="{escape(link)}" aria-label="{escape(hint)}">{mark}</a>' if link else mark

@@ -49,9 +49,7 @@ def datasheet(request: SignedInRequest, survey_id: UUID) -> HttpResponse:
 
 def _grids(design: str, units: Units) -> list[Grid]:
     mm, g, m = (units[metric].symbol for metric in ("mm", "g", "m"))
-    passes = Grid(
-        "Passes", ["Pass", "Gear", "Start", "Seconds", "Volts", "Hz", "Block nets", "Completed?"], 4
-    )
+    passes = Grid("Passes", ["Pass", "Gear", "Start", "Seconds", "Volts", "Hz", "Block nets", "Done?"], 4)
     sets = Grid("Effort", ["Set", "Gear", "Set at", "Pulled at", "Hours", "Traps or rods", "Working?"], 4)
     counts = Grid(
         "Counted fish",

@@ -1,0 +1,54 @@
+// The document comes in as JSON. Its strings are shown as they are, and never evaluated.
+#let doc = json(bytes(sys.inputs.document))
+#let river = rgb("#0b4f63")
+#let muted = rgb("#4d5f67")
+
+#set document(title: doc.title)
+#set text(font: "Libertinus Serif", size: 10.5pt, lang: "en")
+#set page(
+  paper: sys.inputs.paper,
+  margin: (x: 2.1cm, top: 2.3cm, bottom: 2.1cm),
+  header: if doc.stamp != "" { align(center, text(size: 9.5pt, weight: "bold", fill: rgb("#8a3b00"), doc.stamp)) },
+  footer: context text(size: 8.5pt, fill: muted, grid(
+    columns: (1fr, auto),
+    column-gutter: 1em,
+    doc.title,
+    counter(page).display("1 of 1", both: true),
+  )),
+)
+#show heading: set text(fill: river)
+#show heading.where(level: 1): set block(above: 1.7em, below: .8em)
+#show title: set text(size: 22pt, fill: river)
+
+#title(doc.title)
+#text(fill: muted, doc.subtitle)
+#line(length: 100%, stroke: .8pt + river)
+
+#for part in doc.blocks {
+  if part.kind == "heading" {
+    heading(level: part.level, part.text)
+  } else if part.kind == "text" {
+    if part.strong { block(sticky: true, strong(part.text)) } else { par(part.text) }
+  } else if part.kind == "bullets" {
+    list(spacing: .8em, ..part.items)
+  } else if part.kind == "picture" {
+    block(breakable: false, {
+      image(bytes(part.svg), format: "svg", width: 100%, alt: part.caption)
+      block(above: .5em, text(size: 9pt, fill: muted, part.caption))
+    })
+  } else {
+    set text(size: 8.8pt)
+    let count = part.columns.len()
+    block(breakable: part.rows.len() > 20, {
+      block(sticky: true, below: .6em, text(size: 9pt, fill: muted, part.caption))
+      table(
+        columns: range(count).map(x => if x >= part.labels or x == count - 1 { 1fr } else { auto }),
+        align: (x, _) => if x < part.labels { left } else { right },
+        inset: (x: 4pt, y: 3.5pt),
+        stroke: (_, y) => (bottom: if y == 0 { .7pt + river } else { .3pt + rgb("#d5dedf") }),
+        table.header(..part.columns.map(strong)),
+        ..part.rows.flatten().map(words => table.cell(breakable: false, words)),
+      )
+    })
+  }
+}

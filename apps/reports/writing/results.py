@@ -1,0 +1,184 @@
+"""The summary and the results."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from django.utils.text import capfirst
+
+from apps.analyses import recipes
+from apps.analyses.contents import Covers, SectionSubject
+from apps.analyses.dashboard.panels import Panel, section_panel, survey_panel
+from apps.analyses.dashboard.reading import Reading
+from apps.analyses.dashboard.remarks import Remark
+from apps.analyses.models import Analysis, Answer, Run
+from apps.analyses.workbench.results import Vocabulary, described
+from apps.pages.figures import Figure, interval_layer
+from apps.reports.coverage import Coverage
+from apps.reports.document import Document, figure_cell
+from apps.rivers.models import Section
+from fishproj.estimators.core import Axis, Chart, Group
+
+_SPECIES_SUMMED_UP = 6
+_MOST_CHARTS, _MOST_TABLES, _MOST_ROWS = 6, 3, 60
+_SURVEYS_CHARTED = 6
+_COVER_MARKS = {Covers.SITES_FISHED.value: ", sites fished only", Covers.PART.value: ", part only"}
+
+
+@dataclass(eq=False)
+class Part:
+    """One run, cut down to the report's rivers and species: as section panels, or as any other result."""
+
+    analysis: Analysis
+    run: Run
+    reading: Reading | None = None
+    sections: list[SectionSubject] = field(default_factory=list)
+    panels: list[Panel] = field(default_factory=list)
+    shown: dict[str, Any] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, answer: Answer, coverage: Coverage) -> "Part | None":
+        if answer.run is None or not answer.run.outcome.result.estimates:
+            return None
+        part = cls(answer.analysis, answer.run)
+        if recipes.load(answer.run.recipe).by_section:
+            part._read_sections(coverage)
+        else:
+            part._read_any(coverage)
+        return part if part.panels or part.shown.get("tables") else None
+
+    @property
+    def name(self) -> str:
+        return (
+            str(self.analysis.survey) if self.reading and self.analysis.automatic else self.analysis.full_name
+        )
+
+    def _read_sections(self, coverage: Coverage) -> None:
+        self.reading = reading = Reading(self.run)
+        section_ids = {str(section.id) for section in coverage.sections}
+        species_ids = {str(one.id) for one in coverage.species}
+        self.sections = [one for one in reading.subjects.sections if one.section_id in section_ids]
+        chosen = [one for one in reading.subjects.species if not species_ids or one.species_id in species_ids]
+        for species in sorted(chosen, key=lambda one: -(reading.by_class(one)[-1].catch or 0)):
+            sought = reading.sections(species)
+            if sought and all(section in self.sections for section in sought):
+                self.panels.append(survey_panel(reading, species))
+            else:
+                # The survey's overall total would take in other rivers.
+                self.panels += [
+                    section_panel(reading, species, one) for one in sought if one in self.sections
+                ]
+
+    def _read_any(self, coverage: Coverage) -> None:
+        species, inside = (
+            {one.name for one in coverage.species},
+            {section.name for section in coverage.sections},
+        )
+        outside = (
+            set(Section.objects.filter(project=coverage.project).values_list("name", flat=True)) - inside
+        )
+
+        def kept(items: Iterable[Any]) -> tuple[Any, ...]:
+            return tuple(item for item in items if is_wanted(item.group))
+
+        def is_wanted(group: Group) -> bool:
+            other_species = species and group.get("species", next(iter(species))) not in species
+            return not other_species and group.get("section") not in outside
+
+        whole, recipe = self.run.outcome.result, recipes.load(self.run.recipe)
+        result = replace(
+            whole, estimates=kept(whole.estimates), warnings=kept(whole.warnings), charts=kept(whole.charts)
+        )
+        self.shown = described(result, Vocabulary.of(self.run), self.run.confidence)
+        if recipe.sentence and len(result.estimates) == len(whole.estimates):
+            self.shown["sentence"] = recipe.sentence(self.run)
+        if any(estimate.group.get("section") in outside for estimate in whole.estimates):
+            self.shown["sentence"] += " Its overall figures take in sections of other rivers too."
+
+
+def remark_lines(remarks: Iterable[Remark]) -> Iterator[str]:
+    return (f"{remark.where}: {remark.message}" if remark.where else remark.message for remark in remarks)
+
+
+def summarise(document: Document, parts: Sequence[Part]) -> None:
+    """The latest year's surveys and the chosen analyses, each in its sentences."""
+    years = [part.analysis.survey.start_date.year for part in parts if part.analysis.survey]
+    for part in parts:
+        survey = part.analysis.survey
+        if part.analysis.automatic and survey and survey.start_date.year < max(years):
+            continue
+        document.text(part.name, strong=True)
+        sentences = [panel.sentence for panel in part.panels] or [part.shown["sentence"]]
+        rest = len(sentences) - _SPECIES_SUMMED_UP
+        document.bullets(sentences[:_SPECIES_SUMMED_UP] + [f"{rest} more are under Results."] * (rest > 0))
+    if len(set(years)) > 1:
+        document.text("Earlier years are under Results.")
+
+
+def over_the_years(document: Document, parts: Sequence[Part]) -> None:
+    """For each species seen in several surveys: its density by section and survey."""
+    series: dict[tuple[str, str], dict[Part, dict[str, Figure]]] = defaultdict(dict)
+    for part in parts:
+        for panel in part.panels if part.reading and part.analysis.automatic else ():
+            assert part.reading is not None
+            found = series[panel.species.name, part.reading.density_unit].setdefault(part, {})
+            for section in part.sections:
+                if density := part.reading.by_class(panel.species, section=section.name)[-1].density:
+                    found[section.name] = density
+    for (species, unit), by_part in series.items():
+        surveys = {part: found for part, found in by_part.items() if found}
+        if len(surveys) < 2:
+            continue
+        sections = list(dict.fromkeys(name for found in surveys.values() for name in found))
+        document.heading(f"{species} from survey to survey", 2)
+        layers = tuple(
+            interval_layer(part.name, sections, [found.get(name, Figure()) for name in sections])
+            for part, found in list(surveys.items())[-_SURVEYS_CHARTED:]
+        )
+        axes = Axis(f"Fish {unit}", from_zero=True), Axis("Section", "category")
+        document.picture(Chart("Density of all sizes, with intervals", *axes, layers), species)
+        if len({(part.run.recipe, part.run.method) for part in surveys}) > 1:
+            document.text("These surveys were not all estimated in the same way, so compare them with care.")
+
+
+def describe(document: Document, part: Part) -> None:
+    document.heading(part.name, 2)
+    if part.run.provisional:
+        document.text("Provisional: this includes visits that are not approved.", strong=True)
+    for panel in part.panels:
+        assert part.reading is not None
+        _describe_panel(document, panel, part.reading)
+    if not part.shown:
+        return
+    document.text(part.shown["sentence"], strong=True)
+    for chart in part.shown["charts"][:_MOST_CHARTS]:
+        document.picture(chart)
+    for table in part.shown["tables"][:_MOST_TABLES]:
+        size = len(table.rows) + table.more
+        cut = f" The first {_MOST_ROWS} of {size:,} rows; the run's download has all." * (size > _MOST_ROWS)
+        caption = f"{capfirst(table.caption)}. Brackets hold {part.shown['level']} intervals.{cut}"
+        rows = ([*labels, *map(figure_cell, figures)] for labels, figures in table.rows[:_MOST_ROWS])
+        document.table(caption, [*table.keys, *table.headings], rows, len(table.keys))
+    document.bullets(remark_lines(part.shown["warnings"]))
+
+
+def _describe_panel(document: Document, panel: Panel, reading: Reading) -> None:
+    document.heading(panel.species.name, 3)
+    document.text(panel.sentence)
+    for chart in panel.charts[:1]:
+        document.picture(chart)
+    rows = []
+    for row in panel.rows:
+        for index, one in enumerate(row.figures):
+            place = row.name + _COVER_MARKS.get(row.covers, "") if index == 0 else ""
+            fish = figure_cell(
+                one.abundance, f"no estimate; at least {one.catch:,}" if one.catch else "no estimate"
+            )
+            biomass = [figure_cell(one.biomass, "–")] * panel.weighed
+            caught = "" if one.catch is None else f"{one.catch:,}"
+            rows.append([place, one.size_class, fish, figure_cell(one.density, "–"), *biomass, caught])
+    biomass_heading = [f"Biomass ({reading.biomass_unit})"] * panel.weighed
+    columns = ["Section", "Size", "Fish", f"Fish {reading.density_unit}", *biomass_heading, "Caught"]
+    document.table(f"{panel.species.name}. Brackets hold {reading.level} intervals.", columns, rows, 2)
+    document.bullets(remark_lines(panel.warnings))
