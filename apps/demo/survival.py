@@ -60,7 +60,7 @@ def _add_tagging(demo: DemoRiver, rng: np.random.Generator) -> None:
     sites = [site for section in demo.sections for site in demo.sites[section][1::3]]
     stations = [
         save(Site(section=demo.sections[-1], name=name, kind=kind, river_km=km, **_position(km)))
-        for name, kind, km in (("Mill trap", Site.Kind.TRAP, 0.5), ("Tidal weir", Site.Kind.DAM, 0.05))
+        for name, kind, km in (("Bridge trap", Site.Kind.TRAP, 0.5), ("Tidal weir", Site.Kind.DAM, 0.05))
     ]
     # For each occasion, a pass at each site or in each week.
     passes = [
