@@ -9,7 +9,7 @@ from django.dispatch import receiver
 
 from apps.analyses import recipes
 from apps.analyses.models import Analysis, Answer, Dependency, Exclusion, Scope
-from apps.datasets.models import Readings
+from apps.datasets.models import Rating, Readings
 from apps.jobs.models import Job
 from apps.jobs.queue import enqueue
 from apps.records import write
@@ -36,6 +36,8 @@ def on_change(sender: type[Record], records: Sequence[Any], **_: Any) -> None:
             _add_automatic_analyses(survey)
     if changed:
         changed.add(records[0].project_id)
+    elif sender is Rating:
+        changed = {Rating.every_one_in(record.project_id) for record in records}
     elif not hasattr(sender, "owning_visit"):
         changed = {record.series_id if sender is Readings else record.id for record in records}
     mark_stale(Analysis.objects.filter(id__in=Dependency.objects.filter(on__in=changed).values("analysis")))

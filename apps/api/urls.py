@@ -41,6 +41,7 @@ ENDPOINTS = {
     "datasets": datasets.Datasets,
     "series": datasets.SeriesList,
     "readings": datasets.ReadingsList,
+    "ratings": datasets.Ratings,
     "imports": imports.Imports,
     "analyses": analyses.Analyses,
     "exclusions": analyses.Exclusions,

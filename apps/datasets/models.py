@@ -1,9 +1,9 @@
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from itertools import count, groupby, pairwise
 from typing import Any
-from uuid import UUID
+from uuid import UUID, uuid5
 
 import numpy as np
 from django.core.exceptions import ValidationError
@@ -14,13 +14,14 @@ from numpy.typing import NDArray
 
 from apps.accounts.models import Role
 from apps.records import fields
-from apps.records.models import Record
+from apps.records.models import LIVE, Record
 from apps.rivers.models import River, Site
 from fishproj.errors import InputError
 from fishproj.estimators import Table
 from fishproj.estimators.core import Floats
 
 MOST_CELLS = 1_000_000
+_MOST_RATING_POINTS = 2000
 _MONTH_SECONDS = 31 * 24 * 3600
 
 
@@ -88,6 +89,13 @@ class Trace:
     values: Floats
     flags: NDArray[np.str_]
 
+    def where(self, kept: NDArray[np.bool_]) -> "Trace":
+        return Trace(self.times[kept], self.values[kept], self.flags[kept])
+
+    def within(self, first: date, last: date) -> NDArray[np.bool_]:
+        days = self.times.astype("datetime64[D]")
+        return (days >= np.datetime64(first)) & (days <= np.datetime64(last))
+
 
 class Series(Record):
     """Discharge, stage or temperature over time. Its clock keeps one offset, with no daylight saving."""
@@ -125,19 +133,31 @@ class Series(Record):
     def __str__(self) -> str:
         return self.name
 
+    def get_absolute_url(self) -> str:
+        return reverse("series", args=[self.id])
+
+    @property
+    def unit(self) -> str:
+        return {"discharge": "m³/s", "temperature": "°C", "stage": "m"}[self.quantity]
+
+    @property
+    def clock(self) -> str:
+        if self.utc_offset_minutes is None:
+            return "As in its files"
+        hours, minutes = divmod(abs(self.utc_offset_minutes), 60)
+        return f"UTC{'−' if self.utc_offset_minutes < 0 else '+'}{hours:02}:{minutes:02}, all year"
+
     def trace(self, first: date = date.min, last: date = date.max) -> Trace:
         """The readings of these days. Where two are for one moment, the one stored later stands."""
         blocks = list(self.blocks.filter(month__range=(first.replace(day=1), last)).order_by("-created_at"))
         starts = [np.datetime64(block.month, "s") + np.array(block.seconds, np.int64) for block in blocks]
         times = np.concatenate([np.array([], "datetime64[s]"), *starts])
-        values = np.array([value for block in blocks for value in block.values], np.float64)
-        flags = np.array(
-            [flag for block in blocks for flag in block.flags or [""] * len(block.values)], np.str_
-        )
+        values = np.concatenate([[], *(block.values for block in blocks)])
+        flagged = (np.array(b.flags) if b.flags else np.full(len(b.values), "") for b in blocks)
+        flags = np.concatenate([np.array([], np.str_), *flagged])
         _, latest = np.unique(times, return_index=True)
-        days = times[latest].astype("datetime64[D]")
-        kept = latest[(days >= np.datetime64(first)) & (days <= np.datetime64(last))]
-        return Trace(times[kept], values[kept], flags[kept])
+        trace = Trace(times[latest], values[latest], flags[latest])
+        return trace.where(trace.within(first, last))
 
 
 class Readings(Record):
@@ -184,3 +204,76 @@ class Readings(Record):
                 values=list(values),
                 flags=list(flags) if any(flags) else [],
             )
+
+
+class Rating(Record):
+    """The elevation of the water at a site, at each of some discharges. It is straight between them."""
+
+    READ_ROLE = Role.AGENCY
+    PARENT = "site"
+
+    site = models.ForeignKey(Site, on_delete=models.RESTRICT, related_name="ratings")
+    valid_from = models.DateField(
+        null=True, blank=True, help_text="It holds until the site's next rating. Empty for the first."
+    )
+    discharges_m3_s = models.JSONField("discharges (m³/s)", validators=[fields.validate_readings])
+    stages_m = models.JSONField("elevations of the water (m)", validators=[fields.validate_readings])
+    notes = models.TextField(blank=True, max_length=2000)
+
+    class Meta:
+        ordering = ["site__name", "valid_from"]
+        verbose_name = "stage rating"
+        constraints = [
+            models.UniqueConstraint(
+                fields=["site", "valid_from"],
+                condition=LIVE,
+                name="one_rating_a_date",
+                violation_error_message="This site has a rating from this date already.",
+            ),
+            models.UniqueConstraint(
+                fields=["site"],
+                condition=LIVE & models.Q(valid_from=None),
+                name="one_first_rating",
+                violation_error_message="This site has a rating already. Give this one a date.",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        since = f", from {self.valid_from.isoformat()}" if self.valid_from else ""
+        return f"Rating of {self.site.name}{since}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("rating", args=[self.id])
+
+    def clean(self) -> None:
+        flows, levels = self.discharges_m3_s, self.stages_m
+        if not all(
+            isinstance(listed, list) and all(map(fields.is_reading, listed)) for listed in (flows, levels)
+        ):
+            return
+        if len(flows) != len(levels) or not 2 <= len(flows) <= _MOST_RATING_POINTS:
+            raise ValidationError(
+                f"Give 2 to {_MOST_RATING_POINTS:,} discharges, and as many elevations. There are "
+                f"{len(flows)} and {len(levels)}."
+            )
+        if flows[0] < 0 or any(lower >= higher for lower, higher in pairwise(flows)):
+            raise ValidationError(
+                {"discharges_m3_s": "Each must be above the one before, and none negative."}
+            )
+        if any(lower > higher for lower, higher in pairwise(levels)) or levels[0] == levels[-1]:
+            raise ValidationError({"stages_m": "The water must rise with the discharge."})
+
+    def covering(self, elevation_m: float) -> float:
+        """The least discharge that covers this elevation; beyond the rating, that at its end."""
+        return float(np.interp(-elevation_m, np.negative(self.stages_m[::-1]), self.discharges_m3_s[::-1]))
+
+    @staticmethod
+    def in_force(ratings: Iterable["Rating"], day: date) -> "Rating | None":
+        """Of one site's ratings, the one that holds on this day."""
+        begun = (rating for rating in ratings if (rating.valid_from or date.min) <= day)
+        return max(begun, key=lambda rating: rating.valid_from or date.min, default=None)
+
+    @staticmethod
+    def every_one_in(project_id: UUID) -> UUID:
+        """An id that stands for all a project's ratings, later ones too, for an analysis to rest on."""
+        return uuid5(project_id, "ratings")

@@ -7,7 +7,7 @@ from django.shortcuts import render
 from apps.accounts.access import SignedInRequest, fetch, fetch_project
 from apps.accounts.models import Role
 from apps.datasets.forms import DatasetForm
-from apps.datasets.models import Dataset, Series
+from apps.datasets.models import Dataset, Rating, Series
 from apps.pages.editing import edit_page
 from apps.records import write
 from apps.records.models import Change
@@ -19,7 +19,8 @@ def datasets(request: SignedInRequest, project_id: UUID) -> HttpResponse:
     context = {
         "project": project,
         "datasets": Dataset.objects.filter(project=project).defer("rows"),
-        "series": Series.objects.filter(project=project),
+        "series": Series.objects.filter(project=project).select_related("site"),
+        "ratings": Rating.objects.filter(project=project).select_related("site"),
     }
     return render(request, "datasets/datasets.html", context)
 

@@ -10,7 +10,7 @@ from apps.ages.models import Sample
 from apps.analyses.models import Analysis, Exclusion
 from apps.analyses.refresh import refresh_stale
 from apps.api import urls
-from apps.datasets.models import Dataset, Readings, Series
+from apps.datasets.models import Dataset, Rating, Readings, Series
 from apps.field.models import UnitDraw
 from apps.imports import flow
 from apps.jobs.models import Job
@@ -60,7 +60,7 @@ RULES = {
         ["marks", "samples", "redds", "redd-sightings", "carcasses", "carcass-sightings", "unit-draws"],
         record(TECHNICIAN, TECHNICIAN),
     ),
-    **dict.fromkeys(["series", "readings"], record(AGENCY, BIOLOGIST)),
+    **dict.fromkeys(["series", "readings", "ratings"], record(AGENCY, BIOLOGIST)),
     "datasets": record(TECHNICIAN, BIOLOGIST),
     "analyses": record(TECHNICIAN, BIOLOGIST, start=BIOLOGIST, stop=BIOLOGIST),
     "exclusions": record(TECHNICIAN, BIOLOGIST),
@@ -145,6 +145,7 @@ def _other_examples(cast, visit, fish):
 
     redd, carcass = example(Redd, visit=visit), example(Carcass, visit=visit)
     series = example(Series, project=cast.project, name="Gauge", quantity="discharge")
+    rating = example(Rating, site=visit.site, discharges_m3_s=[1, 2], stages_m=[3, 4])
     return {
         "marks": example(Mark, catch=fish, kind="clip", event="given", entered="Upper caudal"),
         "samples": example(Sample, visit=visit, catch=fish, kind="scales"),
@@ -164,5 +165,6 @@ def _other_examples(cast, visit, fish):
         ),
         "datasets": example(Dataset, project=cast.project, name="Runs", columns=["year"], rows=[[2020]]),
         "series": series,
+        "ratings": (rating[0], rating[1] | {"valid_from": "2024-01-01"}),
         "readings": example(Readings, series=series[0], month="2024-01-01", seconds=[0], values=[1.5]),
     }

@@ -1,6 +1,6 @@
 from apps.api.records import RecordEndpoint
 from apps.api.serializers import RecordSerializer
-from apps.datasets.models import Dataset, Readings, Series
+from apps.datasets.models import Dataset, Rating, Readings, Series
 
 
 class DatasetSerializer(RecordSerializer):
@@ -37,3 +37,15 @@ class ReadingsSerializer(RecordSerializer):
 class ReadingsList(RecordEndpoint):
     serializer_class = ReadingsSerializer
     filters = {"series": "series", "month": "month"}
+
+
+class RatingSerializer(RecordSerializer):
+    """The elevation of the water at a site, at each of some discharges."""
+
+    class Meta:
+        model = Rating
+
+
+class Ratings(RecordEndpoint):
+    serializer_class = RatingSerializer
+    filters = {"site": "site"}

@@ -7,7 +7,10 @@ from itertools import pairwise
 from statistics import fmean
 from typing import NamedTuple
 
+import numpy as np
+
 from apps.datasets.models import Readings, Series
+from apps.datasets.spells import OUT_OF_WATER, out_of_water
 from apps.imports import units, vocabulary
 from apps.imports.kinds.base import Desk, Kind
 from apps.imports.mapped import IGNORE, Mapped
@@ -18,9 +21,6 @@ from fishproj.tables.sheet import Sheet, squash
 
 DISCHARGE, TEMPERATURE, STAGE = QUANTITIES = tuple(quantity.value for quantity in Series.Quantity)
 USGS, HOBO = "usgs-rdb", "hobo"
-# A stream is neither colder nor warmer than this, so the logger was in the air.
-WATER_LIMITS_C = (-1, 35)
-OUT_OF_WATER = "out-of-water"
 
 FIELDS = (
     Field("date", "Date, or date and time", f"{vocabulary.DATE.synonyms} time{{,stamp}} datetime*"),
@@ -209,8 +209,6 @@ def _readings(
     for index, (time, value, flag) in enumerate(zip(times, values, flags, strict=True)):
         if time is None or value is None:
             continue
-        if quantity == TEMPERATURE and not WATER_LIMITS_C[0] <= value <= WATER_LIMITS_C[1]:
-            flag = flag or OUT_OF_WATER
         first = found[gauges[index]].setdefault(time, Reading(time, value, flag, index))
         if first.value != value:
             message = (
@@ -222,7 +220,17 @@ def _readings(
         mapped.inquiry.note(
             "no-reading", f"{empty:,} of the {len(mapped):,} rows have no reading.", mapped.at(column=column)
         )
-    return {gauge: sorted(readings.values()) for gauge, readings in found.items()}
+    in_order = {gauge: sorted(readings.values()) for gauge, readings in found.items()}
+    return {gauge: _flag_dry(own) if quantity == TEMPERATURE else own for gauge, own in in_order.items()}
+
+
+def _flag_dry(readings: list[Reading]) -> list[Reading]:
+    times = np.array([one.time for one in readings], "datetime64[s]")
+    dry = out_of_water(times, np.array([one.value for one in readings], float))
+    return [
+        one._replace(flag=OUT_OF_WATER) if is_dry and not one.flag else one
+        for one, is_dry in zip(readings, dry, strict=True)
+    ]
 
 
 def _serial(mapped: Mapped, column: str) -> str:
@@ -256,8 +264,8 @@ def _check(mapped: Mapped, column: str, readings: list[Reading]) -> None:
         (
             OUT_OF_WATER,
             [one for one in readings if one.flag == OUT_OF_WATER],
-            "No stream is this cold or this warm, so the logger seems to have been out of the "
-            "water. It is flagged.",
+            "No stream is this cold or this warm, or changes so much in a day, so the logger seems to "
+            "have been out of the water. It is flagged.",
         ),
         (
             "provisional",

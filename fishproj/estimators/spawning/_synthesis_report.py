@@ -142,8 +142,8 @@ class Report:
                     "A simpler variant may do." if natural else "If it could lie beyond, widen its bounds."
                 )
             message = (
-                f"The estimate of {parameter.title} stopped on its bound of {value:,.6g}. It has no interval, "
-                f"and the other intervals take it as known. {advice}"
+                f"The estimate of {parameter.title} stopped on its bound of {value:,.6g}. It has no "
+                f"interval, and the other intervals take it as known. {advice}"
             )
             self.found.warn("boundary-estimate", group, message)
         elif shape and self.fit.se[place] == 0:
