@@ -112,7 +112,7 @@ def _single_passes(records: _Records) -> None:
     )
     calibration.inputs = {"surveys": [str(summer.id)], "species": records.survey.species_sought[0]}
     analysis = records.survey.analyses.get(recipe="removal-survey")
-    analysis.method, analysis.inputs = "single-pass", {"pass_calibration": str(save(calibration).id)}
+    analysis.inputs = {"pass_calibration": str(save(calibration).id)}
     analysis.rationale = "Each site was fished once, with the same gear as in the summer surveys."
     save(analysis)
 
@@ -144,12 +144,12 @@ def _dives(records: _Records) -> None:
             repeats = rng.binomial(fish, 0.8, 3 if checked and first <= 20 else 0)
             for dive, seen in enumerate([first, *repeats], 1):
                 records.fish(
-                    records.effort(visit, dive, gear=Pass.Gear.SNORKEL), "parr", seen, fate=Catch.Fate.SEEN
+                    records.effort(visit, dive, gear=Pass.Gear.SNORKEL), "", seen, fate=Catch.Fate.SEEN
                 )
             for shock in (1, 2, 3) if checked and first > 20 else ():
                 records.fish(
                     records.effort(visit, shock, gear=Pass.Gear.BACKPACK),
-                    "parr",
+                    "",
                     caught := rng.binomial(fish, 0.65),
                 )
                 fish -= caught

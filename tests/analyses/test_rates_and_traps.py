@@ -58,7 +58,7 @@ def test_an_empty_set_counts_but_extra_aborted_and_untimed_ones_do_not(cast):
 
 
 def test_a_sections_page_shows_its_own_catch_rate(cast, client):
-    survey, lower = new_survey(cast, "catch-rate"), cast.save(Section(river=cast.river, name="Lower"))
+    survey, lower = new_survey(cast, "catch-rate"), cast.save(Section(river=cast.river, name="Estuary"))
     store(cast, survey, {"A": [net(6)], "B": [net(8)]})
     upper, cast.section = cast.section, lower
     store(cast, survey, {"A": [net(90)]})
@@ -68,7 +68,7 @@ def test_a_sections_page_shows_its_own_catch_rate(cast, client):
     page = client.get(f"{survey.get_absolute_url()}sections/{upper.id}/").text
 
     assert "About 0.700 brown trout per net-hour" in page
-    assert "Lower" not in page
+    assert "Estuary" not in page
 
 
 def trap_season(cast, days, gear="screw-trap", **fields):
@@ -137,8 +137,8 @@ def test_a_weir_counts_every_fish_and_a_missed_day_is_not_filled(cast):
     run = answer(analysis).run
 
     assert (
-        described_run(run)["sentence"]
-        == "40 brown trout passed Trap on the days counted. Half had passed by 3 May."
+        described_run(run)["sentence"] == "40 brown trout passed Trap on the days counted. "
+        "A tenth had passed by 1 May, half by 3 May and nine tenths by 3 May."
     )
     assert "data-gap" in run.outcome.result.codes()
 

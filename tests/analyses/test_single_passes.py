@@ -8,6 +8,7 @@ from apps.datasets.models import Dataset
 from apps.surveys.models import SizeClass
 from fishproj.estimators import Table
 from tests.analyses.counting import TROUT, analysis_of, answer, new_survey, notes, outcome, store
+from tests.marking import Marking
 
 THREE_PASSES = {"K1": [30, 14, 6], "K2": [20, 12, 4], "K3": [42, 15, 9], "K4": [25, 9, 5]}
 
@@ -50,6 +51,34 @@ def test_a_stored_calibration_gives_a_later_survey_its_true_total(cast):
     capture = outcome(calibration).result.get("capture_probability", **TROUT, gear="Gear not recorded")
     shared = found.result.get("variance_calibration", **TROUT, section="Upper").value
     assert shared**0.5 == pytest.approx(total(found).value * capture.se / capture.value)
+
+
+def test_section_removal_takes_a_stored_calibration_and_is_right_with_small_catches(cast):
+    rng, shares = np.random.default_rng(8), [0.4, 0.24, 0.144, 0.216]
+    store(cast, cast.survey, {f"S{n}": list(rng.multinomial(15, shares)[:3]) for n in range(40)})
+    store(cast, later := new_survey(cast, "removal"), {f"S{n}": [rng.binomial(15, 0.4)] for n in range(40)})
+    calibration = analysis_of(cast, "pass-calibration")
+
+    found = outcome(route(cast, later, "section-removal", pass_calibration=calibration))
+
+    assert total(found).lower < 1500 < total(found).upper
+    assert found.result.get("variance_calibration", **TROUT, section="Upper").value > 0
+    assert {estimate.group.get("section") for estimate in found.result.estimates} == {"Upper", None}
+    assert found.result.get("abundance", **TROUT).value == pytest.approx(total(found).value)
+    by_mean = outcome(route(cast, later, "single-pass", pass_calibration=calibration))
+    assert total(by_mean).value < total(found).value
+    assert "removal-bias" in by_mean.result.codes()
+
+
+def test_a_surveys_own_passes_do_not_count_twice_through_its_calibration(cast):
+    store(cast, cast.survey, THREE_PASSES | {"A": [28]})
+    alone = total(outcome(cast.survey.analyses.get()))
+
+    found = outcome(
+        route(cast, cast.survey, "section-removal", pass_calibration=analysis_of(cast, "pass-calibration"))
+    )
+
+    assert (total(found).value, total(found).se) == pytest.approx((alone.value, alone.se))
 
 
 def test_sites_with_several_passes_keep_their_estimates_and_calibrate_the_rest(cast):
@@ -145,6 +174,20 @@ def test_a_capture_curve_gives_the_true_total_though_most_fish_were_only_counted
     assert total(found).lower < fish.sum() < total(found).upper
     assert total(found).value == pytest.approx(fish.sum(), rel=0.12)
     assert "lengths-borrowed" in notes(found)
+
+
+def test_fish_marked_in_one_survey_calibrate_the_single_passes_of_another(cast):
+    lengths, marking = range(35, 125, 10), Marking(cast)
+    marking.visit("M", 0, [f"+uc x300 {length}mm" for length in lengths])
+    marking.visit("M", 1, [f"uc x{round(300 * chance(length))} {length}mm" for length in lengths])
+    caught = [{"length_mm": length, "count": round(200 * chance(length))} for length in (47, 62, 92)]
+    store(cast, later := new_survey(cast, "removal"), {"A": [caught], "B": [caught]})
+    calibration = analysis_of(cast, method="capture-by-length", source="marks-by-length")
+
+    found = outcome(route(cast, later, "catch-expansion", mark_calibration=calibration))
+
+    assert total(found).value == pytest.approx(100 * 600, rel=0.02)
+    assert found.result.get("variance_calibration", **TROUT, section="Upper").value > 0
 
 
 def test_the_size_classes_share_the_error_of_one_curve(cast):

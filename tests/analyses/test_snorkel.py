@@ -105,6 +105,16 @@ def test_passes_may_follow_the_dives_numbers_or_be_made_on_a_day_soon_after(cast
     assert "over a week" in notes(result(survey))["passes-left-out"]
 
 
+def test_a_site_counts_once_unless_its_visits_are_separate_transects(cast, survey):
+    store(cast, survey, {"A": [dive(5)]})
+    store(cast, survey, {"A": [dive(9)]}, date=date(2024, 8, 2))
+
+    assert counts(survey) == {("A", "dive"): [5]}
+    assert "repeat-visit" in notes(result(survey))
+    cast.save(survey.analyses.get(), inputs={"repeats": "visit"})
+    assert list(counts(survey).values()) == [[5], [9]]
+
+
 def test_an_uncalibrated_count_is_shown_as_an_index_and_never_as_abundance(cast, survey, client):
     store(cast, survey, {"A": [dive(12)], "B": [dive(18)]}, widths_m=[5])
 

@@ -189,6 +189,24 @@ def test_a_habitat_left_out_of_the_total_need_not_be_sampled():
     ).value == pytest.approx(55 / 500)
 
 
+def test_the_adjusted_jackknife_scales_the_last_pass_by_the_habitats_capture_probability():
+    counts = units(A=[5], B=[4]) + units("electrofishing", A=[16, 8, 4], B=[8, 4, 2])
+
+    plain, adjusted = (
+        habitat_survey(counts, POOLS, estimator=name) for name in ("jackknife", "jackknife-adjusted")
+    )
+
+    assert [r.get("abundance", survey="July", habitat="pool", unit="A").value for r in (plain, adjusted)] == [
+        36,
+        32,
+    ]
+
+
+def test_repeat_dives_that_disagree_are_flagged():
+    assert "low-capture-probability" in habitat_survey(units(A=[8, 13, 9], B=[12, 7, 9]), POOLS).codes()
+    assert "low-capture-probability" not in habitat_survey(units(A=[12, 13, 12], B=[9, 9, 8]), POOLS).codes()
+
+
 def test_more_units_than_the_habitat_has_are_refused():
     with pytest.raises(InputError, match="11 units were sampled"):
         habitat_survey(units(**{f"U{n}": [1, 1] for n in range(11)}), POOLS)

@@ -26,6 +26,8 @@ from fishproj.estimators.passes._calibration import FEWEST_SITES
 
 Row = dict[str, Any]
 
+_CALIBRATION = "(The calibration)"
+
 
 def estimate_repeated(bench: Bench, passes: Columns) -> tuple[Result, Columns]:
     """The removal estimates of the sites with several passes, and the table of calibrations they make."""
@@ -34,6 +36,31 @@ def estimate_repeated(bench: Bench, passes: Columns) -> tuple[Result, Columns]:
         return Result(), {}
     result = bench.run("removal", {"passes": as_columns(repeated)}, SITE[:-1])
     return result, calibration_sites(repeated, result)
+
+
+def pooled(found: Findings, bench: Bench, passes: Columns, stored: Columns) -> Columns:
+    """Fit the sites along with a calibration's own passes. Add their figures, and return them as a table."""
+    own, known, earlier = as_rows(passes), as_rows(stored), []
+    for species, size_class, pool in dict.fromkeys(
+        (row["species"], row["size_class"], row["pool"]) for row in own
+    ):
+        rows = [row for row in known if row["species"] == species]
+        gear = same_gear(pool, (row["pool"] for row in rows))
+        rows = [row for row in rows if row["pool"] == gear]
+        name = size_class
+        if name != ALL_SIZES and rows and not any(row["catch"] for row in rows if row["size_class"] == name):
+            name = ALL_SIZES
+            _warn_of_borrowing(found, {"species": species, "size_class": size_class, "pool": pool})
+        place = {"size_class": size_class, "pool": pool, "section": _CALIBRATION, "stratum": pool}
+        earlier += [{key: row[key] for key in passes} | place for row in rows if row["size_class"] == name]
+    result = bench.run("section-removal", {"passes": as_columns(own + earlier)}, BY_CLASS)
+
+    def is_own(group: Group) -> bool:
+        return "pool" in group or ("site" in group and group["section"] != _CALIBRATION)
+
+    found.estimates += [estimate for estimate in result.estimates if is_own(estimate.group)]
+    found.warnings += [warning for warning in result.warnings if is_own(warning.group)]
+    return site_estimates(passes, found.result())
 
 
 def from_passes(
@@ -103,12 +130,14 @@ def _calibration_for(found: Findings, site: Row, known: Sequence[Row]) -> tuple[
         and _enough(by_class[ALL_SIZES])
     ):
         name = ALL_SIZES
-        message = (
-            "Too few calibration sites hold this class, so it takes the calibration of all sizes together."
-        )
-        found.warn("borrowed-calibration", {key: site[key] for key in (*BY_CLASS, "pool")}, message)
+        _warn_of_borrowing(found, {key: site[key] for key in (*BY_CLASS, "pool")})
     rows = [row | {"size_class": site["size_class"], "gear": site["pool"]} for row in by_class[name]]
     return f"{name} / {gear}", rows
+
+
+def _warn_of_borrowing(found: Findings, group: Group) -> None:
+    message = "Too few calibration sites hold this class, so it takes the calibration of all sizes together."
+    found.warn("borrowed-calibration", group, message)
 
 
 def _enough(sites: Iterable[Row]) -> bool:

@@ -41,10 +41,12 @@ class SitePanel:
 
 @dataclass(frozen=True)
 class UnitRow:
-    """For each class that was found: its figures, its count on each dive and its catch on each pass."""
+    """One size class in one unit, with its count on each dive and its catch on each pass."""
 
     site: SiteSubject
-    classes: list[tuple[Figures, list[int], list[int]]]
+    figures: Figures
+    dives: list[int]
+    passes: list[int]
 
 
 def survey_panel(reading: Reading, species: SpeciesSubject) -> Panel:
@@ -96,15 +98,9 @@ def unit_rows(reading: Reading, species: SpeciesSubject, section: SectionSubject
         return reading.counts[species.name, figures.size_class, section.name, site.name, method]
 
     return [
-        UnitRow(
-            site,
-            [
-                (figures, counts(site, figures, "dive"), counts(site, figures, "electrofishing"))
-                for figures in row.figures
-                if figures.catch or figures is row.figures[-1]
-            ],
-        )
+        UnitRow(site, figures, counts(site, figures, "dive"), counts(site, figures, "electrofishing"))
         for site, row in _site_rows(reading, species, section)
+        for figures in [one for one in row.figures if one.catch and not one.is_total] or row.figures[-1:]
     ]
 
 

@@ -52,7 +52,7 @@ def section_sentence(reading: Reading, species: SpeciesSubject, section: Section
     sites = sum(
         reading.has({**group, "stratum": s.stratum, "site": s.name}) for s in section.sites if not s.repeat
     )
-    noun, done = ("unit", "counted") if reading.dived else ("site", "fished")
+    noun, done = ("unit", "sampled") if reading.dived else ("site", "fished")
     where = f"at the {counted(sites, noun) if sites > 1 else f'one {noun}'} {done}"
     if section.covers == Covers.PART:
         where = f"in the surveyed part of {section.name}"

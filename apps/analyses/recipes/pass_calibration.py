@@ -13,6 +13,7 @@ from apps.analyses.tables import as_columns
 from apps.analyses.tables.calibrations import by_site
 from apps.pages.figures import group_text
 from fishproj.estimators import Result
+from fishproj.estimators.core import Group
 
 STORED_OPTIONS = tuple(
     f"single-pass:{name}"
@@ -35,8 +36,15 @@ def compute(inputs: Inputs, bench: Bench) -> Result:
     return replace(
         result,
         estimates=tuple(estimate for estimate in result.estimates if "site" not in estimate.group),
-        warnings=tuple(warning for warning in result.warnings if "site" not in warning.group),
+        warnings=tuple(
+            replace(w, group=_gear_as_pool(w.group)) for w in result.warnings if "site" not in w.group
+        ),
     )
+
+
+def _gear_as_pool(group: Group) -> Group:
+    """A page then lists a warning once for each gear."""
+    return {"pool" if key == "gear" else key: value for key, value in group.items()}
 
 
 def sentence(run: Run) -> str:
@@ -66,7 +74,8 @@ RECIPE = Recipe(
             "From sites with several passes",
             ("removal", "single-pass"),
             "A calibration belongs to one river and gear. The interval of capture probability is its range "
-            "at a new site.",
+            "at a new site. Its mean runs high where catches are small, which matters only to a survey that "
+            "divides by it: section removal uses the passes themselves.",
             (*STORED_OPTIONS, "single-pass:estimator", "removal:interval"),
         )
     },

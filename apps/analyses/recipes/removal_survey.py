@@ -15,7 +15,7 @@ from apps.analyses.models import Analysis
 from apps.analyses.recipes import Bench, Recipe, Route
 from apps.analyses.recipes.pass_calibration import STORED_OPTIONS
 from apps.analyses.tables import as_columns, as_rows
-from apps.analyses.tables.calibrations import lengths_and_curves, stored_sites
+from apps.analyses.tables.calibrations import lengths_and_curves, stored_passes, stored_sites
 from apps.analyses.tables.marking.capture_check import check_tables, marked_removal_studies
 from apps.analyses.tables.removal import removal_tables
 from apps.surveys.models import Design, Survey
@@ -29,7 +29,7 @@ _CALIBRATED = ("single-pass", "catch-expansion")
 class PoolingForm(InputsForm):
     SHOWN_WHEN = {
         "pooling": "method=section-removal",
-        "pass_calibration": "method=single-pass",
+        "pass_calibration": "method=section-removal single-pass",
         "mark_calibration": "method=catch-expansion",
     }
 
@@ -43,8 +43,8 @@ class PoolingForm(InputsForm):
         Analysis.objects.filter(recipe="pass-calibration"),
         label="Calibration",
         required=False,
-        empty_label="This survey's own sites with several passes",
-        help_text='To store one, make the analysis "A calibration for single passes".',
+        empty_label="This survey's own sites",
+        help_text='One is stored by the analysis "A calibration for single passes". It serves all sections.',
     )
     mark_calibration = forms.ModelChoiceField(
         Analysis.objects.filter(method="capture-by-length"),
@@ -57,20 +57,18 @@ class PoolingForm(InputsForm):
 
 def gather(ask: Ask) -> Inputs:
     method, settings = ask.analysis.method, ask.settings
+    chosen = settings["mark_calibration" if method == "catch-expansion" else "pass_calibration"]
+    chosen = None if method == "section-total" else chosen
     made = removal_tables(
         ask.surveys[0],
         ask.visits,
         ask.analysis.exclusions.all(),
         join_sections=settings["pooling"] == "survey",
-        calibrated=method in _CALIBRATED,
+        calibrated=method in _CALIBRATED or bool(chosen),
     )
     ask.notes += made.notes
     tables, subjects = dict(made.tables), made.subjects
     measured, repeated = tables.pop("measured", {}), max(tables.get("passes", {}).get("pass", [0])) > 1
-    chosen = {
-        "single-pass": settings["pass_calibration"],
-        "catch-expansion": settings["mark_calibration"],
-    }.get(method)
     if method == "catch-expansion" and not chosen:
         raise InputError("Choose a capture curve: an analysis of how capture varies with length.")
     if chosen and tables.get("passes"):
@@ -81,6 +79,8 @@ def gather(ask: Ask) -> Inputs:
         )
         if method == "single-pass":
             tables["calibrations"] = stored_sites(run)
+        elif method == "section-removal":
+            tables["calibration-passes"] = stored_passes(run, ask.surveys[0].name)
         else:
             passes = as_columns([*as_rows(tables["passes"]), *as_rows(tables.get("repeat-passes", {}))])
             tables |= lengths_and_curves(ask, run, passes, measured)
@@ -117,7 +117,7 @@ def _estimate(bench: Bench, tables: dict[str, Columns], prefix: str) -> Result:
         tables.get(f"{prefix}sections"),
         tables.get(f"{prefix}fish"),
     )
-    if method == "section-removal":
+    if method == "section-removal" and "calibration-passes" not in tables:
         found.include(bench.run(method, {"passes": passes, "sections": frame}, BY_CLASS))
         stock = {"sites": site_estimates(passes, found.result()), "sections": frame, "fish": fish}
         add_new(found, bench.run("standing-stock", stock, ("species",)))
@@ -125,6 +125,8 @@ def _estimate(bench: Bench, tables: dict[str, Columns], prefix: str) -> Result:
     if method == "section-total":
         found.include(bench.run("removal", {"passes": passes}, (*BY_CLASS, "section", "stratum")))
         sites = site_estimates(passes, found.result())
+    elif method == "section-removal":
+        sites = single_passes.pooled(found, bench, passes, tables["calibration-passes"])
     elif method == "single-pass":
         repeated, own = single_passes.estimate_repeated(bench, passes)
         sites = single_passes.from_passes(
@@ -133,7 +135,7 @@ def _estimate(bench: Bench, tables: dict[str, Columns], prefix: str) -> Result:
     else:
         sites = single_passes.from_marks(found, bench, passes, tables["lengths"], tables["habitats"])
     # Where a calibration is lacking, only the sites with fish fail; dropping those would leave the zeros.
-    add_totals(found, bench, sites, frame, fish, "void" if method in _CALIBRATED else "drop")
+    add_totals(found, bench, sites, frame, fish, "drop" if method == "section-total" else "void")
     return found.result()
 
 
@@ -169,10 +171,10 @@ RECIPE = Recipe(
             (_FAILED_SITES,),
         ),
         "single-pass": Route(
-            "Single passes, calibrated by sites with several",
+            "Single passes by mean capture probability or regression: to continue an old series",
             ("removal", "single-pass", "section-total"),
             "Sites with several passes keep their own estimates. The calibration must be of like water and "
-            "gear; it tends to run a few per cent low, and a calibration from marked fish is the check.",
+            "gear. Totals run low, by up to a quarter where catches are small; section removal does not.",
             (*STORED_OPTIONS, _FAILED_SITES),
         ),
         "catch-expansion": Route(

@@ -6,6 +6,7 @@ from apps.analyses.asking import Ask
 from apps.analyses.contents import Columns, Inputs
 from apps.analyses.recipes import Bench, Recipe, Route
 from apps.analyses.tables import as_columns, as_rows
+from apps.analyses.tables.dives import UnitsForm
 from apps.analyses.tables.snorkel import SnorkelTables, choose_auxiliary
 from apps.surveys.models import Design, Survey
 from fishproj.estimators import Result
@@ -18,7 +19,9 @@ def gather(ask: Ask) -> Inputs:
     made = SnorkelTables(ask, ask.surveys[0])
     auxiliary = choose_auxiliary(made.counts, made.strata, ask.notes)
     tables = {"counts": as_columns(made.counts), "strata": as_columns(made.strata)}
-    return ask.inputs(tables, made.subjects, options={"auxiliary": auxiliary})
+    return ask.inputs(
+        tables, made.subjects, options={"auxiliary": auxiliary, "estimator": "jackknife-adjusted"}
+    )
 
 
 def compute(inputs: Inputs, bench: Bench) -> Result:
@@ -69,6 +72,7 @@ RECIPE = Recipe(
             ("habitat-survey:from", "habitat-survey:to", "habitat-survey:classes"),
         )
     },
+    form=UnitsForm,
     gather=gather,
     compute=compute,
 )

@@ -103,14 +103,18 @@ def _of_site(run: Run, catch: Estimate, total: Estimate) -> str:
         return (
             f"{catch.value:,.0f} {fish} were caught at {group['site']}: an index, not the number that passed."
         )
-    middle = run.outcome.result.get("passage_day_of_year", **group, percentile="50").value
-    dates = (date.fromisoformat(row["date"]) for row in _days(run) if _kind(row) == _kind(group))
-    day = next(day for day in dates if day.timetuple().tm_yday == middle)
+    dates = [date.fromisoformat(row["date"]) for row in _days(run) if _kind(row) == _kind(group)]
+
+    def day_of(percentile: int) -> str:
+        number = run.outcome.result.get("passage_day_of_year", **group, percentile=str(percentile)).value
+        return next(f"{day.day} {day:%B}" for day in dates if day.timetuple().tm_yday == number)
+
     interval = f", {percent(run.confidence)} interval {figure.interval}" if figure.interval else ""
     missed = run.outcome.result.get("days_missed", **group).value
     return (
         f"{'About ' * bool(interval)}{figure.text} {fish} passed {group['site']}"
-        f"{' on the days counted' * bool(missed)}{interval}. Half had passed by {day.day} {day:%B}."
+        f"{' on the days counted' * bool(missed)}{interval}. "
+        f"A tenth had passed by {day_of(10)}, half by {day_of(50)} and nine tenths by {day_of(90)}."
     )
 
 

@@ -8,6 +8,7 @@ from apps.analyses.inputs import SpeciesForm
 from apps.analyses.sources import Source
 from apps.analyses.sources._surveys import needs_passes
 from apps.analyses.tables import as_columns
+from apps.analyses.tables.dives import UnitsForm
 from apps.analyses.tables.snorkel import SnorkelTables, choose_auxiliary
 from apps.surveys.models import Design
 from fishproj.errors import InputError
@@ -15,7 +16,7 @@ from fishproj.errors import InputError
 Row = dict[str, Any]
 
 
-class DivesForm(SpeciesForm):
+class DivesForm(UnitsForm, SpeciesForm):
     DESIGNS = (Design.SNORKEL,)
 
 
@@ -35,6 +36,7 @@ def gather(ask: Ask) -> Inputs:
         strata = [{"survey": name, **row} for name, tables in made.items() for row in tables.strata]
         by += ("survey",)
     settled = {"auxiliary": choose_auxiliary(counts, strata, ask.notes), "classes": "size_class"}
+    settled["estimator"] = "jackknife-adjusted"
     return ask.inputs({"counts": as_columns(counts), "strata": as_columns(strata)}, by=by, options=settled)
 
 

@@ -75,6 +75,12 @@ def stored_sites(run: Run) -> Columns:
     return next((step.tables["calibrations"] for step in run.steps if step.method == "single-pass"), {})
 
 
+def stored_passes(run: Run, survey: str) -> Columns:
+    """The passes behind it, less those of the survey that will use them, which must not count twice."""
+    rows = (row for step in run.steps if step.method == "removal" for row in as_rows(step.tables["passes"]))
+    return as_columns(row for row in rows if row["survey"] != survey)
+
+
 def lengths_and_curves(ask: Ask, run: Run, passes: Columns, measured: Columns) -> dict[str, Columns]:
     """The tables of `catch-expansion`: each first pass's fish by length, and the curves of a stored run.
 

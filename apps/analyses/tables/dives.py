@@ -6,6 +6,9 @@ from copy import copy
 from dataclasses import dataclass, field
 from uuid import UUID
 
+from django import forms
+
+from apps.analyses.inputs import InputsForm
 from apps.analyses.tables.catches import Tally, tally
 from apps.analyses.tables.size_classes import Classes
 from apps.analyses.tables.visits import Fish, Fished, leading_passes
@@ -13,14 +16,27 @@ from apps.surveys.models import Catch, Design, Pass, Visit
 
 # Fish move and die: a count made longer than this from the dive says little of what the diver missed.
 CALIBRATION_DAYS = 7
+_DIVED_AGAIN = (
+    "Left out: a site counts once, by its first visit. If its visits are separate transects, a biologist can "
+    "say so under Change method."
+)
 _BY_EYE = (Pass.Gear.SNORKEL, Pass.Gear.VISUAL)
 _REMOVING = ("", Pass.Gear.BACKPACK, Pass.Gear.BANKSIDE, Pass.Gear.BOAT, Pass.Gear.SEINE)
+
+
+class UnitsForm(InputsForm):
+    repeats = forms.ChoiceField(
+        label="Visits to the same site are",
+        choices={"site": "The same water: it counts once", "visit": "Separate transects: each counts"},
+        initial="site",
+    )
 
 
 @dataclass
 class Unit:
     """A site in one survey. Each dive is its lanes. The passes may be of another visit than the dives."""
 
+    name: str = ""
     dived: Fished | None = None
     dives: list[list[Pass]] = field(default_factory=list)
     shocked: Fished | None = None
@@ -36,8 +52,8 @@ class Unit:
         return self.visits[0]
 
 
-def read_units(visits: Iterable[Fished]) -> list[Unit]:
-    """One unit for each site that has a usable count, from visits that are in order of date."""
+def read_units(visits: Iterable[Fished], *, each_visit: bool = False) -> list[Unit]:
+    """One unit for each site (or visit) that has a usable count, from visits that are in order of date."""
     by_site: dict[UUID, list[Fished]] = defaultdict(list)
     for fished in visits:
         if fished.visit.purpose in (Visit.Purpose.INVENTORY, Visit.Purpose.ADJACENT):
@@ -45,8 +61,11 @@ def read_units(visits: Iterable[Fished]) -> list[Unit]:
         if fished.visit.stratum is None:
             fished.note("no-stratum", "Left out: its section has several strata, and the visit is in none.")
         elif fished.visit.stratum.effective_design in (Design.SNORKEL, Design.REMOVAL):
-            by_site[fished.visit.site_id].append(fished)
-    return [unit for own in by_site.values() if (unit := _unit(own)).visits]
+            by_site[fished.visit.id if each_visit else fished.visit.site_id].append(fished)
+    units = [unit for own in by_site.values() if (unit := _unit(own)).visits]
+    for unit in units:
+        unit.name = unit.lead.site if each_visit else unit.lead.visit.site.name
+    return units
 
 
 def dive_tally(fish: Sequence[Fish], dives: Sequence[Sequence[Pass]], classes: Classes) -> Tally:
@@ -65,9 +84,7 @@ def _unit(visits: Sequence[Fished]) -> Unit:
     unit, counted = Unit(), [(fished, _dives(fished), _passes(fished)) for fished in visits]
     for fished, dives, passes in counted:
         if dives and unit.dived:
-            fished.note(
-                "repeat-visit", f"These dives are left out: the unit counts once, as {unit.dived.site}."
-            )
+            fished.note("repeat-visit", _DIVED_AGAIN)
         elif dives:
             unit.dived, unit.dives = fished, dives
         elif not passes:

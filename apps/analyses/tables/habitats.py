@@ -116,7 +116,7 @@ class SectionHabitats:
     ) -> tuple[float | None, float | None]:
         """The number of units and their area: from the frame's count, the inventory, or the frame's size."""
         areas = {unit.lead.visit.site_id: self.area_of(unit) for unit in sampled}
-        seen = _total(areas.values())
+        seen = _total(map(self.area_of, sampled))
         if stratum.units:
             return stratum.units, stratum.area_m2 or (seen and seen * stratum.units / len(sampled))
         if self._withheld:

@@ -14,6 +14,7 @@ from apps.analyses.tables.visits import Fished, read_visits
 from apps.rivers.models import Species
 from apps.surveys.models import Design, Pass, Survey, Visit
 from apps.surveys.models.plans import ALL_SIZES
+from fishproj.estimators import Diagnostic
 
 Row = dict[str, Any]
 
@@ -138,7 +139,8 @@ def _keep_known_effort(fished: Fished, measures: dict[str, Measure]) -> None:
             "no-effort", f"A pass or set has no effort recorded, so it and its {fish:,} fish are left out."
         )
     if any(_pieces(one) > 1 for one in known):
-        fished.note("gear-counted", "Effort counts each trap, net or rod: two for three hours are six hours.")
+        message = "Effort counts each trap, net or rod: two for three hours are six hours."
+        fished.notes.append(Diagnostic("gear-counted", {"section": fished.section}, message))
     fished.passes = known
 
 
@@ -152,7 +154,7 @@ def _rows(
             (fished, tally(as_counted(fish, fished.passes), fished.passes, classes))
             for fished, fish in sought
         ]
-        labels = class_labels(classes, (counts for _, counts in tallies))
+        labels = class_labels(classes, (counts for _, counts in tallies), empty_too=False)
         for fished, counts in tallies:
             note_classing(fished, species, counts, labels)
             visit = fished.visit

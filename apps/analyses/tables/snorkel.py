@@ -31,7 +31,8 @@ class SnorkelTables:
         self._limits: dict[UUID, list[Exclusion]] = defaultdict(list)
         for exclusion in Exclusion.objects.filter(analysis=ask.analysis.id):
             self._limits[exclusion.visit_id].append(exclusion)
-        units = read_units(read_visits(ask.visits.filter(survey=survey), ask.notes))
+        visits = read_visits(ask.visits.filter(survey=survey), ask.notes)
+        units = read_units(visits, each_visit=ask.settings["repeats"] == "visit")
         by_section: dict[str, list[Unit]] = defaultdict(list)
         for unit in units:
             by_section[unit.lead.section].append(unit)
@@ -66,7 +67,7 @@ class SnorkelTables:
                 self._add_stratum(place, habitat, [section.area_of(unit) for unit in units])
                 for unit in units:
                     row = place | {"survey": self._survey.name, "habitat": habitat.name}
-                    row |= {"unit": unit.lead.visit.site.name}
+                    row |= {"unit": unit.name}
                     for method, fished, counts in tallies[id(unit)]:
                         note_classing(fished, species, counts, labels)
                         self.counts += [
@@ -130,7 +131,7 @@ def _subject(section: SectionHabitats) -> SectionSubject:
     record = section.habitats[0].sampled[0].lead.visit.section
     sites = [
         SiteSubject(
-            unit.lead.visit.site.name,
+            unit.name,
             habitat.name,
             str(unit.lead.visit.site_id),
             str(unit.lead.visit.id),

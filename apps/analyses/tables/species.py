@@ -39,13 +39,13 @@ def sought_species(
         yield species, Classes([one for one in defined if one.species_id == species.id]), sought
 
 
-def class_labels(classes: Classes, tallies: Iterable[Tally]) -> dict[str, str]:
+def class_labels(classes: Classes, tallies: Iterable[Tally], *, empty_too: bool = True) -> dict[str, str]:
     """The classes of a species in order, each with its name in a table."""
     met = {name for counts in tallies for name in counts.catches}
     # With no fish classed, "no fry" would be a claim that the records do not make.
     if met <= {UNSIZED}:
         return {UNSIZED: ALL_SIZES}
-    return {name: name for name in classes.in_order(met | set(classes.by_length))}
+    return {name: name for name in classes.in_order(met | set(classes.by_length if empty_too else ()))}
 
 
 def note_classing(fished: Fished, species: Species, counts: Tally, labels: dict[str, str]) -> None:

@@ -171,7 +171,7 @@ class _Trap:
             )
             for fished, fish in self.checks
         ]
-        labels = class_labels(self.classes, (counts for _, counts in tallies))
+        labels = class_labels(self.classes, (counts for _, counts in tallies), empty_too=False)
         days: dict[date, tuple[Visit, Counter[str]]] = {}
         for fished, counts in tallies:
             note_classing(fished, self.species, counts, labels)

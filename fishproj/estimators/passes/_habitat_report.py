@@ -23,6 +23,9 @@ from fishproj.estimators.passes._habitat_totals import (
     by_repeat_dives,
 )
 
+_WELL_SEEN = 0.8
+_FISH_TO_JUDGE = 20
+
 
 @dataclass(frozen=True)
 class HabitatReport:
@@ -136,6 +139,17 @@ def _warn(found: Findings, group: Group, total: HabitatTotal, max_count: int) ->
         found.warn(total.obstacle[0], group, total.obstacle[1])
         return
     known: Mapping[str, float] = total.known
+    repeated = [unit for unit in total.units if by_repeat_dives(unit)]
+    present = sum(known[unit.name] for unit in repeated)
+    if (
+        present >= _FISH_TO_JUDGE
+        and (share := sum(np.mean(unit.dives) for unit in repeated) / present) < _WELL_SEEN
+    ):
+        message = (
+            f"A dive sees at most {share:.0%} of the fish, and repeat dives then miss many too. The total is "
+            "probably too low: calibrate by electrofishing."
+        )
+        found.warn("low-capture-probability", group, message)
     fullest = max(known, key=known.__getitem__)
     if len(known) == 1:
         message = "Only one unit was counted closely, so there is no interval. Count at least two that way."

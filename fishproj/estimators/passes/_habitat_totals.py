@@ -45,9 +45,10 @@ class HabitatTotal:
     obstacle: tuple[str, str] | None = None
 
 
-def two_phase(units: Sequence[Unit], habitat: Habitat, by_area: bool) -> HabitatTotal:
+def two_phase(units: Sequence[Unit], habitat: Habitat, by_area: bool, adjusted: bool) -> HabitatTotal:
     """From a first dive in every unit, and a closer count in some of them."""
-    known = {unit.name: fish for unit in units if (fish := _calibration(unit)) is not None}
+    capture = _common_capture(units) if adjusted else None
+    known = {unit.name: fish for unit in units if (fish := _calibration(unit, capture)) is not None}
     second = np.array([unit.name in known for unit in units])
     x, z = np.array([unit.dives[0] for unit in units]), np.array([unit.area for unit in units])
     if not known or (x.any() and not x[second].any()):
@@ -81,22 +82,14 @@ def two_phase(units: Sequence[Unit], habitat: Habitat, by_area: bool) -> Habitat
 
 def electrofished(units: Sequence[Unit], habitat: Habitat, by_area: bool) -> HabitatTotal:
     """From units that each have two or more passes, or an estimate."""
-    fished = [unit.catches for unit in units if len(unit.catches) > 1]
-    total, first, last = sum(map(sum, fished)), sum(c[0] for c in fished), sum(c[-1] for c in fished)
-    pending = [unit.catches for unit in units if unit.estimate is None]
-    if first <= last and any(map(any, pending)):
+    capture, pending = _common_capture(units), [unit.catches for unit in units if unit.estimate is None]
+    if not capture and any(map(any, pending)):
         message = (
-            f"The last passes caught {last:,.0f} fish and the first only {first:,.0f}, so there is no "
-            "estimate. Check the order of the passes."
+            "The last passes caught as many fish as the first, or more, so there is no estimate. "
+            "Check the order of the passes."
         )
         return HabitatTotal(units=units, obstacle=("no-depletion", message))
-    capture = (first - last) / (total - last) if first > last else 1
-    known = {
-        unit.name: sum(unit.catches[:-1]) + unit.catches[-1] / capture
-        if unit.estimate is None
-        else unit.estimate
-        for unit in units
-    }
+    known = {unit.name: _calibration(unit, capture) or 0 for unit in units}
     y, everywhere = np.array(list(known.values())), habitat.units
     size = np.array([unit.area if by_area else 1 for unit in units])
     ratio = y.sum() / size.sum()
@@ -110,11 +103,19 @@ def by_repeat_dives(unit: Unit) -> bool:
     return unit.estimate is None and len(unit.catches) < 2 and len(unit.dives) > 1
 
 
-def _calibration(unit: Unit) -> float | None:
+def _common_capture(units: Sequence[Unit]) -> float | None:
+    """One capture probability for all the units with several passes; None if their catch does not fall."""
+    fished = [unit.catches for unit in units if len(unit.catches) > 1]
+    total, first, last = sum(map(sum, fished)), sum(c[0] for c in fished), sum(c[-1] for c in fished)
+    return (first - last) / (total - last) if first > last else None
+
+
+def _calibration(unit: Unit, capture: float | None) -> float | None:
+    """Without a capture probability, passes go by the plain jackknife."""
     if by_repeat_dives(unit):
         return bounded_count(unit.dives)
     if unit.estimate is None and len(unit.catches) > 1:
-        return sum(unit.catches[:-1]) + len(unit.catches) * unit.catches[-1]
+        return sum(unit.catches[:-1]) + unit.catches[-1] / (capture or 1 / len(unit.catches))
     return unit.estimate
 
 

@@ -102,6 +102,14 @@ def habitat_survey(
     auxiliary: Annotated[
         Literal["area", "none"], Option("Whether to allow for the areas of the units.", "Adjust by")
     ] = "area",
+    estimator: Annotated[
+        Literal["jackknife", "jackknife-adjusted"],
+        Option(
+            "For dived units that were electrofished. The plain jackknife runs high when a pass catches "
+            "most fish; the adjusted one takes one capture probability for the habitat type.",
+            "Electrofishing estimator",
+        ),
+    ] = "jackknife",
     from_: Annotated[str | None, Option("For survival: the earlier survey.")] = None,
     to: Annotated[str | None, Option("For survival: the later survey.")] = None,
     classes: Annotated[
@@ -121,7 +129,12 @@ def habitat_survey(
         sampled = read_units(table)
         return {
             (survey, name): _estimate(
-                own, {"survey": survey, "habitat": name}, sampled.get((survey, name), []), habitat, by_area
+                own,
+                {"survey": survey, "habitat": name},
+                sampled.get((survey, name), []),
+                habitat,
+                by_area,
+                estimator,
             )
             for survey in surveys
             for name, habitat in habitats.items()
@@ -184,7 +197,7 @@ def _read_habitats(strata: Table, counts: Table, by_area: bool) -> dict[str, Hab
 
 
 def _estimate(
-    found: Findings, group: Group, units: Sequence[Unit], habitat: Habitat, by_area: bool
+    found: Findings, group: Group, units: Sequence[Unit], habitat: Habitat, by_area: bool, estimator: str
 ) -> HabitatTotal:
     dived, usable = any(unit.dives for unit in units), []
     for unit in units:
@@ -204,4 +217,6 @@ def _estimate(
     if not usable:
         message = "No unit of this type has a usable count, so neither it nor a total that holds it is known."
         return HabitatTotal(obstacle=("unsampled-stratum", message))
-    return (two_phase if dived else electrofished)(usable, habitat, by_area)
+    if dived:
+        return two_phase(usable, habitat, by_area, adjusted=estimator == "jackknife-adjusted")
+    return electrofished(usable, habitat, by_area)

@@ -40,8 +40,8 @@ ABOUT = About(
         Quantity("abundance", "Fish that passed", "fish"),
         Quantity("passage_day_of_year", "Day by which this share had passed", "day of the year"),
         Quantity("catch", "Fish counted", "fish"),
-        Quantity("days_counted", "Days counted", "days"),
-        Quantity("days_missed", "Days missed", "days"),
+        Quantity("days_counted", "Days counted"),
+        Quantity("days_missed", "Days missed"),
     ),
     assumptions=(
         "The total is of the days counted. Missed days are not filled in.",

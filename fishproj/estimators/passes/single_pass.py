@@ -37,6 +37,8 @@ from fishproj.estimators.passes._catches import CATCH
 from fishproj.estimators.passes._site_estimates import only_row
 
 _ADVISED_SITES = 30
+# Under these mean capture probabilities, at sites with few fish or with many, simulated totals ran 10% low.
+_SURE_CAPTURE, _FAIR_CAPTURE, _FULL_SITE = 0.65, 0.5, 50
 
 ABOUT = About(
     question="How many fish are at a site, from one pass?",
@@ -56,7 +58,8 @@ ABOUT = About(
     assumptions=(
         "Fish are as easy to catch at these sites as at the calibration sites: same river, gear and size.",
         "The calibration sites' own estimates are right. Passes tend to overstate capture probability, so "
-        "the mean-capture estimate runs a few per cent low.",
+        "the estimate runs low: by a few per cent with large catches, and by a quarter with small ones at a "
+        "capture probability of 0.4. Section removal does not.",
         "Every site shares the calibration's error, so it does not average out in a total.",
     ),
     formulas=(
@@ -197,6 +200,12 @@ def _calibrate(found: Findings, table: Table, estimator: str, interval: str) -> 
         if math.isnan(error):
             message = "The calibration sites are too few or too alike to test this estimator on them."
             found.warn("insufficient-data", {"estimator": name}, message)
+    if mean and mean.mean < (_SURE_CAPTURE if mean.fish < _FULL_SITE * mean.sites else _FAIR_CAPTURE):
+        message = (
+            "The calibration sites' catches are small or fall slowly, which overstates what a pass catches. "
+            "The estimates may be 10% to 30% too low; section removal on the same sites avoids that."
+        )
+        found.warn("removal-bias", {}, message)
     if estimator == "mcp":
         return mean if _enough(found, int((capture[usable] < 1).sum())) else None
     if _enough(found, int(estimated.sum())) and not line:
