@@ -7,6 +7,8 @@ from apps.imports.mapped import IGNORE
 from apps.imports.models import Import
 from apps.imports.planning import KINDS, LONGEST_NAME, SKIP
 
+# Django takes a thousand fields in a request.
+MOST_FIELDS = 800
 PLACEMENT = {
     "survey": "Left empty: the file's own, or one survey a year.",
     "river": "Left empty: the file's own, or the project's only river.",
@@ -36,7 +38,7 @@ class UploadForm(forms.Form):
         required=False,
         strip=False,
         widget=forms.Textarea(attrs={"spellcheck": "false", "wrap": "off"}),
-        help_text="Include the row of column names.",
+        help_text="Include the row of column names. Above some 20,000 rows, upload a file instead.",
     )
 
     def clean(self) -> None:
@@ -99,8 +101,7 @@ class AnswersForm(forms.Form):
         field.label = question["text"]
         is_species = question["input"] == "species"
         if is_species and not current:
-            field.help_text = "Choose a species, or type a name to add it."
-            field.help_text += " “new” adds it as the file spells it." * key.startswith("species:")
+            field.help_text = "A name that the project lacks is added to its species."
         bound = self._add(key, field, current, "species-names" if is_species else "")
         if not current and not choices and not self.is_bound:
             # Shown filled in, yet still a change when it is sent back.
@@ -117,7 +118,7 @@ class AnswersForm(forms.Form):
             fields = sorted(
                 ((one.name, one.label) for one in KINDS[table["kind"]].fields), key=lambda pair: pair[1]
             )
-            for column in table["columns"]:
+            for column in table["columns"][: max(MOST_FIELDS - len(self.fields), 0)]:
                 choice = forms.ChoiceField(choices=[(IGNORE, "Not read"), *fields])
                 choice.widget.attrs["aria-label"] = f"What {column['name']} holds"
                 bound = self._add(

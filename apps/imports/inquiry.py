@@ -64,6 +64,7 @@ class Inquiry:
     def __init__(self, answers: Mapping[str, str]) -> None:
         self.answers = {key.casefold(): value.strip() for key, value in answers.items()}
         self._remembered: dict[str, str] = {}
+        self.has_several_tables = False
         self.questions: dict[str, Question] = {}
         self._problems: dict[Problem, None] = {}
         self._counts: Counter[tuple[Level, str]] = Counter()
@@ -134,4 +135,8 @@ class Inquiry:
 
     @property
     def is_settled(self) -> bool:
-        return not self.open_questions and not any(level == "error" for level, _ in self._counts)
+        return not self.open_questions and not self.has_errors
+
+    @property
+    def has_errors(self) -> bool:
+        return any(level == "error" for level, _ in self._counts)

@@ -79,7 +79,10 @@ class Mapped:
         """The key of a question on this sheet. An answer that names no sheet holds for all of them."""
         general = f"{topic}:{column}" if column else topic
         own = f"{general}@{self.source}"
-        return own if self.inquiry.given(own) else general
+        is_own = self.inquiry.given(own) or (
+            self.inquiry.has_several_tables and not self.inquiry.given(general)
+        )
+        return own if is_own else general
 
     def at(self, index: int | None = None, field: str = "", *, column: str = "") -> Origin:
         column = column or self.column(field)
@@ -228,6 +231,7 @@ class Mapped:
         texts = self.distinct(column=column)
         found = {text: ways for text in texts if (ways := dates.readings(text))}
         order = self._date_order(column, found)
+        found |= self._swapped_back(column, found)
 
         def read(text: str) -> datetime:
             if text not in found:
@@ -307,6 +311,32 @@ class Mapped:
             text = f"{self._place_of(column, doubt.value)} What date is it?"
             choices = {order: f"{day}: {order.replace('-', ' ')}" for order, day in doubt.readings.items()}
             return self.inquiry.ask(key, text, choices) or next(iter(choices))
+
+    def _swapped_back(
+        self, column: str, found: dict[str, dict[str, datetime]]
+    ) -> dict[str, dict[str, datetime]]:
+        """A spreadsheet set to the other order misreads days up to 12, and leaves the rest as text."""
+        converted = {text: ways[""] for text, ways in found.items() if "" in ways}
+        left = [next(iter(ways.values())) for ways in found.values() if "" not in ways]
+        swapped = {
+            text: one.replace(month=one.day, day=one.month)
+            for text, one in converted.items()
+            if one.day <= 12 and one.day != one.month
+        }
+        if (
+            not (left and swapped)
+            or any(one.day > 12 for one in converted.values())
+            or any(one.day <= 12 for one in left)
+        ):
+            return {}
+        text, other = next(iter(swapped.items()))
+        question = (
+            f"{self._place_of(column, text)} Other dates there are written another way, as when a "
+            "spreadsheet has swapped day and month. What date is it?"
+        )
+        choices = {"no": dates.spelled(converted[text]), "yes": f"{dates.spelled(other)}: swap them back"}
+        is_swapped = self.inquiry.ask(self.key("swapped-dates"), question, choices) == "yes"
+        return {text: {"": moment} for text, moment in swapped.items()} if is_swapped else {}
 
     def _order_of_other_dates(self, column: str, doubt: Ambiguous) -> str:
         others = [name for name in self.sheet.columns if "date" in name.casefold() and name != column]

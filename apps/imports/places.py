@@ -119,11 +119,12 @@ def _settle_levels(mapped: Mapped) -> None:
     for other in mapped.unread:
         if mapped.fields["site"].rank(other) is None:
             continue
-        placed = [
-            columns[name]
-            for name in map(mapped.column, ("river", "section", "site", "date", "visit"))
-            if name
-        ]
+        # Two sites may share a name. Their identifiers tell them apart even on different days.
+        is_key = (
+            squash(other).endswith(("id", "code")) and squash(other)[:4] == squash(mapped.column("site"))[:4]
+        )
+        within = ("river", "section", "site") if is_key else ("river", "section", "site", "date", "visit")
+        placed = [columns[name] for name in map(mapped.column, within) if name]
         if len(set(zip(columns[other], *placed, strict=True))) == len(set(zip(*placed, strict=True))):
             continue
         site = mapped.column("site")

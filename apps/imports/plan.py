@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import InitVar, dataclass, field
 from itertools import count
 from typing import TypeVar
 from uuid import UUID, uuid4
@@ -34,8 +34,14 @@ class Tally:
     rows: list[list[str | int | None]]
     numbers: int = 1
     more_rows: int = 0
+    # Whether the figures add up down the columns. Their sums are then of all rows, also those left out.
+    adds_up: InitVar[bool] = False
+    sums: list[int] = field(default_factory=list)
 
-    def __post_init__(self) -> None:
+    def __post_init__(self, adds_up: bool) -> None:
+        if adds_up and len(self.rows) > 1:
+            columns = list(zip(*self.rows, strict=True))[-self.numbers :]
+            self.sums = [sum(cell for cell in column if isinstance(cell, int)) for column in columns]
         self.more_rows += max(len(self.rows) - MOST_ROWS_PREVIEWED, 0)
         self.rows = self.rows[:MOST_ROWS_PREVIEWED]
 

@@ -81,6 +81,7 @@ def make_plan(
         if sheets and (twin := digests.setdefault(_digest(file), file.name)) != file.name:
             inquiry.warn("same-file", f"This is {twin} over again. It is read once.", Origin(file.name))
             continue
+        inquiry.has_several_tables = len(files) > 1 or len(sheets) > 1
         found = [_recognise(sheet, desk, one_of_several=len(sheets) > 1) for sheet in sheets]
         set_clocks([mapped for _, mapped in found])
         plan.sheets += found

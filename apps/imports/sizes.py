@@ -33,7 +33,12 @@ def read_lengths(
                 or (by_wading and middle >= WADING_LIMIT)
             )
             mapped.unit("length", sure=sure, likely="mm" if sure or middle >= WADING_LIMIT else "cm")
-    return mapped.measures("length")
+    lengths = mapped.measures("length")
+    for index, (length, one) in enumerate(zip(lengths, species, strict=True) if column else ()):
+        if length and one and one.max_length_mm and length > one.max_length_mm:
+            message = f"This is longer than {one} usually grows ({one.max_length_mm:g} mm)."
+            mapped.inquiry.warn("too-long", message, mapped.at(index, "length"))
+    return lengths
 
 
 def read_weights(mapped: Mapped, lengths: list[float | None]) -> list[float | None]:

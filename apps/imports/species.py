@@ -86,7 +86,7 @@ class SpeciesFinder:
         answer = NEW
         if near or is_code or is_vague or inquiry.given(key):
             question = f"Which species is “{text}” ({at.source}{f', row {at.row}' if at.row else ''})?"
-            answer = inquiry.ask(key, question, suggested=near or NEW, input="species")
+            answer = inquiry.ask(key, question, suggested=near or text, input="species")
         if answer.casefold() == NO_FISH:
             return None
         return self._add(text, at) if answer.casefold() == NEW else self._named(answer, at)

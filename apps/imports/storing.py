@@ -15,7 +15,7 @@ from apps.records.models import Record, Source
 from apps.surveys import review
 from apps.surveys.models import Stratum, Visit
 
-RECORDS_AT_ONCE = 5000
+RECORDS_AT_ONCE = 10_000
 
 
 def store(plan: Plan, sources: Mapping[str, Source], *, by: User | None, progress: Progress) -> None:
@@ -27,7 +27,7 @@ def store(plan: Plan, sources: Mapping[str, Source], *, by: User | None, progres
         while batch := list(islice(records, RECORDS_AT_ONCE)):
             by_model: defaultdict[type[Record], list[Record]] = defaultdict(list)
             for record, origin in batch:
-                record.source, record.source_row = sources[origin.source], origin.row
+                record.source_id, record.source_row = sources[origin.source].id, origin.row
                 by_model[type(record)].append(record)
             for model in parents_first(by_model):
                 write.create_many(by_model[model], by=writer)

@@ -66,7 +66,7 @@ def detail(request: SignedInRequest, import_id: UUID) -> HttpResponse:
         "form": form,
         "preview": upload.preview,
         "totals": _totals(upload),
-        "problems": _grouped(upload.preview.get("problems", [])),
+        "problems": _grouped(upload),
         "tallies": [_cells(tally) for tally in upload.preview.get("tallies", ())],
         "surveys": Survey.objects.filter(source__files__upload=upload).distinct(),
         "names": {
@@ -166,9 +166,14 @@ def _totals(upload: Import) -> list[tuple[str, str]]:
     ]
 
 
-def _grouped(problems: list[dict[str, Any]]) -> dict[str, list[dict[str, Any]]]:
+def _grouped(upload: Import) -> dict[str, list[dict[str, Any]]]:
     kinds: dict[str, dict[str, list[dict[str, Any]]]] = {}
-    for problem in problems:
+    for problem in upload.preview.get("problems", ()):
+        # With one file, its name is the page's heading.
+        file = problem["file"].removeprefix(upload.name).removeprefix(", ")
+        cell = f"{problem['column']} “{problem['value']}”" if problem["value"] else problem["column"]
+        parts = (file, problem["row"] and f"row {problem['row']}", cell.strip())
+        problem["place"] = ", ".join(filter(None, parts))
         kinds.setdefault(problem["level"], {}).setdefault(problem["code"], []).append(problem)
     shown = PROBLEMS_SHOWN_OF_A_KIND
     return {
@@ -184,6 +189,7 @@ def _cells(tally: dict[str, Any]) -> dict[str, Any]:
         return "–" if cell is None else f"{cell:,}" if isinstance(cell, int) else str(cell)
 
     return tally | {
+        "sums": [figure(cell) for cell in tally.get("sums", ())],
         "header": (tally["header"][:names], tally["header"][names:]),
         "rows": [(row[:names], [figure(cell) for cell in row[names:]]) for row in tally["rows"]],
     }

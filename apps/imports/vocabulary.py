@@ -70,7 +70,7 @@ _NAMED = "{,name,id,code,no,number,num,nr,ref}"
 RIVER = Field(
     "river",
     "River",
-    f"{{river,stream,creek,waterbody,watercourse,water,tributary}}{_NAMED} gewasser riviere "
+    f"{{river,stream,creek,waterbody,watercourse}}{_NAMED} {{water,tributary}}name gewasser riviere "
     "rio elv vattendrag",
 )
 SECTION = Field(
@@ -134,7 +134,7 @@ VISIT = (
     Field(
         "width",
         "Wetted width",
-        "{,mean,avg,average,ave}{wetted,wet,,site,stream,reach,channel,unit}width "
+        "{,mean,avg,average,ave}{wetted,wet,,fished,site,stream,reach,channel,unit}width "
         "width{mean,avg} breite largeur",
         (*units.METRES[:3], units.SMALL_METRES[1]),
         many=True,
@@ -183,8 +183,8 @@ COUNT = Field(
     "count",
     "Number of fish",
     "{,fish,bulkfish,bulk,catch}count catch {number,num,no,n,nr}{fish,offish,caught,captured,observed,seen,"
-    "individuals,ofindividuals} fish{caught,number} individualcount total{catch,count,fish,caught,number} "
-    "n number num quantity qty caught individuals abundance tally freq frequency anzahl "
+    "individuals,ofindividuals} fishcaught individualcount total{catch,count,fish,caught,number,num} "
+    "n number num no quantity qty caught individuals abundance tally freq frequency anzahl "
     "nombre effectif antall antal "
     "cantidad total",
 )

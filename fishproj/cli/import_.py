@@ -98,6 +98,8 @@ def _readable(outcome: dict[str, Any]) -> str:
     for tally in outcome["tallies"][:2]:
         rows = [["-" if cell is None else str(cell) for cell in row] for row in tally["rows"][:40]]
         more = len(tally["rows"]) - len(rows) + tally["more_rows"]
+        names = len(tally["header"]) - tally["numbers"]
+        rows += [["All", *[""] * (names - 1), *map(str, tally["sums"])]] * bool(tally["sums"])
         lines += ["", *aligned(tally["header"], rows, numbers=tally["numbers"]).splitlines()]
         lines += [f"and {more:,} more rows"] * bool(more)
     sections = {

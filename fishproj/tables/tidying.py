@@ -20,6 +20,7 @@ _CELLS_AT_ONCE = 200_000
 _PLAIN = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff")) | {
     code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)
 }
+_CONTROLS = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1b\x7f-\x84\x86-\x9f]")
 _RULE = re.compile(r"[-=_*+|:\s]{3,}|```\w*\s*")
 _UNIT = re.compile(
     r"[(\[]?(units?|[mck]?m|m[2²]|sq "
@@ -34,7 +35,7 @@ _FIGURE = re.compile(r"[\d\s.,:/+-]+")
 def clean(cell: str) -> str:
     if not cell.isascii():
         cell = unicodedata.normalize("NFC", cell.translate(_PLAIN))
-    return " ".join(cell.split())
+    return " ".join((cell if cell.isprintable() else _CONTROLS.sub("", cell)).split())
 
 
 def tidy(rows: Iterable[list[str]], source: str, delimiter: str, known: KnownName) -> Sheet | None:
@@ -185,6 +186,7 @@ def _name_columns(sheet: Sheet, header: list[str], columns: list[list[str]], row
     for place, (name, column) in enumerate(zip(header, columns, strict=True), 1):
         if not name and not any(column):
             continue
+        name = "".join(filter(str.isprintable, name))[:300]
         unique = name or f"column {place}"
         if not name:
             sheet.notes.append(Note("unnamed-column", "This column has values but no name.", row, unique))

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import Counter
 
 from fishproj.tables import numbers
 from fishproj.tables.sheet import Note, Sheet, is_missing
@@ -18,10 +19,13 @@ def drop_totals(sheet: Sheet) -> None:
     labelled: set[int] = set()
     for column in sheet.columns.values():
         labels = {cell for cell in set(column) if _LABEL.fullmatch(cell) or _SUMMARY.fullmatch(cell)}
-        rows = [index for index, cell in enumerate(column) if cell in labels] if labels else []
         # In a column of kinds, such as fork or total length, the word is a value like any other.
-        if len(rows) <= len(sheet) / 2:
-            labelled.update(rows)
+        labels = (
+            {cell for cell, times in Counter(column).items() if cell in labels and times <= len(sheet) / 2}
+            if labels
+            else labels
+        )
+        labelled.update(index for index, cell in enumerate(column if labels else ()) if cell in labels)
     last = len(sheet) - 1
     if not labelled and all(sheet.row(last)):
         return
@@ -55,7 +59,11 @@ class _Adder:
         cells = self.sheet.row(index)
         above = self.sheet.row(index - 1 if index > self.position else self.last_data_row)
         words = [cell for cell in cells if not is_missing(cell) and not numbers.readings(cell)]
-        blanked = [old for cell, old in zip(cells, above, strict=True) if is_missing(cell) and old]
+        blanked = [
+            old
+            for cell, old in zip(cells, above, strict=True)
+            if not cell.strip("-–—") and not is_missing(old)
+        ]
         lost_a_name = any(not numbers.readings(old) and not is_missing(old) for old in blanked)
         if not labelled and (words or not lost_a_name):
             return ""
@@ -63,7 +71,7 @@ class _Adder:
         figures = [(place, found) for place, cell in enumerate(cells) if (found := numbers.readings(cell))]
         agreeing = [
             any(
-                math.isclose(one, sums[place])
+                math.isclose(one, sums[place]) and (one or not labelled)
                 for one in found.values()
                 for sums in (self.overall, self.recent)
             )
@@ -73,10 +81,18 @@ class _Adder:
             adds_up = self.rows_added > 1 and all(agreeing) and any(self.overall[p] for p, _ in figures)
             return _ADDS_UP if adds_up and is_missing(cells[0]) else ""
         leads = _LABEL.fullmatch(words[0]) or _SUMMARY.fullmatch(words[0])
-        if any(agreeing) and ((leads and len(words) == 1) or (blanked and len(words) <= 3)):
+        # A site may be called Total Creek, and one figure may equal a sum by chance.
+        is_bare = _BARE_LABEL.fullmatch(words[0]) and len(words) == 1
+        if any(agreeing) and (
+            is_bare or (leads and len(words) == 1 and all(agreeing)) or (blanked and len(words) <= 3)
+        ):
             return _ADDS_UP
         is_last = index == len(self.sheet) - 1 and _BARE_LABEL.fullmatch(cells[0])
-        if not (leads and len(words) == 1 and (lost_a_name or is_last or (blanked and words[0] == cells[0]))):
+        if not (
+            leads
+            and len(words) == 1
+            and (lost_a_name or is_last or (blanked and is_bare and words[0] == cells[0]))
+        ):
             return ""
         if not figures or _SUMMARY.fullmatch(words[0]):
             return _ADDS_UP

@@ -82,7 +82,7 @@ COUNTED = "pass_key,species,count\np1,Brown trout,20\np2,Brown trout,6\n"
 
 @pytest.mark.parametrize(("answer", "catch"), [("further", [22, 7]), ("same", [20, 6])])
 def test_linked_tables_ask_whether_counts_include_the_measured(run, answer, catch):
-    assert asked(run(COUNTED, MEASURED, PASSES, VISITS, design="removal")) == ["counted-fish"]
+    assert asked(run(COUNTED, MEASURED, PASSES, VISITS, design="removal")) == ["counted-fish@file1.csv"]
 
     run(COUNTED, MEASURED, PASSES, VISITS, design="removal", counted_fish=answer)
     assert (by_pass("A"), by_pass("B")) == (catch, [0])
@@ -161,6 +161,12 @@ C,2024-08-01,Atlantic salmon,4,0
             "sites-apart:reach",
         ),
         ("site,date,pass,BNT,ZZQ\nA,2024-08-01,1,4,7\n", "counts-fish:ZZQ"),
+        (LONG.replace("04/08/2021", "2021-04-08"), "swapped-dates"),
+        (LONG.replace("04/08/2021,3,3", "05/08/2021,3,3"), "passes-over-days"),
+        (
+            "site name,site id,date,pass,species,n\nMill,1,2024-08-01,1,BNT,4\nMill,2,2024-08-02,1,BNT,2\n",
+            "sites-apart:site id",
+        ),
     ],
 )
 def test_what_cannot_be_known_is_asked(run, table, question):
@@ -197,7 +203,7 @@ def test_a_bare_length_beside_counts_is_the_sites(run):
 
 def test_the_same_table_in_two_files_is_not_doubled(run):
     assert run(LONG, LONG, design="removal", dry_run=True)["totals"]["fish"] == 82
-    assert asked(run(LONG, LONG.replace(",", ";"), design="removal")) == ["overlap"]
+    assert asked(run(LONG, LONG.replace(",", ";"), design="removal")) == ["overlap@file2.csv"]
 
 
 def test_recaptures_among_a_count_get_their_mark(run):
@@ -207,4 +213,33 @@ def test_recaptures_among_a_count_get_their_mark(run):
         (1, "died", 0),
         (12, "released", 1),
         (17, "released", 0),
+    ]
+
+
+def test_a_number_that_numbers_the_fish_is_not_their_count(run):
+    rows = "".join(f"A,2024-08-01,1,{number},BNT,8{number}\n" for number in range(1, 6))
+
+    assert run(f"site,date,pass,Number,species,length mm\n{rows}", design="removal")["totals"]["fish"] == 5
+
+
+def test_wide_passes_by_length(run):
+    run(
+        "site,date,species,length,p1,p2\nA,2024-08-01,BNT,150,4,1\nA,2024-08-01,BNT,200,2,0\n",
+        design="removal",
+    )
+
+    assert (by_pass("A", length_mm=150), Visit.objects.get().length_m) == ([4, 1], None)
+
+
+def test_passes_over_two_days_can_be_one_visit(run):
+    run(LONG.replace("04/08/2021,3,3", "05/08/2021,3,3"), design="removal", accept=True)
+
+    assert (by_pass("Ford"), Visit.objects.count()) == ([42, 13, 2, 20, 5], 2)
+
+
+def test_what_one_table_settles_is_still_asked_of_another(run):
+    fish = "site,date,pass,species,length\n{},2024-08-01,1,BNT,{}\n"
+
+    assert asked(run(fish.format("A", 150), fish.format("B", 15), design="removal")) == [
+        "unit:length@file2.csv"
     ]

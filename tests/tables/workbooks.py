@@ -5,6 +5,7 @@ from datetime import date, time
 from xml.sax.saxutils import escape
 
 import xlsxwriter
+import xlwt
 
 
 def write_xlsx(path, sheets, *, top=0, left=0):
@@ -43,4 +44,15 @@ def write_ods(path, rows, *, repeat=1):
             f'<office:document-content {names}><office:body><office:spreadsheet><table:table table:name="A">'
             f"{body}</table:table></office:spreadsheet></office:body></office:document-content>",
         )
+    return path
+
+
+def write_xls(path, rows):
+    with path.open("wb") as file:
+        book = xlwt.Workbook()
+        sheet, day = book.add_sheet("A"), xlwt.easyxf(num_format_str="yyyy-mm-dd")
+        for number, row in enumerate(rows):
+            for place, cell in enumerate(row):
+                sheet.write(number, place, cell, *([day] if isinstance(cell, date) else []))
+        book.save(file)
     return path

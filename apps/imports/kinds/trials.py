@@ -149,7 +149,9 @@ def _plan(sheets: list[Mapped], desk: Desk) -> None:
         ]
         for trial in trials.values()
     ]
-    desk.plan.tallies.append(Tally(NAME, ["Release", "Date", "Used", "Released", "Recaptured"], shown, 2))
+    desk.plan.tallies.append(
+        Tally(NAME, ["Release", "Date", "Used", "Released", "Recaptured"], shown, 2, adds_up=True)
+    )
 
 
 def _read_releases(mapped: Mapped, trials: dict[str, Trial], desk: Desk, *, with_recaptures: bool) -> None:

@@ -1,8 +1,12 @@
 """Which pass each row is of, and what it says of that pass."""
 
 import re
+from collections import defaultdict
+from datetime import date, timedelta
+from itertools import pairwise
 
 from apps.imports import traits
+from apps.imports.inquiry import YES_OR_NO
 from apps.imports.kinds.catches import headings
 from apps.imports.kinds.catches.drafts import Catches, PassDraft
 from apps.imports.mapped import Mapped
@@ -12,6 +16,8 @@ from fishproj.tables import numbers
 from fishproj.tables.sheet import squash
 
 MOST_PASSES = 999
+LONGEST_PAUSE = timedelta(days=3)
+SIGHTING = re.compile(r"visual|observ|\bseen\b|sight|snorkel", re.IGNORECASE)
 _RUNS = dict.fromkeys(("m", "mark", "marking"), 1) | dict.fromkeys(("r", "recap", "recapture"), 2)
 _GEARS = {
     "backpack": Pass.Gear.BACKPACK,
@@ -92,4 +98,48 @@ def read_effort(mapped: Mapped, passes: list[PassDraft | None], catches: Catches
     settle(mapped, "pass_end", passes, "end_time", mapped.times("pass_end"))
     settle(mapped, "pass_status", passes, "status", mapped.choices("pass_status", _STATUSES, level="error"))
     settle(mapped, "block_nets", passes, "block_nets", mapped.choices("block_nets", _BLOCK_NETS))
-    settle(mapped, "method", passes, "gear", mapped.convert("method", gear_of))
+    gears = mapped.convert(
+        "method", lambda text: gear_of(text) if catches.is_visual or not SIGHTING.search(text) else ""
+    )
+    settle(mapped, "method", passes, "gear", gears)
+    if "method" in mapped:
+        _look_at_methods(mapped, passes, catches)
+
+
+def _look_at_methods(mapped: Mapped, passes: list[PassDraft | None], catches: Catches) -> None:
+    first: dict[PassDraft, str] = {}
+    for index, (draft, method) in enumerate(zip(passes, mapped.labels("method"), strict=True)):
+        is_catch = draft and method and (catches.is_visual or not SIGHTING.search(method))
+        if draft and is_catch and first.setdefault(draft, method) not in (method, ""):
+            message = (
+                f"{draft} has fish of another method too, “{first[draft]}”. They are added up as one catch."
+            )
+            mapped.inquiry.warn("mixed-methods", message, mapped.at(index, "method"))
+            first[draft] = ""
+
+
+def join_passes_over_days(mapped: Mapped) -> None:
+    """A crew that runs out of daylight makes its later passes the next morning. They are of one visit."""
+    if not all(field in mapped for field in ("site", "date", "pass")):
+        return
+    mapped.fill_down("site", "date")
+    places = zip(*(mapped.labels(field) for field in ("river", "section", "site")), strict=True)
+    rows = list(zip(places, mapped.days("date"), read_pass_numbers(mapped), strict=True))
+    made: defaultdict[tuple[tuple[str, ...], date], set[int]] = defaultdict(set)
+    for place, day, number in set(rows):
+        if day and number:
+            made[place, day].add(number)
+    began: dict[tuple[tuple[str, ...], date | None], date] = {}
+    for earlier, later in pairwise(sorted(made)):
+        if (
+            earlier[0] == later[0]
+            and later[1] - earlier[1] <= LONGEST_PAUSE
+            and min(made[later]) == max(made[earlier]) + 1
+        ):
+            began[later] = began.get(earlier, earlier[1])
+    if began:
+        (place, day), first = next(iter(began.items()))
+        text = f"The passes at {place[-1]} begin on {first} and go on on {day}. Are they one visit?"
+        if mapped.inquiry.ask(mapped.key("passes-over-days"), text, YES_OR_NO, suggested="yes") == "yes":
+            days = [str(began.get((place, day), day or "")) for place, day, _ in rows]
+            mapped.derive("date", "day of the first pass", days)

@@ -6,7 +6,8 @@ from apps.imports.vocabulary import Field
 PASS = Field(
     "pass",
     "Pass",
-    "{pass,efpass,run,shock,sweep,haul,dive,removal,depletion}{,no,number,num,nr} passid durchgang passage "
+    "{pass,efpass,run,shock,sweep,haul,dive,removal,depletion}{,no,number,num,nr} "
+    "{haulnumberpass,haulpass}{,no,number} passid durchgang passage "
     "pasada omgang runde fiske",
 )
 SPREAD = Field("spread", "Number of fish of the pass, species or class that it names", many=True)

@@ -9,6 +9,7 @@ from apps.imports.kinds.base import Desk
 from apps.imports.kinds.catches import details, effort, headings, portions, registries
 from apps.imports.kinds.catches.drafts import DIED, KEPT, RELEASED, SEEN, Catches, Fish, PassDraft
 from apps.imports.mapped import Mapped
+from apps.imports.mapping import reassign
 from apps.imports.visits import VisitDraft
 from apps.rivers.models import Species
 from apps.surveys.models import Design
@@ -31,7 +32,6 @@ _FATES_BY_EVENT = dict.fromkeys(("observation", "detection", "passiverecapture")
 _ESTIMATED = dict.fromkeys(("estimated", "estimate", "est", "y", "yes", "true", "1"), True) | dict.fromkeys(
     ("actual", "counted", "count", "exact", "n", "no", "false", "0"), False
 )
-_SIGHTING = re.compile(r"visual|observ|\bseen\b|sight", re.IGNORECASE)
 
 
 def read_listed(mapped: Mapped, passes: list[PassDraft | None], catches: Catches, desk: Desk) -> None:
@@ -88,6 +88,10 @@ def read_listed(mapped: Mapped, passes: list[PassDraft | None], catches: Catches
             mapped.inquiry.note("no-tag", "This row has no tag. It is left out.", mapped.at(index))
         else:
             draft.fish += portions.split(fish, index, shares, draft) if shares else [fish]
+    if "count" not in mapped and not mapped.has_any("length", "weight", *details.TAG_FIELDS):
+        mapped.inquiry.warn(
+            "one-fish-a-row", "No column gives a count or a size, so each row is one fish.", mapped.at()
+        )
     if "count" in mapped and not any(lengths):
         _look_for_repeats(mapped)
 
@@ -96,12 +100,14 @@ def read_spread(
     mapped: Mapped, visits: list[VisitDraft | None], numbers: list[int | None], catches: Catches, desk: Desk
 ) -> None:
     columns = {column: headings.parse(column) for column in mapped.columns("spread")}
-    in_rows = (
+    in_rows: list[Species | None] = (
         [None] * len(mapped)
         if all(heading.species for heading in columns.values())
         else _species(mapped, desk)
     )
     classes, notes, fates = read_classes(mapped, "size_class"), mapped.notes(), _fates(mapped, catches)
+    lengths, kind = sizes.read_lengths(mapped, in_rows), sizes.length_kind(mapped.column("length"))
+    reassign(mapped, "weight", None)
     sums = [0] * len(mapped)
     for column, heading in columns.items():
         in_heading = desk.species.find(heading.species, mapped.at(column=column)) if heading.species else None
@@ -123,10 +129,10 @@ def read_spread(
                         species,
                         size_class,
                         count,
-                        None,
+                        lengths[index],
                         None,
                         fates[index],
-                        "",
+                        kind if lengths[index] else "",
                         False,
                         notes[index],
                         mapped.source,
@@ -216,7 +222,7 @@ def _fates(mapped: Mapped, catches: Catches) -> list[str]:
         by_event = mapped.convert("event", lambda text: _FATES_BY_EVENT.get(squash(text)))
         fates = [told or fate for fate, told in zip(fates, by_event, strict=True)]
     if "method" in mapped:
-        sightings = mapped.convert("method", lambda text: bool(_SIGHTING.search(text)))
+        sightings = mapped.convert("method", lambda text: bool(effort.SIGHTING.search(text)))
         fates = [SEEN if is_sighting else fate for fate, is_sighting in zip(fates, sightings, strict=True)]
     return fates
 

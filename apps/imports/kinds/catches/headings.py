@@ -70,6 +70,7 @@ def find_spread_columns(mapped: Mapped, desk: Desk) -> None:
             found.append(column)
     numbers = {parse(column).pass_number for column in found} - {None}
     is_lone = len(found) < 2 and bool(count or mapped.has_any("length", "weight"))
+    is_lone |= mapped.has_any("weight", "tag") and not numbers
     if (
         found
         and not is_lone

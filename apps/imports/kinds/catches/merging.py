@@ -13,6 +13,7 @@ from apps.imports.kinds.base import Desk
 from apps.imports.kinds.catches.drafts import Catches, Details, Fish, PassDraft
 from apps.imports.plan import Sourced, ids_in_order
 from apps.marks.models import Mark
+from apps.records import bulk
 from apps.surveys.models import Catch, Pass
 
 KEEP, ADD, REPLACE = "keep", "add", "replace"
@@ -61,14 +62,15 @@ def plan_records(catches: Catches, desk: Desk) -> None:
 
 def _records(wanted: list[tuple[Pass, Fish]]) -> Iterator[Sourced]:
     ids, now = ids_in_order(), timezone.now()
+    patterns: dict[tuple[int, int], Catch] = {}
     for fishing_pass, fish in wanted:
         noted, at = fish.details or _NO_DETAILS, Origin(fish.source, fish.row)
-        catch = Catch(
+        if (key := (id(fishing_pass), id(fish.species))) not in patterns:
+            patterns = patterns if len(patterns) < 1000 else {}
+            patterns[key] = Catch(fishing_pass=fishing_pass, species=fish.species, created_at=now)
+        catch = bulk.like(
+            patterns[key],
             id=next(ids),
-            created_at=now,
-            updated_at=now,
-            fishing_pass=fishing_pass,
-            species=fish.species,
             size_class=fish.size_class,
             count=fish.number,
             count_is_estimated=fish.is_estimated,

@@ -54,7 +54,9 @@ def summarise(catches: Catches, plan: Plan) -> None:
             ]
             for key, counts in sorted(groups.items())
         ]
-        return Tally(title, [*(names[place] for place in kept), *passes, "Fish"], rows, len(passes) + 1)
+        return Tally(
+            title, [*(names[place] for place in kept), *passes, "Fish"], rows, len(passes) + 1, adds_up=True
+        )
 
     if fates:
         plan.tallies += [

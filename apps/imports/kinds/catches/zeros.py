@@ -14,7 +14,9 @@ ZERO, NOT_MADE, NOT_SOUGHT = "zero", "not-made", "not-sought"
 def settle_zeros(catches: Catches, inquiry: Inquiry) -> None:
     for visit, passes in catches.passes.items():
         _set_aside_passes_not_made(visit, passes, catches, inquiry)
-    if catches.design == Design.REMOVAL and not inquiry.is_open("pass-column"):
+    if catches.design == Design.REMOVAL and not any(
+        one.key.startswith("pass-column") for one in inquiry.open_questions
+    ):
         for visit, passes in catches.passes.items():
             _fill_gaps(visit, passes, catches, inquiry)
         _even_out(catches, inquiry)
@@ -110,7 +112,7 @@ def _look_at_catches(catches: Catches, inquiry: Inquiry) -> None:
         if len(caught) > 1 and caught[-1] > caught[0]:
             message = f"The catch at {visit} does not fall: {', '.join(map(str, caught))}."
             inquiry.warn("no-depletion", message, drafts[-1].at._replace(column="", value=None))
-        if not writes_zeros:
+        if not writes_zeros or inquiry.has_errors:
             continue
         listed = [{(fish.species.name, fish.size_class): fish for fish in draft.fish} for draft in drafts]
         anywhere = {key: fish for of_pass in reversed(listed) for key, fish in of_pass.items()}
