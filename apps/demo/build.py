@@ -8,7 +8,7 @@ from django.db import transaction
 
 from apps.accounts import projects
 from apps.accounts.models import Membership, Project, Role, User
-from apps.demo import counting, marking, removal, reports, survival
+from apps.demo import counting, marking, planning, removal, reports, survival
 from apps.demo.river import DemoRiver
 
 NAME = "Demo (simulated)"
@@ -18,6 +18,7 @@ PARTS = [
     marking.add_surveys,
     counting.add_surveys,
     survival.add_studies,
+    planning.add_plan,
     reports.add_report,
 ]
 

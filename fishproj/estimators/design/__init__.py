@@ -1,0 +1,1 @@
+"""Survey design: what to sample, and whether a plan will work."""
