@@ -114,7 +114,7 @@ class Applier:
             raise PermissionDenied
         obstacle = "someone else has changed it" if seen.version != stored.version else _parts_left(stored)
         if obstacle:
-            message = f"It was not removed, as {obstacle}. Look at it, and remove it again if need be."
+            message = f"It was not removed, as {obstacle}. Look at it, and at the visit's removed rows."
             return Done(Outcome.DECLINED, seen.version, stored, message)
         # So that it comes back as it was last seen. A bad value is no reason to keep it, though.
         with suppress(ValidationError, Refusal), transaction.atomic():

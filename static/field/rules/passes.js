@@ -1,6 +1,6 @@
 // Passes of every kind: what each is called, what it holds, and whether another is called for.
 
-import { add, within } from "../store/edits.js";
+import { add, edit, within } from "../store/edits.js";
 import { recall } from "../store/memory.js";
 import { get, partsOf } from "../store/rows.js";
 import { surveyOf } from "../store/surveys.js";
@@ -35,6 +35,23 @@ export function designOf(visit) {
 
 export const passesOf = (visit) => partsOf(visit.id, PASS).sort((a, b) => a.number - b.number);
 
+const lanesOf = (visit, { gear, number }) =>
+  passesOf(visit).filter((pass) => pass.gear === gear && pass.number === number);
+
+// Another diver in the last dive, in the lane that they had in the dive before. Only named lanes add up.
+export function addLane(visit) {
+  const last = passesOf(visit).findLast(({ gear }) => familyOf(gear) === "dive");
+  const lanes = lanesOf(visit, last);
+  const before = lanesOf(visit, { ...last, number: last.number - 1 })[lanes.length];
+  const lane = {
+    gear: last.gear,
+    number: last.number,
+    lane: before?.lane || String(lanes.length + 1),
+    observer: before?.observer ?? "",
+  };
+  return [addPass(visit, lane), edit(lanes[0], lanes[0].lane ? {} : { lane: "1" })];
+}
+
 export function catchOf(pass) {
   const counts = (fish) => isSighting(pass) || fish.fate !== "seen";
   return partsOf(pass.id, CATCH).filter(counts);
@@ -45,10 +62,16 @@ export const sumOf = (rows) => rows.reduce((sum, row) => sum + row.count, 0);
 // As the last pass ended, or else as the crew last fished in this survey.
 export function nextSettings(visit) {
   const design = designOf(visit);
-  const last = passesOf(visit).at(-1);
+  const last = partsOf(visit.id, PASS).at(-1);
   if (!last)
     return recall(`settings ${visit.survey} ${design}`) ?? { gear: USUAL_GEAR[design] ?? "backpack" };
-  return { ...settingsOf(last), block_nets: last.block_nets === "breached" ? "" : last.block_nets };
+  const { lane, observer } = lanesOf(visit, last)[0];
+  return {
+    ...settingsOf(last),
+    lane,
+    observer,
+    block_nets: last.block_nets === "breached" ? "" : last.block_nets,
+  };
 }
 
 export function settingsOf(pass) {

@@ -51,8 +51,7 @@ export function homeScreen() {
       offlineNotice(),
       h(
         "p.who",
-        "Entering as ",
-        h("strong", recall("name") ?? ledger.user),
+        h("span", "Entering as ", h("strong", recall("name") ?? ledger.user)),
         h("a", { href: signInAddress() }, "Not you?"),
       ),
       last?.deleted === false &&

@@ -50,24 +50,31 @@ function drawFor(survey, site, phase, where) {
 }
 
 function planSheet(survey, site) {
-  sheet(`Which ${site.habitat} units to sample`, (close) => {
-    const phases = ["To sample", "Of those, to calibrate"].map((title, index) => {
-      const { rule, share } = planFor(survey, site, index + 1);
-      const fields = new Fields(
-        `plan${index}`,
-        { rule, one_in: share && Number((1 / share).toFixed(3)) },
-        survey,
-      );
-      const choices = [...TYPES[DRAW].fields.rule.choices, ["", "No draw"]];
-      const rules = fields.one("rule", { label: title, choices });
-      return {
-        fields,
-        node: fields.grid(
-          rules,
-          fields.one("one_in", { label: `${title}: one unit in`, kind: "number", least: 1, most: 1000 }),
-        ),
-      };
-    });
+  sheet(`Sampling plan: ${site.habitat}`, (close) => {
+    const phases = ["Phase 1: units to count", "Phase 2: of those, units to calibrate"].map(
+      (title, index) => {
+        const { rule, share } = planFor(survey, site, index + 1);
+        const fields = new Fields(
+          `plan${index}`,
+          { rule, one_in: share && Number((1 / share).toFixed(3)) },
+          survey,
+        );
+        const choices = [...TYPES[DRAW].fields.rule.choices, ["", "No draw"]];
+        const rules = fields.one("rule", { label: title, choices });
+        return {
+          fields,
+          node: fields.grid(
+            rules,
+            fields.one("one_in", {
+              label: `Phase ${index + 1}: one in`,
+              kind: "number",
+              least: 1,
+              most: 1000,
+            }),
+          ),
+        };
+      },
+    );
     const read = ({ fields }) => {
       const { rule, one_in: step } = fields.all();
       if (rule && !step) fields.refuse("one_in", "This is needed.");

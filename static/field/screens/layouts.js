@@ -14,7 +14,7 @@ import { soughtControl, speciesControl } from "../ui/species.js";
 const FISHED = "length_m widths_m water_temperature_c conductivity_us_cm";
 const WALKED = "visibility_m discharge_m3_s covered_percent";
 const VISITS = {
-  "mark-recapture": `purpose occasion ${FISHED}`,
+  "mark-recapture": `occasion purpose ${FISHED}`,
   tagging: `occasion ${FISHED}`,
   snorkel: "length_m widths_m visibility_m water_temperature_c at_night",
   trap: "water_temperature_c discharge_m3_s",
@@ -33,12 +33,12 @@ const FIRST = {
   [types.SPECIES]: () => "name scientific_name code",
   [types.SITE]: () => "name section habitat",
   [types.VISIT]: (visit, survey) =>
-    `site date crew ${visit.purpose === "inventory" ? "length_m widths_m max_depth_m" : (VISITS[survey.design] ?? FISHED)}`,
+    `site date ${visit.purpose === "inventory" ? "length_m widths_m max_depth_m" : (VISITS[survey.design] ?? FISHED)} crew`,
   [types.PASS]: (pass) => `${PASSES[familyOf(pass.gear)]} gear`,
   [types.CATCH]: () => "species length_mm weight_g count size_class fate",
   [types.MARK]: () => "kind event entered colour",
   [types.SAMPLE]: () => "kind label",
-  [types.REDD]: () => "name species @ position_error_m distance_m elevation_m",
+  [types.REDD]: () => "name species @ position_error_m elevation_m distance_m",
   [types.REDD_SIGHTING]: () => "age_class fish_on_redd length_m width_m",
   [types.CARCASS]: () => "species tag length_mm length_kind sex adipose_fin spawned egg_retention_percent",
   [types.CARCASS_SIGHTING]: () => "action freshness",

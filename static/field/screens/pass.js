@@ -27,6 +27,8 @@ export function newPassScreen(visit, survey) {
   const fields = fieldsFor(PASS, nextSettings(visit), survey);
   const save = () => {
     const values = fields.all();
+    // A lane is a diver's, and does not follow a change of gear.
+    if (values.gear !== fields.initial.gear) values.lane = fields.changed().lane ?? "";
     const pass = addPass(get(visit.id), {
       ...values,
       number: values.number ?? nextNumber(visit, values.gear),

@@ -3,7 +3,7 @@
 import { dateInWords, today } from "../rules/dates.js";
 import { hasPosition, metresBetween } from "../rules/positions.js";
 import { measure } from "../rules/units.js";
-import { describe, following, listed } from "../rules/words.js";
+import { capital, describe, following, listed } from "../rules/words.js";
 import { add, commit, within } from "../store/edits.js";
 import { allOf, get, partsOf } from "../store/rows.js";
 import { REDD, REDD_SIGHTING, choiceLabel } from "../store/types.js";
@@ -34,7 +34,7 @@ function lastSighting(visit, redd) {
 }
 
 const condition = (sighting) => choiceLabel(REDD_SIGHTING, "age_class", sighting.age_class);
-const lastInWords = (last) => last && listed(`Last seen ${dateInWords(last.date)}`, condition(last));
+const lastInWords = (last) => last && listed(`last seen ${dateInWords(last.date)}`, condition(last));
 
 export function reddsScreen(visit, survey) {
   let me = null;
@@ -74,7 +74,7 @@ export function reddsScreen(visit, survey) {
     });
     const river = survey.sections.find(({ id }) => id === get(visit.site)?.section)?.line ?? [];
     const focus = me ? [me, ...placed.slice(0, NEAREST)] : placed;
-    const key = "Open rings are still to be seen, and full ones are done. The red dot is you.";
+    const key = `Tap a redd. Full rings are done.${me ? " The red dot is you." : ""}`;
     return card("", map({ pins: placed.map(pin), focus, me, line: river, survey }), h("p.help", key));
   };
 
@@ -154,6 +154,6 @@ export function revisitScreen(visit, survey, redd) {
     sightingAt(visit, redd) && "This redd is already entered for this visit.",
   ];
   const about = { draft: `revisit ${visit.id} ${redd.id}`, save, advise, done: () => go(back) };
-  const { node } = form(about, last && h("p", `${lastInWords(last)}.`), layOut(fields));
+  const { node } = form(about, last && h("p", `${capital(lastInWords(last))}.`), layOut(fields));
   return { title: describe(redd), detail: "Revisit", back, node };
 }

@@ -2,6 +2,7 @@
 
 import { dateInWords } from "../rules/dates.js";
 import {
+  addLane,
   addPass,
   catchOf,
   depletionAdvice,
@@ -52,9 +53,8 @@ export const approvedNotice = (visit) =>
   visit.status === "approved" &&
   notice("warning", "This visit is approved. A biologist must accept any change.");
 
-function startPass(visit, values) {
-  const pass = addPass(visit, values);
-  commit(pass);
+function start(pass, ...changes) {
+  commit(pass, changes);
   location.hash = `#/pass/${pass.id}`;
 }
 
@@ -73,10 +73,10 @@ function passCard(visit) {
   const passes = passesOf(visit);
   const { gear } = nextSettings(visit);
   const advice = depletionAdvice(visit);
-  const last = passes.at(-1);
+  const last = passes.findLast((pass) => pass.gear === gear);
   const isNext =
     !passes.some(({ status }) => status === "open") && advice?.more !== false && familyOf(gear) !== "look";
-  const anotherLane = () => startPass(get(id), { number: passesOf(get(id)).at(-1).number, observer: "" });
+
   return card(
     familyOf(gear) === "look" ? "Live fish" : "Fish",
     passes.some((pass) => catchOf(pass).length) && tallyTable(passes),
@@ -85,10 +85,12 @@ function passCard(visit) {
     actions(
       button(
         `Start ${nounOf(gear)} ${nextNumber(visit, gear)}`,
-        () => startPass(get(id)),
+        () => start(addPass(get(id))),
         isNext ? "primary" : "",
       ),
-      last && familyOf(gear) === "dive" && button(`Another diver in dive ${last.number}`, anotherLane),
+      last &&
+        familyOf(gear) === "dive" &&
+        button(`Another diver in dive ${last.number}`, () => start(...addLane(get(id)))),
       linkButton("Other gear or settings", `#/new-pass/${id}`),
     ),
   );

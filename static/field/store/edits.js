@@ -51,7 +51,11 @@ export function edit(seen, values) {
   if (!Object.keys(values).length) return [];
   const row = get(seen.id);
   const differs = (name) => JSON.stringify(seen[name]) !== JSON.stringify(row[name]);
-  const overtaken = isOnServer(seen) && Object.keys(TYPES[row.type].fields).some(differs);
+  // What the server made of this device's own last step is no one else's edit.
+  const overtaken =
+    isOnServer(seen) &&
+    row.slot.record.version !== row.slot.base &&
+    Object.keys(TYPES[row.type].fields).some(differs);
   const options = overtaken ? { seen: seen.slot.record.version } : {};
   return stepOnRow(row, "save", { ...unconfirmed(row), ...values }, options);
 }

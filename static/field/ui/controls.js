@@ -24,18 +24,32 @@ export function options(name, type, choices, isChosen) {
   return h("div.options", choices.map(option));
 }
 
+// A second tap clears a choice that may be left empty.
 export function choice({ name, label, value, choices, required, buttons: alwaysButtons, empty = "" }) {
-  const all =
-    required || choices.some(([one]) => one === empty) ? choices : [...choices, [empty, "Not noted"]];
-  const find = (text) => all.find(([one]) => String(one) === text)?.[0] ?? empty;
-  if (all.length > MOST_BUTTONS && !alwaysButtons)
-    return dropdown({ name, label, value, choices: all, find });
+  const find = (text) => choices.find(([one]) => String(one) === text)?.[0] ?? empty;
+  const mayClear = !required && !choices.some(([one]) => one === empty);
+  if (choices.length > MOST_BUTTONS && !alwaysButtons) {
+    return dropdown({
+      name,
+      label,
+      value,
+      choices: mayClear ? [[empty, "Not noted"], ...choices] : choices,
+      find,
+    });
+  }
   const buttons = options(
     name,
     "radio",
-    all.map(([one, text]) => [String(one), text]),
+    choices.map(([one, text]) => [String(one), text]),
     (one) => one === String(value),
   );
+  let chosen = buttons.querySelector(":checked");
+  buttons.addEventListener("input", () => (chosen = buttons.querySelector(":checked")));
+  buttons.addEventListener("click", ({ target }) => {
+    if (!mayClear || target !== chosen) return;
+    target.checked = false;
+    target.dispatchEvent(new Event("input", { bubbles: true }));
+  });
   return { node: group(label, buttons), read: () => find(buttons.querySelector(":checked")?.value) };
 }
 

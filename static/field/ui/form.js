@@ -110,7 +110,7 @@ function restoreDraft(node, draft) {
     const value = draft[keyOf(input)];
     if (!input.name || value === undefined) continue;
     input[typeof value === "boolean" ? "checked" : "value"] = value;
-    if (value !== false) input.dispatchEvent(new Event("input", { bubbles: true }));
+    input.dispatchEvent(new Event("input", { bubbles: true }));
   }
 }
 

@@ -97,9 +97,10 @@ export function tagCard(hand, tag, act) {
   const history = last ? `Last: ${captureInWords(last, hand.survey)}` : code && "No earlier capture.";
   return h(
     "div.tag",
-    h("p", h("strong", markInWords(tag)), history && h("small", history)),
+    h("strong", code || markInWords(tag)),
     event !== "lost" && button(event === "given" ? "New tag" : "Recapture", () => act(flip), "", { value }),
     button("✕", () => act(drop), "", { value, "aria-label": `Take off ${markInWords(tag)}` }),
+    history && h("p", history),
     tag.matches.map((full) => button(`Is it ${full}?`, () => act(() => replace(full)), "match")),
   );
 }

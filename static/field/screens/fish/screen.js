@@ -7,6 +7,8 @@ import { commit, remove, restore } from "../../store/edits.js";
 import { get, partsOf } from "../../store/rows.js";
 import { CATCH, TYPES, choiceLabel } from "../../store/types.js";
 import { button, fill, h, notice } from "../../ui/dom.js";
+import { signalFlag, signalNotSaved, signalSaved } from "../../ui/signals.js";
+import { chooseSpecies } from "../../ui/species.js";
 import { approvedNotice } from "../visit.js";
 import { Hand } from "./hand.js";
 import { keypad } from "./keypad.js";
@@ -35,7 +37,7 @@ export function fishScreen(pass, survey) {
   };
   const complain = (text, box) => {
     message = text;
-    navigator.vibrate?.([80, 60, 80]);
+    signalNotSaved();
     pad.focus(box);
     return null;
   };
@@ -65,7 +67,15 @@ export function fishScreen(pass, survey) {
   const save = () => {
     const sizes = typedSizes(mistake);
     if (!sizes) return;
-    if (!hand.species) return complain("Not saved: choose a species, then save again.");
+    if (get(hand.species)?.deleted !== false) {
+      complain("Not saved: choose a species first.");
+      return chooseSpecies(survey, (id) =>
+        act(() => {
+          hand.setSpecies(id);
+          save();
+        }),
+      );
+    }
     if (get(pass.id).deleted) return complain("Not saved: this pass has been removed. Go back to the visit.");
     if (sizes.count > 1 && hand.tags.some(({ code }) => code))
       return complain("Not saved: a tag is for one fish.", "count");
@@ -73,9 +83,11 @@ export function fishScreen(pass, survey) {
     const changes = hand.changes(fish);
     [flagged, undone] = [{ id: changes[0].id, flags: hand.flags(fish) }, null];
     commit(changes);
-    navigator.vibrate?.(flagged.flags.length ? [80, 60, 80] : 25);
+    if (flagged.flags.length) signalFlag();
+    else signalSaved();
     hand.clear();
     pad.clear();
+    notes.scrollTop = 0;
   };
   const undo = (id) => {
     commit(remove(get(id)));
@@ -95,13 +107,13 @@ export function fishScreen(pass, survey) {
     // Enter on empty boxes is a bounce. A tap on Save is meant, if anything is known of the fish.
     onSave: (tapped) => (!pad.isEmpty() || (tapped && !hand.isEmpty)) && act(save),
     onOne: () => act(save),
-    onScan: (entered) => act(() => hand.addTag({ kind: "pit", entered })),
+    onScan(entered) {
+      act(() => hand.addTag({ kind: "pit", entered }));
+      if (hand.flags(hand.fish({})).length) signalFlag();
+    },
     onType() {
       clearTimeout(settling);
-      settling = setTimeout(() => {
-        settling = null;
-        showNotes();
-      }, SETTLE_MS);
+      settling = setTimeout(showNotes, SETTLE_MS);
     },
   });
 
