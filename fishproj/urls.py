@@ -8,6 +8,7 @@ urlpatterns = [
     path("", include("apps.surveys.urls")),
     path("", include("apps.marks.urls")),
     path("", include("apps.field.urls")),
+    path("", include("apps.ages.urls")),
     path("", include("apps.imports.urls")),
     path("", include("apps.datasets.urls")),
     path("", include("apps.analyses.urls")),

@@ -4,6 +4,7 @@ from django.core.exceptions import PermissionDenied, ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.db.models import Q
+from django.urls import reverse
 
 from apps.accounts.models import InProject, Membership, Role, User
 from apps.records import fields
@@ -63,6 +64,21 @@ class Sample(FieldRecord):
         assert fish is not None
         return fish
 
+    @property
+    def is_closed(self) -> bool:
+        return Closure.objects.filter(sample=self.id).exists()
+
+    def get_absolute_url(self) -> str:
+        return reverse("sample", args=[self.id])
+
+    def check_write(self, stored: Self | None, writer: Writer) -> None:
+        super().check_write(stored, writer)
+        if stored and writer.user and stored.readings_needed != self.readings_needed:
+            if not writer.role.includes(Role.BIOLOGIST):
+                raise PermissionDenied("Only a biologist may change how many readings a sample gets.")
+            if self.is_closed:
+                raise ValidationError({"readings_needed": "Blind reading of this sample has ended."})
+
 
 class Closure(InProject):
     """Blind reading of a sample has ended. It never resumes, as a referee may have seen the readings."""
@@ -98,6 +114,17 @@ class Age(Record):
     @property
     def parts(self) -> dict[str, int]:
         return {name: value for name in self.PARTS if (value := getattr(self, name)) is not None}
+
+    @property
+    def owning_visit(self) -> Visit:
+        visit: Visit = getattr(self, self.PARENT).visit
+        return visit
+
+    @property
+    def in_words(self) -> str:
+        words = {"years": "age {}", "freshwater_years": "freshwater age {}", "ocean_years": "ocean age {}"}
+        words |= {"days": "{} days from hatch", "days_from_emergence": "{} days from emergence"}
+        return ", ".join(words[name].format(age) for name, age in self.parts.items())
 
     def clean(self) -> None:
         if self.years is not None and self.years < (self.freshwater_years or 0) + (self.ocean_years or 0):
@@ -163,7 +190,7 @@ class AgeReading(Age):
         referees = writer.role.includes(Role.BIOLOGIST)
         if self.reader_name and not referees:
             raise PermissionDenied("Only a biologist may enter a reading in another reader's name.")
-        if Closure.objects.filter(sample=self.sample_id).exists():
+        if self.sample.is_closed:
             if not referees or not (stored or self.reader_name):
                 raise ValidationError(
                     "Blind reading of this sample has ended. A biologist can correct its final age.", "closed"
@@ -172,12 +199,28 @@ class AgeReading(Age):
                 raise ValidationError("Reading has ended. Give a reason for the change.", "reason-needed")
         elif stored and stored.created_by_id != writer.user.id:
             raise PermissionDenied("This reading is someone else's.")
-        twins = AgeReading.objects.filter(
-            sample=self.sample_id, reader_name__iexact=self.reader_name, repeat=self.repeat
-        ).exclude(id=self.id)
-        author = stored.created_by_id if stored else writer.user.id
-        if twins.filter(created_by=author).exists():
-            raise ValidationError("This reader has read this sample already. Change that reading instead.")
+        self._check_independent(stored.created_by_id if stored else writer.user.id)
+
+    def _check_independent(self, author_id: int | None) -> None:
+        """Whoever has seen one reading cannot give another of their own, but for a recount of daily rings."""
+        others = AgeReading.objects.filter(sample=self.sample_id, created_by=author_id).exclude(id=self.id)
+        for other in others:
+            same_reader = other.reader_name.casefold() == self.reader_name.casefold()
+            recount = other.repeat != self.repeat and (
+                self.reader_name or self.is_of_days or other.is_of_days
+            )
+            if same_reader and not recount:
+                raise ValidationError(
+                    "This reader has read this sample already. Change that reading instead."
+                )
+            if other.reader_name and not self.reader_name and other.created_at < self.created_at:
+                raise ValidationError(
+                    "You entered another reader's age for this sample, so yours is not blind."
+                )
+
+    @property
+    def is_of_days(self) -> bool:
+        return self.days is not None or self.days_from_emergence is not None
 
 
 class FinalAge(Age):

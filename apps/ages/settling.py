@@ -40,7 +40,13 @@ def _readings_changed(records: Sequence[AgeReading], **_: Any) -> None:
 
 @receiver(write.records_changed, sender=Sample)
 def _samples_changed(records: Sequence[Sample], **_: Any) -> None:
-    _settle({sample.id for sample in records if sample.version > 1})
+    edited = {sample.id for sample in records if sample.version > 1}
+    for batch in _batches(edited):
+        # A sample that is moved to another fish takes its age along.
+        for age in FinalAge.objects.filter(sample__in=batch).select_related("sample"):
+            if age.fish_id not in (age.sample.catch_id, age.sample.carcass_id):
+                write.save(age, by=None, reason="The sample is of another fish.")
+    _settle(edited)
 
 
 @receiver(write.records_changed, sender=FinalAge)
@@ -54,7 +60,7 @@ def _settle(sample_ids: set[UUID]) -> None:
     for batch in _batches(sample_ids):
         fish = Sample.with_deleted.filter(id__in=batch)
         of_these_fish = Q(catch__in=fish.values("catch")) | Q(carcass__in=fish.values("carcass"))
-        samples = list(Sample.objects.filter(of_these_fish).select_related("closure"))
+        samples = list(Sample.objects.filter(of_these_fish).select_related("closure", "visit"))
         readings = defaultdict(list)
         for reading in AgeReading.objects.filter(sample__in=samples):
             readings[reading.sample_id].append(reading)

@@ -1,6 +1,6 @@
 from functools import cached_property
 from typing import Any, Self
-from uuid import UUID
+from uuid import UUID, uuid5
 
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
@@ -115,6 +115,11 @@ class Analysis(Record):
     def check_delete(self, writer: Writer) -> None:
         if self.automatic:
             raise ValidationError("A survey's own analysis goes only when the survey does.")
+
+
+def every_survey_with(recipe: str, project_id: UUID) -> UUID:
+    """An id to rest on, which stands for the analyses with this recipe that later surveys will get."""
+    return uuid5(project_id, recipe)
 
 
 class Dependency(models.Model):

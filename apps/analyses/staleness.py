@@ -8,7 +8,7 @@ from django.db.models import F, Q
 from django.dispatch import receiver
 
 from apps.analyses import recipes
-from apps.analyses.models import Analysis, Answer, Dependency, Exclusion, Scope
+from apps.analyses.models import Analysis, Answer, Dependency, Exclusion, Scope, every_survey_with
 from apps.datasets.models import Rating, Readings
 from apps.jobs.models import Job
 from apps.jobs.queue import enqueue
@@ -123,4 +123,8 @@ def _add_automatic_analyses(survey: Survey) -> None:
         if name not in existing and recipe.automatic_for and recipe.automatic_for(survey):
             analysis = Analysis(project_id=survey.project_id, survey=survey, name=recipe.title, recipe=name)
             analysis.automatic = analysis.shared = True
+            followers = Dependency.objects.filter(on=every_survey_with(name, survey.project_id))
+            Dependency.objects.bulk_create(
+                Dependency(analysis_id=one.analysis_id, on=analysis.id) for one in followers
+            )
             write.save(analysis, by=None)

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from apps.analyses.views import dashboard, histories, methods, overrides, runs, workbench
+from apps.analyses.views import ages, dashboard, histories, methods, overrides, runs, workbench
 
 urlpatterns = [
     path("surveys/<uuid:survey_id>/", dashboard.survey, name="survey"),
@@ -23,6 +23,10 @@ urlpatterns = [
     path("analyses/runs/<uuid:run_id>/histories.inp", histories.run_histories, name="run-histories"),
     path("analyses/runs/<uuid:run_id>/run.zip", runs.run_zip, name="run-zip"),
     path("analyses/runs/<uuid:run_id>/<int:step>/<slug:name>.csv", runs.run_table, name="run-table"),
+    path("surveys/<uuid:survey_id>/sizes/", ages.sizes, name="survey-sizes"),
+    path("surveys/<uuid:survey_id>/sizes/lacking/", ages.unmeasured, name="survey-unmeasured"),
+    path("projects/<uuid:project_id>/ages/agreement/", ages.agreement, name="ageing-agreement"),
+    path("analyses/runs/<uuid:run_id>/size-classes/", ages.use_split, name="age-split-use"),
     path("methods/", methods.methods, name="methods"),
     path("methods/<slug:name>/", methods.method, name="method"),
     path("methods/<slug:name>/example/<slug:table>.csv", methods.example_table, name="method-example"),

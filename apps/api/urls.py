@@ -4,6 +4,7 @@ from rest_framework.routers import SimpleRouter
 from apps.api import reference
 from apps.api.endpoints import (
     accounts,
+    ages,
     analyses,
     datasets,
     field,
@@ -33,6 +34,8 @@ ENDPOINTS = {
     "catches": surveys.Catches,
     "marks": handlings.Marks,
     "samples": handlings.Samples,
+    "age-readings": ages.AgeReadings,
+    "final-ages": ages.FinalAges,
     "redds": spawning.Redds,
     "redd-sightings": spawning.ReddSightings,
     "carcasses": spawning.Carcasses,

@@ -8,7 +8,7 @@ from django.db import transaction
 
 from apps.accounts import projects
 from apps.accounts.models import Membership, Project, Role, User
-from apps.demo import counting, marking, planning, removal, reports, survival
+from apps.demo import ageing, counting, marking, planning, removal, reports, survival
 from apps.demo.river import DemoRiver
 
 NAME = "Demo (simulated)"
@@ -19,6 +19,8 @@ PARTS = [
     counting.add_surveys,
     survival.add_studies,
     planning.add_plan,
+    ageing.add_trout_scales,
+    ageing.add_salmon_returns,
     reports.add_report,
 ]
 

@@ -1,7 +1,9 @@
 from django.db import models
+from django.db.models import Q
 from django.urls import reverse
 
 from apps.accounts.models import InProject, User
+from apps.ages.models import AgeReading
 from apps.records.models import Source
 
 
@@ -39,6 +41,13 @@ class Import(InProject):
     def get_absolute_url(self) -> str:
         return reverse("import", args=[self.id])
 
+    @classmethod
+    def hidden_from(cls, user: User) -> Q:
+        """A file of age readings is hidden from whoever those readings are hidden from."""
+        blind = AgeReading.with_deleted.filter(AgeReading.hidden_from(user), source__isnull=False)
+        files = ImportFile.objects.filter(sources__in=blind.values("source"))
+        return Q(id__in=files.values("upload")) & ~Q(created_by=user)
+
     @property
     def is_working(self) -> bool:
         return self.status in (self.Status.READING, self.Status.STORING, self.Status.UNDOING)
@@ -60,6 +69,10 @@ class ImportFile(InProject):
 
     def __str__(self) -> str:
         return self.name
+
+    @classmethod
+    def hidden_from(cls, user: User) -> Q:
+        return Q(upload__in=Import.objects.filter(Import.hidden_from(user)))
 
 
 class FilePiece(models.Model):

@@ -6,6 +6,7 @@ import pytest
 from django.db import transaction
 
 from apps.accounts.models import Role
+from apps.ages.models import Age
 from apps.api import urls
 from apps.api.serializers import Link
 from apps.records import write
@@ -30,6 +31,8 @@ def attempt(caller, action, method, path, row, new):
     version = {"version": row.version} if isinstance(row, Record) else {}
     values = {"create": new, "partial_update": version, "destroy": version, "send_back": {"comment": "Why?"}}
     values["settle"] = {"take": [], "version": 1}
+    if isinstance(row, Age):
+        values["destroy"] = version | {"reason": "Wrong envelope"}
     with transaction.atomic():
         reply = getattr(caller, method)(path.replace("<uuid:id>", str(row.id)), **values.get(action, {}))
         transaction.set_rollback(True)
@@ -81,9 +84,11 @@ def test_each_role_does_what_it_may_and_no_more(cast, prefix):
             elif action == "create":
                 # The parent of a pass or a catch is a draft, which agency staff cannot see.
                 in_unapproved_visit = prefix != "visits" and issubclass(
-                    ENDPOINTS[prefix].model(), FieldRecord
+                    ENDPOINTS[prefix].model(), FieldRecord | Age
                 )
-                assert reply.status_code == (404 if in_unapproved_visit else 403), role
+                assert reply.status_code == (404 if in_unapproved_visit and role == Role.AGENCY else 403), (
+                    role
+                )
             else:
                 assert reply.status_code == (403 if reads else 404), (role, action)
 

@@ -6,7 +6,7 @@ from django.core.files.base import ContentFile
 
 from apps.accounts import projects
 from apps.accounts.models import Invitation, Role
-from apps.ages.models import Sample
+from apps.ages.models import AgeReading, FinalAge, Sample
 from apps.analyses.models import Analysis, Exclusion
 from apps.analyses.refresh import refresh_stale
 from apps.api import urls
@@ -62,6 +62,9 @@ RULES = {
     ),
     **dict.fromkeys(["series", "readings", "ratings"], record(AGENCY, BIOLOGIST)),
     "datasets": record(TECHNICIAN, BIOLOGIST),
+    # The example is another reader's, of a sample that is closed.
+    "age-readings": record(BIOLOGIST, BIOLOGIST, create=TECHNICIAN),
+    "final-ages": record(TECHNICIAN, BIOLOGIST),
     "analyses": record(TECHNICIAN, BIOLOGIST, start=BIOLOGIST, stop=BIOLOGIST),
     "exclusions": record(TECHNICIAN, BIOLOGIST),
     "imports": Rule(
@@ -146,7 +149,14 @@ def _other_examples(cast, visit, fish):
     redd, carcass = example(Redd, visit=visit), example(Carcass, visit=visit)
     series = example(Series, project=cast.project, name="Gauge", quantity="discharge")
     rating = example(Rating, site=visit.site, discharges_m3_s=[1, 2], stages_m=[3, 4])
+    read, unread = (
+        cast.save(Sample(visit=visit, carcass=cast.save(Carcass(visit=visit)), kind="otolith"))
+        for _ in range(2)
+    )
+    age = {"sample": unread.id, "years": 2}
     return {
+        "age-readings": (cast.save(AgeReading(sample=read, reader_name="JK", years=3)), age),
+        "final-ages": (cast.save(FinalAge(sample=read, years=3)), age),
         "marks": example(Mark, catch=fish, kind="clip", event="given", entered="Upper caudal"),
         "samples": example(Sample, visit=visit, catch=fish, kind="scales"),
         "redds": redd,
