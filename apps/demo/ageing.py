@@ -22,7 +22,7 @@ MISREAD = 0.07
 STILL_OPEN, LEFT_FOR_REFEREE = 8, 3
 
 YEARS, CARCASSES_A_YEAR = 12, 30
-SMOLTS_PER_FEMALE, CAPACITY, RETURN_RATE, LAG = 110, 30_000, 0.04, 2
+SMOLTS_PER_FEMALE, CAPACITY, RETURN_RATE, LAG = 160, 20_000, 0.05, 2
 OCEAN_AGES = {1: (0.5, 590), 2: (0.38, 760), 3: (0.12, 900)}
 
 
@@ -42,13 +42,13 @@ def add_trout_scales(demo: DemoRiver) -> None:
     weights = (1.1e-5 * lengths**3 * rng.lognormal(0, 0.07, TROUT)).round(1)
     fish = [
         Catch(
-            fishing_pass=passes[index % len(passes)],
+            fishing_pass=passes[rng.integers(len(passes))],
             species=trout,
             length_mm=length,
             length_kind="fork",
             weight_g=weight,
         )
-        for index, (length, weight) in enumerate(zip(lengths.tolist(), weights.tolist(), strict=True))
+        for length, weight in zip(lengths.tolist(), weights.tolist(), strict=True)
     ]
     write.create_many(fish, by=None)
     # The many small fish are subsampled, as crews do.
@@ -157,7 +157,7 @@ def _life_cycle(
     adults: dict[tuple[int, int], float] = {}
     for year in range(years[0] - max(OCEAN_AGES), years[-1] + 1):
         spawned = year - LAG in years
-        females = sum(adults[year - LAG, age] for age in OCEAN_AGES) / 2 if spawned else 45
+        females = sum(adults[year - LAG, age] for age in OCEAN_AGES) / 2 if spawned else 30
         smolts[year] = (
             SMOLTS_PER_FEMALE
             * females
