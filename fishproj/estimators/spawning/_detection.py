@@ -82,7 +82,7 @@ def _half_normal_area(point: Floats) -> float:
 
 def _log_hazard_rate(point: Floats, x: Floats) -> Floats:
     log_hazard = math.exp(point[1]) * (point[0] - np.log(x))
-    return np.where(log_hazard < -30, log_hazard, np.log(-np.expm1(-np.exp(log_hazard))))
+    return np.asarray(np.where(log_hazard < -30, log_hazard, np.log(-np.expm1(-np.exp(log_hazard)))))
 
 
 def _hazard_rate_area(point: Floats) -> float:
