@@ -7,15 +7,13 @@ with chance 0.4. A quarter are chopped at first sight, and half of the recoverie
 import argparse
 import time
 from collections import Counter
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
 from fishproj.estimators import carcass_escapement
 
 SURVEYS, LASTING, FINDING = 10, 0.65, 0.4
-Estimator = Literal["cjs", "jolly-seber", "schaefer", "pooled-petersen"]
-ESTIMATORS: tuple[Estimator, ...] = ("cjs", "jolly-seber", "schaefer", "pooled-petersen")
 
 
 def simulate(fish: int, rng: np.random.Generator, spread_weeks: float = 1.4) -> list[str]:
@@ -34,7 +32,7 @@ def pooled(histories: list[str]) -> list[dict[str, Any]]:
 
 
 def speed(rng: np.random.Generator) -> None:
-    histories = simulate(7000, rng)[:3000]
+    histories = simulate(7000, rng, spread_weeks=2)[:3000]
     table = {
         "history": histories,
         "sex": rng.choice(["F", "M"], 3000),
@@ -42,37 +40,40 @@ def speed(rng: np.random.Generator) -> None:
     }
     print("500 refits on 3,000 carcasses, a row each")
     for survival, recapture in (("~1", "~1"), ("~time", "~time"), ("~sex", "~sex"), ("~sex", "~length_mm")):
-        start = time.process_time()
-        carcass_escapement.run(
-            {"histories": table}, {"survival": survival, "recapture": recapture, "bootstrap": 500}
+        options, start = {"survival": survival, "recapture": recapture, "bootstrap": 500}, time.process_time()
+        se = carcass_escapement.run({"histories": table}, options).get("escapement").se
+        print(
+            f"  survival {survival}, recapture {recapture}: {time.process_time() - start:.1f} s "
+            f"of CPU, se {se:.0f}"
         )
-        print(f"  survival {survival}, recapture {recapture}: {time.process_time() - start:.1f} s of CPU")
 
 
 def accuracy(fish: int, seasons: int, resamples: int, rng: np.random.Generator) -> None:
     tables = [{"histories": pooled(simulate(fish, rng))} for _ in range(seasons)]
     print(f"{seasons} seasons of {fish:,} fish")
-    for estimator in ESTIMATORS:
-        options = {"estimator": estimator, "bootstrap": resamples * (estimator == "cjs")}
+    choices: dict[str, dict[str, Any]] = {
+        f"cjs, resampling {kind}": {"interval": kind, "bootstrap": resamples}
+        for kind in ("carcasses", "spawners")
+    }
+    choices |= {name: {"estimator": name} for name in ("jolly-seber", "schaefer", "pooled-petersen")}
+    for name, options in choices.items():
         runs = [carcass_escapement.run(table, options | {"seed": seed}) for seed, table in enumerate(tables)]
         found = [run.get("escapement") for run in runs]
         values = [estimate.value for estimate in found if estimate.value is not None]
         held = [e.lower <= fish <= e.upper for e in found if e.lower is not None and e.upper is not None]
         coverage = f", coverage {np.mean(held):.1%}" if held else ""
-        print(
-            f"  {estimator}: bias {np.mean(values) / fish - 1:+.1%}, no estimate in "
-            f"{seasons - len(values)}{coverage}"
-        )
+        bias = f"bias {np.mean(values) / fish - 1:+.1%}, " if values else ""
+        print(f"  {name}: {bias}no estimate in {seasons - len(values)}{coverage}")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seasons", type=int, default=200)
     parser.add_argument("--resamples", type=int, default=200)
+    parser.add_argument("--fish", type=int, default=3000)
     arguments, rng = parser.parse_args(), np.random.default_rng(1)
     speed(rng)
-    for fish in (3000, 400):
-        accuracy(fish, arguments.seasons, arguments.resamples, rng)
+    accuracy(arguments.fish, arguments.seasons, arguments.resamples, rng)
 
 
 if __name__ == "__main__":

@@ -140,3 +140,25 @@ def test_weights_and_samples_must_cover_the_same_sites(sites, code):
 
     assert result.get("hatchery_fraction").value is None
     assert code in result.codes()
+
+
+def test_carcasses_put_back_untagged_are_not_counted_again_as_arrivals():
+    extra = {"history": "0000200000", "count": 100}
+    chopped = carcass_escapement([*WEEKLY, extra])
+    lasting = chopped.get("survival", interval="5").value
+
+    put_back = escapement([*WEEKLY, extra | {"put_back": 1}])
+
+    assert chopped.get("escapement").value - put_back == pytest.approx(
+        100 * lasting * np.log(lasting) / (lasting - 1)
+    )
+
+
+def test_resampling_all_spawners_adds_the_variance_of_the_number_handled():
+    narrow, wide = (
+        carcass_escapement(WEEKLY, bootstrap=300, interval=kind).get("escapement")
+        for kind in ("carcasses", "spawners")
+    )
+
+    assert wide.se == pytest.approx(np.sqrt(narrow.se**2 + wide.value * (wide.value / 1622 - 1)), rel=0.1)
+    assert wide.se > 1.05 * narrow.se

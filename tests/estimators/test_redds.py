@@ -213,3 +213,11 @@ def test_a_fish_that_is_hard_to_catch_stands_for_more():
     shares = {int(e.group["week"]): e.value for e in result.estimates if e.quantity == "hatch_proportion"}
     assert (shares[9], shares[20] + shares[21]) == pytest.approx((1 / 3, 2 / 3))
     assert result.codes() == {"small-sample", "season-not-covered"}
+
+
+def test_the_errors_of_estimated_redds_add_while_that_of_fish_per_redd_is_shared():
+    redds = rows("site new_redds new_redds_se", ("A", 60, 3), ("B", 40, 4))
+
+    total = redd_expansion(redds, fish_per_redd=2, fish_per_redd_se=0.24).get("escapement")
+
+    assert (total.value, total.se) == pytest.approx((200, 200 * 0.13))

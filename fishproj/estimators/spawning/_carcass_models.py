@@ -20,18 +20,21 @@ FEWEST_SURVEYS = 4
 class OpenFit:
     """Of K surveys: abundance at 2 to K−1, survival over intervals 1 to K−2, recapture at 2 to K.
 
-    What the data do not give is NaN, and so is all that rests on it.
+    What the data do not give is NaN, and so is all that rests on it. `put_back` marks the rows that are
+    written as chopped but stayed in the river untagged.
     """
 
     carcasses: Histories
     abundance: Floats
     survival: Floats
     recapture: Floats
+    put_back: NDArray[np.bool_] | bool = False
 
     @property
     def recruits(self) -> Floats:
         """The arrivals of intervals 2 to K−2 that are still there at the interval's end."""
-        chopped = (self.carcasses.caught - self.carcasses.released)[1:-2]
+        removed = self.carcasses.with_counts(np.where(self.put_back, 0, self.carcasses.count))
+        chopped = (removed.caught - removed.released)[1:-2]
         return self.abundance[1:] - self.survival[1:] * (self.abundance[:-1] - chopped)
 
     @property

@@ -6,11 +6,13 @@ from dataclasses import dataclass, replace
 from typing import Annotated, Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fishproj.estimators.core import (
     About,
     Axis,
     Chart,
+    Column,
     Confidence,
     Example,
     Findings,
@@ -82,7 +84,10 @@ ABOUT = About(
         "pooled-petersen: (T+1)(C+1)/(R+1) − 1, from the totals tagged, examined and recovered "
         "for the first time.",
         "schaefer: ΣRᵢⱼ(Tᵢ/Rᵢ.)(Cⱼ/R.ⱼ), less those tagged from the second survey on.",
-        "But for pooled-petersen, errors and percentile bounds come from resampling carcasses and refitting.",
+        "But for pooled-petersen, errors and percentile bounds come from resampling carcasses and refitting. "
+        "With the interval spawners, those estimated never to have been found are drawn too, so that the "
+        "number handled varies as it would between seasons.",
+        "Carcasses that were put back untagged count in N, but are not taken off it as chops are.",
     ),
     citations=("Bergman, Nielson and Low (2012)", "Schwarz et al. (1993)", "Seber (1982)", "Taylor (1974)"),
     checked_against="An independent calculation, whose figures by survey agree with mra 2.16.11 and FSA "
@@ -100,6 +105,13 @@ HISTORIES = Rows(
         help="A digit for each survey: 0 not seen, 1 seen and left tagged, 2 chopped. Keep it as text.",
     ),
     replace(COUNT_WITH_LOSSES, help="Carcasses with this history; 1 without the column."),
+    Column(
+        "put_back",
+        "count",
+        "1 if it was left in the river with no tag. Write its history as a chop at first sight.",
+        optional=True,
+        maximum=1,
+    ),
 )
 
 Estimator = Annotated[
@@ -110,6 +122,13 @@ Durations = Annotated[
     tuple[float, ...] | None,
     Option("For cjs, the length of each interval, such as 1,1,2,1 weeks.", minimum=1e-3, maximum=1e5),
 ]
+Interval = Annotated[
+    Literal["carcasses", "spawners"],
+    Option(
+        "What is resampled: the carcasses handled, as agencies do, or all the spawners, found or not. The "
+        "first gives intervals that are a little too narrow."
+    ),
+]
 Row = tuple[str, Group]
 
 
@@ -117,7 +136,9 @@ Row = tuple[str, Group]
 class _Report:
     found: Findings
     carcasses: Histories
+    put_back: NDArray[np.bool_]
     resamples: int
+    interval: str
     seed: int
     confidence: float
 
@@ -125,7 +146,7 @@ class _Report:
         """Add the figures, the escapement first, with errors from refits to resampled counts."""
 
         def resampled(rng: np.random.Generator) -> Floats | None:
-            counts = resample_counts(rng, self.carcasses.count)
+            counts = self._resample(rng, values[0])
             return refit(counts) if self.carcasses.with_counts(counts).recaptured.any() else None
 
         estimated = math.isfinite(values[0])
@@ -143,6 +164,13 @@ class _Report:
             )
             self.found.warn("no-standard-error", {}, message)
 
+    def _resample(self, rng: np.random.Generator, escapement: float) -> Floats:
+        counts = self.carcasses.count
+        if self.interval == "carcasses":
+            return resample_counts(rng, counts)
+        never_found = np.clip(escapement - counts.sum(), 0, 1e15)
+        return resample_counts(rng, np.append(counts, never_found))[:-1]
+
     def give_up(self, code: str, message: str) -> None:
         self.found.add("escapement", {}, None)
         self.found.warn(code, {}, message)
@@ -157,12 +185,18 @@ def carcass_escapement(
     recapture: Annotated[str, Option("For cjs, what being found depends on, such as ~time + sex.")] = "~1",
     durations: Durations = None,
     bootstrap: Bootstrap = 0,
+    interval: Interval = "carcasses",
     seed: Seed = 0,
     confidence: Confidence = 0.95,
 ) -> Result:
     """Estimate the fish that died in the surveyed water over the season."""
     carcasses, found = read_histories(histories, chops=True, fewest=1), Findings()
-    report = _Report(found, carcasses, bootstrap, seed, confidence)
+    put_back = histories.numbers("put_back") == 1
+    untagged = carcasses.lost & (carcasses.first == carcasses.last)
+    histories.refuse_where(
+        put_back & ~untagged, "put_back", "this is only for a history with a single 2 and no 1."
+    )
+    report = _Report(found, carcasses, put_back, bootstrap, interval, seed, confidence)
     covariates = None
     if estimator == "cjs":
         covariates = read_with_means(histories, carcasses.count, survival, recapture, found)
@@ -185,7 +219,7 @@ def carcass_escapement(
         _by_closed_model(report, first, estimator)
     if not is_open:
         message = (
-            "This estimator assumes that no carcass arrives or vanishes between surveys. They do, so it runs "
+            "A closed model assumes that no carcass arrives or vanishes between surveys. They do, so it runs "
             "high, often by a quarter or more. Use it only to continue an old series."
         )
         found.warn("closed-model-on-open-population", {}, message)
@@ -240,7 +274,11 @@ def _by_cjs(report: _Report, covariates: Covariates, durations: Sequence[float] 
 def _report_open(
     report: _Report, fit: OpenFit, refit: Callable[[Floats], OpenFit | None], advice: str
 ) -> None:
-    found = report.found
+    def refitted(counts: Floats) -> Floats | None:
+        again = refit(counts)
+        return replace(again, put_back=report.put_back).figures() if again else None
+
+    found, fit = report.found, replace(fit, put_back=report.put_back)
     rows: list[Row] = [("escapement", {})]
     for quantity, key, first, values in (
         ("abundance", "occasion", 2, fit.abundance),
@@ -249,7 +287,7 @@ def _report_open(
         ("recapture_probability", "occasion", 2, fit.recapture),
     ):
         rows += [(quantity, {key: str(first + index)}) for index in range(len(values))]
-    report.add(rows, fit.figures(), lambda counts: again.figures() if (again := refit(counts)) else None)
+    report.add(rows, fit.figures(), refitted)
     if not math.isfinite(fit.escapement):
         weak = np.flatnonzero(~(fit.survival > 0) | np.isnan(fit.abundance))[0] + 1
         message = (

@@ -3,6 +3,8 @@
 import math
 from typing import Annotated
 
+import numpy as np
+
 from fishproj.errors import InputError
 from fishproj.estimators.core import (
     About,
@@ -33,7 +35,7 @@ ABOUT = About(
     "the sexes of a sample of carcasses. There is no default figure, as it differs from river to river.",
     quantities=(
         ESCAPEMENT,
-        Quantity("new_redds", "Redds found", "redds"),
+        Quantity("new_redds", "New redds", "redds"),
         Quantity("fish_per_redd", "Fish per redd"),
     ),
     assumptions=(
@@ -44,6 +46,8 @@ ABOUT = About(
     formulas=(
         "Spawners = redds × k/v, for k fish per redd and observer efficiency v. Their squared CVs add, and "
         "the bounds are N·exp(±z·se/N). The sites share k and v, so the total has the same CV as each.",
+        "Where the redds are themselves estimates, their variances add, and the CV of their "
+        "sum joins the others.",
         "From F females among n carcasses, q = F/n, k = females per redd/q and CV²(k) = (1−q)/(nq).",
     ),
     citations=(),
@@ -59,6 +63,13 @@ REDDS = Rows(
     "One row for each visit to a site, or for each site.",
     Column("site", "text", "The reach."),
     Column("new_redds", "number", "Redds not seen on an earlier visit; 0 if there were none.", minimum=0),
+    Column(
+        "new_redds_se",
+        "number",
+        "Its standard error, where it is an estimate and not a count.",
+        optional=True,
+        minimum=0,
+    ),
 )
 
 
@@ -98,14 +109,17 @@ def redd_expansion(
             "Redds become spawners only with a figure for fish per redd. Give one, or the sexes of a sample."
         )
         found.warn("no-calibration", {}, message)
+    new, errors = redds.numbers("new_redds"), np.nan_to_num(redds.numbers("new_redds_se"))
     cv = None
     if per_redd is not None:
-        cv = _shared_cv(found, per_redd, per_redd_se, observer_efficiency, observer_efficiency_se)
-    new = redds.numbers("new_redds")
-    totals: list[tuple[Group, float]] = [
-        ({"site": site}, new[rows].sum()) for (site,), rows in redds.groups("site").items()
+        cv = _shared_cv(
+            found, per_redd, per_redd_se, observer_efficiency, observer_efficiency_se, bool(errors.any())
+        )
+    places: list[tuple[Group, list[int]]] = [
+        ({"site": site}, rows) for (site,), rows in redds.groups("site").items()
     ]
-    for group, total in [*totals, ({}, new.sum())]:
+    for group, rows in [*places, ({}, list(range(len(new))))]:
+        total, own_se = new[rows].sum(), float(np.linalg.norm(errors[rows]))
         if not total:
             found.add("escapement", group, 0)
             found.warn("zero-catch", group, "No redds were found, so the estimate is 0.")
@@ -113,7 +127,8 @@ def redd_expansion(
             found.add("escapement", group, None)
         else:
             value = total * per_redd / observer_efficiency
-            add_positive(found, "escapement", group, value, None if cv is None else value * cv, confidence)
+            se = None if cv is None else value * math.hypot(cv, own_se / total)
+            add_positive(found, "escapement", group, value, se, confidence)
         found.add("new_redds", group, total)
     if per_redd is None:
         found.add("fish_per_redd", {}, None)
@@ -148,8 +163,9 @@ def _shared_cv(
     per_redd_se: float | None,
     efficiency: float,
     efficiency_se: float | None,
+    redds_estimated: bool,
 ) -> float | None:
-    if per_redd_se is None and efficiency_se is None:
+    if per_redd_se is None and efficiency_se is None and not redds_estimated:
         message = "There is no interval. Give the standard error of fish per redd or of observer efficiency."
         found.warn("no-standard-error", {}, message)
         return None
@@ -157,6 +173,6 @@ def _shared_cv(
         exact = "Fish per redd" if per_redd_se is None else "Observer efficiency"
         found.warn("partial-variance", {}, f"{exact} was taken as exact, so the interval is too narrow.")
     cv = math.hypot((per_redd_se or 0) / per_redd, (efficiency_se or 0) / efficiency)
-    if not cv:
+    if not cv and not redds_estimated:
         found.warn("zero-variance", {}, "The standard error comes out as 0. That is not certainty.")
     return cv
