@@ -146,6 +146,7 @@ def _names(reaches: list[tuple[Reach, list[tuple[float, float]]]]) -> Iterator[s
 
 def _text(x: float, y: float, words: str, anchor: str, colour: str) -> str:
     look = f'text-anchor="{anchor}" fill="{colour}" font-size="12"'
+    look += ' stroke="#f3f6f6" stroke-width="3" stroke-linejoin="round" paint-order="stroke"'
     return f'<text x="{x:.1f}" y="{y:.1f}" {look}>{plain(words)}</text>'
 
 

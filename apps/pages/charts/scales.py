@@ -23,7 +23,8 @@ class Scale:
     band: float = 0.0
 
 
-def scale_for(axis: Axis, values: Sequence[Any], *, bars: bool = False) -> Scale:
+def scale_for(axis: Axis, values: Sequence[Any], *, bars: Sequence[Any] = ()) -> Scale:
+    """`bars` are the places of the bars, whose spacing gives their width whatever lines cross them."""
     known = [value for value in values if value is not None]
     if axis.scale == "category":
         return _categories(list(dict.fromkeys(known)))
@@ -31,8 +32,12 @@ def scale_for(axis: Axis, values: Sequence[Any], *, bars: bool = False) -> Scale
         return _logarithmic([value for value in known if value > 0] or [1])
     to_number: Callable[[Any], float] = _days if axis.scale == "date" else float
     numbers = sorted(set(map(to_number, known)) | ({0.0} if axis.from_zero else set())) or [0.0]
-    gap = min((b - a for a, b in pairwise(numbers)), default=1.0) if bars else 0.0
-    low, high = numbers[0] - gap / 2, numbers[-1] + gap / 2
+    middles = sorted(set(map(to_number, bars)))
+    gap = min((b - a for a, b in pairwise(middles)), default=1.0) if bars else 0.0
+    edges = [*numbers, *(middle + side * gap / 2 for middle in middles for side in (-1, 1))]
+    low, high = min(edges), max(edges)
+    # Rounding must not push an edge that lies on a curve's end past it, and so add a tick.
+    low = numbers[0] if numbers[0] - low < 1e-9 * gap else low
     if high - low <= 1e-12 * abs(high):
         margin = 1.0 if axis.scale == "date" or _are_years(numbers) else abs(high) / 10 or 1.0
         low, high = (low if axis.from_zero else low - margin), high + margin

@@ -110,9 +110,10 @@ def _upright(chart: Chart, pens: dict[str, Pen], width: int) -> tuple[list[str],
     layers = [(layer, _data(layer)) for layer in chart.layers]
     floors = _stack_floors(layers)
     has_bars = any(layer.kind in _BAR_KINDS for layer in chart.layers)
+    bars_at = [datum.at for layer, data in layers if layer.kind in _BAR_KINDS for datum in data]
     heights = _extent([datum for _, data in layers for datum in data])
     plot = _Plot(
-        scale_for(chart.x, [datum.at for _, data in layers for datum in data], bars=has_bars),
+        scale_for(chart.x, [datum.at for _, data in layers for datum in data], bars=bars_at),
         scale_for(chart.y, [*heights, *floors[-1].values(), *([0.0] if has_bars else [])]),
         width,
     )
