@@ -1,6 +1,7 @@
 """What a recipe or a source is given to read records with."""
 
 from collections.abc import Mapping
+from copy import copy
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -41,6 +42,13 @@ class Ask:
 
     def used(self, record: Record | Run, name: str = "") -> None:
         self._origins[record.get_absolute_url()] = name or str(record)
+
+    def about(self, survey: Survey) -> "Ask":
+        """The same question of another survey, with notes of its own. Name that survey in the form."""
+        other = copy(self)
+        other.surveys, other.notes, other._origins = [survey], [], {}
+        vars(other).pop("visits", None)
+        return other
 
     @cached_property
     def surveys(self) -> list[Survey]:

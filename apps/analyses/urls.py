@@ -1,6 +1,6 @@
 from django.urls import path
 
-from apps.analyses.views import ages, dashboard, histories, methods, overrides, runs, workbench
+from apps.analyses.views import ages, dashboard, histories, methods, overrides, runs, spawning, workbench
 
 urlpatterns = [
     path("surveys/<uuid:survey_id>/", dashboard.survey, name="survey"),
@@ -27,6 +27,8 @@ urlpatterns = [
     path("surveys/<uuid:survey_id>/sizes/lacking/", ages.unmeasured, name="survey-unmeasured"),
     path("projects/<uuid:project_id>/ages/agreement/", ages.agreement, name="ageing-agreement"),
     path("analyses/runs/<uuid:run_id>/size-classes/", ages.use_split, name="age-split-use"),
+    path("projects/<uuid:project_id>/spawning/", spawning.spawners, name="spawners"),
+    path("surveys/<uuid:survey_id>/redds/", spawning.redd_map, name="survey-redds"),
     path("methods/", methods.methods, name="methods"),
     path("methods/<slug:name>/", methods.method, name="method"),
     path("methods/<slug:name>/example/<slug:table>.csv", methods.example_table, name="method-example"),

@@ -1,7 +1,7 @@
 """A recipe is one way from records to estimates. Each module here holds one, as `RECIPE`."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import TYPE_CHECKING, Any
 from uuid import UUID
@@ -48,13 +48,15 @@ class Bench:
 class Route:
     """One choice of method: what it is called, the steps whose options it offers, and what to keep in mind.
 
-    `settled` options, like "cjs:durations", are the recipe's to set and are not offered.
+    `settled` options, like "cjs:durations", are the recipe's to set and are not offered. `usual` are
+    those whose default it changes, so that the form can say so.
     """
 
     label: str
     steps: tuple[str, ...]
     caveat: str = ""
     settled: tuple[str, ...] = ()
+    usual: Mapping[str, Any] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -68,6 +70,8 @@ class Recipe:
     form: Callable[..., InputsForm] = InputsForm
     # A survey for which this is true gets the analysis by itself. Such a recipe always needs a survey.
     automatic_for: Callable[[Survey], bool] | None = None
+    # Where this is true, the survey's page leaves the analysis out until it has figures or has failed.
+    hidden_while_empty: Callable[[Survey], bool] = lambda _: False
     # The workbench offers it under this topic, with `about`, unless `obstacle` gives a reason against.
     topic: str = ""
     about: str = ""
@@ -118,7 +122,7 @@ def offered_options(route: Route, step: str) -> dict[str, OptionSpec]:
     """A step's own options. The confidence level and the seed belong to the whole analysis."""
     options = estimators.load(step).options.items()
     return {
-        name: spec
+        name: replace(spec, default=route.usual.get(f"{step}:{name}", spec.default))
         for name, spec in options
         if name not in COMMON_OPTIONS and f"{step}:{name}" not in route.settled
     }

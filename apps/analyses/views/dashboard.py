@@ -36,6 +36,9 @@ def survey(request: SignedInRequest, survey_id: UUID) -> HttpResponse:
     blocks = []
     for standing in live.standings:
         block = _block(standing)
+        has_news = standing.answer.failure or (block["run"] and block["run"].outcome.result.estimates)
+        if not has_news and block["recipe"].hidden_while_empty(survey):
+            continue
         if reading := block.get("reading"):
             by_catch = sorted(
                 reading.subjects.species, key=lambda one: -(reading.by_class(one)[-1].catch or 0)
@@ -46,6 +49,7 @@ def survey(request: SignedInRequest, survey_id: UUID) -> HttpResponse:
         elif standing.answer.run:
             block["result"] = described_run(standing.answer.run)
         blocks.append(block)
+    blocks.sort(key=lambda block: block["recipe"].hidden_while_empty(survey))
     context |= {"blocks": blocks, "species": next((b["species"] for b in blocks if b.get("species")), [])}
     return render(request, "analyses/survey.html", context)
 
