@@ -185,9 +185,24 @@ def test_a_site_without_recaptures_borrows_and_an_empty_one_is_a_zero(study):
     study.visit("C", 0, [], [])
 
     site = {"section": "Upper", "stratum": "Whole section"}
-    assert study.figure(site="B", **site).value == pytest.approx(6 / (2 * 10 / 50))
-    assert study.figure(section="Upper").value == pytest.approx((47 * 26 / 11 - 1 + 15 + 0) * 2000 / 300)
+    # The marking runs caught 50 fish and the recapture runs 27, so B has 6 of the 77 captures.
+    borrowed = 27 * 51 / 11 * 6 / 77
+    assert study.figure(site="B", **site).value == pytest.approx(borrowed)
+    assert study.figure(section="Upper").value == pytest.approx(
+        (47 * 26 / 11 - 1 + borrowed + 0) * 2000 / 300
+    )
     assert study.run().outcome.result.codes(site="B") == {"borrowed-capture-probability"}
+
+
+def test_sites_with_few_marks_add_up_to_the_pooled_estimate_unless_each_is_to_stand_alone(cast, study):
+    for site in "ABCD":
+        study.visit(site, 0, ["+uc x10"], ["uc x2", "x8"], length_m=500)
+
+    assert study.figure(section="Upper").value == pytest.approx(40 * 41 / 9)
+
+    cast.save(study.analysis, method="mark-recapture-by-site")
+
+    assert study.figure(section="Upper").value == pytest.approx(4 * (11 * 11 / 3 - 1))
 
 
 def test_hand_picked_sites_are_the_section_only_if_they_cover_it(cast):

@@ -1,15 +1,17 @@
 """From stored marks to the section dashboard and the workbench."""
 
+import random
 from collections import Counter
 
 import numpy as np
 import pytest
 
 from apps.analyses import sources
-from apps.analyses.models import Analysis
+from apps.analyses.models import Analysis, Exclusion
 from apps.jobs.queue import run_pending
 from apps.rivers.models import Section
 from apps.surveys.models import SizeClass, Stratum
+from fishproj import estimators
 from tests.marking import Marking
 
 TRUTH = {"Upper": 500, "Lower": 800}
@@ -172,7 +174,24 @@ def test_fry_too_small_to_mark_leave_the_parr_their_figure(cast, client):
     sentence = page(client, cast).context["blocks"][0]["panels"][0].sentence
 
     assert sentence.startswith("At least 85 brown trout in Upper")
-    assert "Parr: about 96" in sentence
+    assert "no total. Parr: about 96" in sentence
+
+
+def test_one_size_class_does_not_read_as_all_sizes(cast, client):
+    Marking(cast).visit("A", 0, ["+uc =adult x40"], ["uc =adult x10", "=adult x15"], length_m=2000)
+
+    assert "About 96 brown trout (adult) in Upper" in page(client, cast).text
+
+
+def test_a_removal_survey_that_gains_a_marked_stratum_says_which_exclusions_lapse(cast, client):
+    visit = cast.visit(catches=(34, 10, 5))
+    cast.save(Exclusion(analysis=cast.survey.analyses.get(), visit=visit, rationale="Net breached"))
+    cast.save(Stratum(survey=cast.survey, section=cast.section, name="Channel", design="mark-recapture"))
+
+    text = page(client, cast).text
+
+    assert "It counts in full now" in text
+    assert "Net breached" not in text
 
 
 @pytest.mark.parametrize("design", ["mark-recapture", "removal"])
@@ -251,3 +270,49 @@ def test_lengths_of_clipped_fish_keep_every_mark_and_recapture(cast):
     table = run.steps[0].tables["marks"]
     assert (table["length_mm"], table["marked"], table["recaptured"]) == ([45, 55], [4, 16], [1, 3])
     assert {"counted-fish-shared", "recaptures-moved"} <= {note.code for note in run.outcome.notes}
+
+
+def test_each_step_of_a_run_can_be_repeated_from_its_tables(tagged):
+    run = tagged.run()
+    own = {"species": "Brown trout", "size_class": "all sizes", "river": "Alder"}
+
+    results = [estimators.load(step.method).run(step.tables, step.options, by=step.by) for step in run.steps]
+
+    assert results[0].get("abundance", **own) == run.outcome.result.get("abundance", **own)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_muddled_records_give_figures_or_reasons_on_every_page(cast, client, seed):
+    study, rng = Marking(cast, site_selection=("random", "hand-picked")[seed % 2]), random.Random(seed)
+    other = cast.save(Section(river=cast.river, name="Lower, east + west"))
+    banks = cast.save(
+        Stratum(survey=cast.survey, section=cast.section, name="Banks", length_m=900, design="removal")
+    )
+    channel = cast.save(Stratum(survey=cast.survey, section=cast.section, name="Channel", length_m=2000))
+    tags = ["+T{}", "+T{} +ad", "T{}", "T{} ad", "- ad", ""]
+    marks = tags if seed % 3 == 0 else ["+uc x3", "uc", "uc +lc", "lc", "x4", *tags[: 6 * (seed % 3 - 1)]]
+    for site, place in {
+        "A": {"stratum": channel},
+        "B": {"stratum": channel},
+        "C": {"stratum": banks},
+        "D": {"section": other},
+    }.items():
+        for day in range(rng.choice([1, 2, 2, 2 + seed % 2])):
+            passes = [
+                [
+                    " ".join(
+                        map(rng.choice, (marks, ["", "80mm", "140mm", "=fry", "=parr"], [""] * 9 + ["dead"]))
+                    ).format(rng.randrange(40))
+                    for _ in range(rng.choice([0, 3, 25]))
+                ]
+                for _ in range(rng.randint(1, 2))
+            ]
+            study.visit(site, day, *passes, species=rng.choice([cast.trout] * 4 + [cast.salmon]), **place)
+
+    for inputs in ({}, {"extent": "whole", "occasions": "passes"}):
+        cast.save(study.analysis, inputs=inputs)
+        run = study.run()
+        assert all(min(filter(None, (e.value, e.se, 1))) > 0 for e in run.outcome.result.estimates)
+        assert page(client, cast).context["blocks"][0]["panels"]
+    for url in (f"{cast.survey.get_absolute_url()}sections/{cast.section.id}/", run.get_absolute_url()):
+        assert client.get(url).status_code == 200

@@ -1,9 +1,9 @@
-"""An estimate for each site from its own marks; or, if it has no recaptures, from those of its fellows."""
+"""An estimate for each site from its own marks; or, if they are too few, from those of its fellows."""
 
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 from apps.analyses.chains.totals import BY_CLASS, SITE, site_key
@@ -18,7 +18,8 @@ from fishproj.estimators.core import Findings, Group, intervals
 Row = dict[str, Any]
 Key = tuple[str, ...]
 
-_FEWEST_TO_LEND = 7
+# With fewer recaptures than this an estimate runs low, and over many sites that adds up.
+_ENOUGH = 7
 
 
 def site_row(site: Row, value: float | None = None, se: float | None = None, **more: Any) -> Row:
@@ -29,8 +30,9 @@ def site_row(site: Row, value: float | None = None, se: float | None = None, **m
 
 
 def estimate_sites(
-    found: Findings, bench: Bench, sites: Sequence[Row], tables: Mapping[str, Columns]
+    found: Findings, bench: Bench, sites: Sequence[Row], tables: Mapping[str, Columns], *, lend: bool
 ) -> list[Row]:
+    """A site with no estimate always borrows. With `lend`, so does one with few marks."""
     own = _own_estimates(bench, sites, tables)
     figures = {(e.quantity, site_key(e.group)): e for e in own.estimates if "occasion" not in e.group}
     lenders, rows, estimated = _Lenders(sites), [], set()
@@ -45,7 +47,7 @@ def estimate_sites(
             rows.append(site_row(site))
         elif not site["captures"]:
             rows.append(site_row(site, 0, 0))
-        elif figure and figure.value and se is not None:
+        elif figure and figure.value and se is not None and not (lend and lenders.is_sparse(site)):
             rows.append(site_row(site, figure.value, se, lower=figure.lower, upper=figure.upper))
             found.add(
                 "capture_probability", group, min(site["captures"] / site["occasions"] / figure.value, 1)
@@ -101,43 +103,68 @@ def _standard_error(figure: Estimate | None, confidence: float) -> float | None:
     return (figure.upper - figure.lower) / (2 * intervals.critical_value(confidence))
 
 
-class _Lenders:
-    """The share of marks at large that an occasion caught, in each stratum and in the whole survey.
+@dataclass
+class _Pool:
+    """Sums over the sites that lend each other their capture probability. Catches are per occasion."""
 
-    Sites without recaptures count in it, or it would run high. Leaving them out of the total would too, as
-    they are mostly those with few fish.
-    """
+    recaptures: float = 0
+    marks_at_large: float = 0
+    mean_catch: float = 0
+    later_catch: float = 0
+
+    @property
+    def recapture_rate(self) -> float:
+        """With Chapman's correction, as it is divided by."""
+        return (self.recaptures + 1) / (self.marks_at_large + 1)
+
+    @property
+    def chance(self) -> float:
+        """On a mean occasion. Recaptures tell only of the later ones, and effort may have differed."""
+        return min(self.recapture_rate * self.mean_catch / self.later_catch, 1)
+
+
+class _Lenders:
+    """What marks show of capture in each stratum, and in the whole survey."""
 
     def __init__(self, sites: Iterable[Row]) -> None:
-        self.sums: dict[Key, list[int]] = defaultdict(lambda: [0, 0])
-        for site in sites:
-            for key in self._pools(site):
-                self.sums[key][0] += site["recaptures"]
-                self.sums[key][1] += site["marks_at_large"]
+        self.pools: dict[Key, _Pool] = defaultdict(_Pool)
+        for site in (site for site in sites if site["later_catch"] is not None):
+            for pool in map(self.pools.__getitem__, self._keys(site)):
+                pool.recaptures += site["recaptures"]
+                pool.marks_at_large += site["marks_at_large"]
+                pool.mean_catch += site["captures"] / site["occasions"]
+                pool.later_catch += site["later_catch"]
 
     @staticmethod
-    def _pools(site: Row) -> tuple[Key, Key]:
-        return site_key(site)[:-1], site_key(site)[:2]
+    def _keys(site: Row) -> tuple[Key, Key]:
+        return site_key(site)[:-1], site_key(site)[: len(BY_CLASS)]
+
+    def _key(self, site: Row) -> Key | None:
+        return next((key for key in self._keys(site) if self.pools[key].recaptures >= _ENOUGH), None)
+
+    def is_sparse(self, site: Row) -> bool:
+        """By the recaptures expected. Going by those seen would keep just the estimates that fell low."""
+        if (key := self._key(site)) is None or self.pools[key].marks_at_large == site["marks_at_large"]:
+            return False
+        return bool(site["marks_at_large"] * self.pools[key].recapture_rate < _ENOUGH)
 
     def estimate(self, found: Findings, group: Group, site: Row) -> Row:
-        pool = next((key for key in self._pools(site) if self.sums[key][0] >= _FEWEST_TO_LEND), None)
-        if pool is None:
+        if (key := self._key(site)) is None:
             message = (
                 "No marked fish has been caught again here, and too few at other sites to go by, so there is "
                 "no estimate, nor a total."
             )
             found.warn("no-recaptures", group, message)
             return site_row(site)
-        recaptures, at_large = self.sums[pool]
-        chance = recaptures / at_large
-        value = max(site["captures"] / (site["occasions"] * chance), site["catch"])
-        lenders = "its stratum" if len(pool) > len(BY_CLASS) else "the whole survey"
+        pool = self.pools[key]
+        value = max(site["captures"] / (site["occasions"] * pool.chance), site["catch"])
+        lenders = "its stratum" if len(key) > len(BY_CLASS) else "the whole survey"
         message = (
-            "This site has no recaptures to go by, so its catch was scaled up by the share of marked fish "
-            f"caught again in {lenders}."
+            "Too few marks for an estimate of its own, so its catch was scaled up by the share of marked "
+            f"fish caught again in {lenders}."
         )
         found.warn("borrowed-capture-probability", group, message)
-        found.add("capture_probability", group, chance)
-        se = math.sqrt(value * (1 - chance) / (site["occasions"] * chance))
-        shared = value * math.sqrt((1 - chance) / recaptures)
-        return site_row(site, value, se, calibration=" / ".join(pool), calibration_se=shared)
+        found.add("capture_probability", group, pool.chance)
+        se = math.sqrt(value * (1 - pool.chance) / (site["occasions"] * pool.chance))
+        shared = value * math.sqrt((1 - pool.recapture_rate) / pool.recaptures)
+        return site_row(site, value, se, calibration=" / ".join(key), calibration_se=shared)

@@ -18,6 +18,7 @@ LEADING_NOTES = frozenset(
     | {"single-passes-only", "calibration", "calibration-warning", "no-curve", "no-lengths"}
     | {"below-calibration", "habitat-left-out"}
     | {"fished-once", "occasions-by-day", "foreign-marks", "not-marked", "marks-left-out", "length-limits"}
+    | {"earlier-exclusions"}
 )
 _PLACES_NAMED = 6
 _PLACE_KEYS = ("species", "size_class", "section", "stratum", "site", "pool")

@@ -4,6 +4,7 @@ from apps.analyses.contents import Covers, SectionSubject, SpeciesSubject
 from apps.analyses.dashboard.reading import Figures, Reading
 from apps.pages.figures import Figure
 from apps.rivers.species import common_names
+from apps.surveys.models.plans import ALL_SIZES
 from fishproj.estimators.core.wording import counted
 
 _PROPER = frozenset(
@@ -23,7 +24,7 @@ def species_sentence(reading: Reading, species: SpeciesSubject) -> str:
         return f"No total for {in_sentence(species.name)}: it was sought only on repeat visits."
     if len(sections) == 1:
         return section_sentence(reading, species, sections[0])
-    name, size_class = in_sentence(species.name), reading.classes(species)[-1]
+    name, size_class = _fish(species), reading.classes(species)[-1]
     overall = reading.figures(species, size_class)
     where = f"in the {len(sections)} sections surveyed"
     if reading.covers(species) == Covers.WHOLE or overall.catch == 0:
@@ -41,7 +42,7 @@ def species_sentence(reading: Reading, species: SpeciesSubject) -> str:
 
 
 def section_sentence(reading: Reading, species: SpeciesSubject, section: SectionSubject) -> str:
-    name, size_class = in_sentence(species.name), reading.classes(species)[-1]
+    name, size_class = _fish(species), reading.classes(species)[-1]
     figures = reading.figures(species, size_class, section=section.name)
     if section.covers == Covers.WHOLE:
         known = _known_classes(reading, species, section=section.name)
@@ -62,6 +63,12 @@ def section_sentence(reading: Reading, species: SpeciesSubject, section: Section
     return _total(reading, figures, name, where)
 
 
+def _fish(species: SpeciesSubject) -> str:
+    """Figures of a single size class must not read as those of all sizes."""
+    (first, *others), name = species.size_classes, in_sentence(species.name)
+    return name if others or first == ALL_SIZES else f"{name} ({first})"
+
+
 def _total(reading: Reading, figures: Figures, name: str, where: str) -> str:
     if not figures.catch:
         return f"No {name} were {_found(reading)} {where}. That does not prove that there are none."
@@ -76,7 +83,7 @@ def _known_classes(reading: Reading, species: SpeciesSubject, **place: str) -> s
     """Where all sizes have no total, such as when fry were too small to mark: the classes that have one."""
     *classes, total = reading.by_class(species, **place)
     return "".join(
-        f"{one.size_class[0].upper()}{one.size_class[1:]}: about "
+        f" {one.size_class[0].upper()}{one.size_class[1:]}: about "
         f"{one.abundance.text}{_interval(reading, one.abundance)}"
         for one in classes
         if one.abundance.value and not total.abundance

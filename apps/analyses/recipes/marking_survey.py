@@ -15,13 +15,13 @@ from apps.analyses.inputs import VisitsForm
 from apps.analyses.overrides import OVERRIDABLE, OverridesField
 from apps.analyses.recipes import Bench, Recipe, Route
 from apps.analyses.tables import as_columns, as_rows
-from apps.analyses.tables.marking.occasions import Extent, Occasions
+from apps.analyses.tables.marking.occasions import Extent, occasions_field
 from apps.analyses.tables.marking.survey import marking_tables
 from apps.surveys.models import Design, Survey
 from fishproj.estimators import Result
 from fishproj.estimators.core import Axis, Chart, Findings, Layer
 
-_FOLLOWING_TAGS = "mark-recapture"
+_TOGETHER = "mark-recapture"
 _PLACE = ("species", "section", "stratum", "site")
 
 
@@ -32,9 +32,7 @@ class MarkingSurveyForm(VisitsForm):
         initial=Extent.SITES.value,
         help_text="Choose all the water if the sites are only the places where fish were handled.",
     )
-    occasions = forms.ChoiceField(
-        label="An occasion is", choices=Occasions.choices, initial=Occasions.AS_RECORDED.value
-    )
+    occasions = occasions_field()
     overrides = OverridesField()
 
     def prepare(self) -> None:
@@ -47,14 +45,16 @@ class MarkingSurveyForm(VisitsForm):
 
 
 def gather(ask: Ask) -> Inputs:
-    return marking_tables(ask, follow_tags=ask.analysis.method == _FOLLOWING_TAGS)
+    return marking_tables(ask, follow_tags=ask.analysis.method == _TOGETHER)
 
 
 def compute(inputs: Inputs, bench: Bench) -> Result:
     found, tables = Findings(), inputs.tables
     marked = as_rows(tables.get("marked-sites", {}))
     followed = follow_tags(found, bench, marked, tables.get("tagged-fish", {}), inputs.options["overrides"])
-    by_marks = followed.rows + estimate_sites(found, bench, followed.left, tables)
+    by_marks = followed.rows + estimate_sites(
+        found, bench, followed.left, tables, lend=bench.analysis.method == _TOGETHER
+    )
     by_passes = _by_passes(found, bench, tables.get("passes"))
     _by_passes(found, bench, tables.get("repeat-passes"), keep_estimates=True)
     if by_marks or by_passes:
@@ -116,7 +116,7 @@ def _applies(survey: Survey) -> bool:
 
 _STEPS = ("petersen", "closed-capture", "section-removal", "section-total")
 _SETTLED = (
-    "section-total:failed-sites",
+    *("section-total:failed-sites", "petersen:interval", "closed-capture:interval"),
     *(f"two-event:{name}" for name in (*OVERRIDABLE, "interval", "replicates")),
 )
 _CLOSED = (
@@ -129,15 +129,18 @@ RECIPE = Recipe(
     automatic_for=_applies,
     by_section=True,
     methods={
-        _FOLLOWING_TAGS: Route(
+        _TOGETHER: Route(
             "Mark and recapture: tagged fish of two events over all sections together, other marks site by "
             "site",
             ("two-event", *_STEPS),
-            f"{_CLOSED} Where tagged fish are taken together, a site has no estimate from its own marks.",
+            _CLOSED,
             _SETTLED,
         ),
         "mark-recapture-by-site": Route(
-            "Mark and recapture, each site from its own marks", _STEPS, _CLOSED, _SETTLED
+            "Mark and recapture, each site by itself: runs low where recaptures are few",
+            _STEPS,
+            _CLOSED,
+            _SETTLED,
         ),
     },
     form=MarkingSurveyForm,

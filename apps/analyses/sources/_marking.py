@@ -2,14 +2,13 @@
 
 from collections.abc import Iterator
 
-from django import forms
 from django.db.models import QuerySet
 
 from apps.accounts.models import Project
 from apps.analyses.asking import Ask
 from apps.analyses.inputs import SpeciesForm
 from apps.analyses.tables.marking.counts import Row, Site, note_rules, sites_of
-from apps.analyses.tables.marking.occasions import Occasions
+from apps.analyses.tables.marking.occasions import occasions_field
 from apps.analyses.tables.marking.study import Stock, Study, read_studies
 from apps.marks.models import Mark
 from apps.surveys.models import Design, Survey
@@ -18,9 +17,7 @@ from apps.surveys.models import Design, Survey
 class MarkingForm(SpeciesForm):
     DESIGNS = (Design.MARK_RECAPTURE,)
 
-    occasions = forms.ChoiceField(
-        label="An occasion is", choices=Occasions.choices, initial=Occasions.AS_RECORDED.value
-    )
+    occasions = occasions_field()
 
 
 def marks_given(project: Project) -> QuerySet[Mark]:

@@ -126,7 +126,7 @@ def _live(request: SignedInRequest, survey: Survey) -> tuple[Live, dict[str, Any
         request, sorted(applying, key=lambda answer: not recipes.load(answer.analysis.recipe).by_section)
     )
     exclusions = Exclusion.objects.visible_to(request.user).filter(
-        analysis__survey=survey, analysis__automatic=True
+        analysis__in=[answer.analysis_id for answer in applying]
     )
     context = {
         "project": survey.project,

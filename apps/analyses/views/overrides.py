@@ -41,7 +41,9 @@ class OverrideForm(forms.Form):
                 self.method.options[name], stored and stored["options"].get(name)
             )
         if "section-groups" in options:
-            self.fields["section-groups"].help_text += f" The sections are: {step.options['section-order']}."
+            self.fields[
+                "section-groups"
+            ].help_text += f" The sections are: {step.options['section-order'].replace(',', ', ')}."
         self.order_fields(options)
 
     @property

@@ -94,6 +94,7 @@ def growth(grown: Growth, corrected: bool, chosen: bool, other: Fish, plan: Plan
         evidence = (
             f"The {grown.measured:,} fish measured at both changed by {grown.mean:+.1f} mm on average{test}."
         )
+        evidence = evidence.replace(" -", " −")
         figures |= {"mean_growth_mm": grown.mean, "p_value": _known(grown.p_value)}
     choice = "Lengths at the second event were " + (
         "taken back to the first." if corrected else "used as measured."

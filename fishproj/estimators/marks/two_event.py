@@ -133,7 +133,8 @@ def two_event(
         ),
     ] = None,
     section_order: Annotated[
-        tuple[str, ...], Option("The sections along the river, if that is not the order of their names.")
+        tuple[str, ...],
+        Option("The sections along the river, with commas between them. Only neighbours are joined."),
     ] = (),
     estimator: EstimatorOption = "chapman",
     interval: Annotated[

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
+from statistics import fmean
 from typing import Any
 
 from apps.analyses.tables.marking.occasions import Reach
@@ -67,6 +68,13 @@ def marks_at_large(sightings: Sequence[Sighting], occasions: Sequence[int]) -> l
     for one in sightings:
         change[one.occasion] += one.count * (one.at_large - one.recaptured)
     return list(accumulate((change[occasion] for occasion in occasions[:-1]), initial=0))
+
+
+def later_catch(sightings: Sequence[Sighting], occasions: Sequence[int]) -> float:
+    """The mean catch of the occasions after the first, each weighted by the marks then at large."""
+    catches = [sum(one.count for one in sightings if one.occasion == occasion) for occasion in occasions[1:]]
+    weights = marks_at_large(sightings, occasions)[1:]
+    return fmean(catches, weights if any(weights) else None)
 
 
 def fish_known(sightings: Sequence[Sighting], last: int) -> int:

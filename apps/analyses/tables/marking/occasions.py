@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from uuid import UUID
 
+from django import forms
 from django.db import models
 
 from apps.analyses.tables.visits import Fished
@@ -15,14 +16,23 @@ _BY_PURPOSE: dict[str, int] = {Visit.Purpose.MARKING: 1, Visit.Purpose.RECAPTURE
 
 
 class Occasions(models.TextChoices):
-    AS_RECORDED = "as-recorded", "As the visits say; else each day, or each pass of a single day"
-    DAYS = "days", "Each day that a site was fished"
-    PASSES = "passes", "Each pass number: 1 is marking, 2 is recapture"
+    AS_RECORDED = "as-recorded", "As the visits say"
+    DAYS = "days", "Each day fished"
+    PASSES = "passes", "Each pass number"
 
 
 class Extent(models.TextChoices):
     SITES = "sites", "The sites only"
-    WHOLE = "whole", "All the water of each section fished"
+    WHOLE = "whole", "All the water"
+
+
+def occasions_field() -> forms.ChoiceField:
+    return forms.ChoiceField(
+        label="An occasion is",
+        choices=Occasions.choices,
+        initial=Occasions.AS_RECORDED.value,
+        help_text="With no occasion or purpose recorded: each day, or each pass of a single day.",
+    )
 
 
 @dataclass(eq=False)

@@ -10,20 +10,16 @@ from apps.analyses.tables.marking.study import Batch, Capture
 
 # What each rule says when it acts, given the number of fish.
 RULES = {
-    "caught-twice": "{} fish caught twice on one occasion count once.",
-    "died": "{} fish that died or were kept before the last occasion are in no estimate.",
-    "released-unmarked": (
-        "{} fish were let go without a mark before the last occasion, so do not count as marked."
-    ),
-    "marked-tag-lost": (
-        "{} fish had lost their tag, or bore one that no record explains. They count as recaptures."
-    ),
+    "caught-twice": "Caught twice on one occasion, and counted once: {} fish.",
+    "died": "Dead or kept before the last occasion, and so in no estimate: {} fish.",
+    "released-unmarked": "Let go without a mark before the last occasion, and so not counted then: {} fish.",
+    "marked-tag-lost": "Counted as recaptures, with a tag that was lost, unread or not on record: {} fish.",
     "tagged-elsewhere": (
-        "{} fish bore tags from another place, survey or unused visit. They count as new here."
+        "Counted as new here, with a tag from another place, survey or unused visit: {} fish."
     ),
-    "marked-before": "{} fish bore the study's mark on the first pass. They count as marked then.",
+    "marked-before": "Counted as marked on the first pass, as the study's mark was there already: {} fish.",
     "foreign-marks": (
-        "{} fish bore a clip or dye that was not given here, and count as unmarked. Check its spelling."
+        "Counted as unmarked, with a clip or dye that was not given here: {} fish. Check its spelling."
     ),
 }
 

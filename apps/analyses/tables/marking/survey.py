@@ -9,6 +9,7 @@ from typing import Any
 
 from apps.analyses.asking import Ask
 from apps.analyses.contents import Inputs, SpeciesSubject, Subjects
+from apps.analyses.models import Exclusion
 from apps.analyses.tables import as_columns, as_rows
 from apps.analyses.tables.marking import counts
 from apps.analyses.tables.marking.capture_check import check_tables, marked_removal_studies
@@ -28,7 +29,10 @@ OVERRIDDEN = "Overridden by a biologist: "
 _OF_REMOVAL = ("passes", "fish", "repeat-passes")
 _LIMITS = {"min-length-mm": "at least", "max-length-mm": "at most"}
 _HOW = {
-    "two-event": "Estimated from tagged fish at two events, with tests for bias (the two-event method).",
+    "two-event": (
+        "Estimated from tagged fish at two events, with tests for bias (the two-event method). Its sites "
+        "have no estimates from their own marks."
+    ),
     "petersen": "Each site is estimated from its marking and recapture runs (Petersen).",
     "closed-capture": "Each site is estimated from the capture histories of its fish (closed capture).",
     "one-mark": (
@@ -49,6 +53,17 @@ def marking_tables(ask: Ask, *, follow_tags: bool) -> Inputs:
     if Design.REMOVAL in survey.designs:
         removal = removal_tables(survey, ask.visits, ask.analysis.exclusions.all())
         marked_passes = marked_removal_studies(ask)
+        earlier = Exclusion.objects.filter(
+            analysis__survey=survey, analysis__automatic=True, analysis__recipe="removal-survey"
+        )
+        for exclusion in earlier.exclude(visit__in=ask.analysis.exclusions.values("visit")).filter(
+            visit__in=ask.visits.order_by()
+        ):
+            note = (
+                "This visit was left out or limited while the survey had no marked stratum. It counts in "
+                "full now."
+            )
+            ask.note("earlier-exclusions", note, site=str(exclusion.visit))
     (study,) = read_studies(ask)
     ask.notes += [note for note in removal.notes if note.code != "other-design" and note not in ask.notes]
     builder = _Builder(ask, study, removal, follow_tags)
@@ -90,8 +105,9 @@ class _Builder:
             table: [row for row in as_rows(self.removal.tables.get(table, {})) if row["species"] == name]
             for table in _OF_REMOVAL
         }
+        caught = {row["size_class"] for row in removal["passes"] + removal["repeat-passes"] if row["catch"]}
         with_fish = [
-            *(passed.size_classes if passed and any(row["catch"] for row in removal["passes"]) else ()),
+            *(one for one in (passed.size_classes if passed else ()) if one in caught),
             *(stock.size_classes if stock and stock.captures else ()),
         ]
         # Beside a part of the survey whose fish have classes, those of the other part are unsized.
@@ -189,8 +205,11 @@ class _Builder:
                 else counts.fish_known(followed, last_event)
             }
             | {"occasions": len(occasions), "captures": sum(one.count for one in own)}
-            | {"marks_at_large": sum(counts.marks_at_large(own, occasions)) * usable}
-            | {"recaptures": histories.recaptures * usable, "method": method}
+            | {
+                "marks_at_large": sum(counts.marks_at_large(own, occasions)),
+                "recaptures": histories.recaptures,
+            }
+            | {"later_catch": counts.later_catch(own, occasions) if usable else None, "method": method}
             | {"tagged_in": None if followed is None else self.labels[reach]}
             | {"expanded": int(reach in self.waters.expanded)}
         )
