@@ -1,7 +1,6 @@
 from django.urls import path
 
 from apps.reports import downloads, views
-from apps.reports.tables import SHEETS
 
 urlpatterns = [
     path("projects/<uuid:project_id>/reports/", views.reports, name="reports"),
@@ -19,9 +18,16 @@ urlpatterns = [
         )
         for kind in views.MEDIA_TYPES
     ),
+    path("projects/import/", downloads.import_archive, name="project-import"),
+    path("projects/<uuid:project_id>/export/", downloads.project_export, name="project-export"),
     *(
-        path(f"{owner}s/<uuid:{owner}_id>/{table}.csv", view, {"table": table}, name=f"{owner}-{table}-csv")
-        for owner, view in (("project", downloads.project_csv), ("survey", downloads.survey_csv))
-        for table in SHEETS
+        path(
+            f"{owner}s/<uuid:{owner}_id>/{table}.csv",
+            view,
+            {"name": f"{table}.csv"},
+            name=f"{owner}-{table}-csv",
+        )
+        for owner, view in (("project", downloads.project_export), ("survey", downloads.survey_export))
+        for table in ("estimates", "catch")
     ),
 ]

@@ -11,6 +11,7 @@ from apps.accounts.access import SignedInRequest, fetch, fetch_project, require_
 from apps.accounts.models import Role
 from apps.pages.editing import edit_page
 from apps.reports import issuing
+from apps.reports.exports.catalogue import RECORD_TABLES
 from apps.reports.forms import ReportForm, StaffReportForm
 from apps.reports.models import Edition, Report
 
@@ -25,7 +26,8 @@ def reports(request: SignedInRequest, project_id: UUID) -> HttpResponse:
     project = fetch_project(request.user, project_id)
     listed = Report.objects.visible_to(request.user).filter(project=project).select_related("created_by")
     page = Paginator(listed, 50).get_page(request.GET.get("page"))
-    return render(request, "reports/reports.html", {"project": project, "page": page})
+    tables = [(name, name.replace("-", " ").capitalize()) for name in RECORD_TABLES]
+    return render(request, "reports/reports.html", {"project": project, "page": page, "tables": tables})
 
 
 def report(request: SignedInRequest, report_id: UUID) -> HttpResponse:

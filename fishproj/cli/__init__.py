@@ -21,7 +21,8 @@ COMMANDS = {
     "methods": ("methods", "List the estimation methods."),
     "estimate": ("estimate", "Run one method on tables in files. Needs no database."),
     "import": ("import_", "Read field files into a project."),
-    "export": ("export", "Write a project's estimates or catch to a file."),
+    "export": ("export", "Write a project's tables, report or archive to a file."),
+    "unpack": ("unpack", "Import a whole project from another installation's archive."),
 }
 
 

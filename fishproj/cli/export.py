@@ -6,35 +6,46 @@ from pathlib import Path
 from fishproj.cli import command_parser
 from fishproj.cli.store import open_store
 from fishproj.errors import InputError
-from fishproj.tables.writing import csv_lines
+
+_FILES = {"xlsx": "workbook.xlsx", "dwca": "darwin-core.zip", "archive": "archive.zip"}
 
 
 def main(arguments: list[str]) -> int:
     parser = command_parser("export")
     parser.add_argument("--project", required=True, metavar="NAME")
-    parser.add_argument("--format", required=True, choices=["csv", "pdf", "docx"])
+    parser.add_argument("--format", required=True, choices=["csv", "pdf", "docx", "geojson", *_FILES])
     parser.add_argument("--output", required=True, type=Path, metavar="FILE")
     parser.add_argument(
-        "--table", choices=["estimates", "catch"], default="estimates", help="default: estimates"
+        "--table",
+        help="for csv: estimates (the default), catch, take, ptagis, or records such as visits or fish; "
+        "for geojson: sites (the default) or redds",
     )
     parser.add_argument("--approved", action="store_true", help="use approved visits only")
+    parser.add_argument("--decimals", type=int, choices=range(5), help="round positions in dwca and geojson")
     given = parser.parse_args(arguments)
+    if given.decimals is not None and given.format not in ("dwca", "geojson"):
+        raise InputError("--decimals rounds positions only in the formats dwca and geojson.")
     open_store()
 
     from apps.accounts.projects import project_named
     from apps.analyses.models import Scope
     from apps.analyses.refresh import refresh_stale
     from apps.reports import issuing
+    from apps.reports.exports.catalogue import EXPORTS
+    from apps.reports.exports.extent import Extent
     from apps.reports.models import Report
-    from apps.reports.tables import SHEETS
-    from apps.surveys.models import Survey
 
     project = project_named(given.project)
-    refresh_stale(project.id, automatic_only=True)
-    scope = Scope.APPROVED if given.approved else Scope.PROVISIONAL
-    if given.format == "csv":
-        sheet = SHEETS[given.table](Survey.objects.filter(project=project), scope)
-        pieces: Iterable[bytes] = (text.encode() for text in csv_lines(sheet.columns, sheet.rows))
+    table = given.table or ("estimates" if given.format == "csv" else "sites")
+    name = _FILES.get(given.format, f"{table}.{given.format}")
+    if given.format in ("csv", "geojson") and name not in EXPORTS:
+        known = ", ".join(Path(file).stem for file in EXPORTS if file.endswith(given.format))
+        raise InputError(f'There is no table "{table}" in this format. The tables are: {known}.')
+    if given.format in ("pdf", "docx", "xlsx") or name == "estimates.csv":
+        refresh_stale(project.id, automatic_only=True)
+    if name in EXPORTS:
+        scope = Scope.APPROVED if given.approved else Scope.PROVISIONAL
+        pieces: Iterable[bytes] = EXPORTS[name].pieces(Extent(project, scope, decimals=given.decimals))
     else:
         report = Report(
             project=project, title=f"{project}: fish populations", include_provisional=not given.approved

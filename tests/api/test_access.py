@@ -43,9 +43,9 @@ def test_every_address_is_known_to_these_tests():
     outside_the_router = {pattern.name for pattern in urls.urlpatterns if pattern not in urls.router.urls}
 
     assert RULES.keys() == ENDPOINTS.keys()
-    # Those of the field screen are tried in tests/field.
+    # Those of the field screen are tried in tests/field, and exports in tests/reports.
     of_field = {f"field-{action}" for action in ("session", "survey", "visit", "sync")}
-    assert outside_the_router == {"index", "schema", "docs", "me", "unknown", *of_field}
+    assert outside_the_router == {"index", "schema", "docs", "me", "unknown", "export", "archives", *of_field}
 
 
 @pytest.mark.django_db

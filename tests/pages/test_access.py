@@ -28,6 +28,7 @@ def pages(cast):
     routes = {
         "agency": [
             *((name, project) for name in ("project", "rivers", "species-list", "analyses", "runs-compare")),
+            *((name, project) for name in ("reports", "report-new")),
             *((name, project) for name in ("project-estimates-csv", "project-catch-csv")),
             *((name, survey) for name in ("survey", "survey-visits", "survey-frame")),
             *((name, survey) for name in ("survey-estimates-csv", "survey-catch-csv")),

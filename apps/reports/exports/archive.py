@@ -1,0 +1,182 @@
+"""A whole project as one zip file, and its way into another installation.
+
+The file holds `archive.json`, and for each table a file with one JSON object a line, by column name.
+A column that a later release adds takes its default, so older archives keep opening.
+"""
+
+import base64
+import json
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date, time
+from itertools import count, islice
+from typing import IO, Any
+
+from django.apps import apps
+from django.core.exceptions import ValidationError
+from django.db import DatabaseError, connection, models, transaction
+from django.db.models import F
+
+from apps.accounts.models import Invitation, Membership, Project, Role, User
+from apps.analyses import staleness
+from apps.analyses.models import Analysis
+from apps.jobs.models import Job
+from apps.records import bulk
+from apps.reports.exports.extent import CHUNK
+from fishproj import __version__
+from fishproj.errors import InputError
+
+FORMAT = 1
+_CONTENTS = "archive.json"
+# Work in progress and secret links belong to the installation.
+_LEFT_BEHIND = (Job, Invitation)
+_LARGE_ROWS_AT_ONCE = 10
+_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, TypeError, ValueError, AttributeError)
+
+
+def _tables() -> dict[str, tuple[Any, str]]:
+    """Each table that belongs to a project, with the lookup from its rows to that project."""
+    tables: dict[str, tuple[Any, str]] = {Project._meta.label_lower: (Project, "id")}
+    for model in apps.get_models(include_auto_created=True):
+        links = {field.name: field.related_model for field in model._meta.fields if field.is_relation}
+        through = [f"{name}__project" for name, other in links.items() if hasattr(other, "project")]
+        lookups = ["project"] if "project" in links else through
+        if lookups and model not in _LEFT_BEHIND:
+            tables[model._meta.label_lower] = (model, lookups[0])
+    return tables
+
+
+def _fields(model: Any) -> dict[str, Any]:
+    """A numbered id means nothing elsewhere, and no row links to one but those of users."""
+    return {field.attname: field for field in model._meta.concrete_fields if not field.auto_created}
+
+
+def _rows_at_once(model: Any) -> int:
+    large = any(isinstance(field, models.BinaryField) for field in model._meta.fields)
+    return _LARGE_ROWS_AT_ONCE if large else CHUNK
+
+
+def write_archive(project: Project, file: IO[bytes]) -> None:
+    with _one_moment(), zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
+        user_ids: set[int | None] = set()
+        counts = {}
+        for label, (model, lookup) in _tables().items():
+            fields = _fields(model)
+            people = [name for name, field in fields.items() if field.related_model is User]
+            rows = model._base_manager.filter(**{lookup: project.id}).order_by().values(*fields)
+            counts[label] = 0
+            with archive.open(f"{label}.jsonl", "w", force_zip64=True) as member:
+                for row in rows.iterator(_rows_at_once(model)):
+                    member.write(json.dumps(row, default=_plain).encode() + b"\n")
+                    user_ids.update(row[name] for name in people)
+                    counts[label] += 1
+        users = list(User.objects.filter(id__in=user_ids - {None}).values("id", "username", "name"))
+        contents = {"format": FORMAT, "fishproj": __version__, "rows": counts, "users": users}
+        archive.writestr(_CONTENTS, json.dumps(contents, indent=1))
+
+
+def _plain(value: Any) -> str:
+    if isinstance(value, bytes | memoryview):
+        return base64.b64encode(value).decode()
+    return value.isoformat() if isinstance(value, date | time) else str(value)
+
+
+@contextmanager
+def _one_moment() -> Iterator[None]:
+    """Read every table as it was at one moment, while others go on saving."""
+    if connection.in_atomic_block:
+        yield
+    elif connection.vendor == "postgresql":
+        with transaction.atomic(), connection.cursor() as cursor:
+            cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
+            yield
+    else:
+        # `atomic` would take SQLite's one write lock.
+        with connection.cursor() as cursor:
+            cursor.execute("BEGIN DEFERRED")
+            try:
+                yield
+            finally:
+                cursor.execute("ROLLBACK")
+
+
+def read_archive(file: IO[bytes], *, by: User | None, name: str = "") -> Project:
+    """Store all of it or nothing. `name` replaces the project's own. No user means the command line."""
+    try:
+        with zipfile.ZipFile(file) as archive, transaction.atomic():
+            project = _store(archive, name)
+            for user in [by] if by else User.objects.filter(is_superuser=True):
+                Membership.objects.create(project=project, user=user, role=Role.MANAGER)
+            stale = Analysis.objects.filter(project=project, answers__answered__lt=F("answers__asked"))
+            for analysis in stale.distinct():
+                staleness.queue(analysis)
+    except InputError:
+        raise
+    except (*_DAMAGE, ValidationError, DatabaseError) as error:
+        raise InputError(
+            f"This is not a whole Fishproj project archive ({error}). Nothing was imported."
+        ) from error
+    return project
+
+
+def _store(archive: zipfile.ZipFile, name: str) -> Project:
+    contents, tables = json.loads(archive.read(_CONTENTS)), _tables()
+    newer = InputError(
+        f"This archive needs Fishproj {contents['fishproj']} or later. Upgrade, and try again."
+    )
+    if contents["format"] > FORMAT or contents["rows"].keys() - tables.keys():
+        raise newer
+    users = {person["id"]: _account(person).id for person in contents["users"]}
+
+    def rows(label: str) -> Iterator[Any]:
+        model = tables[label][0]
+        fields = _fields(model)
+        with archive.open(f"{label}.jsonl") as member:
+            for values in map(json.loads, member):
+                if values.keys() - fields.keys():
+                    raise newer
+                yield model(**{key: _value(fields[key], value, users) for key, value in values.items()})
+
+    [project] = rows(Project._meta.label_lower)
+    project.name = name.strip() or project.name
+    if here := Project.objects.filter(id=project.id).first():
+        raise InputError(f'This project is here already, as "{here}". Nothing was imported.')
+    if Project.objects.filter(name__iexact=project.name).exists():
+        raise InputError(f'Another project is called "{project.name}". Give this one a new name.')
+    project.clean_fields()
+    bulk.insert([project])
+    for label in contents["rows"]:
+        model, remaining = tables[label][0], rows(label)
+        while model is not Project and (batch := list(islice(remaining, _rows_at_once(model)))):
+            (model.objects.bulk_create if model._meta.auto_field else bulk.insert)(batch)
+            if any(getattr(row, "project_id", project.id) != project.id for row in batch):
+                raise ValueError(f"{label} holds rows of another project")
+    _check_whole(project, contents["rows"])
+    return Project.objects.get(id=project.id)
+
+
+def _value(field: Any, value: Any, users: dict[int, int]) -> Any:
+    return users[value] if field.related_model is User and value is not None else field.to_python(value)
+
+
+def _account(person: dict[str, Any]) -> User:
+    """A new account with no password. One here that has the same username may be someone else's."""
+    usernames = (person["username"] if n == 1 else f"{person['username'][:140]}-{n}" for n in count(1))
+    free = next(name for name in usernames if not User.objects.filter(username__iexact=name).exists())
+    return User.objects.create_user(free, name=person["name"])
+
+
+def _check_whole(project: Project, counts: dict[str, int]) -> None:
+    """Every row has arrived, and links only to rows of the same project."""
+    for label, (model, lookup) in _tables().items():
+        rows = model._base_manager.filter(**{lookup: project.id})
+        if rows.count() != counts.get(label, 0):
+            raise ValueError(f"{label} lacks rows")
+        for field in model._meta.fields:
+            if hasattr(field.related_model, "project"):
+                own = field.related_model._base_manager.filter(project=project).values("id")
+                linked = rows.filter(**{f"{field.name}__isnull": False})
+                if linked.exclude(**{f"{field.attname}__in": own}).exists():
+                    raise ValueError(f"{label} links to a {field.name} that it does not hold")
