@@ -8,6 +8,7 @@ from uuid import UUID
 import numpy as np
 
 from apps.analyses.models import Analysis
+from apps.demo.marking import ADULT_TROUT
 from apps.demo.removal import COHORTS
 from apps.demo.river import DemoRiver, save
 from apps.marks.models import Mark
@@ -89,6 +90,7 @@ class _Records:
 def add_surveys(demo: DemoRiver) -> None:
     trout, salmon = demo.species("Brown trout"), demo.species("Atlantic salmon")
     _single_passes(_Records.of(demo, "Autumn single passes", Design.REMOVAL, 9, trout))
+    _boat_passes(_Records.of(demo, "Boat single passes", Design.REMOVAL, 6, trout))
     _dives(_Records.of(demo, "Gorge snorkel count", Design.SNORKEL, 7, salmon))
     _nets(_Records.of(demo, "Fyke netting", Design.CATCH_RATE, 6, trout))
     _trap(_Records.of(demo, "Smolt trap", Design.TRAP, 4, salmon))
@@ -114,6 +116,27 @@ def _single_passes(records: _Records) -> None:
     analysis = records.survey.analyses.get(recipe="removal-survey")
     analysis.inputs = {"pass_calibration": str(save(calibration).id)}
     analysis.rationale = "Each site was fished once, with the same gear as in the summer surveys."
+    save(analysis)
+
+
+def _boat_passes(records: _Records) -> None:
+    """Calibrated by the share of the spring's tagged trout that the boat caught again."""
+    demo, rng, section = records.demo, records.rng, records.demo.sections[2]
+    for number in range(1, 6):
+        records.made.append(site := Site(section=section, name=f"Boat run {number}", length_m=400))
+        one = records.effort(records.visit(site, 0, length_m=400), gear=Pass.Gear.BOAT)
+        for _ in range(rng.poisson(0.3 * ADULT_TROUT[1] * 400 / (section.length_m or 1))):
+            records.fish(one, "", 1, length_mm=round(180 + rng.gamma(3, 28)))
+    records.store()
+    tagging = Survey.objects.get(project=demo.project, name=f"Trout tagging {demo.last_year}")
+    curve = Analysis(
+        project=demo.project, name="Boat calibration", recipe="one-method", method="capture-by-length"
+    )
+    curve.inputs = {"source": "marks-by-length", "surveys": [str(tagging.id)]}
+    curve.options = {"capture-by-length": {"model": "constant"}}
+    analysis = records.survey.analyses.get(recipe="removal-survey")
+    analysis.method, analysis.inputs = "catch-expansion", {"mark_calibration": str(save(curve).id)}
+    analysis.rationale = "The boat catches only adult trout, so the figures are of those."
     save(analysis)
 
 

@@ -187,6 +187,7 @@ def test_fish_marked_in_one_survey_calibrate_the_single_passes_of_another(cast):
     found = outcome(route(cast, later, "catch-expansion", mark_calibration=calibration))
 
     assert total(found).value == pytest.approx(100 * 600, rel=0.02)
+    assert site(found, "A").lower < 600 < site(found, "A").upper
     assert found.result.get("variance_calibration", **TROUT, section="Upper").value > 0
 
 

@@ -108,7 +108,10 @@ def from_marks(found: Findings, bench: Bench, passes: Columns, lengths: Columns,
         row["calibration"] = by_habitat.get(site_key(row))
         if not row["calibration"]:
             found.add("abundance", _place(row), *((None,) if row["catch"] else (0, 0)))
-    return site_estimates(as_columns(sites), found.result())
+    table = site_estimates(as_columns(sites), found.result())
+    # The step that adds the sites up gives their figures again, with bounds.
+    found.estimates = [estimate for estimate in found.estimates if estimate.quantity != "abundance"]
+    return table
 
 
 def _place(row: Group) -> dict[str, Any]:

@@ -86,7 +86,11 @@ def site_panels(reading: Reading, species: SpeciesSubject, section: SectionSubje
         place = {"species": species.name, "section": section.name, "stratum": site.stratum, "site": site.name}
         own = next((chart for chart in reading.run.outcome.result.charts if chart.group == place), None)
         panels.append(
-            SitePanel(site, _depletion_chart(classes[: len(by_class)]) if all(by_class) else own, classes)
+            SitePanel(
+                site,
+                _depletion_chart(classes[: len(by_class)]) if all(len(one) > 1 for one in by_class) else own,
+                classes,
+            )
         )
     return panels
 

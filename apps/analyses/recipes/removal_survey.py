@@ -68,15 +68,18 @@ def gather(ask: Ask) -> Inputs:
     )
     ask.notes += made.notes
     tables, subjects = dict(made.tables), made.subjects
+
+    def note(code: str, message: str) -> None:
+        for section in subjects.sections:
+            ask.note(code, message, section=section.name)
+
     measured, repeated = tables.pop("measured", {}), max(tables.get("passes", {}).get("pass", [0])) > 1
     if method == "catch-expansion" and not chosen:
         raise InputError("Choose a capture curve: an analysis of how capture varies with length.")
     if chosen and tables.get("passes"):
         run = ask.run_of(chosen)
         subjects = replace(subjects, on_provisional_run=run.provisional)
-        ask.note(
-            "calibration", f'Single passes are calibrated by "{chosen}", and its error is in the intervals.'
-        )
+        note("calibration", f'Single passes are calibrated by "{chosen}", and its error is in the intervals.')
         if method == "single-pass":
             tables["calibrations"] = stored_sites(run)
         elif method == "section-removal":
@@ -85,11 +88,9 @@ def gather(ask: Ask) -> Inputs:
             passes = as_columns([*as_rows(tables["passes"]), *as_rows(tables.get("repeat-passes", {}))])
             tables |= lengths_and_curves(ask, run, passes, measured)
             if repeated:
-                ask.note(
-                    "first-passes-only", "Only each site's first pass counts: the curve is for one pass."
-                )
+                note("first-passes-only", "Only each site's first pass counts: the curve is for one pass.")
     elif tables.get("passes") and not repeated:
-        ask.note(
+        note(
             "single-passes-only",
             "Every site has one pass, which cannot show how many fish were missed. A biologist can choose a "
             "stored calibration under Change method.",
