@@ -1,4 +1,4 @@
-"""Two simulated studies of winter: tagged salmon parr, and five years of trout totals with a flow gauge."""
+"""Two simulated studies of winter: tagged salmon parr, and four years of trout totals with a flow gauge."""
 
 from collections.abc import Iterator
 from datetime import UTC, date, datetime, timedelta
@@ -19,9 +19,9 @@ from apps.surveys.models import Catch, Design, Pass, Selection, Survey, Visit
 TAGGED_SURVIVAL = (0.8, 0.5, 0.75, 0.9)
 LOGIT_PER_MM = 0.045
 RECAPTURE = (0.5, 0.5, 0.6, 0.5)
-TAGGED = (240, 130, 40)
+TAGGED = (190, 90, 30)
 # Each winter's mean flow in m³/s, and the share of fry that survive it.
-WINTERS = ((0.55, 0.37), (1.1, 0.52), (0.3, 0.22), (0.85, 0.5), (0.7, 0.33))
+WINTERS = ((0.55, 0.37), (1.1, 0.52), (0.3, 0.22), (0.85, 0.5))
 
 
 def add_studies(demo: DemoRiver) -> None:

@@ -110,6 +110,15 @@ def test_confounded_and_boundary_estimates_are_said_to_be_so(cast, client, taggi
     assert shown["recapture"]["rows"][0][2][0][1].badge == "On the boundary"
 
 
+def test_two_occasions_give_no_survival_in_the_answer(cast, client, tagging):
+    simulate(tagging, 200)
+    saved = analysis(cast, last_date=DAYS[1])
+    run_of(saved)
+    client.force_login(cast.biologist)
+
+    assert client.get(saved.get_absolute_url()).context["result"]["sentence"].startswith("With only two")
+
+
 def test_the_usual_occasions_are_rounds_and_traps_in_the_order_that_fish_meet_them(cast, tagging):
     lower, upper = (cast.site(name, kind="trap") for name in ("A trap", "Z trap"))
     tagging.handle("2023-09-01", given="1")

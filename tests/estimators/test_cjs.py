@@ -110,6 +110,15 @@ def test_a_last_survival_that_only_the_curve_identifies_is_flagged():
     assert "weakly-identified" not in cjs(simulate(1), survival="~time + length_mm", recapture="~1").codes()
 
 
+def test_length_does_not_quietly_stand_in_for_a_third_occasion():
+    table = simulate(1)
+    first = [index for index, history in enumerate(table["history"]) if history[0] == "1"]
+    two = Table(table | {"history": [history[:2] for history in table["history"]]}).take(first)
+
+    assert "weakly-identified" in cjs(two, survival="~length_mm", recapture="~1").codes(interval="1")
+    assert "weakly-identified" not in cjs(two, survival="~length_mm", fix_recapture={"2": 0.45}).codes()
+
+
 def test_row_order_and_the_units_of_time_change_nothing():
     table = simulate(2)
     options = {"survival": "~1", "recapture": "~sex + length_mm"}

@@ -81,7 +81,7 @@ def _relation(run: "Run", section: str) -> str:
     figures = {e.quantity: e for e in result.estimates if e.group == {"section": section}}
     slope, p_value = figures.get("slope"), figures.get("p_value")
     if not slope or not p_value or slope.value is None or p_value.value is None:
-        return f"These periods are too few to relate it to {words}."
+        return f"Too few periods have both totals and readings to relate it to {words}."
     if p_value.value >= 1 - run.confidence:
         return f"{subject} showed no clear relation to {words} ({_p_words(p_value.value)})."
     return f"{subject} {'rose' if slope.value > 0 else 'fell'} with {words} ({_p_words(p_value.value)})."

@@ -183,6 +183,11 @@ def sentence(run: "Run") -> str:
     reading = Reading(run)
     weak = {w.group.get("interval") for w in reading.result.warnings if w.code == "weakly-identified"}
     known = [e for e in reading.every("cumulative_survival") if e.group["interval"] not in weak]
+    if not known and len(reading.names) == 2:
+        return (
+            "With only two occasions, a fish that died cannot be told from one that was missed. Add a "
+            "third, or give the chance of recapture."
+        )
     if not known:
         return "These data give no estimate of survival with an interval. The remarks below say why."
     last = max(int(estimate.group["interval"]) for estimate in known)

@@ -14,11 +14,13 @@ _MOST_CURVE_CHARTS = 12
 _CURVE_POINTS = 21
 
 
-def by_period(inference: Inference, cells: Cells, part: int, *, per_unit: bool) -> Chart:
+def by_period(inference: Inference, cells: Cells, part: int, *, per_unit: bool, last_is_weak: bool) -> Chart:
     series: dict[str, dict[str, Figure]] = {}
     for group, (cell, *_) in cells.groups(part):
         figure = inference.product(cells.chance(part, cell))
         period = _span(group["interval"]) if part == SURVIVAL else f"Occasion {group['occasion']}"
+        if last_is_weak and cells.interval[cell] == cells.model.intervals - 1:
+            period += ", nearly confounded"
         series.setdefault(group_words(group), {})[period] = figure
     layers = tuple(
         Layer(
@@ -37,7 +39,9 @@ def by_period(inference: Inference, cells: Cells, part: int, *, per_unit: bool) 
     return Chart(title, Axis(label, from_zero=True), Axis("", "category"), layers)
 
 
-def by_covariate(inference: Inference, cells: Cells, name: str, *, per_unit: bool) -> Iterator[Chart]:
+def by_covariate(
+    inference: Inference, cells: Cells, name: str, *, per_unit: bool, last_is_weak: bool
+) -> Iterator[Chart]:
     """A chart for each interval, over the range of the fish released; one for all that share their curves."""
     mean, sd = inference.model.scales[name]
     released = np.asarray(inference.model.kinds.covariates[name])
@@ -45,7 +49,8 @@ def by_covariate(inference: Inference, cells: Cells, name: str, *, per_unit: boo
     along = [Cells(inference.model, {name: value}) for value in values]
     curves: dict[str, dict[str, int]] = {}
     for group, (cell, *_) in cells.groups(SURVIVAL):
-        curves.setdefault(group["interval"], {})[group_words(group)] = cell
+        if not last_is_weak or cells.interval[cell] < cells.model.intervals - 1:
+            curves.setdefault(group["interval"], {})[group_words(group)] = cell
     alike: dict[tuple[tuple[str, bytes], ...], list[str]] = {}
     for interval, members in curves.items():
         rows = tuple(
@@ -62,7 +67,11 @@ def by_covariate(inference: Inference, cells: Cells, name: str, *, per_unit: boo
                 layers.append(
                     Layer("line", _capital(label), values, [f.value for f in figures], *_bounds(figures))
                 )
-        when = "every period" if len(alike) == 1 else ", ".join(_span(each).lower() for each in intervals)
+        when = (
+            "every period"
+            if len(intervals) == cells.model.intervals
+            else ", ".join(_span(each).lower() for each in intervals)
+        )
         if layers:
             title = f"Survival by {words}: {when}{_held(cells, SURVIVAL, but=name)}"
             yield Chart(title, across, Axis(_survival_label(per_unit), from_zero=True), tuple(layers))

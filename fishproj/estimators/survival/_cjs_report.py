@@ -8,7 +8,7 @@ from fishproj.estimators.core import Findings, Group
 from fishproj.estimators.core.cjs_wording import group_words, value_words
 from fishproj.estimators.core.formulas import Factor
 from fishproj.estimators.survival._cells import RECAPTURE, SURVIVAL, Cells
-from fishproj.estimators.survival._inference import Figure, Inference
+from fishproj.estimators.survival._inference import Figure, Inference, confounded_by_time_alone
 
 _QUANTITIES = ("survival", "recapture_probability")
 _STEMS = ("survival", "recapture")
@@ -22,6 +22,7 @@ class Report:
         self.model = inference.model
         self.per_unit = per_unit
         self.cells = Cells(self.model)
+        self.last_is_weak = False
 
     def rates(self, part: int, cells: Cells, more_keys: Group) -> None:
         for keys, members in cells.groups(part):
@@ -74,12 +75,12 @@ class Report:
     def last_interval(self) -> None:
         """Warn where only a covariate or a group parts the last survival from the last recapture."""
         model, last = self.model, str(self.model.intervals)
-        both_vary = all("time" in formula.variables for formula in model.formulas)
         given = any(
             e.quantity == "survival" and e.group["interval"] == last and e.value is not None
             for e in self.found.estimates
         )
-        if both_vary and given and np.isnan(model.fixed[-1]):
+        self.last_is_weak = given and confounded_by_time_alone(model)
+        if self.last_is_weak:
             message = (
                 "Survival in the last period and recapture at its end are nearly confounded: only the "
                 "form of the "

@@ -1,5 +1,6 @@
 """What a fitted survival model says of any chance or slope, and whether the data really determine it."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
@@ -9,6 +10,8 @@ from scipy.special import expit, log_expit
 
 from fishproj.estimators.core import Floats, intervals
 from fishproj.estimators.core.cjs_model import CjsFit, CjsModel
+from fishproj.estimators.core.formulas import Formula
+from fishproj.estimators.core.histories import Histories
 from fishproj.estimators.core.likelihood import delta_se, logit_interval, on_boundary
 
 # Curvature under this is none: it would be a standard error of 3,000 logits.
@@ -93,6 +96,22 @@ class Inference:
         way = self._flat @ (row @ self._flat)
         halfway = fit.coefficients - way * (row @ fit.coefficients) / (row @ way)
         return self.model.evaluate(halfway).log_likelihood > fit.log_likelihood - _UNNOTICED_LOSS
+
+
+def confounded_by_time_alone(model: CjsModel) -> bool:
+    """Whether the last survival could not be estimated if the formulas kept only their effects of time."""
+
+    def of_time(formula: Formula) -> Formula:
+        terms = (tuple(name for name in term if re.fullmatch(r"time\d{0,3}", name)) for term in formula.terms)
+        return Formula(formula.text, tuple(dict.fromkeys([(), *terms])))
+
+    firsts = np.unique(model.kinds.first)
+    one_of_each = Histories(np.eye(model.intervals + 1, dtype=bool)[firsts], np.ones(len(firsts)), firsts < 0)
+    fixed = {at + 2: float(known) for at, known in enumerate(model.fixed) if not np.isnan(known)}
+    survival, recapture = map(of_time, model.formulas)
+    plain = CjsModel(one_of_each, {}, survival, recapture, model.durations.tolist(), fixed)
+    last = np.append(plain.designs[0].matrix[-1], np.zeros(len(plain.designs[1].names)))
+    return _has_part_in(last, plain.confounded, 1e-6)
 
 
 def _multiplied(chances: Sequence[Chance], at: Floats) -> float:

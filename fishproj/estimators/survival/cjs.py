@@ -149,10 +149,9 @@ def _warn_if_outside(found: Findings, study: Study, name: str, text: str, value:
 
 
 def _draw(found: Findings, report: Report) -> None:
-    inference, shown, per_unit = report.inference, report.cells, report.per_unit
-    found.draw(charts.by_period(inference, shown, SURVIVAL, per_unit=per_unit))
-    curves = (
-        charts.by_covariate(inference, shown, name, per_unit=per_unit) for name in shown.numeric(SURVIVAL)
-    )
+    inference, shown = report.inference, report.cells
+    how = {"per_unit": report.per_unit, "last_is_weak": report.last_is_weak}
+    found.draw(charts.by_period(inference, shown, SURVIVAL, **how))
+    curves = (charts.by_covariate(inference, shown, name, **how) for name in shown.numeric(SURVIVAL))
     found.charts += islice(chain.from_iterable(curves), MOST_CHARTS - 2)
-    found.draw(charts.by_period(inference, shown, RECAPTURE, per_unit=per_unit))
+    found.draw(charts.by_period(inference, shown, RECAPTURE, **how))
