@@ -181,7 +181,7 @@ def compute(inputs: Inputs, bench: Bench) -> Result:
             for row, total in zip(as_rows(tables["windows"]), later, strict=True)
         ]
         lines = bench.run("regression", {"pairs": as_columns(pairs)}, ("section",), **inputs.options)
-        found.include(lines)
+        found.include(replace(lines, charts=tuple(map(page.not_below_zero, lines.charts))))
         # Each section's line goes beside its survivals.
         sections = list(dict.fromkeys(tables["totals"]["section"]))
         found.charts.sort(key=lambda chart: sections.index(chart.group["section"]))

@@ -36,6 +36,14 @@ def survival_charts(result: Result) -> Iterator[Chart]:
         yield replace(chart, group={"section": section})
 
 
+def not_below_zero(chart: Chart) -> Chart:
+    """A straight line's band can reach below 0, where no survival or total can be."""
+    layers = (
+        replace(layer, lower=[bound and max(bound, 0) for bound in layer.lower]) for layer in chart.layers
+    )
+    return replace(chart, layers=tuple(layers))
+
+
 def sentence(run: "Run") -> str:
     result, first_row = run.outcome.result, as_rows(run.steps[0].tables["totals"])[0]
     known = {name: [e for e in ratios if e.value is not None] for name, ratios in _ratios(result).items()}
