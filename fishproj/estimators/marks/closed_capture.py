@@ -21,6 +21,7 @@ from fishproj.estimators.core import (
     Table,
     method,
 )
+from fishproj.estimators.core.drawing import estimates_chart
 from fishproj.estimators.core.histories import HISTORY, Histories, read_histories
 from fishproj.estimators.marks._closed_models import (
     OWN_INTERVAL,
@@ -124,17 +125,16 @@ def closed_capture(
     if interval not in (None, own):
         raise InputError(f'Option interval, value "{interval}": {estimator} takes only {own}.')
     model = ClosedModel(estimator, confidence, likelihood == "conditional", correction == "chapman")
-    found, fits = Findings(), {}
+    found = Findings()
     sites = {
         site: read_histories(histories.take(rows), losses=False, fewest=1)
         for (site,), rows in histories.groups("site").items()
     }
     for site, fish in sites.items():
-        fits[site] = _report_abundance(found, {"site": site}, fish, model)
-        _report_catches(found, {"site": site}, fish, fits[site].value)
-    figures = zip(*((fit.value, fit.lower, fit.upper) for fit in fits.values()), strict=True)
-    points = Layer("points", "Estimate", fits, *figures)
-    found.draw(Chart("Abundance by site", Axis("Site", "category"), Axis("Fish", from_zero=True), (points,)))
+        fit = _report_abundance(found, {"site": site}, fish, model)
+        _report_catches(found, {"site": site}, fish, fit.value)
+    abundances = (estimate for estimate in found.estimates if estimate.quantity == "abundance")
+    found.draw(estimates_chart("Abundance by site", "Fish", abundances, "site"))
     if len(sites) <= _MOST_CHARTED_SITES:
         for site, fish in sites.items():
             found.draw(_catch_chart({"site": site}, fish))

@@ -7,15 +7,12 @@ import numpy as np
 
 from fishproj.estimators.core import (
     About,
-    Axis,
-    Chart,
     Column,
     Confidence,
     Estimate,
     Example,
     Findings,
     Group,
-    Layer,
     Option,
     Quantity,
     Result,
@@ -24,6 +21,7 @@ from fishproj.estimators.core import (
     intervals,
     method,
 )
+from fishproj.estimators.core.drawing import estimates_chart
 from fishproj.estimators.marks._two_samples import (
     CLOSED,
     ENOUGH_FOR_NORMAL,
@@ -127,8 +125,8 @@ def petersen(
         bounds = normal_bounds(total, se, sum(counts.handled for counts in counted.values()), confidence)
     add_or_null(found, "abundance", {}, total, se, *bounds)
     _add_precision(found, {}, total, se, confidence)
-    points = Layer("points", "Estimate", counted, values, lowers, uppers)
-    found.draw(Chart("Abundance", Axis("Stratum", "category"), Axis("Fish", from_zero=True), (points,)))
+    by_stratum = (e for e in found.estimates if e.quantity == "abundance" and e.group)
+    found.draw(estimates_chart("Abundance", "Fish", by_stratum, "stratum"))
     return found.result()
 
 

@@ -4,13 +4,10 @@ from typing import Annotated
 
 from fishproj.estimators.core import (
     About,
-    Axis,
-    Chart,
     Column,
     Confidence,
     Example,
     Findings,
-    Layer,
     Quantity,
     Result,
     Rows,
@@ -18,6 +15,7 @@ from fishproj.estimators.core import (
     intervals,
     method,
 )
+from fishproj.estimators.core.drawing import estimates_chart
 
 ABOUT = About(
     question="What share of tagged fish shed their tag?",
@@ -44,7 +42,7 @@ FISH = Rows(
 @method(ABOUT)
 def tag_loss(fish: Annotated[Table, FISH], *, confidence: Confidence = 0.95) -> Result:
     """Estimate the share of double-marked fish that were found without their tag, at each site."""
-    found, shares = Findings(), {}
+    found = Findings()
     kept, lost = fish.numbers("with_tag"), fish.numbers("without_tag")
     for (site,), rows in fish.groups("site").items():
         group, count, total = {"site": site}, lost[rows].sum(), (kept + lost)[rows].sum()
@@ -54,12 +52,8 @@ def tag_loss(fish: Annotated[Table, FISH], *, confidence: Confidence = 0.95) -> 
             continue
         bounds = intervals.wilson(count, total, confidence)
         found.add("tag_loss", group, count / total, intervals.binomial_se(count, total), *bounds)
-        shares[site] = (count / total, *bounds)
         if count in (0, total):
             message = "All the fish here were alike, so the standard error is 0. Go by the interval."
             found.warn("zero-variance", group, message)
-    if shares:
-        points = Layer("points", "Estimate", shares, *zip(*shares.values(), strict=True))
-        axes = Axis("Site", "category"), Axis("Share that lost the tag", from_zero=True)
-        found.draw(Chart("Tag loss by site", *axes, (points,)))
+    found.draw(estimates_chart("Tag loss by site", "Share that lost the tag", found.estimates, "site"))
     return found.result()
