@@ -9,7 +9,7 @@ from django.db.models import Q
 from django.urls import reverse
 from django.utils import timezone
 
-from apps.accounts.models import InProject
+from apps.accounts.models import InProject, Membership, Role, User
 from apps.analyses import recipes
 from apps.analyses.contents import Covers, Outcome, Step, unpack
 from apps.records import fields
@@ -22,6 +22,12 @@ from fishproj.errors import InputError
 class Scope(models.TextChoices):
     PROVISIONAL = "provisional", "All completed passes"
     APPROVED = "approved", "Approved visits only"
+
+
+def _of_readers(user: User, method: str) -> Q:
+    """Agreement statistics hold other readers' ages, which a technician must never see."""
+    reads_only = Membership.objects.filter(user=user, role=Role.TECHNICIAN).values("project")
+    return Q((method, "age-agreement"), project__in=reads_only)
 
 
 class Analysis(Record):
@@ -69,6 +75,10 @@ class Analysis(Record):
 
     def __str__(self) -> str:
         return self.name
+
+    @classmethod
+    def hidden_from(cls, user: User) -> Q:
+        return _of_readers(user, "method")
 
     @property
     def full_name(self) -> str:
@@ -194,6 +204,10 @@ class Run(InProject):
     def __str__(self) -> str:
         return f"Run of {self.created_at:%Y-%m-%d %H:%M} UTC"
 
+    @classmethod
+    def hidden_from(cls, user: User) -> Q:
+        return _of_readers(user, "method")
+
     def save(self, *args: Any, **kwargs: Any) -> None:
         if not self._state.adding:
             raise TypeError("A run never changes.")
@@ -232,6 +246,10 @@ class Answer(InProject):
     def __str__(self) -> str:
         return f"{self.analysis} ({self.scope})"
 
+    @classmethod
+    def hidden_from(cls, user: User) -> Q:
+        return _of_readers(user, "analysis__method")
+
     @property
     def stale(self) -> bool:
         return self.answered < self.asked
@@ -269,3 +287,7 @@ class Estimate(InProject):
 
     def __str__(self) -> str:
         return f"{self.quantity} of {', '.join(self.group.values())}"
+
+    @classmethod
+    def hidden_from(cls, user: User) -> Q:
+        return _of_readers(user, "answer__analysis__method")

@@ -44,6 +44,13 @@ def test_two_readers_and_a_referee_give_one_age_and_the_agreement(cast, client, 
         str(cast.technician): 0,
         str(cast.manager): 1,
     }
+    run = Run.objects.filter(method="age-agreement", provisional=False).latest("created_at")
+    client.force_login(cast.technician)
+    for hidden in (address, run.get_absolute_url(), reverse("run-table", args=[run.id, 1, "readings"])):
+        assert client.get(hidden).status_code == 404
+    for prefix in ("runs", "answers", "estimates"):
+        assert str(cast.manager) not in Caller(cast.technician).get(f"{prefix}/").text
+    assert str(run.id) not in Caller(cast.technician).ids("runs/")
 
 
 @pytest.mark.parametrize("role", ["technician", "manager", "agency"])

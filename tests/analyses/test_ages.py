@@ -106,6 +106,20 @@ def test_an_age_split_defines_the_survey_size_classes_and_its_totals_follow(cast
     assert totals.get(quantity="catch", level="section", size_class="age 0").value == 3
 
 
+def test_counted_fish_stay_with_their_class_when_a_split_moves_its_length(cast, client):
+    for name, start in (("fry", 0), ("parr", 65)):
+        cast.save(SizeClass(species=cast.trout, name=name, from_length_mm=start))
+    store(cast, [60, 70, 110], [0, 0, 1], visit=cast.visit("A", [20, 0], size_class="fry"))
+    client.force_login(cast.biologist)
+
+    run = answer(cast, "age-classes")
+    client.post(reverse("age-split-use", args=[run.id]), {"split": f"{cast.survey.id}/{cast.trout.id}"})
+    refresh_stale(cast.project.id)
+
+    totals = cast.survey.analyses.get().answers.get(scope="provisional").estimates
+    assert totals.get(quantity="catch", level="section", size_class="fry").value == 22
+
+
 def sizes(cast, client, user=None):
     client.force_login(user or cast.technician)
     client.get(reverse("survey-sizes", args=[cast.survey.id]))

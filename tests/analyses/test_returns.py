@@ -189,11 +189,15 @@ def test_counts_give_the_trend_with_zeros_for_empty_passes_and_nothing_for_unfin
     trend = answer(
         cast, method="trend", inputs=inputs, options={"trend": {"years": "2018-2020", "log": "response"}}
     )
+    sites = answer(
+        cast, method="trend-sites", inputs=inputs, options={"trend-sites": {"periods": "2018-2021"}}
+    )
     seen = answer(cast, method="occurrence", inputs=inputs).outcome.result
 
     assert trend.outcome.result.get("annual_change_percent", **group).value == pytest.approx(-50)
     assert trend.outcome.result.get("index", **group, year="2018").value == 40
     assert "4 visits" in notes(trend)["no-completed-pass"]
+    assert any(e.quantity == "selected" for e in sites.outcome.result.estimates)
     assert seen.get("occurrence", **group).value == 0.75
 
 

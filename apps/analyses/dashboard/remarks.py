@@ -66,9 +66,9 @@ def remarks(
         group = diagnostic.group
         if (diagnostic.code, frozenset(group.items())) not in wholes:
             kinds = [group.get("species", "") if name_species else "", group.get("size_class", "")]
-            kinds += [group_text({key: group[key]}) for key in group if key not in _PLACE_KEYS]
+            others = [group_text({key: group[key]}) for key in group if key not in _PLACE_KEYS]
             places[diagnostic.code, diagnostic.message][_place(diagnostic, subjects)].append(
-                " ".join(filter(None, kinds))
+                ", ".join(filter(None, [" ".join(filter(None, kinds)), *others]))
             )
     return [Remark(code, _listed(where, most_places), message) for (code, message), where in places.items()]
 

@@ -194,7 +194,7 @@ def context(run: Run) -> dict[str, Any]:
         )
         for year in dict.fromkeys(year for year, _ in cells)
     ]
-    return {"ages": ages, "cohorts": cohorts}
+    return {"ages": ages, "cohorts": cohorts, "tables_folded": bool(cohorts)}
 
 
 def obstacle(project: Project) -> str:

@@ -11,10 +11,11 @@ from apps.analyses.tables import as_columns
 from apps.analyses.tables.ages import aged_rows, no_ages
 from apps.analyses.tables.specimens import BY_KIND, read_specimens
 from apps.rivers.models import Species
-from apps.surveys.models import SizeClass, Survey
+from apps.surveys.models import Catch, SizeClass, Survey
+from apps.surveys.models.plans import ALL_SIZES, UNSIZED
 from fishproj.estimators import Result
 
-CLASS_NAMES = ("age 0", "age 1 and older")
+_CLASS_NAMES = ("age 0", "age 1 and older")
 
 
 class Split(NamedTuple):
@@ -29,6 +30,21 @@ class Split(NamedTuple):
     @property
     def classes(self) -> list[SizeClass]:
         return list(SizeClass.objects.filter(survey=self.survey, species=self.species))
+
+    @property
+    def names(self) -> list[str]:
+        """Two classes by length keep their names, so that fish counted under those stay with their class."""
+        defined = self.classes or SizeClass.objects.filter(survey=None, species=self.species)
+        by_length = [one.name for one in defined if one.from_length_mm is not None]
+        return by_length if len(by_length) == len(_CLASS_NAMES) else list(_CLASS_NAMES)
+
+    @property
+    def strays(self) -> int:
+        """The fish that were counted under some other class's name, and would be in neither age."""
+        fish = Catch.objects.filter(fishing_pass__visit__survey=self.survey, species=self.species)
+        placed = {"", ALL_SIZES, UNSIZED, *(name.casefold() for name in self.names)}
+        counted = fish.exclude(length_mm__gt=0).values_list("size_class", "count")
+        return sum(count for name, count in counted if " ".join(name.split()).casefold() not in placed)
 
     @property
     def in_use(self) -> bool:

@@ -110,8 +110,10 @@ def compute(inputs: Inputs, bench: Bench) -> Result:
     rows = as_rows(tables["lengths"]) + as_rows(tables["classed"])
     for species, cutoffs in inputs.options.items():
         own = as_columns(row for row in rows if row["species"] == species)
+        shares = bench.run("size-structure", {"fish": own}, BY_KIND, cutoffs_mm=cutoffs)
+        # Its histogram would show the fish that were only counted, as if they had been measured.
         found.include(
-            replace(bench.run("size-structure", {"fish": own}, BY_KIND, cutoffs_mm=cutoffs), charts=())
+            replace(shares, charts=tuple(one for one in shares.charts if one.y.scale == "category"))
         )
     if tables["weights"]:
         _check_standard(bench, tables["weights"])

@@ -14,7 +14,7 @@ from apps.accounts.access import SignedInRequest, fetch, fetch_project
 from apps.accounts.models import Project, Role
 from apps.analyses.forms import ONE_METHOD
 from apps.analyses.models import Analysis, Answer, Run, Scope
-from apps.analyses.recipes.age_classes import CLASS_NAMES, splits
+from apps.analyses.recipes.age_classes import splits
 from apps.analyses.scopes import scope_for
 from apps.analyses.views.live import Live
 from apps.analyses.workbench.results import described_run
@@ -70,7 +70,7 @@ def unmeasured(request: SignedInRequest, survey_id: UUID) -> HttpResponse:
 
 
 def agreement(request: SignedInRequest, project_id: UUID) -> HttpResponse:
-    project = fetch_project(request.user, project_id, Role.TECHNICIAN)
+    project = fetch_project(request.user, project_id, Role.BIOLOGIST)
     settings = {"recipe": ONE_METHOD, "method": "age-agreement", "inputs": {"source": "age-readings"}}
     return redirect(ready_made(project, "age-agreement", name="Do age readers agree?", **settings))
 
@@ -84,13 +84,15 @@ def use_split(request: SignedInRequest, run_id: UUID) -> HttpResponse:
         raise Http404
     if not split.in_use:
         reason = f'From the age split "{run.analysis}". {run}.'
+        names = split.names
         with transaction.atomic():
             for replaced in split.classes:
                 write.delete(replaced, by=request.user, reason=reason)
-            for name, start in zip(CLASS_NAMES, (0, split.from_length_mm), strict=True):
+            for name, start in zip(names, (0, split.from_length_mm), strict=True):
                 one = SizeClass(species=split.species, survey=split.survey, name=name, from_length_mm=start)
                 write.save(one, by=request.user, reason=reason)
     messages.success(
-        request, f"{split.species} in {split.survey} are now age 0 below {split.from_length_mm:g} mm."
+        request,
+        f"{split.species} in {split.survey} are now {split.names[0]} below {split.from_length_mm:g} mm.",
     )
     return redirect(split.survey)

@@ -9,14 +9,18 @@ from fishproj.errors import InputError
 from fishproj.estimators.age._fish import COUNT, LENGTH, counts_of, histogram
 from fishproj.estimators.core import (
     About,
+    Axis,
+    Chart,
     Confidence,
     Example,
     Findings,
+    Layer,
     Option,
     Quantity,
     Result,
     Rows,
     Table,
+    intervals,
     method,
 )
 from fishproj.estimators.core.reporting import add_share
@@ -27,8 +31,8 @@ ABOUT = About(
     question="What share of the fish is large?",
     use_when="You manage for size, and have the species' length categories, such as stock and quality.",
     quantities=(
-        Quantity("psd", "Share of stock-length fish that reach this category", "%"),
-        Quantity("psd_increment", "Share of stock-length fish within this category", "%"),
+        Quantity("psd", "Share in this category or above", "%"),
+        Quantity("psd_increment", "Share within this category", "%"),
         Quantity("stock_fish", "Fish that reach the first category", "fish"),
     ),
     assumptions=(
@@ -83,7 +87,15 @@ def size_structure(
         found.warn(
             "small-sample", {}, f"The shares rest on only {stock:.0f} fish of {cutoffs[0]:g} mm or more."
         )
-    labels = ["Smaller", *(f"{name}, from {cutoff:g} mm" for name, cutoff in cutoffs_mm.items())]
+    labels = ["Smaller", *(_described(name, cutoff) for name, cutoff in cutoffs_mm.items())]
     series = {name: counts * (category == index) for index, name in enumerate(labels) if index in category}
+    if stock:
+        bounds = [intervals.wilson(count, stock, confidence) for count in within]
+        bars = Layer("bars", "Share", 100 * within / stock, labels[1:], *100 * np.array(bounds).T)
+        found.draw(Chart("Size structure", Axis("Share of the fish (%)"), Axis("", "category"), (bars,)))
     found.draw(histogram("Lengths by category", lengths, series))
     return found.result()
+
+
+def _described(name: str, cutoff: float) -> str:
+    return name if not cutoff or name.endswith(" mm") else f"{name}, from {cutoff:g} mm"

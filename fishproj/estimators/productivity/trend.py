@@ -24,6 +24,7 @@ from fishproj.estimators.core import (
     intervals,
     method,
 )
+from fishproj.estimators.core.drawing import spaced
 from fishproj.estimators.core.reporting import add_nulls, label
 from fishproj.estimators.core.wording import listed
 from fishproj.estimators.core.yearly import (
@@ -111,6 +112,8 @@ def trend(
     fitted_years = np.unique(of_row[(of_row >= first) & (of_row <= last)])
     name, summary = _STATISTICS[statistic]
     index = np.array([summary(values[of_row == year]) for year in fitted_years])
+    if statistic != "occurrence" and len(np.unique(of_row)) == len(of_row):
+        name = "Index"
     quantities = [
         "slope",
         *(["curvature", "turning_year"] if degree == 2 else ["annual_change_percent"] * logged),
@@ -128,7 +131,7 @@ def trend(
         add_nulls(found, {}, quantities, "not-estimable", message)
     elif fit := fit_trend(fitted_years, np.log(index) if logged else index, degree):
         _report(found, fit, fitted_years, logged, confidence)
-        layers.append(_curve(fit, fitted_years, logged, confidence))
+        layers.append(_curve(fit, fitted_years, logged, confidence, 0 if index.min() >= 0 else -math.inf))
     for year, value in zip(fitted_years, index, strict=True):
         found.add("index", {"year": label(year)}, value)
         if (values[of_row == year] == 0).mean() > 0.5:
@@ -200,9 +203,10 @@ def _report_turn(found: Findings, centre: float, coefficients: Floats, years: Fl
         )
 
 
-def _curve(trend: Trend, years: Floats, logged: bool, confidence: float) -> Layer:
-    grid = np.linspace(years[0], years[-1], 50)
+def _curve(trend: Trend, years: Floats, logged: bool, confidence: float, floor: float) -> Layer:
+    every = np.arange(years[0], years[-1] + 1)
+    grid = every[spaced(len(every), 200)]
     rows = trend.rows(grid)
     middle = rows @ trend.fit.coefficients
     band = np.array([middle, *intervals.symmetric(middle, trend.fit.se_of(rows), confidence, trend.fit.df)])
-    return Layer("line", "Trend", grid, *(np.exp(band) if logged else band))
+    return Layer("line", "Trend", grid, *(np.exp(band) if logged else np.maximum(band, floor)))
