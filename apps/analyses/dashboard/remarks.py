@@ -88,7 +88,8 @@ def _place(diagnostic: Diagnostic, subjects: Subjects) -> str:
 def _listed(where: dict[str, list[str]], most: int | None) -> str:
     names = []
     for place, kinds in where.items():
-        detail = ", ".join(dict.fromkeys(kind for kind in kinds if kind and kind != ALL_SIZES))
+        separator = "; " if any(", " in kind for kind in kinds) else ", "
+        detail = separator.join(dict.fromkeys(kind for kind in kinds if kind and kind != ALL_SIZES))
         names.append(f"{place} ({detail})" if place and detail else place or detail)
     more = f" and {len(names) - most} more" if most and len(names) > most else ""
     return "; ".join(name for name in names[:most] if name) + more
