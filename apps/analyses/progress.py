@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 
 from django.db import transaction
+from django.db.models import QuerySet
 
+from apps.analyses import recipes
 from apps.analyses.models import Analysis, Answer
 from apps.analyses.staleness import REFRESH, queue
 from apps.jobs.models import Job
@@ -16,6 +18,10 @@ class Standing:
     # For a stale answer: its latest job, and the analyses that must be answered first.
     job: Job | None = None
     waits_for: tuple[Analysis, ...] = ()
+    # For one that is made of parts: how many, how many are answered, and whether any is under way.
+    parts: int = 0
+    parts_done: int = 0
+    parts_working: bool = False
 
     @classmethod
     def of(cls, answer: Answer) -> "Standing":
@@ -23,11 +29,17 @@ class Standing:
             return cls(answer)
         jobs = Job.objects.filter(kind=REFRESH, subject=answer.analysis_id)
         job = jobs.filter(state=Job.State.RUNNING).first() or jobs.last()
-        return cls(answer, job, tuple(answer.analysis.waits_for()))
+        earlier, parts = tuple(answer.analysis.waits_for()), set(_parts(answer.analysis))
+        if not (waiting := parts.intersection(earlier)):
+            return cls(answer, job, earlier)
+        others = tuple(one for one in earlier if one not in parts)
+        feeding = [*waiting, *next(iter(waiting)).waits_for()]
+        working = Job.objects.filter(kind=REFRESH, subject__in=[one.id for one in feeding], finished_at=None)
+        return cls(answer, None, others, len(parts), len(parts) - len(waiting), working.exists())
 
     @property
     def working(self) -> bool:
-        return self.job is not None and not self.job.is_finished
+        return self.parts_working or (self.job is not None and not self.job.is_finished)
 
     @property
     def stopped_because(self) -> str:
@@ -44,7 +56,7 @@ class Standing:
             if self.job and self.job.lane == Job.Lane.LONG
             else self.working
         )
-        return f"{self.answer.answered}{self.answer.stale}{job}{len(self.waits_for)}"
+        return f"{self.answer.answered}{self.answer.stale}{job}{len(self.waits_for)}-{self.parts_done}"
 
 
 @transaction.atomic
@@ -57,6 +69,19 @@ def start(analysis: Analysis) -> None:
 
 
 def stop(analysis: Analysis) -> None:
-    for job in Job.objects.filter(kind=REFRESH, subject=analysis.id, finished_at=None):
+    """Cancel it and its parts, and what those wait for. Parts that are answered stay so."""
+    parts = list(_parts(analysis))
+    stopped = [one.id for one in (analysis, *parts, *(parts[0].waits_for() if parts else ()))]
+    Answer.objects.filter(analysis__in=stopped).update(wanted=False)
+    for job in Job.objects.filter(kind=REFRESH, subject__in=stopped, finished_at=None):
         cancel(job)
+
+
+def leave_waiting(analysis: Analysis) -> None:
+    """In the transaction that saved a slow analysis, take back the request to run it."""
+    Job.objects.filter(kind=REFRESH, subject=analysis.id, state=Job.State.QUEUED).delete()
     analysis.answers.update(wanted=False)
+
+
+def _parts(analysis: Analysis) -> QuerySet[Analysis]:
+    return Analysis.objects.filter(id__in=analysis.dependencies.values("on"), recipe__in=recipes.of_parts())

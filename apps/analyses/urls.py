@@ -18,6 +18,7 @@ urlpatterns = [
     path("analyses/<uuid:analysis_id>/override/", overrides.override, name="analysis-override"),
     path("analyses/<uuid:analysis_id>/start/", workbench.start, name="analysis-start"),
     path("analyses/<uuid:analysis_id>/stop/", workbench.stop, name="analysis-stop"),
+    path("analyses/<uuid:analysis_id>/variants/", workbench.fit_variants, name="analysis-variants"),
     path("analyses/runs/<uuid:run_id>/", runs.run, name="run"),
     path("analyses/runs/<uuid:run_id>/figures.csv", runs.run_figures, name="run-figures"),
     path("analyses/runs/<uuid:run_id>/histories.inp", histories.run_histories, name="run-histories"),

@@ -8,7 +8,7 @@ from django.db import transaction
 
 from apps.accounts import projects
 from apps.accounts.models import Membership, Project, Role, User
-from apps.demo import ageing, counting, marking, planning, removal, reports, spawning, survival
+from apps.demo import ageing, counting, marking, planning, removal, reports, spawning, survival, tailwater
 from apps.demo.river import DemoRiver
 
 NAME = "Demo (simulated)"
@@ -21,6 +21,7 @@ PARTS = [
     planning.add_plan,
     ageing.add_trout_scales,
     ageing.add_salmon_returns,
+    tailwater.add_brood,
     reports.add_report,
     spawning.add_surveys,
 ]

@@ -54,7 +54,9 @@ def desk_of(membership: Membership) -> Desk:
     answers = answers.select_related("analysis__survey")
     if desk.reviews:
         desk.to_review = visits.filter(status=Visit.Status.SUBMITTED).count()
-        desk.failed = list(answers.exclude(failure="")[:_LISTED])
+        desk.failed = list(
+            answers.exclude(failure="").exclude(analysis__recipe__in=recipes.of_parts())[:_LISTED]
+        )
     if desk.role is not Role.TECHNICIAN:
         by_section = [name for name, recipe in recipes.catalogue().items() if recipe.by_section]
         has_figures = Exists(Estimate.objects.filter(answer=OuterRef("pk")))

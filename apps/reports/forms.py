@@ -3,6 +3,7 @@ from django.db.models import Exists, OuterRef, Q
 
 from apps.accounts.models import User
 from apps.analyses.models import Analysis, Estimate
+from apps.analyses.recipes import of_parts
 from apps.pages.forms import RecordForm
 from apps.reports.issuing import issue
 from apps.reports.models import Report
@@ -28,7 +29,7 @@ class ReportForm(RecordForm[Report]):
 
     def prepare(self) -> None:
         project = self.instance.project_id
-        analyses = Analysis.objects.filter(project=project, automatic=False)
+        analyses = Analysis.objects.filter(project=project, automatic=False).exclude(recipe__in=of_parts())
         figures = Estimate.objects.filter(species=OuterRef("pk"))
         if "include_provisional" not in self.fields:
             analyses, figures = analyses.filter(shared=True), figures.filter(Estimate.RELEASED or Q())

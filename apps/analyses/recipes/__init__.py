@@ -84,6 +84,8 @@ class Recipe:
     sentence: Callable[["Run"], str] | None = None
     template: str = ""
     context: Callable[["Run"], dict[str, Any]] = lambda _: {}
+    # One task of many that another analysis brings together. That one is listed, and shows their progress.
+    is_part: bool = False
 
     def is_slow(self, analysis: "Analysis") -> bool:
         if self.slow:
@@ -131,6 +133,10 @@ def offered_options(route: Route, step: str) -> dict[str, OptionSpec]:
 @cache
 def catalogue() -> dict[str, Recipe]:
     return declared_in(__name__, "RECIPE")
+
+
+def of_parts() -> list[str]:
+    return [name for name, recipe in catalogue().items() if recipe.is_part]
 
 
 def load(name: str) -> Recipe:

@@ -11,7 +11,7 @@ from apps.analyses.asking import Ask
 from apps.analyses.contents import Columns, Inputs
 from apps.analyses.inputs import InputsForm
 from apps.analyses.models import Analysis
-from apps.analyses.recipes import Bench, Recipe, Route
+from apps.analyses.recipes import Bench, Recipe, Route, of_parts
 from apps.analyses.tables.results import table_from_run
 from apps.datasets.models import Dataset
 from apps.pages.forms import ListField
@@ -50,6 +50,7 @@ class TablesForm(InputsForm):
         analysis, source = self.analysis, source_of(self.analysis)
         datasets = Dataset.objects.filter(project=analysis.project_id).values_list("id", "name")
         others = Analysis.objects.filter(project=analysis.project_id).exclude(id=analysis.id)
+        others = others.exclude(recipe__in=of_parts())
         choices = [
             ("Stored tables", [(str(pk), name) for pk, name in datasets]),
             (

@@ -86,7 +86,7 @@ def lengths_and_curves(ask: Ask, run: Run, passes: Columns, measured: Columns) -
 
     A site whose fish have no curve, or no length to go by, gets no rows, and so no estimate.
     """
-    curves, samples = _Curves(run), Lengths(as_rows(measured))
+    curves, samples = Curves(run), Lengths(as_rows(measured))
     lengths, used = [], {}
     for site in (row for row in as_rows(passes) if row["pass"] == 1 and row["catch"]):
         place = {name: site[name] for name in _SITE}
@@ -152,7 +152,7 @@ class Lengths:
         ), "at the other sites"
 
 
-class _Curves:
+class Curves:
     """The curves of a run of `capture-by-length`, each named by its group."""
 
     def __init__(self, run: Run) -> None:

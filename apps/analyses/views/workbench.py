@@ -13,7 +13,7 @@ from django.views.decorators.http import require_POST
 
 from apps.accounts.access import SignedInRequest, fetch, fetch_project
 from apps.accounts.models import Role
-from apps.analyses import progress, recipes, sources
+from apps.analyses import progress, recipes, sources, variants
 from apps.analyses.contents import Columns, Inputs
 from apps.analyses.dashboard.remarks import remarks
 from apps.analyses.forms import ONE_METHOD, AnalysisForm
@@ -38,6 +38,7 @@ def analyses(request: SignedInRequest, project_id: UUID) -> HttpResponse:
     answers = Answer.objects.filter(scope=scope_for(request.user, project.id, "")).select_related("run")
     light = Prefetch("answers", answers.defer("run__packed_steps", "run__packed_outcome"), to_attr="shown")
     saved = Analysis.objects.visible_to(request.user).filter(project=project, automatic=False)
+    saved = saved.exclude(recipe__in=recipes.of_parts())
     page = Paginator(saved.prefetch_related(light).order_by("-updated_at"), 50).get_page(
         request.GET.get("page")
     )
@@ -119,6 +120,18 @@ def stop(request: SignedInRequest, analysis_id: UUID) -> HttpResponse:
     analysis = fetch(Analysis, request.user, analysis_id, Role.BIOLOGIST)
     progress.stop(analysis)
     return redirect(analysis)
+
+
+@require_POST
+def fit_variants(request: SignedInRequest, analysis_id: UUID) -> HttpResponse:
+    analysis = fetch(Analysis, request.user, analysis_id, Role.BIOLOGIST)
+    if analysis.recipe != variants.METHOD:
+        raise Http404
+    try:
+        return redirect(variants.fit_all(analysis, request.user))
+    except ValidationError as error:
+        messages.error(request, " ".join(error.messages))
+        return redirect(analysis)
 
 
 def _edit(request: SignedInRequest, analysis: Analysis) -> HttpResponse:

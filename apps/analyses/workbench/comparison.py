@@ -21,7 +21,12 @@ def letter(index: int) -> str:
 def differing_settings(runs: Sequence[Run]) -> list[tuple[str, list[str]]]:
     """Each setting that is not the same in all the runs."""
     rows: dict[str, list[str]] = defaultdict(lambda: ["–"] * len(runs))
+    stored = [
+        [name for name, url in run.outcome.subjects.origins if url.startswith("/data/")] for run in runs
+    ]
     for index, run in enumerate(runs):
+        own = [name for name in stored[index] if not all(name in names for names in stored)]
+        rows["Series and tables"][index] = "; ".join(own) or "–"
         rows["Method"][index] = " → ".join(dict.fromkeys(choice_label(step.method) for step in run.steps))
         rows["Data"][index] = "provisional" if run.provisional else "approved"
         rows["Biologist's note"][index] = run.rationale or "–"
@@ -35,7 +40,9 @@ def differing_settings(runs: Sequence[Run]) -> list[tuple[str, list[str]]]:
 
 def compared(runs: Sequence[Run]) -> tuple[FigureTable, Chart | None]:
     """The figures that more than one run has, the broadest first; or all, if they have none in common."""
-    words = Vocabulary([step.method for run in runs for step in reversed(run.steps)])
+    words = Vocabulary([])
+    for run in runs:
+        words.quantities = words.quantities | Vocabulary.of(run).quantities
     rows: dict[tuple[str, frozenset[tuple[str, str]]], list[Figure | None]] = defaultdict(
         lambda: [None] * len(runs)
     )

@@ -90,7 +90,9 @@ class Report:
             if is_strong := abs(correlation) > _STRONG_CORRELATION:
                 strong.append(f"{pair[0].title} with {pair[1].title} ({correlation:.2f})")
             if is_strong or DEVIATION not in (pair[0].name, pair[1].name):
-                self.found.add("correlation", {"first": pair[0].title, "second": pair[1].title}, correlation)
+                self.found.add(
+                    "correlation", {"parameter": pair[0].title, "paired_with": pair[1].title}, correlation
+                )
         if strong:
             message = f"These estimates trade off, so do not quote one alone: {'; '.join(strong[:6])}."
             self.found.warn("correlated-parameters", {}, message)

@@ -1,0 +1,195 @@
+"""From the demo's simulated brood, as stored records, back to its truth."""
+
+from datetime import date, timedelta
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from django.urls import reverse
+
+from apps.analyses import progress, variants
+from apps.analyses.models import Analysis, Scope
+from apps.analyses.refresh import gather, refresh_in_order
+from apps.analyses.tables import as_rows
+from apps.datasets.models import Dataset, Rating, Readings, Series
+from apps.demo import tailwater
+from apps.jobs.models import Job
+from apps.jobs.queue import run_pending
+from apps.records import write
+from apps.spawning.models import Redd
+from apps.surveys.models import Catch, Stratum, Visit
+from fishproj.errors import InputError
+
+
+@pytest.fixture
+def brood(cast):
+    made = tailwater.Tailwater(SimpleNamespace(project=cast.project, last_year=2024, species=cast.species))
+    assert not Job.objects.filter(lane=Job.Lane.LONG).exists(), "the demo must start no long fit"
+    return made
+
+
+def answered(analysis):
+    refresh_in_order(analysis)
+    answer = analysis.answers.get(scope=Scope.APPROVED)
+    assert not answer.failure
+    return answer.run
+
+
+def read(analysis, scope=Scope.PROVISIONAL, **changes):
+    analysis = Analysis.objects.get(id=analysis.id)
+    analysis.inputs |= changes
+    inputs = gather(analysis, scope)
+    return inputs.tables, {note.code: note.message for note in inputs.notes}
+
+
+def test_the_chain_recovers_the_losses_the_fry_and_their_hatching(brood):
+    result = answered(brood.early_life).outcome.result
+
+    assert result.get("total_redds").value == pytest.approx(tailwater.REDDS)
+    assert result.get("mortality").value == pytest.approx(1 - brood.survived.mean(), abs=0.04)
+    for day, fry in brood.fry_alive.items():
+        assert result.get("abundance", trip=day.isoformat()).value == pytest.approx(fry, rel=0.25)
+    (survival,) = (
+        e
+        for e in result.estimates
+        if e.quantity == "egg_to_fry_survival" and e.group["redds"] == "surviving redds"
+    )
+    fry = brood.fry_alive[date.fromisoformat(survival.group["trip"])]
+    assert survival.value == pytest.approx(fry / brood.survived.sum() / tailwater.EGGS_PER_REDD, rel=0.2)
+    assert result.get("median_hatch_day").value == pytest.approx(
+        np.median(brood.hatched[brood.survived]), abs=10
+    )
+    assert result.get("r_squared", prediction="surviving redds").value > 0.8
+
+
+def test_another_flow_is_swapped_in_and_the_runs_compared(brood, cast, client):
+    analysis, measured = brood.early_life, answered(brood.early_life)
+    analysis = cast.save(analysis, inputs=analysis.inputs | {"temperatures": "by-flow"})
+    modelled = answered(analysis)
+    fuller = Series.objects.get(name__contains="full weekend")
+    swapped = answered(cast.save(analysis, inputs=analysis.inputs | {"flow": str(fuller.id)}))
+    client.force_login(cast.biologist)
+
+    page = client.get(reverse("runs-compare", args=[cast.project.id]), {"run": [modelled.id, swapped.id]})
+
+    died = [run.outcome.result.get("mortality").value for run in (measured, modelled, swapped)]
+    assert died[0] > 0.2
+    assert died[1:] == pytest.approx([died[0], 0], abs=0.01)
+    assert page.context["chart"].title.startswith("Share of redds that died")
+    assert ("Series and tables", ["Dam release", fuller.name]) in page.context["settings"]
+
+
+def test_rules_for_the_gravel(brood, cast):
+    analysis, answer = brood.early_life, brood.early_life.answers.first()
+    tables, notes = read(analysis)
+    assert "2 days" in notes["days-filled"]
+    assert {row["band"] for row in as_rows(tables["temperatures"])} == {"0-9.37", "9.37-19.9", "19.9-40"}
+
+    # A short gap is filled, and a long one leaves the losses unknown.
+    write.delete(Readings.objects.get(series__name="Upper bar gravel", month=date(2024, 3, 1)), by=None)
+    assert answered(analysis).outcome.result.get("mortality").value is None
+
+    Redd.objects.filter(name__in=["R1", "R2"]).update(elevation_m=None)
+    assert "2 redds" in read(analysis)[1]["elevation-assumed"]
+    assert sum(read(analysis)[0]["new-redds"]["new_redds"]) == pytest.approx(tailwater.REDDS)
+
+    cast.save(Rating(site=brood.bar, valid_from=date(2024, 3, 1), discharges_m3_s=[5, 40], stages_m=[10, 11]))
+    answer.refresh_from_db()
+    assert answer.stale
+    assert set(read(analysis)[0]["elevations"]["site"]) == {"Spawning bars", "Spawning bars, from 2024-03-01"}
+
+    with pytest.raises(InputError, match="no readings between"):
+        read(analysis, years_earlier=3)
+    Series.objects.update(site=None)
+    with pytest.raises(InputError, match="no site with a stage rating"):
+        read(analysis)
+
+
+def test_another_years_readings_keep_their_weekdays(brood, cast):
+    before = read(brood.early_life)[0]["flows"]
+    for series in Series.objects.all():
+        trace = series.trace()
+        moved = [
+            (t - timedelta(weeks=104), v, "")
+            for t, v in zip(trace.times.tolist(), trace.values.tolist(), strict=True)
+        ]
+        write.create_many(list(Readings.of(series, moved)), by=None)
+
+    tables, notes = read(brood.early_life, years_earlier=2)
+
+    assert tables["flows"] == before
+    assert "728 days earlier" in notes["other-year"]
+
+
+def test_rules_for_the_fry(brood, cast):
+    def total(**more):
+        return sum(read(brood.early_life, **more)[0]["catches"]["count"])
+
+    caught, fish = total(), Catch.objects.first()
+    assert caught == sum(Catch.objects.values_list("count", flat=True))
+    Catch.objects.create(project=cast.project, fishing_pass=fish.fishing_pass, species=brood.trout, count=17)
+    assert total() == caught + 17
+
+    notes = read(brood.early_life, longest_first_mm=40)[1]
+    assert f"{caught + 17 - total(longest_first_mm=40):,} fish" in notes["length-limits"]
+
+    Visit.objects.filter(id=fish.fishing_pass.visit_id).update(status="submitted")
+    assert total(scope=Scope.APPROVED) < caught < total()
+
+    Stratum.objects.filter(survey__design="redd").update(length_m=3000)
+    assert "no survival" in read(brood.early_life)[1]["no-frame"]
+    assert "no-frame" not in read(brood.early_life, walked_percent=50)[1]
+
+    Dataset.objects.update(rows=[["Talus", 0.3, 40, 4]])
+    with pytest.raises(InputError, match='"Cobble bars" has no capture curve'):
+        total()
+
+
+def test_the_synthesis_recovers_the_brood(brood, cast, client):
+    result = answered(brood.synthesis).outcome.result
+
+    for estimate, truth in (
+        (result.get("total_redds"), tailwater.REDDS),
+        (result.get("fry_per_redd"), tailwater.FRY_PER_REDD),
+        (result.get("base_mortality", habitat="low"), tailwater.MORTALITY),
+        (result.get("max_movement"), tailwater.MOVEMENT),
+        (result.get("one_year_length_mm"), tailwater.ONE_YEAR_MM),
+    ):
+        assert abs(estimate.value - truth) < 3 * estimate.se < 0.6 * truth, estimate
+    client.force_login(cast.technician)
+    assert client.post(reverse("analysis-variants", args=[brood.synthesis.id])).status_code == 403
+
+
+def test_each_variant_is_a_task_and_they_are_cancelled_resumed_and_ranked(brood, cast, client):
+    base = cast.save(brood.synthesis, options={"stock-synthesis": {"starts": 1}})
+    answered(base)
+    Job.objects.all().delete()
+    client.force_login(cast.biologist)
+    url = client.post(reverse("analysis-variants", args=[base.id])).url
+    ranking, queued = (
+        variants.ranking_of(base),
+        Job.objects.filter(lane=Job.Lane.LONG, state=Job.State.QUEUED),
+    )
+    assert queued.values("subject").distinct().count() == 36
+    assert "0 of 36" in client.get(url).text
+    assert len(client.get(reverse("analyses", args=[cast.project.id])).context["page"]) == 3
+
+    answered(Analysis.objects.get(name="Loggers' losses, one mortality, steady movement"))
+    client.post(reverse("analysis-stop", args=[ranking.id]))
+    assert not queued.exists()
+    assert "1 of 36" in client.get(url).text
+
+    kept = Analysis.objects.filter(recipe=variants.PART, name__contains="one mortality").exclude(
+        name__contains="length"
+    )
+    ranking = cast.save(ranking, inputs={"variants": [str(part.id) for part in kept]})
+    progress.start(ranking)
+    assert queued.count() == 5
+    run_pending()
+
+    shown = client.get(url).context["result"]
+    assert [row["delta_aic"] for row in shown["ranked"]] == sorted(
+        row["delta_aic"] for row in shown["ranked"]
+    )
+    assert (len(shown["ranked"]), shown["ranked"][0]["movement"], len(shown["charts"])) == (6, "constant", 8)
+    assert client.post(reverse("analysis-variants", args=[base.id])).url == url
