@@ -155,7 +155,7 @@ def test_the_synthesis_recovers_the_brood(brood, cast, client):
         (result.get("max_movement"), tailwater.MOVEMENT),
         (result.get("one_year_length_mm"), tailwater.ONE_YEAR_MM),
     ):
-        assert abs(estimate.value - truth) < 3 * estimate.se < 0.6 * truth, estimate
+        assert abs(estimate.value - truth) < 3.5 * estimate.se < 0.5 * truth, estimate
     client.force_login(cast.technician)
     assert client.post(reverse("analysis-variants", args=[brood.synthesis.id])).status_code == 403
 
@@ -193,3 +193,34 @@ def test_each_variant_is_a_task_and_they_are_cancelled_resumed_and_ranked(brood,
     )
     assert (len(shown["ranked"]), shown["ranked"][0]["movement"], len(shown["charts"])) == (6, "constant", 8)
     assert client.post(reverse("analysis-variants", args=[base.id])).url == url
+
+
+def test_a_synthesis_on_curves_from_marks_and_a_given_incubation(brood, cast, client):
+    marks = Dataset(
+        project=cast.project, name="Marks", columns=["habitat", "length_mm", "marked", "recaptured"]
+    )
+    marks.rows = [
+        [name, length, 10_000, round(10_000 * top / (1 + np.exp((half - length) / scale)))]
+        for name, (top, half, scale) in tailwater.CURVES.items()
+        for length in range(20, 90, 5)
+    ]
+    curves = Analysis(project=cast.project, name="Curves", recipe="one-method", method="capture-by-length")
+    curves.inputs = {"table-marks": str(cast.save(marks).id)}
+    curves.options = {"capture-by-length": {"curve-by": "habitat"}}
+    answered(curves := cast.save(curves))
+    changes = {"curves": None, "calibration": str(curves.id), "incubation": None, "incubation_weeks": 9}
+
+    tables, _ = read(brood.synthesis, **changes, walked_percent=50)
+
+    assert tables["habitats"]["length_50_mm"] == pytest.approx([27, 40], abs=0.1)
+    assert tables["efforts"]["fraction_sampled"] == pytest.approx([150 / 750] * 10)
+    assert set(tables["incubations"]) == {"week", "incubation_weeks"}
+    refresh_in_order(
+        early := cast.save(brood.early_life, inputs=brood.early_life.inputs | dict(list(changes.items())[:2]))
+    )
+    assert early.answers.first().run.outcome.result.get("abundance", trip="2024-09-30").se > 0
+    client.force_login(cast.biologist)
+    for recipe in ("early-life", "stock-synthesis", "synthesis-variant", "synthesis-ranking"):
+        url = f"{reverse('analysis-new', args=[cast.project.id])}?recipe={recipe}"
+        assert client.get(url).status_code == 200
+        assert "needs mending" in client.post(url, {}).text

@@ -46,8 +46,8 @@ class EarlyLifeForm(BroodForm):
         label="The gravel's temperature",
         choices={"measured": "As measured", "by-flow": "Modelled from flow"},
         initial="measured",
-        help_text="Only modelled ones change with the discharge chosen: a band then takes the lowest logger's temperature while it "
-        "is covered, and the highest logger's while it is dry.",
+        help_text="Only modelled ones change with the discharge chosen: a band then takes the lowest "
+        "logger's temperature while it is covered, and the highest logger's while it is dry.",
     )
     years_earlier = forms.IntegerField(
         label="Use the readings of so many years earlier",
@@ -177,11 +177,12 @@ def _for_survival(
             "Say what share of its redds lie in the reaches walked."
         )
         ask.note("no-frame", message)
+    nothing: list[Any] = [(None, 0)]
     catches = (
         {"survey": haul.trip.isoformat(), "habitat": haul.habitat, "length_m": haul.metres}
         | {"site": f"{haul.fished.section}: {haul.fished.site}", "length_mm": length, "count": count}
         for haul in fry.hauls
-        for length, count in sorted(haul.lengths.items()) or [(None, 0)]
+        for length, count in sorted(haul.lengths.items()) or nothing
     )
     habitats = (curve | {"shoreline_m": shorelines[name]} for name, curve in curves.items())
     return {"catches": as_columns(catches), "habitats": as_columns(habitats)}

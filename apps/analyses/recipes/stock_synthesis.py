@@ -204,7 +204,7 @@ def _catches(ask: Ask, fry: Fry, share_walked: float) -> dict[str, Columns]:
 
 
 def compute(inputs: Inputs, bench: Bench) -> Result:
-    tables, found, usual = dict(inputs.tables), Findings(), {}
+    tables, found, usual = dict(inputs.tables), Findings(), dict[str, Any]()
     if not tables.get("catches"):
         return found.result(METHOD)
     sightings = tables.pop("sightings")

@@ -17,7 +17,7 @@ from fishproj.estimators import Diagnostic, Estimate, Result
 from fishproj.estimators.core import Axis, Chart, Findings, Layer
 
 # The figures that are set side by side, with their headings.
-_SHOWN = (
+_SHOWN: tuple[tuple[str, dict[str, str], str], ...] = (
     ("fry_per_redd", {}, "Fry per redd"),
     ("base_mortality", {"habitat": "low"}, "Mortality, low shore"),
     ("base_mortality", {"habitat": "high"}, "Mortality, high shore"),
@@ -67,7 +67,8 @@ def gather(ask: Ask) -> Inputs:
             runs[variant_of(run)] = run
     if not runs and ask.notes:
         raise InputError("No variant has a fit. Look at the analysis that they are variants of.")
-    models, figures = [], []
+    models: list[dict[str, Any]] = []
+    figures = []
     for name, run in runs.items():
         result = run.outcome.result
         fit = {quantity: result.get(quantity).value for quantity in ("log_likelihood", "parameters", "aic")}

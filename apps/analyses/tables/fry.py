@@ -152,7 +152,9 @@ class Fry:
             for visit in together
         }
         sought = {species: own for species, _, own in sought_species(survey, visits)}
-        unlisted = [(one, []) for one in visits if not (one.visit.species_sought or survey.species_sought)]
+        unlisted: list[tuple[Fished, list[Fish]]] = [
+            (one, []) for one in visits if not (one.visit.species_sought or survey.species_sought)
+        ]
         for fished, fish in sought.get(self.brood.species, unlisted) if self.brood.species else ():
             fished.passes, reason = leading_passes(fished.all_passes)
             if not fished.passes:

@@ -205,7 +205,7 @@ class Gravel:
         else:
             quarters = np.add.reduceat(np.diff(seconds // _QUARTER_DAY, prepend=-1) != 0, firsts, dtype=int)
             daily[:, read[quarters < 4]] = np.nan
-        known, filled = np.flatnonzero(np.isfinite(daily[0])), 0
+        known, filled = np.flatnonzero(np.isfinite(daily[0])).tolist(), 0
         for before, after in pairwise(known):
             if 1 < after - before <= LONGEST_FILLED_DAYS + 1:
                 daily[:, before : after + 1] = np.linspace(
