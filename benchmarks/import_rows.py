@@ -33,6 +33,7 @@ HEADER = (
     "notes",
 )
 SPECIES = ("Brown trout", "Atlantic salmon", "European eel", "Stone loach", "European bullhead")
+COMMAND = (sys.executable, "-m", "fishproj", "import")
 FISH_BY_PASS = (60, 28, 12)
 
 
@@ -63,12 +64,15 @@ def write(path: Path, count: int) -> None:
         file.writelines(",".join(map(str, row)) + "\n" for row in simulated_rows(count))
 
 
+def environment(path: Path) -> dict[str, str]:
+    return os.environ | {"FISHPROJ_DATA_DIR": str(path.parent), "OPENBLAS_NUM_THREADS": "1"}
+
+
 def measure(label: str, path: Path, project: str, count: int) -> None:
-    command = [sys.executable, "-m", "fishproj", "import", path, "--project", project]
-    environment = os.environ | {"FISHPROJ_DATA_DIR": str(path.parent), "OPENBLAS_NUM_THREADS": "1"}
+    command = [*COMMAND, path, "--project", project]
     started = time.perf_counter()
     with subprocess.Popen(
-        [*command, "--design", "removal", "--json"], env=environment, stdout=subprocess.PIPE
+        [*command, "--design", "removal", "--json"], env=environment(path), stdout=subprocess.PIPE
     ) as child:
         outcome = json.load(child.stdout)
         _, _, usage = os.wait4(child.pid, 0)
@@ -93,6 +97,14 @@ def main() -> None:
             path = Path(folder, "fish.xlsx" if given.xlsx else "fish.csv")
             project = f"Simulated {uuid.uuid4()}"
             write(path, count)
+            # A dry run of a small file makes the store's tables, which is no part of an import's time.
+            write(small := Path(folder, "small.csv"), 100)
+            subprocess.run(
+                [*COMMAND, small, "--project", project, "--dry-run"],
+                env=environment(small),
+                check=True,
+                capture_output=True,
+            )
             measure("first time", path, project, count)
             measure("once again", path, project, count)
 

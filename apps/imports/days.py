@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from datetime import date
 
+from apps.imports.inquiry import MOST_LISTED_OF_A_KIND
 from apps.imports.mapped import Mapped
 from apps.imports.mapping import ask_for_column, reassign
 from fishproj.tables import dates
@@ -32,7 +33,7 @@ def read_days(mapped: Mapped) -> list[date | None]:
     else:
         days = [_asked(mapped)] * len(mapped)
     latest = date.fromordinal(date.today().toordinal() + 1)
-    for day in {day for day in set(days) if day and day > latest}:
+    for day in sorted(day for day in set(days) if day and day > latest)[:MOST_LISTED_OF_A_KIND]:
         mapped.inquiry.warn("future-date", "This date is in the future.", mapped.at(days.index(day), "date"))
     return days
 

@@ -11,7 +11,7 @@ from django.utils import timezone
 from apps.accounts.access import require_role
 from apps.accounts.models import Project, Role, User
 from apps.imports import habits, originals, storing, undoing
-from apps.imports.models import Import
+from apps.imports.models import Import, ImportFile
 from apps.imports.plan import Plan
 from apps.imports.planning import GivenFile, Progress, make_plan
 from apps.imports.preview import describe
@@ -62,7 +62,7 @@ def receive(
 def ask_for_preview(upload: Import, answers: Mapping[str, str], *, by: User | None) -> None:
     """Take more answers, and work the preview out again. An empty answer takes back an earlier one."""
     _check_answers(answers)
-    is_small = sum(file.size for file in upload.files.all()) <= BYTES_READ_AT_ONCE
+    is_small = sum(map(_weight, upload.files.all())) <= BYTES_READ_AT_ONCE
     with transaction.atomic():
         _advance(upload, (Status.READING, Status.PREVIEW), Status.READING, by)
         upload.answers = {key: value for key, value in (upload.answers | dict(answers)).items() if value}
@@ -172,6 +172,12 @@ def _plan(upload: Import, progress: Progress) -> Plan:
     with originals.on_disk(kept) as paths:
         files = [GivenFile(file.name, path) for file, path in zip(kept, paths, strict=True)]
         return make_plan(files, upload.project, upload.answers, by=upload.acting_user, progress=progress)
+
+
+def _weight(file: ImportFile) -> int:
+    """A workbook is packed, and holds several times the rows of a text file of its size."""
+    is_packed = file.size <= BYTES_READ_AT_ONCE and next(originals.content(file), b"").startswith(b"PK")
+    return file.size * (6 if is_packed else 1)
 
 
 def _check_answers(answers: Mapping[str, str]) -> None:

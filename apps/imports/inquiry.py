@@ -11,6 +11,7 @@ Level = Literal["error", "warning", "note"]
 LEVELS: tuple[Level, ...] = ("error", "warning", "note")
 YES_OR_NO = {"yes": "Yes", "no": "No"}
 MOST_LISTED_OF_A_KIND = 50
+MOST_QUESTIONS = 500
 
 
 class Origin(NamedTuple):
@@ -87,6 +88,13 @@ class Inquiry:
         input: Literal["text", "date", "species"] = "text",
     ) -> str:
         """The answer, or what is assumed. While there is neither, planning goes on with the suggestion."""
+        if key not in self.questions and len(self.questions) >= MOST_QUESTIONS:
+            self.error(
+                "too-many-questions",
+                f"These files raise over {MOST_QUESTIONS} questions. "
+                "Check which column holds what, or import them in parts.",
+            )
+            return assumed or suggested
         if key not in self.questions:
             answer = self.given(key)
             if answer and choices:

@@ -1,4 +1,5 @@
 from apps.imports import flow
+from apps.imports.memory import seldom_collected
 from apps.imports.models import Import
 from apps.jobs.models import Job
 from apps.jobs.queue import job
@@ -7,4 +8,5 @@ from apps.jobs.queue import job
 @job(flow.JOB)
 def take_the_next_step(claimed: Job) -> None:
     if upload := Import.objects.filter(id=claimed.subject).first():
-        flow.work(upload, claimed.report)
+        with seldom_collected():
+            flow.work(upload, claimed.report)

@@ -194,7 +194,7 @@ class Mapped:
         found, unit = self.figures(column), self.unit(field, column=column)
         rough = {}
         for text in self.distinct(column=column):
-            parts = None if text in found else _ROUGH.fullmatch(text)
+            parts = None if text in found or len(text) > 60 else _ROUGH.fullmatch(text)
             if parts and (read_as := numbers.readings(parts[1] or parts[2])):
                 found[text] = next(iter(read_as.values()))
                 rough[text] = f"This is read as {found[text]:g}."

@@ -1,9 +1,10 @@
 """The rivers, sections and sites that a file names: found in the project, or planned."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
+from uuid import UUID
 
-from apps.imports.inquiry import Origin
+from apps.imports.inquiry import YES_OR_NO, Origin
 from apps.imports.mapped import Mapped
 from apps.imports.mapping import ask_for_column
 from apps.imports.plan import Plan
@@ -22,11 +23,16 @@ class Places:
         self._rivers = {river.name.casefold(): river for river in plan.stored(River)}
         self._sections: defaultdict[str, list[Section]] = defaultdict(list)
         self._sites: defaultdict[str, list[Site]] = defaultdict(list)
+        self._last_order: Counter[UUID] = Counter()
         for section in plan.stored(Section).select_related("river"):
+            self._last_order[section.river_id] = max(self._last_order[section.river_id], section.order)
             self._sections[section.name.casefold()].append(section)
         for site in plan.stored(Site).select_related("section__river"):
             self._sites[site.name.casefold()].append(site)
         self.used: set[Site] = set()
+        self._spellings = {
+            _spelling_key(site.name): site.name for sites in self._sites.values() for site in sites
+        }
 
     def sites(self, mapped: Mapped, kind: str = Site.Kind.REACH, *, usual: str = "") -> list[Site | None]:
         """Each row's site. A table of rivers or sections with no sites has one site in each."""
@@ -61,6 +67,7 @@ class Places:
 
     def site(self, river: str, section: str, name: str, at: Origin, kind: str = Site.Kind.REACH) -> Site:
         river, section = self._or_given(river, section)
+        river, section, name = (self._usual_spelling(text, at) for text in (river, section, name))
         known = [site for site in self._sites[name.casefold()] if _is_in(site.section, river, section)]
         if len(known) > 1:
             places = " and ".join(f"{site.section.river}, {site.section}" for site in known[:2])
@@ -84,9 +91,7 @@ class Places:
             self.plan.inquiry.error("section-in-doubt", message, at)
         if not known:
             parent = self.river(river or self._usual_river(), at)
-            order = 1 + sum(
-                one.river_id == parent.id for same in self._sections.values() for one in same[:50]
-            )
+            order = self._last_order[parent.id] = self._last_order[parent.id] + 1
             known = [self.plan.add(Section(river=parent, name=name, order=min(order, 32_000)), at)]
             self._sections[name.casefold()] += known
         return known[0]
@@ -96,12 +101,30 @@ class Places:
             self._rivers[name.casefold()] = self.plan.add(River(name=name), at)
         return self._rivers[name.casefold()]
 
+    def _usual_spelling(self, name: str, at: Origin) -> str:
+        """Site 1 and Site1 are most likely one place; 1-2 and 12 are not."""
+        if not name or self._sites.get(name.casefold()):
+            return name
+        usual = self._spellings.setdefault(_spelling_key(name), name)
+        if usual.casefold() == name.casefold():
+            return name
+        text = f"Is “{name}” ({at.source}, row {at.row}) the same as “{usual}”?"
+        is_plain = name.casefold().rstrip(".") == usual.casefold().rstrip(".")
+        answer = self.plan.inquiry.ask(
+            f"same-place:{name}", text, YES_OR_NO, suggested="yes", assumed="yes" * is_plain
+        )
+        return usual if answer == "yes" else name
+
     def _or_given(self, river: str, section: str) -> tuple[str, str]:
         return river or self.plan.inquiry.given("river"), section or self.plan.inquiry.given("section")
 
     def _usual_river(self) -> str:
         stored = [river for river in self._rivers.values() if river.version]
         return stored[0].name if len(stored) == 1 else self.plan.project.name
+
+
+def _spelling_key(name: str) -> tuple[str, ...]:
+    return tuple(re.findall(r"[^\W\d_]+|\d+|[^\w\s.,;:'-]|^-", name.casefold()))
 
 
 def _is_in(section: Section, river: str, name: str) -> bool:

@@ -22,7 +22,7 @@ from apps.imports.plan import Plan
 from apps.surveys.models import Survey
 from fishproj.errors import InputError
 from fishproj.tables import decoding, read_sheets
-from fishproj.tables.sheet import Sheet
+from fishproj.tables.sheet import Sheet, squash
 
 Progress = Callable[[float, str], object]
 
@@ -100,9 +100,12 @@ def make_plan(
 
 
 @cache
+def _known_names() -> frozenset[str]:
+    return frozenset().union(*(field.names for kind in KINDS.values() for field in kind.fields))
+
+
 def _is_known_name(name: str) -> bool:
-    fields = (field for kind in KINDS.values() for field in kind.fields)
-    return len(name) < 80 and any(field.rank(name) is not None for field in fields)
+    return len(name) < 80 and squash(name) in _known_names()
 
 
 def _read(file: GivenFile, inquiry: Inquiry) -> list[Sheet]:
@@ -116,8 +119,6 @@ def _read(file: GivenFile, inquiry: Inquiry) -> list[Sheet]:
             "unreadable", message, Origin(error.source or file.name, error.row, error.column, value)
         )
         return []
-    finally:
-        _is_known_name.cache_clear()
     for note in (note for sheet in sheets for note in sheet.notes if note.code == "code-page"):
         text = f"{file.name}: {note.message} If that is garbled, which language was it saved in?"
         inquiry.ask("code-page", text, decoding.CODE_PAGES, assumed=decoding.USUAL_CODE_PAGE)

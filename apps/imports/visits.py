@@ -102,8 +102,12 @@ class Visits:
         same_day = self._on_day[key[:3]]
         if key not in self.drafts:
             # Of linked tables, one may name the visit and another give only its site and day.
-            others = [one for one in same_day if one.at.source != at.source or not survey]
-            if others and (not label or (len(same_day) == 1 and not others[0].label)):
+            may_join = not label or (len(same_day) == 1 and not same_day[0].label)
+            if (
+                others := [one for one in same_day if one.at.source != at.source or not survey]
+                if may_join
+                else []
+            ):
                 if len(others) > 1:
                     message = (
                         f"{others[0]} has {len(others)} visits, and this row does not say which it is of. "

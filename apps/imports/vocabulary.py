@@ -35,6 +35,12 @@ class Field:
         pairs = [(spelling, unit) for unit in self.units for spelling in unit.spellings.split()]
         return sorted(pairs, key=lambda pair: -len(pair[0]))
 
+    @cached_property
+    def names(self) -> frozenset[str]:
+        """Its synonyms, bare and with each unit."""
+        endings = ["", *(spelling for spelling, _ in self._endings)]
+        return frozenset(word + ending for word in self._ranks for ending in endings)
+
     def rank(self, heading: str) -> int | None:
         """How well a column's name fits: 0 is best, and None is not at all."""
         key = squash(heading)

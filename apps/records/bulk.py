@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from operator import attrgetter
+from itertools import compress, repeat
+from operator import attrgetter, is_, is_not
 from typing import Any, TypeVar
 
 from django.core.exceptions import ValidationError
@@ -34,9 +35,8 @@ def clean_column(records: Sequence[Record], field: "models.Field[Any, Any]") -> 
         cleaned = _once_each(clean, given)
     except ValidationError as error:
         raise ValidationError({field.name: error.error_list}) from None
-    for record, before, after in zip(records, given, cleaned, strict=True):
-        if after is not before:
-            setattr(record, field.attname, after)
+    for record, after in compress(zip(records, cleaned, strict=True), map(is_not, given, cleaned)):
+        setattr(record, field.attname, after)
 
 
 def insert(records: Sequence[Record]) -> None:
@@ -66,6 +66,8 @@ def insert(records: Sequence[Record]) -> None:
 
 def _once_each(convert: Callable[[Any], Any], values: list[Any]) -> list[Any]:
     """By identity, since 1, 1.0 and True are equal and lists have no hash."""
+    if all(map(is_, values, repeat(values[0]))):
+        return [convert(values[0])] * len(values)
     distinct = dict(zip(map(id, values), values, strict=True))
     converted = {key: convert(value) for key, value in distinct.items()}
     return list(map(converted.__getitem__, map(id, values)))

@@ -79,6 +79,7 @@ def _read_fixed_width(lines: Iterator[str], rule: str, at: int, source: str, kno
             if place < at - 1 or _RULE.fullmatch(line):
                 yield []
                 continue
+            line = line.replace("\xa0", " ")
             for start in starts[1:-1]:
                 if start and len(line.rstrip()) > start and " " not in line[start - 1 : start + 1]:
                     problem = "this line does not keep to the columns that the row of dashes marks."

@@ -139,7 +139,7 @@ def _plain_spellings(sheet: Sheet, name: str, column: Column | None) -> dict[str
         advice = "Write the numbers with no mark between thousands, or add a decimal place."
         plain = _or_refuse(sheet, name, advice, lambda: _plain_numbers(sheet, name, texts, kind))
         return (_blanks(texts) if kind else {}) | plain
-    if all(is_missing(text) or dates.readings(text) for text in texts) and "date" in name.casefold():
+    if "date" in name.casefold() and all(is_missing(text) or dates.readings(text) for text in texts):
         with suppress(Ambiguous):
             return _iso_dates(texts)
     return _one_case(name, texts)

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 MISSING = frozenset({"", "na", "n/a", "#n/a", "n.a.", "nan", "null", "<na>", "nat", "-", "--", "–", "—", "."})
 
@@ -12,6 +13,7 @@ def is_missing(text: str) -> bool:
     return text.casefold() in MISSING
 
 
+@lru_cache(maxsize=4096)
 def squash(name: str) -> str:
     """A name with only its letters and digits, so that `siteID`, `SITE_ID` and `Site id` are one."""
     plain = unicodedata.normalize("NFKD", name.casefold().replace("#", "no").replace("µ", "u"))

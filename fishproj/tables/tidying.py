@@ -15,13 +15,15 @@ KnownName = Callable[[str], bool]
 NumberedRow = tuple[int, list[str]]
 
 _ROWS_SEARCHED = 60
-_CELLS_AT_ONCE = 200_000
+_ROWS_AT_ONCE = 250
+_TEXTS_SHARED = 200_000
 # Unseen marks go, and the full-width letters and digits of East Asian keyboards become plain ones.
 _PLAIN = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff")) | {
     code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)
 }
 _CONTROLS = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1b\x7f-\x84\x86-\x9f]")
-_RULE = re.compile(r"[-=_*+|:\s]{3,}|```\w*\s*")
+# Nothing, a line drawn across the table, or the fence round a table that was copied from a chat.
+_EMPTY = re.compile(r"[-\s]*|[-=_*+|:\s]{3,}|```\w*\s*")
 _UNIT = re.compile(
     r"[(\[]?(units?|[mck]?m|m[2²]|sq "
     r"?(m|ft)|ft[2²]?|in(ch(es)?)?|mi|ha|k?g|oz|lbs?|s|secs?|min|h|hrs?|°?[cf]|deg ?[cf]|v|hz|%"
@@ -33,6 +35,8 @@ _FIGURE = re.compile(r"[\d\s.,:/+-]+")
 
 
 def clean(cell: str) -> str:
+    if cell.isalnum() and cell.isascii():
+        return cell
     if not cell.isascii():
         cell = unicodedata.normalize("NFC", cell.translate(_PLAIN))
     return " ".join((cell if cell.isprintable() else _CONTROLS.sub("", cell)).split())
@@ -60,7 +64,7 @@ def tidy(rows: Iterable[list[str]], source: str, delimiter: str, known: KnownNam
     if titles:
         sheet.notes.append(Note("title-rows", "This is the header; the rows above are titles.", header_row))
     if at and _is_upper_header([row for _, row in top[at - 1 : at + 1]], top[at][0] - top[at - 1][0], known):
-        header = _joined(top[at - 1][1], header)
+        header = _joined(top[at - 1][1], header, known)
     if len(top) > at + 2 and _is_units_row(top[at + 1][1], top[at + 2][1]):
         units = [unit.strip("()[]-") for unit in top[at + 1][1]] + [""] * len(header)
         header = [
@@ -77,12 +81,12 @@ def tidy(rows: Iterable[list[str]], source: str, delimiter: str, known: KnownNam
 
 
 def _filled(rows: Iterable[list[str]], source: str) -> Iterator[NumberedRow]:
-    for number, row in enumerate(rows, 1):
-        if number > limits.MOST_ROWS:
-            limits.check(number, limits.MOST_ROWS, "rows", source)
-        joined = "".join(row)
-        if joined.strip() and not _RULE.fullmatch(joined):
+    remaining = iter(rows)
+    for number, row in enumerate(islice(remaining, limits.MOST_ROWS), 1):
+        # The first test passes nearly every row, and is much the quicker.
+        if (row and row[0][:1].isalnum()) or not _EMPTY.fullmatch("".join(row)):
             yield number, row
+    limits.check(limits.MOST_ROWS + (next(remaining, None) is not None), limits.MOST_ROWS, "rows", source)
 
 
 def _is_comment(row: list[str], known: KnownName) -> bool:
@@ -124,11 +128,12 @@ def _is_upper_header(rows: list[list[str]], gap: int, known: KnownName) -> bool:
     return gap == 1 and sum(map(bool, upper)) > 1 and (covers_blanks or len(set(names)) < len(names))
 
 
-def _joined(upper: list[str], lower: list[str]) -> list[str]:
+def _joined(upper: list[str], lower: list[str], known: KnownName) -> list[str]:
     header, group = [], ""
     for above, below in zip_longest(upper, lower, fillvalue=""):
         group = above or group
-        header.append(f"{group} {below}".strip() if below else above)
+        stands_alone = known(below) and lower.count(below) == 1
+        header.append(below if stands_alone else f"{group} {below}".strip() if below else above)
         group = group if below else ""
     return header
 
@@ -153,7 +158,7 @@ def _fill(sheet: Sheet, width: int, rows: Iterator[NumberedRow]) -> list[list[st
     cleaned: list[dict[str, str]] = [{} for _ in range(width)]
     numbers = sheet.row_numbers = array("I")
     short: list[int] = []
-    while batch := list(islice(rows, _CELLS_AT_ONCE // width)):
+    while batch := list(islice(rows, _ROWS_AT_ONCE)):
         for number, row in batch:
             if len(row) != width:
                 if "".join(row[width:]).strip():
@@ -170,7 +175,7 @@ def _fill(sheet: Sheet, width: int, rows: Iterator[NumberedRow]) -> list[list[st
         for column, seen, cells in zip(
             columns, cleaned, zip(*[r for _, r in batch], strict=True), strict=True
         ):
-            if len(seen) > _CELLS_AT_ONCE:
+            if len(seen) > _TEXTS_SHARED:
                 seen.clear()
             seen.update({cell: clean(cell) for cell in set(cells).difference(seen)})
             column.extend(map(seen.__getitem__, cells))

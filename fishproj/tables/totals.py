@@ -8,6 +8,7 @@ from fishproj.tables import numbers
 from fishproj.tables.sheet import Note, Sheet, is_missing
 
 _WORDS = "totals?|totale[ns]?|totaal|totalt|totaux|sum|summe|summa|suma|gesamt|yhteensä"
+_STEMS = ("tota", "sum", "gesamt", "yhteensä", "mean", "average", "min", "max")
 _LABEL = re.compile(rf"((grand|sub|overall)[ -]?)?({_WORDS})\b.{{0,40}}|.{{1,60}} (sub-?)?totals?:?", re.I)
 _BARE_LABEL = re.compile(rf"((grand|sub|overall)[ -]?)?({_WORDS}):?", re.I)
 _SUMMARY = re.compile(r"(mean|average|min(imum)?|max(imum)?):?", re.I)
@@ -18,7 +19,10 @@ def drop_totals(sheet: Sheet) -> None:
         return
     labelled: set[int] = set()
     for column in sheet.columns.values():
-        labels = {cell for cell in set(column) if _LABEL.fullmatch(cell) or _SUMMARY.fullmatch(cell)}
+        texts = set(column)
+        if not any(map("\n".join(texts).casefold().__contains__, _STEMS)):
+            continue
+        labels = {cell for cell in texts if _LABEL.fullmatch(cell) or _SUMMARY.fullmatch(cell)}
         # In a column of kinds, such as fork or total length, the word is a value like any other.
         labels = (
             {cell for cell, times in Counter(column).items() if cell in labels and times <= len(sheet) / 2}

@@ -162,6 +162,7 @@ C,2024-08-01,Atlantic salmon,4,0
         ),
         ("site,date,pass,BNT,ZZQ\nA,2024-08-01,1,4,7\n", "counts-fish:ZZQ"),
         (LONG.replace("04/08/2021", "2021-04-08"), "swapped-dates"),
+        (LONG.replace("Ford,04", "Ford 1,04").replace("Ford,21", "Ford1,21"), "same-place:Ford1"),
         (LONG.replace("04/08/2021,3,3", "05/08/2021,3,3"), "passes-over-days"),
         (
             "site name,site id,date,pass,species,n\nMill,1,2024-08-01,1,BNT,4\nMill,2,2024-08-02,1,BNT,2\n",

@@ -33,6 +33,9 @@ def read(tmp_path):
             PLAIN.encode(name)
             for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
         ),
+        PLAIN.encode().replace("ô".encode(), b"\xf4", 1),
+        PLAIN.replace("007", "007\0"),
+        PLAIN.replace("34", "３４").replace("date\n", "date\n,n,m²,\n-----\n").replace("m²", "-"),
         PLAIN.replace("\n", "\r\n"),
         PLAIN.replace("\n", "\r"),
         PLAIN.replace(",", "\t"),
