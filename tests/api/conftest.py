@@ -1,4 +1,7 @@
+from contextlib import contextmanager
+
 import pytest
+from django.db import transaction
 
 from tests.api.caller import Caller
 
@@ -21,3 +24,16 @@ def manager(cast):
 @pytest.fixture
 def agency(cast):
     return Caller(cast.agency)
+
+
+@pytest.fixture
+def apart(subtests):
+    """A subtest whose changes are undone, so that many can share examples that are slow to make."""
+
+    @contextmanager
+    def subtest(prefix):
+        with subtests.test(prefix), transaction.atomic():
+            yield
+            transaction.set_rollback(True)
+
+    return subtest

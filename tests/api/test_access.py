@@ -55,67 +55,78 @@ def test_without_a_sign_in_everything_is_401(prefix):
         assert refusal(attempt(Caller(), *route, River(), {})) == (401, "not-signed-in")
 
 
-@pytest.mark.parametrize("prefix", ENDPOINTS)
-def test_an_outsider_finds_nothing(cast, outsider, prefix):
-    row, new = examples(cast)[prefix]
-    caller = Caller(outsider)
+def test_an_outsider_finds_nothing(cast, outsider, apart):
+    rows = examples(cast)
+    for prefix in ENDPOINTS:
+        with apart(prefix):
+            row, new = rows[prefix]
+            caller = Caller(outsider)
 
-    for action, method, path in routes(prefix):
-        if action == "list":
-            assert str(row.id) not in caller.ids(path, page_size=1000)
-        elif (prefix, action) != ("projects", "create"):
-            assert refusal(attempt(caller, action, method, path, row, new)) == (404, "not-found"), action
-
-
-@pytest.mark.parametrize("prefix", ENDPOINTS)
-def test_each_role_does_what_it_may_and_no_more(cast, prefix):
-    (row, new), rule = examples(cast)[prefix], RULES[prefix]
-
-    for role in Role:
-        caller, reads = Caller(getattr(cast, role)), role.includes(rule.read)
-        for action, method, path in routes(prefix):
-            if action == "list":
-                assert (str(row.id) in caller.ids(path, page_size=1000)) == reads, role
-                continue
-            reply = attempt(caller, action, method, path, row, new)
-            if role.includes(rule.read if action == "retrieve" else rule.actions[action]):
-                in_use = action == "destroy" and "still has" in reply.text
-                assert reply.status_code < 300 or in_use or "wrong-step" in reply.text, (role, reply.text)
-            elif action == "create":
-                # The parent of a pass or a catch is a draft, which agency staff cannot see.
-                in_unapproved_visit = prefix != "visits" and issubclass(
-                    ENDPOINTS[prefix].model(), FieldRecord | Age
-                )
-                assert reply.status_code == (404 if in_unapproved_visit and role == Role.AGENCY else 403), (
-                    role
-                )
-            else:
-                assert reply.status_code == (403 if reads else 404), (role, action)
+            for action, method, path in routes(prefix):
+                if action == "list":
+                    assert str(row.id) not in caller.ids(path, page_size=1000)
+                elif (prefix, action) != ("projects", "create"):
+                    assert refusal(attempt(caller, action, method, path, row, new)) == (404, "not-found"), (
+                        action
+                    )
 
 
-@pytest.mark.parametrize("prefix", RECORDS)
-def test_no_link_reaches_another_project(cast, other_cast, prefix):
+def test_each_role_does_what_it_may_and_no_more(cast, apart):
+    rows = examples(cast)
+    for prefix in ENDPOINTS:
+        with apart(prefix):
+            (row, new), rule = rows[prefix], RULES[prefix]
+
+            for role in Role:
+                caller, reads = Caller(getattr(cast, role)), role.includes(rule.read)
+                for action, method, path in routes(prefix):
+                    if action == "list":
+                        assert (str(row.id) in caller.ids(path, page_size=1000)) == reads, role
+                        continue
+                    reply = attempt(caller, action, method, path, row, new)
+                    if role.includes(rule.read if action == "retrieve" else rule.actions[action]):
+                        in_use = action == "destroy" and "still has" in reply.text
+                        assert reply.status_code < 300 or in_use or "wrong-step" in reply.text, (
+                            role,
+                            reply.text,
+                        )
+                    elif action == "create":
+                        # The parent of a pass or a catch is a draft, which agency staff cannot see.
+                        in_unapproved_visit = prefix != "visits" and issubclass(
+                            ENDPOINTS[prefix].model(), FieldRecord | Age
+                        )
+                        assert reply.status_code == (
+                            404 if in_unapproved_visit and role == Role.AGENCY else 403
+                        ), role
+                    else:
+                        assert reply.status_code == (403 if reads else 404), (role, action)
+
+
+def test_no_link_reaches_another_project(cast, other_cast, apart):
     """Not even for someone who manages both. To anyone else, a real id looks just like a made-up one."""
-    row, new = examples(cast)[prefix]
+    rows = examples(cast)
     theirs = {type(other): other.id for other, _ in examples(other_cast).values()}
-    other_cast.project.memberships.create(user=cast.manager, role=Role.MANAGER)
-    in_both, in_one = Caller(cast.manager), Caller(cast.biologist)
-    fields = ENDPOINTS[prefix].serializer_class().fields
-    links = {
-        name: theirs[field.queryset.model]
-        for name, field in fields.items()
-        if isinstance(field, Link) and not field.read_only
-    }
-    assert row.PARENT in links
+    for prefix in RECORDS:
+        with apart(prefix):
+            row, new = rows[prefix]
+            other_cast.project.memberships.create(user=cast.manager, role=Role.MANAGER)
+            in_both, in_one = Caller(cast.manager), Caller(cast.biologist)
+            fields = ENDPOINTS[prefix].serializer_class().fields
+            links = {
+                name: theirs[field.queryset.model]
+                for name, field in fields.items()
+                if isinstance(field, Link) and not field.read_only
+            }
+            assert row.PARENT in links
 
-    for name, target in links.items():
-        real, made_up = (in_one.post(f"{prefix}/", **new | {name: one}) for one in (target, uuid4()))
-        assert real.status_code in (400, 404)
-        assert real.json() == made_up.json()
-        if name != row.PARENT:
-            assert in_both.post(f"{prefix}/", **new | {name: target}).status_code == 400, name
-        in_both.patch(f"{prefix}/{row.id}/", version=row.version, **{name: target})
-        assert in_both.get(f"{prefix}/{row.id}/").json()[name] != str(target)
+            for name, target in links.items():
+                real, made_up = (in_one.post(f"{prefix}/", **new | {name: one}) for one in (target, uuid4()))
+                assert real.status_code in (400, 404)
+                assert real.json() == made_up.json()
+                if name != row.PARENT:
+                    assert in_both.post(f"{prefix}/", **new | {name: target}).status_code == 400, name
+                in_both.patch(f"{prefix}/{row.id}/", version=row.version, **{name: target})
+                assert in_both.get(f"{prefix}/{row.id}/").json()[name] != str(target)
 
 
 def test_a_list_of_ids_reaches_no_other_project(cast, other_cast, biologist):

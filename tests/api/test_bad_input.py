@@ -80,20 +80,22 @@ def test_a_fault_has_the_same_shape_and_is_logged_not_shown(cast, biologist, mon
     assert "division" not in reply.text
 
 
-@pytest.mark.parametrize("prefix", WRITABLE)
-def test_no_value_in_any_field_is_a_server_error(cast, manager, prefix):
-    new = examples(cast)[prefix][1]
-    fields = ENDPOINTS[prefix].serializer_class().fields.items()
-    # Fields of one class read a value alike; what a JSON field may hold is up to its record.
-    kinds = {
-        name if isinstance(field, JSONField) else type(field): name
-        for name, field in fields
-        if not field.read_only
-    }
-    names = kinds.values()
+def test_no_value_in_any_field_is_a_server_error(cast, manager, apart):
+    rows = examples(cast)
+    for prefix in WRITABLE:
+        with apart(prefix):
+            new = rows[prefix][1]
+            fields = ENDPOINTS[prefix].serializer_class().fields.items()
+            # Fields of one class read a value alike; what a JSON field may hold is up to its record.
+            kinds = {
+                name if isinstance(field, JSONField) else type(field): name
+                for name, field in fields
+                if not field.read_only
+            }
+            names = kinds.values()
 
-    for turn, (name, value) in enumerate((name, value) for name in names for value in ODD_VALUES):
-        unique = {"name": f"New {turn}"} if "name" in new else {}
-        body = json.dumps(new | unique | {name: value}, default=str)
-        reply = manager.client.post(f"{ROOT}{prefix}/", body, content_type="application/json")
-        assert reply.status_code in (201, 400), (name, value)
+            for turn, (name, value) in enumerate((name, value) for name in names for value in ODD_VALUES):
+                unique = {"name": f"New {turn}"} if "name" in new else {}
+                body = json.dumps(new | unique | {name: value}, default=str)
+                reply = manager.client.post(f"{ROOT}{prefix}/", body, content_type="application/json")
+                assert reply.status_code in (201, 400), (name, value)
