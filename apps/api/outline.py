@@ -56,8 +56,10 @@ def outline(document: Json) -> list[Resource]:
             if slug not in resources:
                 own[slug] = reply
                 needed = components.get(f"{reply}Request", {}).get("required", [])
-                fields = _entries(components[reply] | {"required": needed}, read_only=not needed)
-                resources[slug] = Resource(slug, components[reply].get("description", ""), fields)
+                # A reply that is a file has no fields.
+                described = components[reply] if reply else {"properties": {}}
+                fields = _entries(described | {"required": needed}, read_only=not needed)
+                resources[slug] = Resource(slug, described.get("description", ""), fields)
             resources[slug].operations.append(_operation(method, path, operation, own[slug], components))
     return list(resources.values())
 

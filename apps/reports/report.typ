@@ -38,11 +38,15 @@
     })
   } else {
     set text(size: 8.8pt)
-    let count = part.columns.len()
+    // Each column's share of the page follows its longest line, within limits.
+    let share(x) = {
+      let lines = part.rows.map(row => row.at(x).split("\n")).flatten() + part.columns.at(x).split(" ")
+      (calc.clamp(calc.max(..lines.map(line => line.clusters().len())), 6, 40) + 3) * 1fr
+    }
     block(breakable: part.rows.len() > 20, {
       block(sticky: true, below: .6em, text(size: 9pt, fill: muted, part.caption))
       table(
-        columns: range(count).map(x => if x >= part.labels or x == count - 1 { 1fr } else { auto }),
+        columns: range(part.columns.len()).map(share),
         align: (x, _) => if x < part.labels { left } else { right },
         inset: (x: 4pt, y: 3.5pt),
         stroke: (_, y) => (bottom: if y == 0 { .7pt + river } else { .3pt + rgb("#d5dedf") }),

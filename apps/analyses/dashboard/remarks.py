@@ -22,6 +22,7 @@ LEADING_NOTES = frozenset(
     | {"earlier-exclusions"}
 )
 _PLACES_NAMED = 6
+_LONGEST_DETAIL = 120
 _PLACE_KEYS = ("species", "size_class", "section", "stratum", "site", "pool")
 
 
@@ -91,6 +92,8 @@ def _listed(where: dict[str, list[str]], most: int | None) -> str:
     for place, kinds in where.items():
         separator = "; " if any(", " in kind for kind in kinds) else ", "
         detail = separator.join(dict.fromkeys(kind for kind in kinds if kind and kind != ALL_SIZES))
+        if most and len(detail) > _LONGEST_DETAIL and len(set(kinds)) > 1:
+            detail = f"{len(set(kinds))} groups"
         names.append(f"{place} ({detail})" if place and detail else place or detail)
     more = f" and {len(names) - most} more" if most and len(names) > most else ""
     return "; ".join(name for name in names[:most] if name) + more

@@ -18,7 +18,8 @@ _MOST_PASSES_LISTED = 8
 
 
 def effort_and_catch(document: Document, coverage: Coverage) -> None:
-    in_order = coverage.visits.order_by(
+    # Water that was only measured for a habitat inventory was not fished, and "none" would say that it was.
+    in_order = coverage.visits.exclude(purpose="inventory", passes=None).order_by(
         "-survey__start_date", "survey", "section__order", "site__name", "date"
     )
     visits = list(in_order.select_related("survey", "site", "section")[: MOST_VISITS + 1])

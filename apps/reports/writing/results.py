@@ -117,28 +117,28 @@ def summarise(document: Document, parts: Sequence[Part]) -> None:
 
 
 def over_the_years(document: Document, parts: Sequence[Part]) -> None:
-    """For each species seen in several surveys: its density by section and survey."""
-    series: dict[tuple[str, str], dict[Part, dict[str, Figure]]] = defaultdict(dict)
+    """Where several surveys estimated the same species and sizes: density by section and survey."""
+    series: dict[tuple[str, str, str], dict[Part, dict[str, Figure]]] = defaultdict(lambda: defaultdict(dict))
     for part in parts:
         for panel in part.panels if part.reading and part.analysis.automatic else ():
             assert part.reading is not None
-            found = series[panel.species.name, part.reading.density_unit].setdefault(part, {})
-            for section in part.sections:
-                if density := part.reading.by_class(panel.species, section=section.name)[-1].density:
-                    found[section.name] = density
-    for (species, unit), by_part in series.items():
-        surveys = {part: found for part, found in by_part.items() if found}
-        if len(surveys) < 2:
+            sought = part.reading.sections(panel.species)
+            for section in (one for one in part.sections if one in sought):
+                whole = part.reading.by_class(panel.species, section=section.name)[-1]
+                key = panel.species.name, whole.size_class, part.reading.density_unit
+                series[key][part][section.name] = whole.density or Figure()
+    for (species, sizes, unit), by_part in series.items():
+        surveys = [part for part, found in by_part.items() if any(one.value for one in found.values())]
+        charted = surveys[-_SURVEYS_CHARTED:]
+        if len(charted) < 2:
             continue
-        sections = list(dict.fromkeys(name for found in surveys.values() for name in found))
-        document.heading(f"{species} from survey to survey", 2)
+        document.heading(f"{species} ({sizes}) from survey to survey", 2)
         layers = tuple(
-            interval_layer(part.name, sections, [found.get(name, Figure()) for name in sections])
-            for part, found in list(surveys.items())[-_SURVEYS_CHARTED:]
+            interval_layer(part.name, list(by_part[part]), list(by_part[part].values())) for part in charted
         )
         axes = Axis(f"Fish {unit}", from_zero=True), Axis("Section", "category")
-        document.picture(Chart("Density of all sizes, with intervals", *axes, layers), species)
-        if len({(part.run.recipe, part.run.method) for part in surveys}) > 1:
+        document.picture(Chart("Density, with intervals", *axes, layers), species)
+        if len({(part.run.recipe, part.run.method) for part in charted}) > 1:
             document.text("These surveys were not all estimated in the same way, so compare them with care.")
 
 
@@ -165,7 +165,7 @@ def describe(document: Document, part: Part) -> None:
 
 def _describe_panel(document: Document, panel: Panel, reading: Reading) -> None:
     document.heading(panel.species.name, 3)
-    document.text(panel.sentence)
+    document.text(panel.sentence, strong=True)
     for chart in panel.charts[:1]:
         document.picture(chart)
     rows = []
