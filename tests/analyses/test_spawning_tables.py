@@ -80,6 +80,14 @@ def test_a_redd_is_visible_until_it_was_last_seen_and_not_when_it_is_gone(redds)
     assert redds.outcome("redd-survey").result.get("survey_life_weeks", **SALMON).value == 3
 
 
+def test_new_redds_on_the_last_visit_mean_that_spawning_may_not_be_over(redds):
+    redds.redd(redds.visit(0))
+    assert "season-not-covered" in redds.outcome("redd-survey").result.codes()
+
+    redds.visit(7)
+    assert "season-not-covered" not in redds.outcome("redd-survey").result.codes()
+
+
 def test_redds_that_nobody_went_back_to_give_no_life(redds):
     for visit in redds.weekly(4):
         redds.redd(visit)

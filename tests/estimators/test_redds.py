@@ -221,3 +221,9 @@ def test_the_errors_of_estimated_redds_add_while_that_of_fish_per_redd_is_shared
     total = redd_expansion(redds, fish_per_redd=2, fish_per_redd_se=0.24).get("escapement")
 
     assert (total.value, total.se) == pytest.approx((200, 200 * 0.13))
+
+
+def test_redds_recorded_as_on_the_line_do_not_turn_the_curve_into_a_spike():
+    result = distance(transects([0, 0, 0, 1, 1, 1, 2, 2, 2, 3, 3, 3, 4, 4, 5, 6, 9]), key="hazard-rate")
+
+    assert 3 < result.get("effective_strip_width_m").value < 6

@@ -17,6 +17,7 @@ from fishproj.estimators import Estimate, Result
 from fishproj.estimators.core import Axis, Chart, Findings, Group, Layer, intervals
 
 INTERVAL = "quasi-poisson"
+_OPEN_END = 0.1
 # `distance` names its figures as it would for fish.
 _OF_REDDS = {"abundance": "transect_redds", "density_per_m2": "redds_per_m2"}
 _OF_TRANSECTS = ("effective_strip_width_m", "detection_probability", "detections", "effort_m")
@@ -32,6 +33,7 @@ def compute(inputs: Inputs, bench: Bench) -> Result:
         parts: dict[str, list[Estimate]] = {section: [] for section in tables["visits"]["section"]}
         for row in as_rows(tables["reaches"]):
             parts[row["section"]].append(_exactly(row["new_redds"]))
+        _warn_of_open_end(found, group, tables["reaches"])
         for stratum in plan["strata"]:
             parts[stratum["section"]].append(
                 _from_transects(found, bench, group, stratum, tables.get("transects", {}))
@@ -60,6 +62,18 @@ def _add_counts(found: Findings, group: Group, visits: Columns) -> None:
             "New redds by week", Axis("Week beginning", "date"), Axis("Redds", from_zero=True), layers, group
         )
     )
+
+
+def _warn_of_open_end(found: Findings, group: Group, reaches: Columns) -> None:
+    rows = as_rows(reaches)
+    last = {row["site"]: row["new_redds"] for row in sorted(rows, key=lambda row: row["date"])}
+    late, total = sum(last.values()), sum(row["new_redds"] for row in rows)
+    if late > _OPEN_END * total:
+        message = (
+            f"{late:,} of the {total:,} redds were new on a reach's last visit, so spawning may not be over. "
+            "Redds dug since are not in the total."
+        )
+        found.warn("season-not-covered", group, message)
 
 
 def _exactly(redds: float) -> Estimate:

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass
-from statistics import median
+from statistics import median_low
 from typing import Any
 
 from apps.analyses.tables.redds import Nest, SpeciesRedds, by_week, week_of
@@ -102,15 +102,16 @@ def _spots(nests: list[Nest], week: str) -> tuple[list[Spot], list[str]]:
         for (name, longitude, latitude), number in at_sites.items()
     ]
     middle = [
-        median(values) for values in zip(*((spot.longitude, spot.latitude) for spot in spots), strict=True)
+        median_low(values)
+        for values in zip(*((spot.longitude, spot.latitude) for spot in spots), strict=True)
     ]
-    near = [
-        s
-        for s in spots
-        if max(abs(s.longitude - middle[0]), abs(s.latitude - middle[1])) <= _FARTHEST_DEGREES
-    ]
+    near: list[Spot] = []
+    far: list[Spot] = []
+    for spot in spots:
+        away = max(abs(spot.longitude - middle[0]), abs(spot.latitude - middle[1]))
+        (far if away > _FARTHEST_DEGREES else near).append(spot)
     remarks = [f"Counted but not drawn, for want of a position: {counted(nowhere, 'redd')}."] * bool(nowhere)
-    if far := [spot for spot in spots if spot not in near] if len(near) < len(spots) else []:
+    if far:
         remarks.append(
             f"Not drawn, as far from the rest: {counted(len(far), 'position')}, such as {far[0].name}."
         )

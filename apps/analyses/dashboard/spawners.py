@@ -98,11 +98,12 @@ def side_by_side(estimates: list[Estimate]) -> dict[str, Any]:
             for entry in cells[years[0], charted[0], way]
             if entry.figure
         ],
+        "has_twins": any(len(cells[years[0], charted[0], way]) > 1 for way in WAYS.values()),
         "latest_place": charted[0],
         "any_provisional": any(
             one.provisional for one in estimates if _survey(one).start_date.year == years[0]
         ),
-        "any_partial": any(one.covers != Covers.WHOLE for one in estimates),
+        "any_partial": any(one.value is not None and one.covers != Covers.WHOLE for one in estimates),
         "latest_year": years[0],
     }
 

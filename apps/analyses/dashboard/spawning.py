@@ -8,7 +8,6 @@ from typing import Any
 from apps.analyses.contents import Covers
 from apps.analyses.dashboard.remarks import remarks
 from apps.analyses.models import Run
-from apps.analyses.tables.walks import UNIDENTIFIED
 from apps.analyses.workbench.results import FigureTable
 from apps.pages.figures import Figure, percent
 from fishproj.estimators.core.wording import counted
@@ -26,7 +25,7 @@ class _Column:
 
 
 _SPAWNERS = _Column("escapement", "Spawners")
-_REDDS = _Column("total_redds", "With those that transects missed")
+_REDDS = _Column("total_redds", "Redds in all")
 _LIFE = _Column("survey_life_weeks", "Redd life (days)", whole=False, factor=7)
 _TRANSECTS = (
     _Column("transect_redds", "Redds"),
@@ -106,8 +105,9 @@ class _Reading:
 
     def context(self, tables: list[FigureTable], wanted: str, **more: Any) -> dict[str, Any]:
         """`wanted` names what a biologist must give before there can be spawners."""
+        named = {species.name for species in self.run.outcome.subjects.species}
         lacking = any(
-            w.code == "no-calibration" and w.group["species"] != UNIDENTIFIED for w in self.result.warnings
+            w.code == "no-calibration" and w.group["species"] in named for w in self.result.warnings
         )
         # The closed estimates have their warning beside them.
         shown = [warning for warning in self.result.warnings if warning.code != CLOSED_MODEL]
@@ -116,6 +116,16 @@ class _Reading:
         )
         charts: dict[str, Any] = {} if self.result.charts else {"charts": []}
         return {**charts, "tables": tables, "warnings": warnings, "wanted": wanted if lacking else "", **more}
+
+
+def in_print(context: dict[str, Any]) -> list[FigureTable]:
+    """A result's tables for a report, after the single figures that its page shows above them."""
+    singles = [
+        FigureTable(species, ["Figure", "Value", "Interval"], [], [(list(fact), []) for fact in listed])
+        for species, listed in context.get("facts", ())
+        if listed
+    ]
+    return [*singles, *context["tables"]]
 
 
 def redd_sentence(run: Run) -> str:
@@ -135,7 +145,7 @@ def redd_sentence(run: Run) -> str:
 def redd_context(run: Run) -> dict[str, Any]:
     reading, tables, facts = _Reading(run), [], []
     for species in reading.species:
-        columns = [_Column("redds_found", "Redds found"), _REDDS, _SPAWNERS]
+        columns = [_SPAWNERS, _Column("redds_found", "Redds found"), _REDDS]
         if reading.count("redds_found", species) == reading.count("total_redds", species):
             columns.remove(_REDDS)
         tables += reading.table(f"{species}, by section", "Section", columns, reading.sections(species))

@@ -86,6 +86,8 @@ class Recipe:
     context: Callable[["Run"], dict[str, Any]] = lambda _: {}
     # One task of many that another analysis brings together. That one is listed, and shows their progress.
     is_part: bool = False
+    # In place of the general tables, in a report that takes in the whole run.
+    printed_tables: Callable[["Run"], list[Any]] | None = None
 
     def is_slow(self, analysis: "Analysis") -> bool:
         if self.slow:

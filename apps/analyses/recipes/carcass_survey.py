@@ -165,4 +165,5 @@ RECIPE = Recipe(
     sentence=spawning.carcass_sentence,
     template="spawning/result.html",
     context=spawning.carcass_context,
+    printed_tables=lambda run: spawning.in_print(spawning.carcass_context(run)),
 )

@@ -111,4 +111,5 @@ RECIPE = Recipe(
     sentence=spawning.live_sentence,
     template="spawning/result.html",
     context=spawning.live_context,
+    printed_tables=lambda run: spawning.in_print(spawning.live_context(run)),
 )

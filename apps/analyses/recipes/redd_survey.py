@@ -118,4 +118,5 @@ RECIPE = Recipe(
     sentence=spawning.redd_sentence,
     template="spawning/result.html",
     context=spawning.redd_context,
+    printed_tables=lambda run: spawning.in_print(spawning.redd_context(run)),
 )

@@ -19,7 +19,6 @@ from apps.surveys.models import Design, Stratum, Survey, Visit
 from fishproj.estimators.core.wording import counted
 
 DESIGNS = (Design.REDD, Design.CARCASS)
-UNIDENTIFIED = "Species not known"
 # How often crews come back, where no site has been visited twice.
 _USUAL_INTERVAL_DAYS = 14
 _NEARLY_ALL = 0.98
@@ -29,11 +28,8 @@ class Sought(NamedTuple):
     """A species, or None for records that name none, with the visits that looked for it."""
 
     species: Species | None
+    name: str
     visits: list[Visit]
-
-    @property
-    def name(self) -> str:
-        return self.species.name if self.species else UNIDENTIFIED
 
 
 class Walks:
@@ -78,6 +74,7 @@ class Walks:
     def sought(self, recorded: Iterable[UUID | None], *, zeros: bool) -> list[Sought]:
         """The species recorded. With `zeros`, also those that were sought and never found."""
         ids = set(recorded)
+        unnamed = "Species not known" if ids else "Any species"
         if zeros:
             ids |= {UUID(text) for visit in self.visits for text in self._listed(visit)}
             ids = ids or {None}
@@ -88,10 +85,14 @@ class Walks:
         )
         excluded = {(one.visit_id, one.species_id): one.rationale for one in exclusions}
         found = [
-            Sought(species, [visit for visit in self.visits if self._seeks(visit, species, excluded)])
+            Sought(
+                species,
+                species.name,
+                [visit for visit in self.visits if self._seeks(visit, species, excluded)],
+            )
             for species in Species.objects.filter(id__in=[pk for pk in ids if pk])
         ]
-        return [one for one in found + [Sought(None, self.visits)] * (None in ids) if one.visits]
+        return [one for one in found + [Sought(None, unnamed, self.visits)] * (None in ids) if one.visits]
 
     def totals(self, counts: Mapping[UUID, float], what: str, **group: str) -> list[tuple[date, int]]:
         """Counts by visit, added up over the sites for each round in which any was counted.

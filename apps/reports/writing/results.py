@@ -93,6 +93,8 @@ class Part:
         self.shown = described(result, Vocabulary.of(self.run), self.run.confidence)
         if recipe.sentence and len(result.estimates) == len(whole.estimates):
             self.shown["sentence"] = recipe.sentence(self.run)
+        if recipe.printed_tables and len(result.estimates) == len(whole.estimates):
+            self.shown["tables"] = recipe.printed_tables(self.run)
         if any(estimate.group.get("section") in outside for estimate in whole.estimates):
             self.shown["sentence"] += " Its overall figures take in sections of other rivers too."
 

@@ -52,12 +52,18 @@ def fit_detection(key: Key, distances: Floats) -> Detection | None:
     def log_densities(point: Floats) -> Floats:
         return log_curve(point, x) - math.log(area(point))
 
-    fit = maximize(lambda point: count @ log_densities(point), starts, bounds=bounds, covariance=False)
+    fits = [
+        maximize(lambda at: count @ log_densities(at), [start], bounds=bounds, covariance=False)
+        for start in starts
+    ]
+    # One distance of exactly 0 lets a spike at the line fit without limit, so a proper peak is preferred.
+    peaks = [fit for fit in fits if fit.converged and fit.parameters[0] > _SCALES[0] + 1e-3]
+    if not peaks:
+        return None
+    fit = max(peaks, key=lambda peak: peak.log_likelihood)
     point = fit.parameters
     if fit.log_likelihood < 1e-6 or area(point) > 1 - 1e-4:
         return level
-    if not fit.converged or fit.on_bound[0]:
-        return None
     scores = jacobian(log_densities, point, step=1e-5, free=~fit.on_bound)
     covariance, _ = invert_information((scores.T * count) @ scores)
     se = delta_se(jacobian(area, point, step=1e-5, free=~fit.on_bound), covariance)[0]
