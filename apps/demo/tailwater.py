@@ -51,6 +51,10 @@ class Tailwater:
         inputs = self._add_series() | self._add_redds() | self._add_fry()
         for records in self._records.values():
             write.create_many(records, by=None)
+        # Approved last, as each write under an approved visit would check that visit again.
+        Visit.objects.filter(section=self.section).update(
+            status=Visit.Status.APPROVED, approved_at=datetime(demo.last_year, 10, 1, tzinfo=UTC)
+        )
         self._add_analyses(inputs)
 
     def _flow(self, *, low_weekends: bool) -> Floats:
@@ -104,7 +108,6 @@ class Tailwater:
 
     def _visit(self, survey: Survey, site: Site, day: int) -> Visit:
         visit = Visit(survey=survey, site=site, date=self.start + timedelta(days=day), crew="Demo crew")
-        visit.status, visit.approved_at = Visit.Status.APPROVED, datetime(visit.date.year, 10, 1, tzinfo=UTC)
         self._records[Visit].append(visit)
         return visit
 

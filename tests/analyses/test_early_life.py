@@ -74,6 +74,7 @@ def test_another_flow_is_swapped_in_and_the_runs_compared(brood, cast, client):
 
     died = [run.outcome.result.get("mortality").value for run in (measured, modelled, swapped)]
     assert died[0] > 0.2
+    assert not any(e.quantity == "egg_to_fry_survival" for e in swapped.outcome.result.estimates)
     assert died[1:] == pytest.approx([died[0], 0], abs=0.01)
     assert page.context["chart"].title.startswith("Share of redds that died")
     assert ("Series and tables", ["Dam release", fuller.name]) in page.context["settings"]

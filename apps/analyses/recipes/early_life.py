@@ -159,6 +159,10 @@ def _for_hatch_dates(ask: Ask, fry: Fry, curves: dict[str, dict[str, Any]] | Non
 def _for_survival(
     ask: Ask, fry: Fry, curves: dict[str, dict[str, Any]] | None, share_walked: float | None
 ) -> dict[str, Columns]:
+    if ask.settings["temperatures"] == "by-flow" or ask.settings["years_earlier"]:
+        message = "The fry that were caught did not live through these temperatures, so no survival is given."
+        ask.note("other-year", message)
+        return {}
     shorelines = fry.shorelines()
     if curves is None:
         ask.note("no-curve", "The number of fry, and their survival, take a capture curve. Choose one.")
