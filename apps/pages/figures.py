@@ -90,9 +90,13 @@ def group_text(group: Group, shared: Group | None = None) -> str:
     """A group in words, less the keys that all its fellows share. A bare number is given its key."""
     parts = ((key, value) for key, value in group.items() if key not in (shared or {}))
     return ", ".join(
-        f"{key.replace('_', ' ')} {value}" if value[:1].isdigit() or len(value) < 3 else value
-        for key, value in parts
+        _keyed(key, value) if value[:1].isdigit() or len(value) < 3 else value for key, value in parts
     )
+
+
+def _keyed(key: str, value: str) -> str:
+    name = key.removesuffix("_mm")
+    return f"{name.replace('_', ' ')} {value}{' mm' * (name != key)}"
 
 
 def interval_layer(label: str, names: list[str], figures: list[Figure]) -> Layer:
