@@ -1,7 +1,7 @@
 """The server's side of sync: nothing is lost, and nothing is done twice."""
 
 from concurrent.futures import ThreadPoolExecutor
-from uuid import uuid4
+from uuid import UUID, uuid4
 
 import pytest
 from django.db import connections
@@ -130,7 +130,7 @@ def test_a_pass_is_deleted_and_put_back_with_its_fish(cast, device, fishing_pass
     [
         *({"length_mm": bad} for bad in ("long", "", True, [1], 1e13, 10**400)),
         *({"count": bad} for bad in (-1, 1.5, None, 10**30)),
-        *({"species": bad} for bad in (None, 7, "trout", ["x"], str(uuid4()))),
+        *({"species": bad} for bad in (None, 7, "trout", ["x"], str(UUID(int=1)))),
         *({"time": bad} for bad in ("25:61", "", 5)),
         {"fate": "eaten"},
         {"notes": None},
