@@ -1,7 +1,7 @@
 """The server's side of sync: nothing is lost, and nothing is done twice."""
 
 from concurrent.futures import ThreadPoolExecutor
-from uuid import UUID, uuid4
+from uuid import UUID
 
 import pytest
 from django.db import connections

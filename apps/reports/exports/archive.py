@@ -60,7 +60,7 @@ def _rows_at_once(model: Any) -> int:
 
 def write_archive(project: Project, file: IO[bytes]) -> None:
     with _one_moment(), zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
-        user_ids: set[int | None] = set()
+        user_ids: set[int] = set()
         counts = {}
         for label, (model, lookup) in _tables().items():
             fields = _fields(model)
@@ -70,9 +70,9 @@ def write_archive(project: Project, file: IO[bytes]) -> None:
             with archive.open(f"{label}.jsonl", "w", force_zip64=True) as member:
                 for row in rows.iterator(_rows_at_once(model)):
                     member.write(json.dumps(row, default=_plain).encode() + b"\n")
-                    user_ids.update(row[name] for name in people)
+                    user_ids.update(row[name] for name in people if row[name])
                     counts[label] += 1
-        users = list(User.objects.filter(id__in=user_ids - {None}).values("id", "username", "name"))
+        users = list(User.objects.filter(id__in=user_ids).values("id", "username", "name"))
         contents = {"format": FORMAT, "fishproj": __version__, "rows": counts, "users": users}
         archive.writestr(_CONTENTS, json.dumps(contents, indent=1))
 
