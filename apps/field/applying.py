@@ -1,5 +1,6 @@
 """Carrying out one entry, through the one write path."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from uuid import UUID
@@ -53,6 +54,16 @@ class Applier:
             if getattr(error, "code", None) == "reason-needed":
                 raise self._forbidden(entry, "") from None
             raise Refusal("invalid", _in_words(error, MODELS.get(entry.type))) from None
+
+    def add_all(self, entries: Sequence[Entry]) -> list[Done]:
+        """New records of one type together, at a fraction of the cost. A fault with any fails them all."""
+        model, values = MODELS[entries[0].type], [entry.intent().values for entry in entries]
+        self.links.fetch_parents(model, [one.get(model.PARENT) for one in values])
+        records = [_new(model, entry) for entry in entries]
+        for record, own in zip(records, values, strict=True):
+            assign(record, own, self.links)
+        write.create_many(records, by=self.by, with_history=True)
+        return [Done(Outcome.STORED, record.version, record) for record in records]
 
     def _write(self, model: type[Record], entry: Entry, intent: Intent) -> Done:
         rows = model.with_deleted.filter(project=entry.project, id=entry.id).order_by("id")

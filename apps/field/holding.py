@@ -42,12 +42,13 @@ def accept(held: Sequence[HeldEntry], *, by: User, reason: str) -> None:
 def set_aside(held: Sequence[HeldEntry], *, by: User, reason: str) -> None:
     """They stay readable, count in nothing, and leave the queue of the device that sent them."""
     require_role(by, held[0].project_id, Role.BIOLOGIST)
-    sync.take_turn(held[0].made_by)
+    sync.take_turn(held[0].project_id)
     for one in waiting(held[0].project_id).filter(id__in=[one.id for one in held]):
         entry = Entry.read(one.entry)
         signed = set(Receipt.objects.filter(id__in=[step.id for step in entry.steps]).values_list("id"))
         entry = replace(entry, steps=tuple(step for step in entry.steps if (step.id,) not in signed))
-        sync.sign_for(entry, Done(Outcome.SET_ASIDE, entry.version, None, f"{by} set this aside: {reason}"))
+        done = Done(Outcome.SET_ASIDE, entry.version, None, f"{by} set this aside: {reason}")
+        Receipt.objects.bulk_create(sync.receipts_for(entry, done))
         one.set_aside_by, one.set_aside_because = by, reason
         one.save()
 

@@ -4,13 +4,14 @@ import logging
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import chain, groupby
 from typing import Any
 from uuid import UUID
 
 from django.db import InterfaceError, OperationalError, transaction
 
 from apps.accounts.access import role_in
-from apps.accounts.models import Role, User
+from apps.accounts.models import Project, Role, User
 from apps.field.applying import Applier, Done
 from apps.field.entries import Entry, Refusal
 from apps.field.kinds import MODELS, SUBMISSION, Json, as_row
@@ -53,16 +54,20 @@ def take_in(
     entries: Sequence[Entry], author: User, *, by: User | None = None, reason: str = ""
 ) -> list[Json]:
     """Entries of one project. `by` and `reason` are those of a biologist who accepts them."""
-    take_turn(author)
+    take_turn(entries[0].project)
     intake = _Intake(entries, Applier(Links(entries[0].project), author, by or author, reason))
     in_line = sorted(enumerate(entries), key=lambda pair: pair[1].place_in_line())
-    results = {index: intake.result_of(entry) for index, entry in in_line}
+    results: dict[int, Json] = {}
+    for together, pairs in groupby(in_line, lambda pair: intake.is_plain_addition(pair[1]) and pair[1].type):
+        indexes, run = zip(*pairs, strict=True)
+        answers = (together and intake.results_together(run)) or map(intake.result_of, run)
+        results |= zip(indexes, answers, strict=True)
     return [results[index] for index in range(len(entries))]
 
 
-def take_turn(author: User) -> None:
-    """A retry or a second tab waits here for the first sending to end, and then finds its receipts."""
-    User.objects.select_for_update(no_key=True).get(id=author.id)
+def take_turn(project_id: UUID) -> None:
+    """One batch at a time, so that a retry finds the first try's receipts and no two deadlock."""
+    Project.objects.select_for_update(no_key=True).get(id=project_id)
 
 
 class _Intake:
@@ -73,6 +78,24 @@ class _Intake:
         self.merges = {receipt.record_id: receipt for receipt in self.receipts.values() if receipt.same_as}
         held = HeldEntry.objects.filter(**of_these, made_by=applier.author, set_aside_by=None)
         self.held = {one.record_id: one for one in held}
+
+    def is_plain_addition(self, entry: Entry) -> bool:
+        """A new fish or mark with no past here, as nearly every entry is."""
+        steps_are_new = all(step.action == "save" and step.id not in self.receipts for step in entry.steps)
+        return entry.type in _LEAVES and not entry.version and steps_are_new and entry.id not in self.held
+
+    def results_together(self, entries: Sequence[Entry]) -> list[Json]:
+        """Empty, with nothing stored, if any is at fault. Taking them one by one then finds which and why."""
+        try:
+            with transaction.atomic():
+                done = self.applier.add_all(entries)
+                receipts = Receipt.objects.bulk_create(chain.from_iterable(map(receipts_for, entries, done)))
+        except (OperationalError, InterfaceError):
+            raise
+        except Exception:
+            return []
+        self.receipts |= {receipt.id: receipt for receipt in receipts}
+        return [_confirmed(one, repeat=False) for one in done]
 
     def result_of(self, entry: Entry) -> Json:
         earlier = [self.receipts[step.id] for step in entry.steps if step.id in self.receipts]
@@ -102,8 +125,7 @@ class _Intake:
         return _confirmed(done, repeat=False)
 
     def _sign_for(self, entry: Entry, done: Done) -> None:
-        same_as = done.record.id if done.record and done.outcome == Outcome.MERGED else None
-        receipts = sign_for(entry, done, same_as)
+        receipts = Receipt.objects.bulk_create(receipts_for(entry, done))
         self.receipts |= {receipt.id: receipt for receipt in receipts}
         held = self.held.get(entry.id)
         if held and all(step.id in self.receipts for step in Entry.read(held.entry).steps):
@@ -124,8 +146,9 @@ class _Intake:
         return _refused(refusal, held=True)
 
 
-def sign_for(entry: Entry, done: Done, same_as: UUID | None = None) -> list[Receipt]:
-    return Receipt.objects.bulk_create(
+def receipts_for(entry: Entry, done: Done) -> list[Receipt]:
+    same_as = done.record.id if done.record and done.outcome == Outcome.MERGED else None
+    return [
         Receipt(
             id=step.id,
             project_id=entry.project,
@@ -136,7 +159,7 @@ def sign_for(entry: Entry, done: Done, same_as: UUID | None = None) -> list[Rece
             same_as=same_as,
         )
         for step in entry.steps
-    )
+    ]
 
 
 def _recalled(entry: Entry, receipt: Receipt) -> Done:

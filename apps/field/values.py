@@ -1,12 +1,12 @@
 """Putting a device's JSON values into a record."""
 
-from typing import Any
+from typing import Any, cast
 from uuid import UUID
 
 from django.core.exceptions import ValidationError
 
 from apps.field.entries import Refusal
-from apps.field.kinds import NAMED, Field, Json, editable_fields, kind_of
+from apps.field.kinds import NAMED, VISIT_PATHS, Field, Json, editable_fields, kind_of
 from apps.field.models import Receipt
 from apps.records.models import Record
 
@@ -30,6 +30,12 @@ class Links:
         if (found := self._found[key]) is None:
             raise Refusal("waiting", f"Its {model._meta.verbose_name} is not on the server yet.")
         return found
+
+    def fetch_parents(self, model: type[Record], ids: list[Any]) -> None:
+        """In one query, with all that lies between them and their visit."""
+        parent = cast(type[Record], model._meta.get_field(model.PARENT).related_model)
+        records = parent.with_deleted.filter(project=self.project_id, id__in=ids)
+        self._found |= {(parent, one.id): one for one in records.select_related(VISIT_PATHS[parent])}
 
     def forget(self) -> None:
         self._found.clear()

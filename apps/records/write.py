@@ -61,11 +61,11 @@ def save(record: R, *, by: User | None, reason: str = "") -> R:
 
 
 @transaction.atomic
-def create_many(records: Sequence[R], *, by: User | None) -> None:
+def create_many(records: Sequence[R], *, by: User | None, with_history: bool = False) -> None:
     """Store new records of one type and project in bulk, under the same rules as `save`.
 
-    Their `source` stands for their history, and the caller sees to it that their names are unique.
-    Assign parents as objects, not ids, or each costs a query.
+    Their `source` stands for their history, unless they are stored `with_history`. The caller sees to it
+    that their names are unique. Assign parents as objects, not ids, or each costs a query.
     """
     if not records:
         return
@@ -81,6 +81,9 @@ def create_many(records: Sequence[R], *, by: User | None) -> None:
         record.check_write(None, writer)
         record.version, record.created_by_id, record.updated_at = 1, by.id if by else None, now
     bulk.insert(records)
+    if with_history:
+        created = Change.Action.CREATED
+        Change.objects.bulk_create(_change(one, created, None, one.content(), writer) for one in records)
     records_changed.send(model, records=records)
 
 

@@ -124,7 +124,10 @@ def test_a_clip_being_given_carries_over_and_other_marks_do_not(fishing):
 
 
 def test_settings_carry_over_and_another_pass_is_suggested_until_the_catch_halves(fishing):
-    fishing.type("+" * 10)
+    fishing.type("+" * 9 + "88")
+    fishing.tap("End pass")
+    fishing.sees("This fish is not saved yet")
+    fishing.type("\n")
     fishing.tap("End pass")
     fishing.fill("Voltage (V)", "350")
     fishing.choose("Closed")

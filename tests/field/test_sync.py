@@ -256,3 +256,22 @@ def test_one_batch_sent_from_four_tabs_at_once_is_stored_once(transactional_db, 
 
     assert set(outcomes(results)) == {"stored"}
     assert Catch.objects.count() == sum(not result["repeat"] for result in results) == 10
+
+
+def test_a_batch_of_fish_is_stored_in_bulk_each_with_its_history(
+    cast, device, fishing_pass, django_assert_max_num_queries
+):
+    entries = [device.fish(fishing_pass, cast.trout, length_mm=mm) for mm in range(60, 110)]
+
+    with django_assert_max_num_queries(80):
+        device.send(*entries)
+
+    history = Change.objects.filter(record_type="surveys.catch", action="created", made_by=cast.technician)
+    assert sorted(change.after["length_mm"] for change in history) == list(range(60, 110))
+
+
+def test_a_fish_that_is_twice_in_one_batch_is_stored_once(cast, device, fishing_pass):
+    fish = device.fish(fishing_pass, cast.trout, length_mm=19)
+
+    assert outcomes(device.send(fish, fish, then(fish, length_mm=91))) == ["stored"] * 3
+    assert Catch.objects.get().length_mm == 91

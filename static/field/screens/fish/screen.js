@@ -19,6 +19,7 @@ const RECENT_ROWS = 12;
 const SETTLE_MS = 500;
 // Above this, digits are a tag's code that was cut short.
 const LARGEST_TYPED = 99_999;
+const UNSAVED = "This fish is not saved yet. Save it, or tap again to leave without it.";
 
 export function fishScreen(pass, survey) {
   const hand = new Hand(pass, survey);
@@ -192,6 +193,12 @@ export function fishScreen(pass, survey) {
   const catchTyping = ({ key, target, ctrlKey, metaKey }) => {
     if (/^[\w.]$/.test(key) && !ctrlKey && !metaKey && !target.closest("input, dialog")) pad.focus();
   };
+  // The last fish of a pass is easily typed and never saved.
+  const guardLeaving = (event) => {
+    if (!event.target.closest("a") || message === UNSAVED || (pad.isEmpty() && !hand.tags.length)) return;
+    event.preventDefault();
+    act(() => complain(UNSAVED));
+  };
   const node = h(
     "div.entry",
     { onmousedown },
@@ -207,10 +214,12 @@ export function fishScreen(pass, survey) {
     refresh,
     shown() {
       document.addEventListener("keydown", catchTyping);
+      document.addEventListener("click", guardLeaving);
       pad.focus();
     },
     leave() {
       document.removeEventListener("keydown", catchTyping);
+      document.removeEventListener("click", guardLeaving);
       clearTimeout(settling);
     },
   };
