@@ -188,10 +188,10 @@ WEIGHT = Field(
 COUNT = Field(
     "count",
     "Number of fish",
-    "{,fish,bulkfish,bulk,catch}count catch {number,num,no,n,nr}{fish,offish,caught,captured,observed,seen,"
+    "{,fish,catch}count catch {number,num,no,n,nr}{fish,offish,caught,captured,observed,seen,"
     "individuals,ofindividuals} fishcaught individualcount total{catch,count,fish,caught,number,num} "
     "n number num no quantity qty caught individuals abundance tally freq frequency anzahl "
     "nombre effectif antall antal "
-    "cantidad total",
+    "cantidad {,n,no,number}measured total",
 )
 TAG = Field("tag", "Tag", "{hextag,hex,pittag,pit,tag,floytag,floy,anchortag}{,id,code,no,number,num,1}")

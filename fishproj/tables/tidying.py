@@ -51,8 +51,8 @@ def tidy(rows: Iterable[list[str]], source: str, delimiter: str, known: KnownNam
         limits.check(len(row), limits.MOST_COLUMNS, "columns", source)
         if not top and _is_comment(row, known):
             comments.append(clean((delimiter or " ").join(row)))
-        else:
-            top.append((number, [clean(cell) for cell in row]))
+        elif any(cells := [clean(cell) for cell in row]):
+            top.append((number, cells))
         if len(top) == _ROWS_SEARCHED:
             break
     if not top:

@@ -244,3 +244,26 @@ def test_what_one_table_settles_is_still_asked_of_another(run):
     assert asked(run(fish.format("A", 150), fish.format("B", 15), design="removal")) == [
         "unit:length@file2.csv"
     ]
+
+
+@pytest.mark.parametrize(
+    ("columns", "rows"),
+    [
+        ("count,bulk count", ["12,5"]),
+        ("measured,unmeasured", ["12,5"]),
+        ("length mm,plus count", ["120,", "90,1", ",14"]),
+    ],
+)
+def test_fish_that_were_not_measured_add_to_the_catch(run, columns, rows):
+    run(
+        f"site,date,pass,species,{columns}\n" + "".join(f"A,2024-08-01,1,BNT,{row}\n" for row in rows),
+        design="removal",
+    )
+
+    assert by_pass("A") == [17]
+
+
+def test_a_second_column_of_counts_is_never_dropped_in_silence(run):
+    outcome = run("site,date,pass,species,count,night catch\nA,2024-08-01,1,BNT,12,5\n", design="removal")
+
+    assert places(outcome, "unread-count") == [(None, "night catch", None)]

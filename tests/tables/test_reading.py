@@ -79,6 +79,7 @@ def test_rows_keep_their_numbers_in_the_file(read):
         ("site,catch,catch\nA,1,2\n", "Two columns have this name"),
         ("site,catch,area\nA,1,2\nsite,area,catch\nB,2,1\n", "row 3: a second table"),
         ("\n\n", "the file is empty"),
+        ("\u200b,\x1b[31m\n", "the file is empty"),
         (b"\x89PNG\0\0\0\1abcdefghijklmnopqrstuvwxyz", "neither text nor a workbook"),
     ],
 )

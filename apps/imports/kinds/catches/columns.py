@@ -16,6 +16,7 @@ from fishproj.tables.sheet import squash
 
 OF_FISH = ("species", "count", "spread", "length", "weight", *TAG_FIELDS)
 _COUNT_WORDS = re.compile("count|catch|caught|num|total|qty|fish|abund|indiv|^n")
+_SURELY_COUNTS = re.compile("count(?!r?y)|catch(?!ment|.*id$)|caught|measured|total|qty|fish$")
 _SERIAL_WORDS = re.compile("id$|specimen|serial|photo|sample|tag|row|page|line")
 MOST_PASSES_LIKELY = 12
 
@@ -61,6 +62,12 @@ def _refine_counts(mapped: Mapped, desk: Desk) -> None:
         "volts", "seconds", "duty_cycle"
     ):
         reassign(mapped, "count", "hertz")
+    if mapped.column("count").casefold() == "measured" and not mapped.figures(mapped.column("count")):
+        reassign(mapped, "count", None)
+    if not mapped.has_any("count", "length", "weight"):
+        reassign(mapped, "further", "count")
+    if squash(mapped.column("count")).startswith("total") and "further" in mapped:
+        reassign(mapped, "further", None)
     column = mapped.column("count")
     is_vague = squash(column) in ("n", "no", "num", "number", "catch") and column not in mapped.fixed
     if is_vague and mapped.has_any("length", "weight", *TAG_FIELDS) and _is_serial(mapped, column):
@@ -151,6 +158,13 @@ def ask_for_unnamed(mapped: Mapped, design: str, *, alone: bool) -> None:
             # Figures with decimals, or with slips, may still be the catch.
             whole = [name for name in mapped.unread if mapped.figures(name)]
         ask_for_column(mapped, "count", whole, "each row is one fish")
+    for name in mapped.unread if "count" in mapped else ():
+        if _SURELY_COUNTS.search(squash(name)) and mapped.holds_whole_numbers(name):
+            message = (
+                f"This column is not read: the catch is “{mapped.column('count')}”. "
+                "If it holds further fish, say so."
+            )
+            mapped.inquiry.warn("unread-count", message, mapped.at(column=name))
     if not by_species and not mapped.inquiry.given(mapped.key("species")):
         named = [name for name in mapped.unread if _may_name_species(mapped, name)]
         if not any(headings.parse(column).species for column in mapped.columns("spread")):

@@ -49,6 +49,11 @@ FIELDS = (
         "age{class,group} class stadium stade",
     ),
     vocabulary.COUNT,
+    Field(
+        "further",
+        "Further fish, not measured",
+        "{bulkfish,bulk,plus,extra,additional}{count,fish} {,n,no,number}{unmeasured,notmeasured}{,count}",
+    ),
     SPREAD,
     Field("row_total", "The total of the row, only checked"),
     Field("estimated", "Whether the number is a guess", "actualorestimated {,is,count}estimated counttype"),

@@ -52,11 +52,24 @@ def read_listed(mapped: Mapped, passes: list[PassDraft | None], catches: Catches
             elif one:
                 desk.tagged_species[mark.code] = one
     estimated = mapped.choices("estimated", _ESTIMATED)
-    kind = sizes.length_kind(mapped.column("length"))
+    kind, further = sizes.length_kind(mapped.column("length")), mapped.whole_numbers("further")
     named = mapped.sheet.columns.get(mapped.column("species"))
     for index, (draft, one, count) in enumerate(zip(passes, species, counts, strict=True)):
         if draft is None:
             continue
+        if more := further[index]:
+            draft.is_attested = True
+            if one is None:
+                mapped.inquiry.error("no-species", "These fish have no species.", mapped.at(index, "further"))
+                continue
+            row = mapped.sheet.row_numbers[index]
+            fate = SEEN if fates[index] == SEEN else RELEASED
+            draft.fish.append(
+                Fish(one, classes[index], more, None, None, fate, "", False, "", mapped.source, row)
+            )
+            is_bare = not (lengths[index] or weights[index] or noted[index])
+            if is_bare and (count is None or "count" not in mapped):
+                continue
         says_no_fish = not one and named and not is_missing(named[index])
         if count is None and not says_no_fish and is_missing((at := mapped.at(index, "count")).value or ""):
             draft.blanks.append((one, at))
