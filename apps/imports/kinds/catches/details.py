@@ -37,7 +37,8 @@ _NO_MARK = re.compile(r"0|no?|none|false|un(marked|clipped)|no(mark|clip)")
 
 
 def read_details(mapped: Mapped) -> list[Details | None]:
-    if not mapped.has_any(*_FIELDS):
+    recaptures = _recaptures(mapped)
+    if not mapped.has_any(*_FIELDS) and not any(recaptures):
         return [None] * len(mapped)
     events = _events(mapped)
     tags = [(read_tags(mapped, "tag_given"), GIVEN), (read_tags(mapped, "tag_seen"), SEEN)]
@@ -59,6 +60,7 @@ def read_details(mapped: Mapped) -> list[Details | None]:
         "scales",
     )
     ages = ageing.read_ages(mapped)
+    unread_kind = next((tag.kind for column, _ in tags for tag in column if tag), Mark.Kind.CLIP.value)
     found: list[Details | None] = []
     for index in range(len(mapped)):
         marks = [
@@ -76,6 +78,9 @@ def read_details(mapped: Mapped) -> list[Details | None]:
             if texts[index] and not _NO_MARK.fullmatch(squash(texts[index])):
                 name = "" if squash(texts[index]) in ("y", "yes", "true", "x") else texts[index]
                 marks.append(MarkDraft(kind, event, name, spelling(kind, name)))
+        if recaptures[index] and all(mark.event == GIVEN for mark in marks):
+            # With no mark it would count as a new fish, and the estimate would run high.
+            marks.append(MarkDraft(unread_kind, SEEN, "", ""))
         injury = "" if _NO_MARK.fullmatch(squash(injuries[index])) else injuries[index]
         sample = (sample_kind, labels[index]) if labels[index] or ages[index] else None
         details = Details(
@@ -95,6 +100,16 @@ def _events(mapped: Mapped) -> Sequence[str | None]:
         "recaptured", {word: event == SEEN for word, event in _EVENTS.items()} | TRUTHS, level="error"
     )
     return [SEEN if flag else GIVEN for flag in flags]
+
+
+def _recaptures(mapped: Mapped) -> list[bool]:
+    """The rows that say in so many words that their fish bore a mark. A death or a sighting does not."""
+    if "event" in mapped:
+        return [squash(text) == "r" or "recap" in squash(text) for text in mapped.texts("event", 80)]
+    if not mapped.has_any(*TAG_FIELDS):
+        # The column may then hold counts, and `portions` reads it.
+        return [False] * len(mapped)
+    return [event == SEEN for event in _events(mapped)]
 
 
 def _first_tags(mapped: Mapped) -> list[Tag | None]:
