@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 from uuid import UUID
 
+from django.db import transaction
 from django.db.models import F, Q
 from django.dispatch import receiver
 
@@ -53,7 +54,9 @@ def mark_stale(analyses: Iterable[Analysis]) -> None:
         stale, added = stale | later, list(later)
     # Always in one order, so that two writers cannot each hold a row that the other waits for.
     for _, analysis in sorted(stale.items()):
-        analysis.answers.update(asked=F("asked") + 1)
+        held = analysis.answers.order_by("id").select_for_update(no_key=True).values("id")
+        with transaction.atomic(savepoint=False):
+            Answer.objects.filter(id__in=held).update(asked=F("asked") + 1)
         if not analysis.is_slow:
             queue(analysis)
 
