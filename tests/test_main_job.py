@@ -23,7 +23,7 @@ def test_from_typing_three_passes_to_the_agencys_download(cast, page, sign_in, w
     dashboard.evaluate("window.neverReloaded = true")
 
     page.get_by_role("link", name="New visit").click()
-    page.get_by_label("Site").select_option(label="Ford")
+    page.get_by_label("Site", exact=True).select_option(label="Ford")
     page.get_by_label("Date").fill("2024-08-04")
     page.get_by_role("button", name="Save").click()
     expect(page.get_by_label("Brown trout fry, pass 1")).to_be_focused()

@@ -17,7 +17,7 @@ LEADING_NOTES = frozenset(
     | {"cancelled", "leave-out", "first-pass", "passes-left-out", "no-completed-pass", "repeat-visit"}
     | {"single-passes-only", "calibration", "calibration-warning", "no-curve", "no-lengths"}
     | {"modelled-temperatures", "other-year", "above-loggers", "part-of-brood", "not-fitted", "no-ages"}
-    | {"below-calibration", "habitat-left-out"}
+    | {"below-calibration", "habitat-left-out", "other-temperatures"}
     | {"fished-once", "occasions-by-day", "foreign-marks", "not-marked", "marks-left-out", "length-limits"}
     | {"earlier-exclusions"}
 )

@@ -161,7 +161,7 @@ def _for_survival(
 ) -> dict[str, Columns]:
     if ask.settings["temperatures"] == "by-flow" or ask.settings["years_earlier"]:
         message = "The fry that were caught did not live through these temperatures, so no survival is given."
-        ask.note("other-year", message)
+        ask.note("other-temperatures", message)
         return {}
     shorelines = fry.shorelines()
     if curves is None:
