@@ -16,7 +16,7 @@ from apps.demo import tailwater
 from apps.jobs.models import Job
 from apps.jobs.queue import run_pending
 from apps.records import write
-from apps.spawning.models import Redd
+from apps.spawning.models import Redd, ReddSighting
 from apps.surveys.models import Catch, Stratum, Visit
 from fishproj.errors import InputError
 
@@ -60,6 +60,50 @@ def test_the_chain_recovers_the_losses_the_fry_and_their_hatching(brood):
         np.median(brood.hatched[brood.survived]), abs=10
     )
     assert result.get("r_squared", prediction="surviving redds").value > 0.8
+
+
+def test_losses_at_other_limits_ignore_the_analysiss_own_limit(brood, cast):
+    usual = answered(brood.early_life).outcome.result.get("mortality").value
+    options = {"incubation-mortality": {"egg-lethal-c": "none", "alevin-lethal-c": "none"}}
+
+    result = answered(cast.save(brood.early_life, options=options)).outcome.result
+
+    died = [result.get("mortality", lethal_limit=f"{limit} °C").value for limit in (14, 16, 18, 20)]
+    assert (result.get("mortality").value, died[1]) == (0, pytest.approx(usual))
+    assert died[0] >= died[1] > died[3]
+
+
+def test_a_brood_is_set_beside_the_shared_ones_only(brood, cast, client):
+    first = brood.early_life
+    other = cast.save(
+        Analysis(project=cast.project, name="Next year", recipe=first.recipe, inputs=first.inputs)
+    )
+    run, _ = answered(first), answered(other)
+    client.force_login(cast.agency)
+    assert "Next year" not in client.get(run.get_absolute_url()).text
+
+    answered(cast.save(other, shared=True))
+    page = client.get(run.get_absolute_url())
+
+    assert "Fry per redd against redds" in page.text
+    assert [layer.x[0] for layer in page.context["broods_chart"].layers] == pytest.approx(
+        [tailwater.REDDS] * 2
+    )
+
+
+def test_each_excavated_redd_counts_once_by_the_last_eggs_found(brood, cast):
+    revisited = (redd for redd in Redd.objects.all() if redd.sightings.count() > 1)
+    for history, redd in zip(("live dead", "live none", "none none", "dead dead"), revisited, strict=False):
+        for eggs, sighting in zip(history.split(), redd.sightings.order_by("visit__date"), strict=False):
+            ReddSighting.objects.filter(id=sighting.id).update(eggs=eggs)
+    asked = {"recipe": "one-method", "method": "proportion", "inputs": {"source": "redd-excavations"}}
+
+    result = answered(cast.save(Analysis(project=cast.project, name="Dug", **asked))).outcome.result
+
+    shares = {estimate.group["category"]: estimate.value for estimate in result.estimates}
+    assert shares == pytest.approx(
+        {"Eggs found, of redds opened": 3 / 4, "All dead, of redds with eggs": 2 / 3}
+    )
 
 
 def test_another_flow_is_swapped_in_and_the_runs_compared(brood, cast, client):

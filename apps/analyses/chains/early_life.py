@@ -15,6 +15,7 @@ from fishproj.estimators import Result
 from fishproj.estimators.core import Axis, Chart, Findings, Layer
 
 PREDICTIONS = {"hatching_redds": "all redds", "hatching_viable_redds": "surviving redds"}
+LETHAL_LIMITS_C = ("14", "16", "18", "20")
 
 
 def compute(inputs: Inputs, bench: Bench) -> Result:
@@ -36,6 +37,7 @@ def compute(inputs: Inputs, bench: Bench) -> Result:
     incubation = bench.run("incubation-mortality", given, season_start=plan["season_start"])
     found.include(bands)
     found.include(incubation)
+    _add_other_limits(found, bench)
     found.charts = [
         *incubation.charts[:1],
         *incubation.charts[-1:],
@@ -46,6 +48,14 @@ def compute(inputs: Inputs, bench: Bench) -> Result:
     if tables.get("catches"):
         _add_survival(found, bench, tables, plan, incubation)
     return found.result("incubation-mortality")
+
+
+def _add_other_limits(found: Findings, bench: Bench) -> None:
+    """The losses have no interval, so show how much they rest on the lethal temperature."""
+    step = bench.steps[-1]
+    for limit in LETHAL_LIMITS_C:
+        varied = bench.vary(step, {"egg-lethal-c": limit, "alevin-lethal-c": limit})
+        found.add("mortality", {"lethal_limit": f"{limit} °C"}, varied.get("mortality").value)
 
 
 def _shares_when_dug(bands: Result, elevations: Columns) -> Columns:

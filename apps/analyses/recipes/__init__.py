@@ -39,9 +39,16 @@ class Bench:
         cleaned = method.clean({**common, **given, **analysis.options.get(name, {})})
         options = {option: option_text(value) for option, value in cleaned.items() if value is not None}
         present = {table: columns for table, columns in tables.items() if columns}
-        self.steps.append(Step(name, present, options, list(by)))
-        named = {table: Table(columns, source=f'The table "{table}"') for table, columns in present.items()}
-        return method.run(named, options, by=by)
+        return self._take(Step(name, present, options, list(by)))
+
+    def vary(self, step: Step, options: Mapping[str, str]) -> Result:
+        """Repeat a step with other options, whatever the analysis gives."""
+        return self._take(replace(step, options={**step.options, **options}))
+
+    def _take(self, step: Step) -> Result:
+        self.steps.append(step)
+        named = {name: Table(columns, source=f'The table "{name}"') for name, columns in step.tables.items()}
+        return estimators.load(step.method).run(named, step.options, by=step.by)
 
 
 @dataclass(frozen=True)

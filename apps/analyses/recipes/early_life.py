@@ -7,6 +7,7 @@ from django import forms
 
 from apps.accounts.models import Project
 from apps.analyses.asking import Ask
+from apps.analyses.broods import across_years
 from apps.analyses.chains.early_life import compute
 from apps.analyses.contents import Columns, Inputs
 from apps.analyses.inputs import several
@@ -258,4 +259,6 @@ RECIPE = Recipe(
     compute=compute,
     slow=lambda _: False,
     sentence=sentence,
+    template="analyses/broods.html",
+    context=lambda run: {"template_last": True, **across_years(run)},
 )

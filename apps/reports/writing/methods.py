@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from apps.analyses import recipes
-from apps.analyses.contents import Covers
+from apps.analyses.contents import Covers, Step
 from apps.analyses.dashboard.remarks import LEADING_NOTES, remarks, sections_of
 from apps.pages.figures import group_text, percent
 from apps.pages.units import units_of
@@ -69,12 +69,8 @@ def describe(document: Document, parts: Sequence[Part]) -> None:
         document.text(
             f"Used for {'; '.join(part.name for part in same)}. Intervals are {percent(run.confidence)}."
         )
-        for name, options in {step.method: step.options for step in run.steps}.items():
-            method = estimators.load(name)
-            own = {
-                key: value for key, value in options.items() if key in method.options and key != "confidence"
-            }
-            settings = "; ".join(f"{method.options[key].label.lower()} {value}" for key, value in own.items())
+        for name in dict.fromkeys(step.method for step in run.steps):
+            method, settings = estimators.load(name), settings_text(name, run.steps)
             sources = f" ({'; '.join(method.about.citations)})" if method.about.citations else ""
             document.text(
                 f"{method.about.question} The method is {name}{sources}."
@@ -95,6 +91,17 @@ def describe(document: Document, parts: Sequence[Part]) -> None:
             if lines := [*lines, *decided, *_notes(part, leading=False)]:
                 document.text(part.name, strong=True)
                 document.bullets(lines)
+
+
+def settings_text(name: str, steps: Sequence[Step]) -> str:
+    """A method that was called several times gives each value that an option had, in order."""
+    declared = estimators.load(name).options
+    values: dict[str, list[str]] = defaultdict(list)
+    for step in steps:
+        for key, value in step.options.items():
+            if step.method == name and key in declared and key != "confidence" and value not in values[key]:
+                values[key].append(value)
+    return "; ".join(f"{declared[key].label.lower()} {', then '.join(had)}" for key, had in values.items())
 
 
 def _notes(part: Part, *, leading: bool) -> list[str]:

@@ -1,0 +1,49 @@
+"""One brood's fry per redd, beside those of the project's other years."""
+
+from typing import Any
+
+from apps.analyses.models import Answer, Run, Scope
+from apps.analyses.workbench.results import FigureTable, Vocabulary
+from apps.pages.figures import Figure
+from fishproj.estimators import Estimate
+from fishproj.estimators.core import Axis, Chart, Layer
+
+_OF_ALL_REDDS = "all redds"
+
+
+def across_years(run: Run) -> dict[str, Any]:
+    """The others are shared and approved, so whoever may see this run may see them."""
+    others = Answer.objects.filter(
+        project=run.project_id,
+        scope=Scope.APPROVED,
+        run__recipe=run.recipe,
+        analysis__shared=True,
+        analysis__deleted_at=None,
+    ).exclude(analysis=run.analysis_id)
+    runs = [run, *(answer.run for answer in others.select_related("run__analysis") if answer.run)]
+    broods = sorted(
+        ((one, fry) for one in runs if (fry := _fry_per_redd(one))), key=lambda pair: pair[1].group["trip"]
+    )
+    if len(broods) < 2:
+        return {}
+    words, layers = Vocabulary.of(run), []
+    rows: list[tuple[list[str], list[Figure | None]]] = []
+    for one, fry in broods:
+        result, trip = one.outcome.result, fry.group["trip"]
+        redds = result.get("total_redds")
+        figures = (redds, result.get("viable_redds"), result.get("abundance", trip=trip), fry)
+        rows.append(([one.analysis.name, trip], [words.figure(estimate) for estimate in figures]))
+        layers.append(
+            Layer("points", one.analysis.name, [redds.value], [fry.value], [fry.lower], [fry.upper])
+        )
+    axes = Axis("Redds in the reaches walked", from_zero=True), Axis("Fry per redd", from_zero=True)
+    headings = ["Redds", "Viable redds", "Fry", "Fry per redd"]
+    return {
+        "broods_chart": Chart("Fry per redd against redds", *axes, tuple(layers)),
+        "broods_table": FigureTable("Beside the other shared broods", ["Analysis", "Trip"], headings, rows),
+    }
+
+
+def _fry_per_redd(run: Run) -> Estimate | None:
+    found = (e for e in run.outcome.result.estimates if e.quantity == "fry_per_redd" and e.value is not None)
+    return next((estimate for estimate in found if estimate.group["redds"] == _OF_ALL_REDDS), None)
