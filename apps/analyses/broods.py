@@ -2,13 +2,12 @@
 
 from typing import Any
 
+from apps.analyses.chains.early_life import ALL_REDDS
 from apps.analyses.models import Answer, Run, Scope
 from apps.analyses.workbench.results import FigureTable, Vocabulary
 from apps.pages.figures import Figure
 from fishproj.estimators import Estimate
 from fishproj.estimators.core import Axis, Chart, Layer
-
-_OF_ALL_REDDS = "all redds"
 
 
 def across_years(run: Run) -> dict[str, Any]:
@@ -46,4 +45,4 @@ def across_years(run: Run) -> dict[str, Any]:
 
 def _fry_per_redd(run: Run) -> Estimate | None:
     found = (e for e in run.outcome.result.estimates if e.quantity == "fry_per_redd" and e.value is not None)
-    return next((estimate for estimate in found if estimate.group["redds"] == _OF_ALL_REDDS), None)
+    return next((estimate for estimate in found if estimate.group["redds"] == ALL_REDDS), None)

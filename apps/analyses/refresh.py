@@ -6,7 +6,7 @@ from dataclasses import asdict
 from uuid import UUID
 
 from django.db import transaction
-from django.db.models import F
+from django.db.models import F, QuerySet
 
 from apps.analyses import recipes
 from apps.analyses.asking import Ask
@@ -45,9 +45,13 @@ def refresh(analysis_id: UUID) -> None:
         _publish(answer, run, failure)
 
 
+def stale_analyses(project_id: UUID) -> QuerySet[Analysis]:
+    return Analysis.objects.filter(project=project_id, answers__answered__lt=F("answers__asked")).distinct()
+
+
 def refresh_stale(project_id: UUID, *, automatic_only: bool = False) -> None:
     """Do in this process what the workers would, slow analyses too, for a command with no server."""
-    stale = Analysis.objects.filter(project=project_id, answers__answered__lt=F("answers__asked")).distinct()
+    stale = stale_analyses(project_id)
     for analysis in stale.filter(automatic=True) if automatic_only else stale:
         refresh_in_order(analysis)
 

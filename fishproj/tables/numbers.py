@@ -6,7 +6,6 @@ from collections.abc import Collection
 from fishproj.tables.sheet import Ambiguous, Sheet, is_missing
 
 POINT, COMMA = "point", "comma"
-LARGEST = 1e15
 
 
 def _pattern(mark: str, grouping: str) -> re.Pattern[str]:

@@ -14,7 +14,8 @@ from apps.analyses.tables.gravel import mean_day
 from fishproj.estimators import Result
 from fishproj.estimators.core import Axis, Chart, Findings, Layer
 
-PREDICTIONS = {"hatching_redds": "all redds", "hatching_viable_redds": "surviving redds"}
+ALL_REDDS = "all redds"
+PREDICTIONS = {"hatching_redds": ALL_REDDS, "hatching_viable_redds": "surviving redds"}
 LETHAL_LIMITS_C = ("14", "16", "18", "20")
 
 

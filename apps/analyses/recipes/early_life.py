@@ -8,7 +8,7 @@ from django import forms
 from apps.accounts.models import Project
 from apps.analyses.asking import Ask
 from apps.analyses.broods import across_years
-from apps.analyses.chains.early_life import compute
+from apps.analyses.chains.early_life import ALL_REDDS, compute
 from apps.analyses.contents import Columns, Inputs
 from apps.analyses.inputs import several
 from apps.analyses.models import Run
@@ -203,7 +203,7 @@ def sentence(run: Run) -> str:
         f"leaving {viable:,.0f}."
     )
     for estimate in result.estimates:
-        if estimate.quantity == "egg_to_fry_survival" and estimate.group["redds"] != "all redds":
+        if estimate.quantity == "egg_to_fry_survival" and estimate.group["redds"] != ALL_REDDS:
             percent = Figure.of(estimate, "").times(100, "%")
             interval = f" (interval {percent.interval}%)" if percent.interval else ""
             text += f" Of their eggs, {percent.text}%{interval} were fry on {estimate.group['trip']}."

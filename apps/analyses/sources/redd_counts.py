@@ -1,14 +1,13 @@
 """The new redds of each visit to a reach."""
 
-from apps.accounts.models import Project
 from apps.analyses.asking import Ask
 from apps.analyses.chains.spawners import labelled
 from apps.analyses.contents import Inputs
 from apps.analyses.sources import Source
 from apps.analyses.sources._spawning import BY, SpawningForm, every_survey
 from apps.analyses.tables import as_columns
+from apps.analyses.tables.brood import no_redds
 from apps.analyses.tables.redds import read_redds
-from apps.spawning.models import Redd
 
 
 def gather(ask: Ask) -> Inputs:
@@ -24,8 +23,4 @@ def gather(ask: Ask) -> Inputs:
     return ask.inputs({"redds": as_columns(rows)}, by=BY)
 
 
-def obstacle(project: Project) -> str:
-    return "" if Redd.objects.filter(project=project).exists() else "No redd has been recorded yet."
-
-
-SOURCE = Source("New redds in each reach", {"redd-expansion": ("redds",)}, gather, obstacle, SpawningForm)
+SOURCE = Source("New redds in each reach", {"redd-expansion": ("redds",)}, gather, no_redds, SpawningForm)

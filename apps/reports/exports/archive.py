@@ -17,11 +17,10 @@ from typing import IO, Any
 from django.apps import apps
 from django.core.exceptions import ValidationError
 from django.db import DatabaseError, connection, models, transaction
-from django.db.models import F
 
 from apps.accounts.models import Invitation, Membership, Project, Role, User
 from apps.analyses import staleness
-from apps.analyses.models import Analysis
+from apps.analyses.refresh import stale_analyses
 from apps.jobs.models import Job
 from apps.records import bulk
 from apps.reports.exports.extent import CHUNK
@@ -109,8 +108,7 @@ def read_archive(file: IO[bytes], *, by: User | None, name: str = "") -> Project
             project = _store(archive, name)
             for user in [by] if by else User.objects.filter(is_superuser=True):
                 Membership.objects.create(project=project, user=user, role=Role.MANAGER)
-            stale = Analysis.objects.filter(project=project, answers__answered__lt=F("answers__asked"))
-            for analysis in stale.distinct():
+            for analysis in stale_analyses(project.id):
                 staleness.queue(analysis)
     except InputError:
         raise

@@ -8,6 +8,7 @@ from typing import IO, NamedTuple
 from apps.accounts.models import Role
 from apps.ages.models import AgeReading, FinalAge, Sample
 from apps.analyses.models import Scope
+from apps.imports.blanks import XLSX
 from apps.marks.models import Mark
 from apps.records.models import Record
 from apps.reports.exports.archive import write_archive
@@ -103,9 +104,7 @@ def _through_file(write: Callable[[Extent, IO[bytes]], None], extent: Extent) ->
 
 EXPORTS = {
     **{f"{table}.csv": Export("text/csv; charset=utf-8", partial(_csv, table)) for table in TABLES},
-    "workbook.xlsx": Export(
-        "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", partial(_through_file, _workbook)
-    ),
+    "workbook.xlsx": Export(XLSX, partial(_through_file, _workbook)),
     "sites.geojson": Export("application/geo+json", partial(geojson, Site)),
     "redds.geojson": Export("application/geo+json", partial(geojson, Redd)),
     "darwin-core.zip": Export("application/zip", partial(_through_file, write_darwin_core)),

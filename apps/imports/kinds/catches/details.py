@@ -41,6 +41,9 @@ def read_details(mapped: Mapped) -> list[Details | None]:
     if not mapped.has_any(*_FIELDS) and not any(recaptures):
         return [None] * len(mapped)
     events = _events(mapped)
+    # With no tags, a column of recaptures may hold counts, and `portions` reads it.
+    if "event" not in mapped and mapped.has_any(*TAG_FIELDS):
+        recaptures = [event == SEEN for event in events]
     tags = [(read_tags(mapped, "tag_given"), GIVEN), (read_tags(mapped, "tag_seen"), SEEN)]
     tags += [(_first_tags(mapped), ""), (read_tags(mapped, "second_tag"), "")]
     batches = [
@@ -103,13 +106,10 @@ def _events(mapped: Mapped) -> Sequence[str | None]:
 
 
 def _recaptures(mapped: Mapped) -> list[bool]:
-    """The rows that say in so many words that their fish bore a mark. A death or a sighting does not."""
+    """The rows whose event is a recapture in so many words. A death or a sighting does not."""
     if "event" in mapped:
         return [squash(text) == "r" or "recap" in squash(text) for text in mapped.texts("event", 80)]
-    if not mapped.has_any(*TAG_FIELDS):
-        # The column may then hold counts, and `portions` reads it.
-        return [False] * len(mapped)
-    return [event == SEEN for event in _events(mapped)]
+    return [False] * len(mapped)
 
 
 def _first_tags(mapped: Mapped) -> list[Tag | None]:
