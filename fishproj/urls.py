@@ -15,3 +15,5 @@ urlpatterns = [
     path("", include("apps.overview.urls")),
     path("", include("apps.reports.urls")),
 ]
+
+handler500 = "fishproj.views.server_error"

@@ -10,6 +10,8 @@ from rest_framework import exceptions as drf
 from rest_framework import serializers
 from rest_framework.response import Response
 
+from fishproj import outages
+
 logger = logging.getLogger(__name__)
 
 # Programs test these codes. Add to them, and never rename one.
@@ -27,9 +29,14 @@ CODES = {
     "stale": (409, "The record has changed since that version; current holds it."),
     "id-taken": (409, "Another record has this id; current holds it, if it is in the same project."),
     "wrong-step": (409, "The import is not at the step where this can be done."),
+    "restored": (
+        409,
+        "The Fishproj-Generation header dates from before a restore; generation holds the new.",
+    ),
     "too-large": (413, "The body is larger than the server takes."),
     "not-json": (415, "The body is not sent as application/json."),
     "server-error": (500, "A fault on the server. Sending the request again is safe."),
+    "unavailable": (503, "The database is busy or away. Send the request again after Retry-After seconds."),
 }
 NOT_FOUND = "There is no such record among those that you may see. Check the id, and whether it was deleted."
 
@@ -44,6 +51,7 @@ class ErrorSerializer(serializers.Serializer[Any]):
         help_text="Problems by field or parameter.",
     )
     current = serializers.DictField(required=False, help_text="With a 409: the record as it stands.")
+    generation = serializers.CharField(required=False, help_text="With the code restored.")
     conflict = serializers.UUIDField(required=False, help_text="With a 409: where your version is kept.")
 
 
@@ -57,6 +65,8 @@ class ApiError(Exception):
 
     def response(self) -> Response:
         headers = {"WWW-Authenticate": "Bearer"} if self.status == 401 else {}
+        if self.status == 503:
+            headers["Retry-After"] = str(outages.RETRY_AFTER)
         return Response(self.body, self.status, headers=headers)
 
 
@@ -80,6 +90,9 @@ def as_api_error(error: Exception) -> ApiError:
             return ApiError("method-not-allowed", f"{error.detail} Use one that the Allow header lists.")
         case django.SuspiciousOperation():
             return ApiError("invalid", "The request has too many parameters, or a header that is refused.")
+    if reason := outages.explain(error):
+        logger.warning("The database is busy or away: %s", error)
+        return ApiError("unavailable", reason)
     logger.error("Fault in the API", exc_info=error)
     return ApiError("server-error", "Fishproj met a fault. Try again; the server's log has details.")
 

@@ -20,6 +20,7 @@ const MOST_SHOWN = 30;
 const TROUBLES = {
   unreachable: "The server cannot be reached. They are sent when it can, while this screen is open.",
   "server-error": "The server has a fault. They are kept here, and tried again.",
+  unavailable: "The server is busy. They are kept here, and sent as soon as it is free.",
 };
 
 function heading(slot) {

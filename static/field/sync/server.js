@@ -4,7 +4,9 @@ import { ledger } from "../store/ledger.js";
 
 const PATIENCE_MS = 60_000;
 
-// `trouble` is "", "unreachable", "server-error", "not-signed-in", "wrong-user" or "csrf-failed".
+const TROUBLES = ["unreachable", "server-error", "unavailable", "not-signed-in", "wrong-user", "csrf-failed"];
+
+// `trouble` is one of those, or "".
 export const connection = Object.assign(new EventTarget(), { trouble: "" });
 
 export class Failure extends Error {
@@ -56,8 +58,7 @@ export async function ask(path, body) {
     note("");
     return answer;
   } catch (failure) {
-    const ofConnection = ["unreachable", "server-error", "not-signed-in", "wrong-user", "csrf-failed"];
-    note(ofConnection.includes(failure.code) ? failure.code : "");
+    note(TROUBLES.includes(failure.code) ? failure.code : "");
     throw failure;
   }
 }

@@ -55,8 +55,8 @@ export function showStatus(busy) {
   const pill = document.querySelector("#unsent");
   const { size } = ledger.unsent;
   const needsLook = unsentSlots().some((slot) => slot.refusal) || slotsWithNotices().length > 0;
-  const trouble = { unreachable: "No signal", "server-error": "Server fault" }[connection.trouble];
-  const detail = needsLook ? "Needs a look" : trouble;
+  const troubles = { unreachable: "No signal", "server-error": "Server fault", unavailable: "Server busy" };
+  const detail = needsLook ? "Needs a look" : troubles[connection.trouble];
   pill.hidden = false;
   pill.className = needsLook ? "bad" : size ? "waiting" : "";
   pill.toggleAttribute("data-storing", ledger.unwritten.length > 0);
