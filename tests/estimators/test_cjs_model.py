@@ -7,7 +7,8 @@ import pytest
 
 from fishproj.estimators.core.bootstrap import resample_counts
 from fishproj.estimators.core.cjs_model import CjsModel
-from fishproj.estimators.core.formulas import Factor, parse_formula
+from fishproj.estimators.core.design_matrix import Factor
+from fishproj.estimators.core.formulas import parse_formula
 from fishproj.estimators.core.histories import Histories
 from fishproj.estimators.core.likelihood import jacobian, maximize
 

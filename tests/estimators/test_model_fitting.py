@@ -6,10 +6,12 @@ import pytest
 from fishproj.estimators import InputError, Table
 from fishproj.estimators.core import Findings
 from fishproj.estimators.core.bootstrap import bootstrap, resample_counts
-from fishproj.estimators.core.formulas import Factor, build_design, parse_formula, read_variable
+from fishproj.estimators.core.design_matrix import Factor, build_design, read_variable
+from fishproj.estimators.core.formulas import parse_formula
 from fishproj.estimators.core.histories import read_histories
 from fishproj.estimators.core.information import aicc, report_ranking
-from fishproj.estimators.core.likelihood import logit_interval, maximize
+from fishproj.estimators.core.intervals import logit_interval
+from fishproj.estimators.core.likelihood import maximize
 
 
 def binomial(caught, missed):

@@ -224,10 +224,8 @@ RECIPE = Recipe(
             "From aged carcasses, run sizes and smolt counts",
             ("age-length-key", METHOD),
             "A cohort is named by the year in which its smolts left: the return year less the ocean age. A "
-            "survey "
-            "that runs over New Year belongs to its first year. Unless an oldest ocean age is given, it is "
-            "the "
-            f"oldest that was read, and at least {_LEAST_OLDEST_AGE}.",
+            "survey that runs over New Year belongs to its first year. Unless an oldest ocean age is given, "
+            f"it is the oldest that was read, and at least {_LEAST_OLDEST_AGE}.",
             ("age-length-key:total", "age-length-key:total-se"),
         )
     },

@@ -97,8 +97,7 @@ RECIPE = Recipe(
             "From final ages",
             ("age-split",),
             "Where fish grow differently along the river, one length misplaces more of them: compare "
-            "sections "
-            "by choosing each in turn.",
+            "sections by choosing each in turn.",
         )
     },
     form=SpeciesForm,

@@ -59,8 +59,7 @@ RECIPE = Recipe(
             ("age-length-key", "catch-curve"),
             "It assumes that year classes were equally strong, and that older fish are caught as easily and "
             "have not left. Unless a youngest age is given, the curve starts at the commonest. Its sample "
-            "size "
-            "is the number of fish that were aged.",
+            "size is the number of fish that were aged.",
             ("age-length-key:total", "age-length-key:total-se"),
         )
     },

@@ -198,11 +198,10 @@ RECIPE = Recipe(
         "apparent-survival": Route(
             "The ratio of section totals",
             ("apparent-survival", "regression"),
-            "This is apparent survival: fish that left count as dead, and fish that arrived as "
-            "survivors. The "
-            "intervals take the two totals as independent, and so are cautious where the sites were the "
-            "same. A line "
-            "through a few years shows that two things went together, not that one caused the other.",
+            "This is apparent survival: fish that left count as dead, and fish that arrived as survivors. "
+            "The intervals take the two totals as independent, and so are cautious where the sites were the "
+            "same. A line through a few years shows that two things went together, not that one caused the "
+            "other.",
             ("regression:response", "regression:predictor", "regression:at"),
         )
     },

@@ -46,9 +46,8 @@ RECIPE = Recipe(
         "recapture-summary": Route(
             "From tagging to the last recapture",
             ("recapture-summary",),
-            "These are the fish that were caught again, not all that moved. A section that was fished "
-            "harder shows "
-            "more arrivals, and fish that left the water fished do not show at all.",
+            "These are the fish that were caught again, not all that moved. A section that was fished harder "
+            "shows more arrivals, and fish that left the water fished do not show at all.",
         )
     },
     form=MovesForm,

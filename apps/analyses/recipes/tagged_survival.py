@@ -66,9 +66,8 @@ class SurvivalForm(HistoriesForm):
         max_length=10_000,
         widget=forms.Textarea({"placeholder": "~time*just_tagged*length_mm; ~time", "spellcheck": "false"}),
         help_text=(
-            "One a line: survival, a semicolon, then recapture. They may use time, "
-            "just_tagged, cohort, length_mm, weight_g, group, section, sex and gear. Untick everything "
-            "above to fit only these."
+            "One a line: survival, a semicolon, then recapture. They may use time, just_tagged, cohort, "
+            "length_mm, weight_g, group, section, sex and gear. Untick everything above to fit only these."
         ),
     )
     per_30_days = forms.BooleanField(

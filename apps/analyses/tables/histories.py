@@ -51,9 +51,8 @@ class Occasions:
         if not windows:
             windows = usual_windows(handling.visit for one in fish for handling in one.handlings)
             message = (
-                "The occasions come from the visits: one for each round of a survey, ending at any "
-                "pause of over "
-                f"{ROUND_PAUSE} days, and one for each season of a trap or dam. They can be set by hand."
+                "The occasions come from the visits: one for each round of a survey, ending at any pause of "
+                f"over {ROUND_PAUSE} days, and one for each season of a trap or dam. They can be set by hand."
             )
             ask.note("usual-occasions", message)
         names = list(dict.fromkeys(window.name for window in windows))

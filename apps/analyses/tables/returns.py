@@ -20,7 +20,8 @@ from apps.analyses.tables.specimens import (
 from apps.analyses.tables.yearly_figures import RETURN_YEAR, YearlyFigure, column_among
 from apps.surveys.models import Catch
 from fishproj.estimators import Table
-from fishproj.estimators.core import Column, Findings, Rows
+from fishproj.estimators.core import Column, Findings
+from fishproj.estimators.core.reading import usable_rows
 from fishproj.estimators.core.wording import listed
 
 _CLIPPED = (Catch.AdiposeFin.ABSENT, Catch.AdiposeFin.PARTIAL)
@@ -104,7 +105,7 @@ def _run_lengths(ask: Ask) -> list[Row]:
         Column("length_mm", "number", "", above=0),
         Column("count", "count", "", optional=True),
     )
-    table = Rows("", *columns).conform(table, found)
+    table = usable_rows(table, found, *columns)
     ask.notes += found.warnings
     return [
         {"return_year": named, "length_mm": length, "count": 1 if math.isnan(count) else int(count)}

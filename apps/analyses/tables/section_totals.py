@@ -119,9 +119,8 @@ def paired_totals(ask: Ask) -> list[tuple[Total, Total]]:
     ):
         fish = "the fish of all sizes" if classes[0] == ALL_SIZES else f"the {classes[0]}"
         message = (
-            f"After most of a year, {fish} are largely new fish, so these ratios are not survival. "
-            "Follow a class "
-            "into the one that it grows into, such as fry into parr."
+            f"After most of a year, {fish} are largely new fish, so these ratios are not survival. Follow a "
+            "class into the one that it grows into, such as fry into parr."
         )
         ask.note("new-recruits", message)
     return pairs

@@ -9,8 +9,9 @@ from apps.analyses.models import Run
 from apps.analyses.tables import as_rows
 from fishproj.errors import InputError
 from fishproj.estimators import Table
-from fishproj.estimators.core import Findings, Rows
+from fishproj.estimators.core import Findings
 from fishproj.estimators.core.histories import COUNT_WITH_LOSSES, HISTORY
+from fishproj.estimators.core.reading import usable_rows
 from fishproj.estimators.survival.capture_histories import history_table
 from fishproj.tables.mark_export import inp_lines
 
@@ -22,7 +23,7 @@ def run_histories(request: SignedInRequest, run_id: UUID) -> HttpResponse:
     if not tables:
         raise Http404
     if "histories" in tables:
-        table = Rows("", HISTORY, COUNT_WITH_LOSSES).conform(Table(tables["histories"]), Findings())
+        table = usable_rows(Table(tables["histories"]), Findings(), HISTORY, COUNT_WITH_LOSSES)
     else:
         table = history_table(Table(tables["events"]), Table(tables["occasions"]))
     remarks = [

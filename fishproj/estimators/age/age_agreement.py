@@ -27,12 +27,8 @@ from fishproj.estimators.core import (
 )
 from fishproj.estimators.core.drawing import MOST_CHARTS, spaced
 from fishproj.estimators.core.hypothesis import chi_square_tail, p_text
-from fishproj.estimators.core.reporting import (
-    add_mean,
-    add_nulls,
-    add_share,
-    refuse_repeats,
-)
+from fishproj.estimators.core.reading import refuse_repeats
+from fishproj.estimators.core.reporting import add_mean, add_nulls, add_share
 
 _MOST_READERS = 40
 _BIAS_LEVEL = 0.05
@@ -113,12 +109,7 @@ def age_agreement(readings: Annotated[Table, READINGS], *, confidence: Confidenc
 
 def _read(readings: Table) -> tuple[list[str], Floats, Floats]:
     """The readers; a row of ages for each fish, with a column for each reader; and the known ages."""
-    refuse_repeats(
-        readings,
-        "fish",
-        "reader",
-        problem="this reader has read this fish already. Name a second reading apart.",
-    )
+    refuse_repeats(readings, "fish", "reader", advice="Name a second reading apart.")
     names = readings.text("reader")
     readers = sorted(set(names))
     if len(readers) > _MOST_READERS:
@@ -175,8 +166,7 @@ def _report_pair(found: Findings, pair: Group, first: Floats, second: Floats, co
             message = (
                 f"These two readers do not differ at random ({p_text(p_value)}): the first reads "
                 f"{'older' if (first - second).sum() > 0 else 'younger'}. Have them compare their criteria "
-                "on "
-                "fish of known age."
+                "on fish of known age."
             )
             found.warn("reader-bias", pair, message)
     if not differing:

@@ -210,8 +210,7 @@ def _report_classes(found: Findings, key: _Key) -> None:
         if not read:
             message = (
                 f"Fish of the {edge:g} mm class were measured but none was aged, so the ages of the whole "
-                "are "
-                "not known. Age some, use wider classes, or fill from the nearest class."
+                "are not known. Age some, use wider classes, or fill from the nearest class."
             )
             found.warn("unaged-length-class", group, message)
         elif read == 1:

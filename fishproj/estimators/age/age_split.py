@@ -112,8 +112,7 @@ def _report_cutoff(
         found.add("cutoff_length_mm", group, cutoff)
         message = (
             f"The ages do not overlap: age 0 ends at {longest_young:g} mm and age 1 starts at "
-            f"{shortest_old:g} mm. "
-            "The cutoff is midway, and no curve is needed."
+            f"{shortest_old:g} mm. The cutoff is midway, and no curve is needed."
         )
         add_nulls(found, group, _COEFFICIENTS, "separation", message)
         return cutoff, []

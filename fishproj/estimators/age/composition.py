@@ -23,7 +23,7 @@ from fishproj.estimators.core import (
     method,
 )
 from fishproj.estimators.core.drawing import estimates_chart
-from fishproj.estimators.core.reporting import refuse_repeats
+from fishproj.estimators.core.reading import refuse_repeats
 from fishproj.estimators.core.shares import Shares
 
 _MOST_CELLS = 50_000
@@ -38,8 +38,7 @@ ABOUT = About(
     ),
     formulas=(
         "In a stratum: p = n_class/n, with variance p(1 − p)/(n − 1). The class holds p·N fish, with "
-        "variance "
-        "V(p)N² + V(N)p² − V(p)V(N).",
+        "variance V(p)N² + V(N)p² − V(p)V(N).",
         "Over strata, a class's fish and their variances add. Its share P has the variance "
         "Σ[N²V(p) + (p − P)²V(N)]/(ΣN)².",
         "The total's variance is ΣV(N), not the sum over classes. Intervals are normal.",
@@ -98,7 +97,7 @@ def composition(
                     "another."
                 )
                 found.warn("uninformative-interval", group, message)
-            found.add(quantity, group, None if math.isnan(value) else value, se, *bounds)
+            found.add_or_null(quantity, group, value, se, *bounds)
 
     overall = [{"category": category} for category in categories]
     within = [{"stratum": stratum} | group for stratum in strata for group in overall]
@@ -111,13 +110,13 @@ def composition(
         _warn_of_stratum(found, {"stratum": stratum}, sampled, variance)
     if not sizes.any():
         found.warn("not-estimable", {}, "Every abundance is 0, so the classes have no share of the whole.")
-    by_class = [e for e in found.estimates if e.quantity == "abundance" and e.group.keys() == {"category"}]
+    by_class = found.of("abundance", "category")
     found.draw(estimates_chart("Fish in each class", "Fish", by_class, "category"))
     return found.result()
 
 
 def _read(classes: Table, abundances: Table) -> tuple[list[str], list[str], Floats]:
-    refuse_repeats(abundances, "stratum", problem="this stratum is given twice.")
+    refuse_repeats(abundances, "stratum")
     strata = {name: row for row, name in enumerate(abundances.text("stratum"))}
     categories = {name: column for column, (name,) in enumerate(classes.groups("category"))}
     if len(strata) * len(categories) > _MOST_CELLS:

@@ -22,7 +22,8 @@ from fishproj.estimators.core import (
     Table,
     method,
 )
-from fishproj.estimators.core.reporting import add_mean, add_nulls, refuse_repeats
+from fishproj.estimators.core.reading import refuse_repeats
+from fishproj.estimators.core.reporting import add_mean, add_nulls
 
 ABOUT = About(
     question="How plump are the fish?",
@@ -80,7 +81,7 @@ def condition(
     if (standard_intercept is None) != (standard_slope is None):
         raise InputError("Relative weight needs both standard-intercept and standard-slope.")
     named = fish.take(row for row, name in enumerate(fish.text("fish")) if name)
-    refuse_repeats(named, "fish", problem="this fish is given twice.")
+    refuse_repeats(named, "fish")
     found, lengths, weights = Findings(), fish.numbers("length_mm"), fish.numbers("weight_g")
     indices = {"fulton_k": 1e5 * weights / lengths**3}
     if standard_intercept is not None and standard_slope is not None:

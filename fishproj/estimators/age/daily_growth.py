@@ -33,9 +33,11 @@ from fishproj.estimators.core import (
     method,
 )
 from fishproj.estimators.core.information import aicc
+from fishproj.estimators.core.intervals import log_interval
 from fishproj.estimators.core.least_squares import fit_linear
-from fishproj.estimators.core.likelihood import invert_information, log_interval
+from fishproj.estimators.core.likelihood import invert_information
 from fishproj.estimators.core.newton import Point, ascend
+from fishproj.estimators.core.reading import usable_rows
 from fishproj.estimators.core.reporting import (
     add_nulls,
 )
@@ -111,7 +113,7 @@ def daily_growth(
     }
     needed = [Column(name, "text", "") for name in dict.fromkeys(itertools.chain(*by.values()))]
     needed += [Column(slope_factor, "number", "", above=0)] if slope_factor else []
-    fish = Rows("", Column(response, "number", "", above=0), *needed).conform(fish, found)
+    fish = usable_rows(fish, found, Column(response, "number", "", above=0), *needed)
     if not len(fish):
         raise InputError("the table has no row with all the values needed.", source=fish.source)
     predictor = "age_days" if response == "length_mm" else "length_mm"

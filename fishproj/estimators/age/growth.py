@@ -30,7 +30,9 @@ from fishproj.estimators.core import (
     method,
 )
 from fishproj.estimators.core.least_squares import fit_curve, fit_linear
-from fishproj.estimators.core.reporting import add_nulls, points_at
+from fishproj.estimators.core.likelihood import delta_se
+from fishproj.estimators.core.reading import points_at
+from fishproj.estimators.core.reporting import add_nulls
 
 _PARAMETERS = ("asymptotic_length_mm", "growth_coefficient", "age_at_zero_length")
 # An asymptote this many times the longest fish has run away, or is far beyond what was seen.
@@ -90,7 +92,7 @@ def growth(
 ) -> Result:
     """Fit a growth curve to lengths at age."""
     found, ages, lengths = Findings(), fish.numbers("age"), fish.numbers("length_mm")
-    points, layers = points_at(at, "age", zero=True), [scatter("Fish", ages, lengths)]
+    points, layers = points_at(at, "age", minimum=0), [scatter("Fish", ages, lengths)]
     enough = len(np.unique(ages)) >= 3
     curve = _fit(ages, lengths, error == "lognormal") if enough else None
     if curve:
@@ -126,9 +128,7 @@ class _Curve:
     def at(self, ages: Floats) -> tuple[Floats, Floats]:
         """The lengths, and their standard errors."""
         gradients = _gradients(self.parameters, ages)
-        return self.parameters[0] * gradients[:, 0], np.sqrt(
-            ((gradients @ self.covariance) * gradients).sum(axis=1)
-        )
+        return self.parameters[0] * gradients[:, 0], delta_se(gradients, self.covariance)
 
 
 def _gradients(parameters: Floats, ages: Floats) -> Floats:

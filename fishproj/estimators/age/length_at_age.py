@@ -34,11 +34,12 @@ from fishproj.estimators.core import (
     intervals,
     method,
 )
+from fishproj.estimators.core.design_matrix import Factor
 from fishproj.estimators.core.drawing import MOST_CHARTS, estimates_chart
-from fishproj.estimators.core.formulas import Factor
 from fishproj.estimators.core.hypothesis import f_tail
-from fishproj.estimators.core.least_squares import Fit, fit_linear
+from fishproj.estimators.core.least_squares import LeastSquaresFit, fit_linear
 from fishproj.estimators.core.progress import report_progress
+from fishproj.estimators.core.reading import usable_rows
 from fishproj.estimators.core.reporting import (
     add_mean,
     label,
@@ -109,7 +110,7 @@ def length_at_age(
     found, names = Findings(), list(dict.fromkeys(map(column_key, factors)))
     if len(names) > _MOST_FACTORS:
         raise InputError(f"Option factors: give {_MOST_FACTORS} at most.")
-    fish = Rows("", *(Column(name, "text", "") for name in names)).conform(fish, found)
+    fish = usable_rows(fish, found, *(Column(name, "text", "") for name in names))
     if not len(fish):
         raise InputError("the table has no row with all the values needed.", source=fish.source)
     ages = fish.numbers("age")
@@ -121,7 +122,7 @@ def length_at_age(
         found.add("fish", group, len(of_age))
         if names:
             _report_model(found, group, of_age, names, confidence)
-    means = [e for e in found.estimates if e.quantity == "mean_length_mm"]
+    means = found.of("mean_length_mm")
     found.charts.insert(0, estimates_chart("Mean length at each age", "Length (mm)", means, "age"))
     return found.result()
 
@@ -134,7 +135,7 @@ class _Model:
     design: Floats
     owners: Sequence[str]
     lengths: Floats
-    fit: Fit
+    fit: LeastSquaresFit
 
     @classmethod
     def of(cls, factors: dict[str, Factor], lengths: Floats) -> "_Model":
@@ -143,7 +144,7 @@ class _Model:
         owners = ["", *(name for name, factor in factors.items() for _ in factor.levels)]
         return cls(factors, design, owners, lengths, fit_linear(design, lengths))
 
-    def without(self, name: str) -> Fit:
+    def without(self, name: str) -> LeastSquaresFit:
         return fit_linear(self.design[:, np.array(self.owners) != name], self.lengths)
 
     def averages(self, name: str) -> Floats:

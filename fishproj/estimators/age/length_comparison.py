@@ -131,5 +131,5 @@ def _draw(found: Findings, samples: Mapping[str, Floats]) -> None:
         len(samples) > _MOST_CURVES
     )
     found.draw(Chart(title, LENGTH_AXIS, Axis("Share this long or shorter", from_zero=True), tuple(curves)))
-    means = [estimate for estimate in found.estimates if estimate.quantity == "mean_length_mm"]
+    means = found.of("mean_length_mm")
     found.draw(estimates_chart("Mean length", "Length (mm)", means, "sample"))

@@ -76,10 +76,7 @@ def size_structure(
     rows = [("psd", name, count) for name, count in zip(names[1:], reaching[1:], strict=True)]
     rows += [("psd_increment", name, count) for name, count in zip(names[:-1], within[:-1], strict=True)]
     for quantity, name, count in rows:
-        if stock:
-            add_share(found, quantity, {"category": name}, count, stock, confidence, 100)
-        else:
-            found.add(quantity, {"category": name}, None)
+        add_share(found, quantity, {"category": name}, count, stock, confidence, 100)
     found.add("stock_fish", {}, stock)
     if not stock:
         found.warn("insufficient-data", {}, f"No fish reaches the first category, at {cutoffs[0]:g} mm.")

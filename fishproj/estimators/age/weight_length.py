@@ -23,7 +23,9 @@ from fishproj.estimators.core import (
     intervals,
     method,
 )
-from fishproj.estimators.core.reporting import add_nulls, points_at
+from fishproj.estimators.core.intervals import log_interval
+from fishproj.estimators.core.reading import points_at
+from fishproj.estimators.core.reporting import add_nulls
 from fishproj.estimators.core.weight_length import FEWEST_FISH, WeightLength, fit_weight_length
 from fishproj.estimators.core.wording import counted
 
@@ -45,8 +47,7 @@ ABOUT = About(
     formulas=(
         "log₁₀ weight = log₁₀ a + b·log₁₀ length, by least squares, with t intervals.",
         "A predicted weight is multiplied by exp((s·ln 10)²/2), s being the residual SD, which makes it a "
-        "mean "
-        "and not a median. Its interval is that of the line, not of a single fish.",
+        "mean and not a median. Its interval is that of the line, not of a single fish.",
     ),
     citations=("Le Cren (1951)", "Sprugel (1983)"),
     checked_against="FSA 0.10.0.",
@@ -68,7 +69,7 @@ FISH = Rows("One row for each fish.", LENGTH, Column("weight_g", "number", "Its 
 def weight_length(fish: Annotated[Table, FISH], *, at: At = None, confidence: Confidence = 0.95) -> Result:
     """Fit the line of log weight on log length."""
     found, lengths, weights = Findings(), fish.numbers("length_mm"), fish.numbers("weight_g")
-    points, layers = points_at(at, "length_mm"), [scatter("Fish", lengths, weights)]
+    points, layers = points_at(at, "length_mm", above=0), [scatter("Fish", lengths, weights)]
     fit = fit_weight_length(lengths, weights)
     if fit is None:
         for text in points:
@@ -103,8 +104,7 @@ def weight_length(fish: Annotated[Table, FISH], *, at: At = None, confidence: Co
 def _predict(fit: WeightLength, lengths: Floats, confidence: float) -> Floats:
     """Rows of mean weights, standard errors, and lower and upper bounds."""
     weights, se = fit.weights(lengths), np.hypot(*fit.errors(lengths))
-    factor = np.exp(intervals.critical_value(confidence, fit.line.df) * se / weights)
-    return np.array([weights, se, weights / factor, weights * factor])
+    return np.array([weights, se, *log_interval(weights, se, confidence, fit.line.df)])
 
 
 def _warn_of_fit(found: Findings, fit: WeightLength, lengths: Floats, weights: Floats) -> None:

@@ -4,7 +4,7 @@ from fishproj.estimators.core.charts import Axis, Chart, Layer
 from fishproj.estimators.core.columns import Column, Rows
 from fishproj.estimators.core.method import About, Example, Method, Quantity, method
 from fishproj.estimators.core.options import Alpha, At, Confidence, Option, Seed
-from fishproj.estimators.core.result import Diagnostic, Estimate, Findings, Group, Result
+from fishproj.estimators.core.result import Diagnostic, Estimate, Findings, Group, Obstacle, Result
 from fishproj.estimators.core.table import Floats, Integers, Table
 
 __all__ = [
@@ -24,6 +24,7 @@ __all__ = [
     "Integers",
     "Layer",
     "Method",
+    "Obstacle",
     "Option",
     "Quantity",
     "Result",

@@ -11,7 +11,8 @@ from scipy.special import expit, logit
 
 from fishproj.errors import InputError
 from fishproj.estimators.core.cjs_likelihood import CERTAIN, Block, Tallies
-from fishproj.estimators.core.formulas import Design, Factor, Formula, Variable, build_design, read_variable
+from fishproj.estimators.core.design_matrix import Design, Factor, Variable, build_design, read_variable
+from fishproj.estimators.core.formulas import Formula
 from fishproj.estimators.core.histories import Histories
 from fishproj.estimators.core.newton import Point, ascend
 from fishproj.estimators.core.table import Floats, Integers, Table

@@ -2,20 +2,14 @@
 
 from collections.abc import Mapping
 
+from fishproj.estimators.core.wording import split_unit
+
 PERIOD_KEYS = ("interval", "occasion")
-_UNITS = {"mm": "mm", "cm": "cm", "g": "g", "km": "km", "m": "m", "c": "°C"}
-
-
-def covariate_words(name: str) -> tuple[str, str]:
-    """A column's name as words and a unit: "length" and "mm"."""
-    stem, _, last = name.rpartition("_")
-    words, unit = (stem, _UNITS[last]) if stem and last in _UNITS else (name, "")
-    return words.replace("_", " "), unit
 
 
 def value_words(name: str, value: float) -> str:
     """As in "length 70.3 mm"."""
-    words, unit = covariate_words(name)
+    words, unit = split_unit(name)
     number = f"{value:,.1f}".removesuffix(".0") if abs(value) >= 10 else f"{value:.3g}"
     return f"{words} {number} {unit}".strip()
 
@@ -29,6 +23,6 @@ def group_words(keys: Mapping[str, str]) -> str:
         elif key == "cohort":
             words.append(f"tagged on occasion {level}")
         elif key not in PERIOD_KEYS:
-            name, unit = covariate_words(key)
+            name, unit = split_unit(key)
             words.append(level if key == "group" else f"{name} {level} {unit}".strip())
     return ", ".join(words)

@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 from fishproj.estimators.core.cells import LARGEST_NUMBER
 from fishproj.estimators.core.result import Findings
 from fishproj.estimators.core.table import Table
-from fishproj.estimators.core.wording import listed
 
 
 @dataclass(frozen=True)
@@ -90,6 +89,5 @@ class Rows:
 
 
 def _dropped_message(table: Table, blank: NDArray[np.bool_], column: str) -> str:
-    rows = [table.row_numbers[index] for index in np.flatnonzero(blank).tolist()]
-    where = f"row{'s' * (len(rows) > 1)} {listed(rows)}" + (f" of {table.source}" if table.source else "")
+    where = table.name_rows(np.flatnonzero(blank)) + (f" of {table.source}" if table.source else "")
     return f'Left out for want of a value in "{column}": {where}. Fill in what is missing to use them.'

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import expit, gammaln, log_expit
 
 from fishproj.estimators.core.least_squares import fit_linear
+from fishproj.estimators.core.likelihood import delta_se
 from fishproj.estimators.core.table import Floats
 
 _MOST_STEPS = 60
@@ -44,7 +45,7 @@ class GlmFit:
 
     def se_of(self, gradients: Floats) -> Floats:
         """The se of each row's combination of the coefficients, such as a linear predictor."""
-        return np.asarray(np.sqrt(np.maximum(((gradients @ self.covariance) * gradients).sum(axis=-1), 0)))
+        return delta_se(gradients, self.covariance)
 
 
 def fit_logistic(design: Floats, successes: Floats, trials: Floats | None = None) -> GlmFit:

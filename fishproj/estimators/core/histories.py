@@ -76,6 +76,11 @@ class Histories:
         return np.cumsum(self.seen_again - self.recaptured) - self.seen_again
 
     @property
+    def marked_present(self) -> Floats:
+        """M: Jolly's estimate of the marked fish that are there on each occasion, caught or not."""
+        return self.recaptured + (self.released + 1) * self.missed / (self.seen_again + 1)
+
+    @property
     def frequencies(self) -> Floats:
         """f: the fish caught exactly once, twice and so on."""
         return self._by(self.seen.sum(axis=1) - 1, self.count)

@@ -4,11 +4,12 @@ import math
 from typing import TypeVar
 
 import numpy as np
-from scipy.special import betaincinv, gammaincinv, ndtri, stdtrit
+from scipy.special import betaincinv, expit, gammaincinv, logit, ndtri, stdtrit
 
 from fishproj.estimators.core.table import Floats
 
 Figures = TypeVar("Figures", float, Floats)
+Bounds = tuple[float, float]
 
 
 def tails(confidence: float) -> tuple[float, float]:
@@ -20,6 +21,11 @@ def critical_value(confidence: float, df: float = math.inf) -> float:
     """Student's t for a two-sided interval; z when the degrees of freedom are infinite."""
     share, _ = tails(confidence)
     return -float(ndtri(share) if math.isinf(df) else stdtrit(df, share))
+
+
+def printed_z(confidence: float) -> float:
+    """z as tables print it, 1.960, so that the bounds of old reports come out to the last digit."""
+    return round(critical_value(confidence), 3)
 
 
 def symmetric(
@@ -37,6 +43,20 @@ def lognormal(
     spread = np.sqrt(np.log1p(np.square(np.divide(se, value))))
     factor = np.exp(critical_value(confidence, df) * spread)
     return value / factor, value * factor
+
+
+def log_interval(
+    value: Figures, se: Figures, confidence: float, df: float = math.inf
+) -> tuple[Figures, Figures]:
+    """Wald bounds on the log scale: value × exp(∓z·se/value)."""
+    factor = np.exp(critical_value(confidence, df) * np.divide(se, value))
+    return value / factor, value * factor
+
+
+def logit_interval(value: Figures, se: Figures, confidence: float) -> tuple[Figures, Figures]:
+    """Wald bounds on the logit scale, which stay between 0 and 1."""
+    margin = critical_value(confidence) * np.divide(se, value * (1 - value))
+    return expit(logit(value) - margin), expit(logit(value) + margin)
 
 
 def above_count(value: Floats, se: Floats, count: Floats, confidence: float) -> tuple[Floats, Floats]:

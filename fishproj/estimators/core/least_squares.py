@@ -64,7 +64,7 @@ def fit_line(x: Floats, y: Floats) -> Line | None:
 
 
 @dataclass(frozen=True)
-class Fit:
+class LeastSquaresFit:
     """Coefficients by least squares. With no degrees of freedom left, their errors are NaN."""
 
     coefficients: Floats
@@ -102,7 +102,7 @@ class Fit:
         return np.asarray(self.residual_sd * np.sqrt(leverage + new))
 
 
-def fit_linear(design: Floats, y: Floats, weights: Floats | None = None) -> Fit:
+def fit_linear(design: Floats, y: Floats, weights: Floats | None = None) -> LeastSquaresFit:
     """Regress y on the columns of `design`, which holds the intercept's column of ones.
 
     Columns may depend on one another: see `rank`. Rows of weight 0 still count in `df`, and R² is
@@ -120,7 +120,7 @@ def fit_curve(
     y: Floats,
     starts: Iterable[Sequence[float] | Floats],
     bounds: tuple[ArrayLike, ArrayLike] = (-np.inf, np.inf),
-) -> Fit | None:
+) -> LeastSquaresFit | None:
     """The best nonlinear fit of `curve(coefficients)` to y from these starts; None if none converges.
 
     A coefficient that runs away can still converge, so check `full_rank` and that the values make sense.
@@ -152,11 +152,15 @@ def fit_curve(
     return _fit(best.x, solver, rank, y, curve(best.x), np.ones(len(y)))
 
 
-def _fit(coefficients: Floats, solver: Floats, rank: int, y: Floats, fitted: Floats, weights: Floats) -> Fit:
+def _fit(
+    coefficients: Floats, solver: Floats, rank: int, y: Floats, fitted: Floats, weights: Floats
+) -> LeastSquaresFit:
     rss = float(weights @ np.square(y - fitted))
     varies = weights.any() and np.ptp(y[weights > 0]) > 0
     spread = float(weights @ np.square(y - np.average(y, weights=weights))) if varies else math.nan
-    return Fit(coefficients, solver @ solver.T, fitted, rss, rank, len(y) - rank, 1 - rss / spread)
+    return LeastSquaresFit(
+        coefficients, solver @ solver.T, fitted, rss, rank, len(y) - rank, 1 - rss / spread
+    )
 
 
 def _pseudo_inverse(design: Floats) -> tuple[Floats, int]:

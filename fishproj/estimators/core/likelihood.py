@@ -7,12 +7,10 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.special import expit, logit
 
-from fishproj.estimators.core.intervals import Figures, critical_value
 from fishproj.estimators.core.table import Floats
 
-Bounds = Sequence[tuple[float | None, float | None]]
+_Limits = Sequence[tuple[float | None, float | None]]
 
 # A probability this near to 0 or 1 counts as being on the boundary.
 BOUNDARY = 1e-4
@@ -22,7 +20,7 @@ _IMPOSSIBLE = 1e30
 
 
 @dataclass(frozen=True)
-class Fit:
+class LikelihoodFit:
     """The best point found. Parameters on a bound count as fixed, and so have no covariance.
 
     The columns of `flat` are the directions in which the likelihood does not curve: whatever changes
@@ -58,11 +56,11 @@ def maximize(
     log_likelihood: Callable[[Floats], Any],
     starts: Iterable[ArrayLike],
     *,
-    bounds: Bounds | None = None,
+    bounds: _Limits | None = None,
     with_gradient: bool = False,
     covariance: bool = True,
     iterations: int = 1000,
-) -> Fit:
+) -> LikelihoodFit:
     """Search from each start and keep the best. Scale the parameters so that each is of order 1.
 
     With `with_gradient`, the function returns the log-likelihood and its gradient. It may return NaN
@@ -119,7 +117,7 @@ def maximize(
             # A steep slope is harmless where the peak is sharp: what counts is the height left to gain.
             converged = converged or bool(not flat.size and slope @ variances @ slope < 1e-5)
     reached = sum(value >= best - _SAME_OPTIMUM for value, _ in ends)
-    return Fit(point, best, converged, reached, on_bound, variances, flat)
+    return LikelihoodFit(point, best, converged, reached, on_bound, variances, flat)
 
 
 def invert_information(information: Floats, tolerance: float = _FLAT) -> tuple[Floats, Floats]:
@@ -169,17 +167,3 @@ def delta_se(gradients: Floats, covariance: Floats) -> Floats:
 
 def on_boundary(probability: float) -> bool:
     return bool(min(probability, 1 - probability) <= BOUNDARY)
-
-
-def log_interval(
-    value: Figures, se: Figures, confidence: float, df: float = math.inf
-) -> tuple[Figures, Figures]:
-    """Wald bounds on the log scale: value × exp(∓z·se/value)."""
-    factor = np.exp(critical_value(confidence, df) * np.divide(se, value))
-    return value / factor, value * factor
-
-
-def logit_interval(value: Figures, se: Figures, confidence: float) -> tuple[Figures, Figures]:
-    """Wald bounds on the logit scale, which stay between 0 and 1."""
-    margin = critical_value(confidence) * np.divide(se, value * (1 - value))
-    return expit(logit(value) - margin), expit(logit(value) + margin)

@@ -11,6 +11,7 @@ import numpy as np
 from fishproj.errors import InputError
 from fishproj.estimators.core.columns import Column, Rows
 from fishproj.estimators.core.options import Confidence, OptionSpec, Seed, option_text, without_none
+from fishproj.estimators.core.reading import usable_rows
 from fishproj.estimators.core.result import Findings, Result
 from fishproj.estimators.core.table import Table, column_key
 
@@ -175,7 +176,7 @@ class Method(Generic[P]):
                 continue  # an empty list of rows
             table = spec.rows.conform(table, found)
             if spec is self.main_table:
-                table = Rows("", *(Column(column, "text", "") for column in by)).conform(table, found)
+                table = usable_rows(table, found, *(Column(column, "text", "") for column in by))
                 if not len(table):
                     raise InputError("the table has no row with all the values needed.", source=table.source)
             usable[spec.parameter] = table

@@ -1,14 +1,17 @@
-"""Small steps that methods share in reading their input and reporting figures."""
+"""Kinds of figure that many methods report."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable
 
 import numpy as np
 
-from fishproj.errors import InputError
-from fishproj.estimators.core import cells, intervals
+from fishproj.estimators.core import intervals
+from fishproj.estimators.core.intervals import log_interval
 from fishproj.estimators.core.result import Findings, Group
-from fishproj.estimators.core.table import Floats, Table, column_key
+from fishproj.estimators.core.table import Floats
+
+# An interval whose upper bound is more times its lower than this says too little to use.
+WIDEST_RATIO = 10
 
 
 def label(number: float) -> str:
@@ -31,7 +34,13 @@ def add_share(
     confidence: float,
     scale: float = 1,
 ) -> None:
-    """count/total with its Wilson interval. A scale of 100 gives per cent."""
+    """count/total with its Wilson interval. A scale of 100 gives per cent.
+
+    With a total of 0 it is null, and the caller warns why.
+    """
+    if not total:
+        found.add(quantity, group, None)
+        return
     figures = count / total, intervals.binomial_se(count, total), *intervals.wilson(count, total, confidence)
     found.add(quantity, group, *(scale * figure for figure in figures))
 
@@ -55,25 +64,21 @@ def add_mean(
     found.add(quantity, group, mean, se, *intervals.symmetric(mean, se, confidence, size - 1))
 
 
-def refuse_repeats(table: Table, *columns: str, problem: str) -> None:
-    for rows in table.groups(*columns).values():
-        if len(rows) > 1:
-            table.refuse(rows[1], columns[-1], problem)
+def add_positive(
+    found: Findings, quantity: str, group: Group, value: float, se: float | None, confidence: float
+) -> None:
+    """Add a figure with Wald bounds on the log scale, where it has an error and is above 0."""
+    if se is None or not value > 0:
+        found.add(quantity, group, value, se)
+    else:
+        found.add(quantity, group, value, se, *log_interval(value, se, confidence))
 
 
-def points_at(at: Mapping[str, Sequence[str]] | None, column: str, *, zero: bool = False) -> dict[str, float]:
-    """The positive values (or 0, if `zero`) of the option `at`, by their text as it was given."""
-    points = {}
-    for name, texts in (at or {}).items():
-        if column_key(name) != column:
-            raise InputError(f'Option at: "{name}" cannot be predicted at. Write it as {column}=10,20.')
-        for text in texts:
-            try:
-                points[text] = cells.as_number(text)
-            except ValueError as error:
-                raise InputError(f'Option at, value "{text}": {error}') from None
-            if not (points[text] > 0 or (zero and points[text] == 0)):
-                raise InputError(
-                    f'Option at, value "{text}": this must be {"0 or more" if zero else "above 0"}.'
-                )
-    return points
+def warn_if_too_wide(found: Findings, advice: str) -> None:
+    """Judge the interval of the estimate that was added last."""
+    estimate = found.estimates[-1]
+    if estimate.se is None or estimate.lower is None:
+        return
+    if estimate.upper is None or estimate.upper > WIDEST_RATIO * estimate.lower:
+        message = f"The upper bound is over ten times the lower, so the figure says little. {advice}"
+        found.warn("uninformative-interval", estimate.group, message)

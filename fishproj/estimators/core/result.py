@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any, SupportsFloat
+from typing import Any, NamedTuple, SupportsFloat
 
 from fishproj.estimators.core.charts import Chart
 from fishproj.estimators.core.decisions import Decision
@@ -44,6 +44,13 @@ class Diagnostic:
 
     def to_dict(self) -> dict[str, Any]:
         return {"code": self.code, "group": self.group, "message": self.message}
+
+
+class Obstacle(NamedTuple):
+    """Why there is no estimate: a warning that has yet to be given its group."""
+
+    code: str
+    message: str
 
 
 @dataclass(frozen=True)
@@ -103,6 +110,15 @@ class Findings:
                 name = quantity.replace("_", " ")
                 self.warn("not-estimable", group, f"These data give no answer for the {name}.")
         self.estimates.append(estimate)
+
+    def add_or_null(self, quantity: str, group: Group, value: float, *errors: Figure) -> None:
+        """Add an estimate whose NaN has a reason that the caller gives."""
+        self.add(quantity, group, None if math.isnan(value) else value, *errors)
+
+    def of(self, quantity: str, *keys: str) -> list[Estimate]:
+        """The estimates of a quantity so far; with `keys`, those grouped by exactly these."""
+        rows = [estimate for estimate in self.estimates if estimate.quantity == quantity]
+        return [row for row in rows if row.group.keys() == set(keys)] if keys else rows
 
     def warn(self, code: str, group: Group, message: str) -> None:
         self.warnings.append(Diagnostic(code, group, message))

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from fishproj.errors import InputError
 from fishproj.estimators.core import cells
+from fishproj.estimators.core.wording import listed
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
@@ -99,6 +100,11 @@ class Table:
     def refuse_where(self, bad: NDArray[np.bool_], column: str, problem: str) -> None:
         if bad.any():
             self.refuse(int(bad.argmax()), column, problem)
+
+    def name_rows(self, indices: Iterable[int]) -> str:
+        """These rows for a message, as in "row 5" or "rows 5, 9"."""
+        numbers = [self.row_numbers[int(index)] for index in indices]
+        return f"row{'s' * (len(numbers) > 1)} {listed(numbers)}"
 
     def text(self, name: str) -> list[str]:
         """A column as text. Here and below, an absent column reads as all missing."""

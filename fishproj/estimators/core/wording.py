@@ -19,6 +19,21 @@ def listed(numbers: Sequence[float]) -> str:
 
 def column_label(name: str) -> str:
     """A column's name as words, with its unit: "length_mm" is "Length (mm)"."""
+    words, unit = split_unit(name)
+    return capitalised(f"{words} ({unit})" if unit else words)
+
+
+def split_unit(name: str) -> tuple[str, str]:
+    """A column's name as words and a unit: "length_mm" is "length" and "mm"."""
     *words, last = name.replace("_", " ").split() or [""]
-    text = " ".join([*words, f"({_UNITS[last]})" if words and last in _UNITS else last])
+    return (" ".join(words), _UNITS[last]) if words and last in _UNITS else (" ".join([*words, last]), "")
+
+
+def capitalised(text: str) -> str:
+    """With a capital first letter, and the others as they are."""
     return text[:1].upper() + text[1:]
+
+
+def joined(names: Sequence[str], last: str = "and") -> str:
+    """As in "A, B and C"."""
+    return f"{', '.join(names[:-1])} {last} {names[-1]}" if len(names) > 1 else "".join(names)

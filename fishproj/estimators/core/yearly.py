@@ -7,9 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from fishproj.errors import InputError
-from fishproj.estimators.core.columns import Column, Rows
+from fishproj.estimators.core.columns import Column
 from fishproj.estimators.core.hypothesis import f_tail
-from fishproj.estimators.core.least_squares import Fit, fit_linear
+from fishproj.estimators.core.least_squares import LeastSquaresFit, fit_linear
+from fishproj.estimators.core.reading import usable_rows
 from fishproj.estimators.core.result import Findings
 from fishproj.estimators.core.table import Floats, Table
 
@@ -34,10 +35,10 @@ def read_values(table: Table, found: Findings) -> tuple[Table, Floats]:
     if "value" not in table and "count" not in table:
         raise InputError('there is no column "value", nor "count" with "area_m2".', source=table.source)
     names = ("count", "area_m2") if is_density(table) else ("value",)
-    table = Rows("", *(Column(name, "number", "") for name in names)).conform(table, found)
-    return table, 100 * table.numbers("count") / table.numbers("area_m2") if is_density(
-        table
-    ) else table.numbers("value")
+    table = usable_rows(table, found, *(Column(name, "number", "") for name in names))
+    if is_density(table):
+        return table, 100 * table.numbers("count") / table.numbers("area_m2")
+    return table, table.numbers("value")
 
 
 def parse_years(text: str, option: str) -> tuple[int, int]:
@@ -55,7 +56,7 @@ class Trend:
     """A polynomial in the year less `centre`. Its coefficients are the level, slope and any curvature."""
 
     centre: float
-    fit: Fit
+    fit: LeastSquaresFit
     constant: bool
     exact: bool
 

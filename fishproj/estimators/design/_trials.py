@@ -19,7 +19,8 @@ from fishproj.estimators.core import (
     Quantity,
     Table,
 )
-from fishproj.estimators.core.reporting import add_nulls, refuse_repeats
+from fishproj.estimators.core.reading import refuse_repeats
+from fishproj.estimators.core.reporting import add_nulls
 
 Replicates = Annotated[int, Option("How many surveys to simulate.", minimum=1, maximum=100_000)]
 
@@ -54,7 +55,7 @@ _EVEN = 1e-4
 
 
 def scenarios(table: Table) -> Iterator[tuple[int, Group]]:
-    refuse_repeats(table, "scenario", problem="this scenario is listed twice.")
+    refuse_repeats(table, "scenario")
     return ((row, {"scenario": name}) for row, name in enumerate(table.text("scenario")))
 
 

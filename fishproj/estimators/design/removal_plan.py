@@ -32,6 +32,7 @@ from fishproj.estimators.design import _trials as trials
 from fishproj.estimators.passes.section_removal import section_removal
 
 _MOST_SITES = 1_000_000
+_USUAL_SITES, _USUAL_PASSES = (3, 5, 8, 12, 18, 25), (2, 3, 4)
 # The sum of the beta distribution's shapes: at p = 0.5, capture probability has an SD of 0.09 among sites.
 _CAPTURE_EVENNESS = 30
 
@@ -96,19 +97,12 @@ def removal_plan(
     target_percent: Annotated[
         float, Option("The precision wanted: 25 means ±25%.", "Target (±%)", above=0)
     ] = 25.0,
-    sites: Annotated[tuple[int, ...], Option("The numbers of sites to try.", minimum=2, maximum=200)] = (
-        3,
-        5,
-        8,
-        12,
-        18,
-        25,
-    ),
-    passes: Annotated[tuple[int, ...], Option("The numbers of passes to try.", minimum=2, maximum=8)] = (
-        2,
-        3,
-        4,
-    ),
+    sites: Annotated[
+        tuple[int, ...], Option("The numbers of sites to try.", minimum=2, maximum=200)
+    ] = _USUAL_SITES,
+    passes: Annotated[
+        tuple[int, ...], Option("The numbers of passes to try.", minimum=2, maximum=8)
+    ] = _USUAL_PASSES,
     replicates: trials.Replicates = 100,
     seed: Seed = 0,
     confidence: Confidence = 0.95,

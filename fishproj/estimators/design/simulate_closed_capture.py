@@ -22,7 +22,7 @@ from fishproj.estimators.core import (
 )
 from fishproj.estimators.core.histories import Histories
 from fishproj.estimators.core.progress import report_progress
-from fishproj.estimators.core.reporting import refuse_repeats
+from fishproj.estimators.core.reading import refuse_repeats
 from fishproj.estimators.design import _trials as trials
 from fishproj.estimators.marks._closed_models import Abundance, ClosedModel, Estimator
 
@@ -81,7 +81,7 @@ def simulate_closed_capture(
     confidence: Confidence = 0.95,
 ) -> Result:
     """Simulate each scenario's capture histories, and estimate them."""
-    refuse_repeats(scenarios, "scenario", "occasion", problem="this occasion is listed twice.")
+    refuse_repeats(scenarios, "scenario", "occasion")
     by_name = scenarios.groups("scenario")
     trials.limit_work(len(by_name) * replicates, _MOST_SURVEYS, "surveys")
     found, rng, model = Findings(), np.random.default_rng(seed), ClosedModel(estimator, confidence)

@@ -144,8 +144,7 @@ def _slope(years: Floats, values: Floats, span: tuple[int, int], confidence: flo
     if trend is None:
         return None
     slope, se = float(trend.fit.coefficients[1]), float(trend.fit.se[1])
-    margin = intervals.critical_value(confidence, trend.fit.df) * se
-    return slope, se, slope - margin, slope + margin, trend.f_test[1]
+    return slope, se, *intervals.symmetric(slope, se, confidence, trend.fit.df), trend.f_test[1]
 
 
 def _report_slope(found: Findings, quantity: str, group: Group, slope: Slope | None) -> Slope | None:

@@ -17,7 +17,7 @@ from fishproj.estimators.core import (
     Table,
     method,
 )
-from fishproj.estimators.core.reporting import refuse_repeats
+from fishproj.estimators.core.reading import refuse_repeats
 
 _UNITS_BEFORE_ADAPTING = 4
 
@@ -64,7 +64,7 @@ def unit_selection(
     seed: Seed = 0,
 ) -> Result:
     """Adaptive sequential independent sampling."""
-    refuse_repeats(units, "unit", problem="this unit is listed twice.")
+    refuse_repeats(units, "unit")
     draws = units.numbers("draw") if "draw" in units else np.random.default_rng(seed).random(len(units))
     units.refuse_where(np.isnan(draws), "draw", "give a draw for every unit, or leave the column out.")
     found, aim, selected = Findings(), selection_probability, 0

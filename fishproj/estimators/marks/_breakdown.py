@@ -9,10 +9,11 @@ import numpy as np
 
 from fishproj.errors import InputError
 from fishproj.estimators.core import Axis, Chart, Findings, Floats, Group, Layer, intervals
+from fishproj.estimators.core.intervals import Bounds
 from fishproj.estimators.core.shares import Shares
 from fishproj.estimators.marks._procedure import NO_FIGURE, Stratum
 from fishproj.estimators.marks._stratified import Figure
-from fishproj.estimators.marks._two_samples import Bounds, add_or_null, normal_bounds
+from fishproj.estimators.marks._two_samples import normal_bounds
 
 Events = Literal["auto", "1", "2", "both"]
 
@@ -55,8 +56,8 @@ def report_classes(
         value, variance, share, share_variance = figures
         drawn[group["category"]] = value, *_add(found, group, (value, variance), confidence)
         se = float(np.sqrt(share_variance))
-        add_or_null(
-            found, "proportion", group, share, se, *np.clip(intervals.symmetric(share, se, confidence), 0, 1)
+        found.add_or_null(
+            "proportion", group, share, se, *np.clip(intervals.symmetric(share, se, confidence), 0, 1)
         )
         found.add("fish_measured", group, sampled)
     _draw(found, "Abundance by length", "Length class (mm)", drawn)
@@ -155,7 +156,7 @@ def _add_sections(
 def _add(found: Findings, group: Group, figure: Figure, confidence: float) -> Bounds:
     value, se = figure[0], float(np.sqrt(figure[1]))
     bounds = normal_bounds(value, se, 0, confidence)
-    add_or_null(found, "abundance", group, value, se, *bounds)
+    found.add_or_null("abundance", group, value, se, *bounds)
     return bounds
 
 

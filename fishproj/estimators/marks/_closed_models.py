@@ -7,9 +7,9 @@ from typing import Literal
 import numpy as np
 from scipy.special import digamma
 
-from fishproj.estimators.core import Floats, intervals
+from fishproj.estimators.core import Floats, Obstacle, intervals
 from fishproj.estimators.core.histories import Histories
-from fishproj.estimators.marks._two_samples import Counts, Obstacle
+from fishproj.estimators.core.two_samples import Counts
 
 Estimator = Literal[
     "chao-mt",

@@ -11,8 +11,8 @@ from fishproj.errors import InputError
 from fishproj.estimators.core import Column, Findings, Floats, Option, Table
 from fishproj.estimators.core.hypothesis import t_two_sided
 from fishproj.estimators.core.least_squares import Line, fit_line
-from fishproj.estimators.core.wording import counted, listed
-from fishproj.estimators.marks._two_samples import Counts
+from fishproj.estimators.core.two_samples import Counts
+from fishproj.estimators.core.wording import counted
 
 Mask = NDArray[np.bool_]
 GrowthRule = Literal["auto", "none", "regression"]
@@ -147,22 +147,22 @@ def read_fish(table: Table, found: Findings) -> Fish:
 def _warn_of_rows(
     found: Findings, table: Table, untagged: list[int], repeats: list[int], unknown: list[int], lost: int
 ) -> None:
-    def where(rows: list[int]) -> str:
-        return f"row{'s' * (len(rows) > 1)} {listed([table.row_numbers[row] for row in rows])}"
-
     if untagged:
-        message = f"Fish with no tag at the first event were not marked, and are left out: {where(untagged)}."
+        message = (
+            f"Fish with no tag at the first event are left out as unmarked: {table.name_rows(untagged)}."
+        )
         found.warn("rows-dropped", {}, message)
     if repeats:
         message = (
-            f"A tag read again within one event counts once, as first recorded. Left out: {where(repeats)}."
+            "A tag read again within one event counts once, as first recorded. "
+            f"Left out: {table.name_rows(repeats)}."
         )
         found.warn("duplicate-tag", {}, message)
     if unknown:
         message = (
             "Tags that were read at the second event but never released count as recaptures: "
-            f"{where(unknown)}. Check them for misreading, and say so if they were not marked at the first "
-            "event."
+            f"{table.name_rows(unknown)}. Check them for misreading, and say so if they were not "
+            "marked at the first event."
         )
         found.warn("unknown-tag", {}, message)
     if lost:

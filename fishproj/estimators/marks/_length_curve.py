@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import expit, gammaln, xlog1py, xlogy
 
 from fishproj.estimators.core import Floats
-from fishproj.estimators.core.likelihood import Fit, delta_se, maximize
+from fishproj.estimators.core.likelihood import LikelihoodFit, delta_se, maximize
 
 # The search runs on π, ψ in units of the longest fish, and ln τ.
 _LOWEST_MAXIMUM = 1e-9
@@ -105,7 +105,7 @@ def _starts(group: Trials, unit: float) -> list[Floats]:
     ]
 
 
-def _search(groups: Sequence[Trials], starts: Sequence[Floats], unit: float) -> Fit:
+def _search(groups: Sequence[Trials], starts: Sequence[Floats], unit: float) -> LikelihoodFit:
     member = np.repeat(np.arange(len(groups)), [len(group.marked) for group in groups])
     length = np.concatenate([group.length_mm for group in groups])
     caught = np.concatenate([group.recaptured for group in groups])

@@ -22,7 +22,8 @@ from fishproj.estimators.core import (
     Table,
 )
 from fishproj.estimators.core.hypothesis import ChiSquare, chi_square_table, report_chi_square
-from fishproj.estimators.marks._two_samples import MOST_FISH, Counts
+from fishproj.estimators.core.two_samples import Counts
+from fishproj.estimators.marks._two_samples import MOST_FISH
 
 UNKNOWN = "unknown"
 MOST_SECTIONS = 100

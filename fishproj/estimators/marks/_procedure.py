@@ -9,11 +9,12 @@ from typing import Literal
 
 import numpy as np
 
+from fishproj.estimators.core import Obstacle
+from fishproj.estimators.core.two_samples import Counts, Estimator
 from fishproj.estimators.marks._fish import Fish
 from fishproj.estimators.marks._movements import Consistency, Grouping, Movements
 from fishproj.estimators.marks._selectivity import Samples, Selectivity
 from fishproj.estimators.marks._stratified import Figure, Stratified, estimate_stratified, groupings
-from fishproj.estimators.marks._two_samples import Counts, Estimator, Obstacle
 
 Pooling = Literal["auto", "yes", "no"]
 

@@ -10,7 +10,6 @@ from fishproj.estimators.core import Axis, Chart, Findings, Group, Layer, Option
 from fishproj.estimators.core.hypothesis import cumulative_share, kolmogorov_smirnov, p_text
 from fishproj.estimators.core.wording import counted
 from fishproj.estimators.marks._fish import Fish
-from fishproj.estimators.marks._two_samples import add_or_null
 
 Samples = Literal["disjoint", "nested"]
 SamplesOption = Annotated[
@@ -90,8 +89,8 @@ class Selectivity:
     def report(self, found: Findings, group: Group, few_matched: int = _FEW_MATCHED) -> None:
         found.add("case", group, self.case)
         for test, (gap, p_value) in self.tests.items():
-            add_or_null(found, "d_statistic", {**group, "test": test}, gap)
-            add_or_null(found, "p_value", {**group, "test": test}, p_value)
+            found.add_or_null("d_statistic", {**group, "test": test}, gap)
+            found.add_or_null("p_value", {**group, "test": test}, p_value)
             if self.alpha <= p_value < _MARGINAL:
                 message = (
                     f"The {test.replace('-', ' against ')} test only just passes ({p_text(p_value)}). See "

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from fishproj.estimators.core import Floats
+from fishproj.estimators.core import Floats, Obstacle
 from fishproj.estimators.core.likelihood import maximize
 from fishproj.estimators.marks._movements import Grouping, Movements
-from fishproj.estimators.marks._two_samples import FEW_RECAPTURES, Obstacle
+from fishproj.estimators.marks._two_samples import FEW_RECAPTURES
 
 Figure = tuple[float, float]
 

@@ -7,7 +7,7 @@ from typing import Literal
 
 from fishproj.estimators.core.decisions import Decision
 from fishproj.estimators.core.hypothesis import p_text
-from fishproj.estimators.core.wording import counted
+from fishproj.estimators.core.wording import counted, joined
 from fishproj.estimators.marks._breakdown import BySection, Events, events_for
 from fishproj.estimators.marks._fish import Fish, Growth
 from fishproj.estimators.marks._procedure import (
@@ -112,7 +112,7 @@ def length_strata(fish: Fish, strata: Sequence[Stratum], plan: Plan) -> Decision
     tests, total = Selectivity.of(fish, plan.samples, plan.alpha), _with_se(total_of(strata))
     breaks = [f"{stratum.lengths[0]:g}" for stratum in strata[1:]]
     if breaks:
-        choice = f"The fish were split at {_and(breaks)} mm, and the strata added up: {total}."
+        choice = f"The fish were split at {joined(breaks)} mm, and the strata added up: {total}."
     elif tests.needs_strata and plan.breaks is None:
         choice = (
             f"There were too few recaptures to split them, so all sizes were estimated together: {total}."
@@ -175,7 +175,7 @@ def formula(fish: Fish, strata: Sequence[Stratum], plan: Plan) -> Decision:
         "Chapman's suits a study that counts each fish once at the second event; Bailey's, one that may not."
     )
     other = replace(plan, estimator="bailey" if plan.estimator == "chapman" else "chapman")
-    used = _and([f"{name.capitalize()}'s" for name in dict.fromkeys(s.answer.formula for s in strata)])
+    used = joined([f"{name.capitalize()}'s" for name in dict.fromkeys(s.answer.formula for s in strata)])
     choice, made_by = (
         f"The total rests on {used}: {_with_se(total_of(strata))}.",
         _by(plan.estimator != "chapman"),
@@ -233,7 +233,7 @@ def _with_se(figure: Figure) -> str:
 
 def _apart(answer: Answer) -> str:
     how = ", by Darroch's estimate," if answer.formula == "darroch" else ""
-    return f"{_and(grouping_text(answer.groups))} apart{how}"
+    return f"{joined(grouping_text(answer.groups))} apart{how}"
 
 
 def _for(stratum: Stratum) -> str:
@@ -245,10 +245,6 @@ def _for(stratum: Stratum) -> str:
         if math.isinf(high)
         else f" for fish from {low:g} to under {high:g} mm"
     )
-
-
-def _and(names: Sequence[str]) -> str:
-    return f"{', '.join(names[:-1])} and {names[-1]}" if len(names) > 1 else names[0]
 
 
 def _by(chosen: bool) -> Literal["rule", "biologist"]:

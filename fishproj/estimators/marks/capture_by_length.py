@@ -1,7 +1,6 @@
 """`capture-by-length`: the share of fish that one pass catches, against their length."""
 
 import math
-from collections.abc import Mapping
 from typing import Annotated, Literal
 
 import numpy as np
@@ -24,24 +23,19 @@ from fishproj.estimators.core import (
     Result,
     Rows,
     Table,
-    cells,
     intervals,
     method,
 )
+from fishproj.estimators.core.capture_curve import CORRELATIONS, PARAMETERS
+from fishproj.estimators.core.drawing import MOST_CHARTS
 from fishproj.estimators.core.information import aicc
-from fishproj.estimators.core.likelihood import log_interval, logit_interval
+from fishproj.estimators.core.intervals import log_interval, logit_interval
+from fishproj.estimators.core.reading import points_at, usable_rows
 from fishproj.estimators.core.table import column_key
 from fishproj.estimators.marks._length_curve import Curve, Trials, fit_curves, fit_level
 from fishproj.estimators.marks._two_samples import MARKS_KEPT, MOST_FISH, warn_of_recaptures
 
-_PARAMETERS = ("max_capture_probability", "length_50_mm", "length_scale_mm")
-_CORRELATIONS = {
-    "correlation_max_50": (0, 1),
-    "correlation_max_scale": (0, 2),
-    "correlation_50_scale": (1, 2),
-}
 _MOST_CURVES = 50
-_MOST_CHARTS = 20
 _OVERDISPERSED = 2
 
 ABOUT = About(
@@ -123,15 +117,15 @@ def capture_by_length(
         for key in keys:
             found.warn("no-convergence", groups[key], "No curve could be fitted. Try the constant model.")
 
-    size, lengths = 3 if model == "logistic" else 1, _lengths(at)
+    size, lengths = 3 if model == "logistic" else 1, points_at(at, "length_mm", above=0)
     for key, group in groups.items():
         if key not in curves:
-            for quantity in _PARAMETERS[:size]:
+            for quantity in PARAMETERS[:size]:
                 found.add(quantity, group, None)
             continue
         _report_curve(found, group, curves[key], confidence)
         _report_predictions(found, group, curves[key], trials[key], lengths, confidence)
-        if len(found.charts) < _MOST_CHARTS:
+        if len(found.charts) < MOST_CHARTS:
             found.draw(_chart(group, curves[key], trials[key], confidence))
     parameters = size * len(curves) - (len(curves) - 1) * (maximum == "shared")
     _report_fit(found, [(trials[key], curve) for key, curve in curves.items()], parameters)
@@ -143,7 +137,7 @@ def _read(found: Findings, marks: Table, columns: list[str]) -> dict[tuple[str, 
         raise InputError(
             f'Option curve-by, value "{min(reserved)}": name a column of groups, such as habitat.'
         )
-    marks = Rows("", *(Column(column, "text", "") for column in columns)).conform(marks, found)
+    marks = usable_rows(marks, found, *(Column(column, "text", "") for column in columns))
     lengths, marked, recaptured = map(marks.numbers, ("length_mm", "marked", "recaptured"))
     marks.refuse_where(recaptured > marked, "recaptured", "this is more than the fish marked.")
     groups = marks.groups(*columns)
@@ -159,7 +153,7 @@ def _can_fit(found: Findings, group: Group, trials: Trials, needs_lengths: bool)
     if not trials.recaptured.any():
         warn_of_recaptures(found, group, 0)
         return False
-    if needs_lengths and len(np.unique(trials.length_mm)) < len(_PARAMETERS):
+    if needs_lengths and len(np.unique(trials.length_mm)) < len(PARAMETERS):
         message = "A curve needs marked fish in at least three length classes. Use the constant model."
         found.warn("insufficient-data", group, message)
         return False
@@ -167,23 +161,9 @@ def _can_fit(found: Findings, group: Group, trials: Trials, needs_lengths: bool)
     return True
 
 
-def _lengths(at: Mapping[str, tuple[str, ...]] | None) -> dict[str, float]:
-    if any(column_key(column) != "length_mm" for column in at or {}):
-        raise InputError("Option at: only lengths can be given, as in length_mm=30,60.")
-    lengths = {}
-    for text in (text for texts in (at or {}).values() for text in texts):
-        try:
-            lengths[text] = cells.as_number(text)
-        except ValueError as error:
-            raise InputError(f'Option at, value "{text}": {error}') from None
-        if not lengths[text] > 0:
-            raise InputError(f'Option at, value "{text}": a length must be above 0.')
-    return lengths
-
-
 def _report_curve(found: Findings, group: Group, curve: Curve, confidence: float) -> None:
-    for quantity, value, se in zip(_PARAMETERS, curve.values, curve.se, strict=False):
-        bounds = logit_interval if quantity == _PARAMETERS[0] else log_interval
+    for quantity, value, se in zip(PARAMETERS, curve.values, curve.se, strict=False):
+        bounds = logit_interval if quantity == PARAMETERS[0] else log_interval
         found.add(quantity, group, value, se, *bounds(value, se, confidence))
     if any(curve.on_bound):
         message = "Part of the curve lies on the limit of what is possible, and so has no standard error."
@@ -191,7 +171,7 @@ def _report_curve(found: Findings, group: Group, curve: Curve, confidence: float
     if len(curve.values) == 1:
         return
     if (curve.se > 0).all():
-        for quantity, (one, other) in _CORRELATIONS.items():
+        for quantity, (one, other) in CORRELATIONS.items():
             correlation = curve.covariance[one, other] / (curve.se[one] * curve.se[other])
             found.add(quantity, group, np.clip(correlation, -1, 1))
     if not max(1, curve.se[2]) <= curve.values[2] or math.isnan(curve.se[2]):

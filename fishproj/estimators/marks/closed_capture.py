@@ -14,6 +14,7 @@ from fishproj.estimators.core import (
     Findings,
     Group,
     Layer,
+    Obstacle,
     Option,
     Quantity,
     Result,
@@ -30,14 +31,7 @@ from fishproj.estimators.marks._closed_models import (
     Estimator,
     Interval,
 )
-from fishproj.estimators.marks._two_samples import (
-    MARKS_KEPT,
-    MOST_FISH,
-    Obstacle,
-    add_or_null,
-    warn_of_estimate,
-    warn_of_recaptures,
-)
+from fishproj.estimators.marks._two_samples import MARKS_KEPT, MOST_FISH, warn_of_estimate, warn_of_recaptures
 
 _MOST_CHARTED_SITES = 12
 
@@ -133,7 +127,7 @@ def closed_capture(
     for site, fish in sites.items():
         fit = _report_abundance(found, {"site": site}, fish, model)
         _report_catches(found, {"site": site}, fish, fit.value)
-    abundances = (estimate for estimate in found.estimates if estimate.quantity == "abundance")
+    abundances = found.of("abundance")
     found.draw(estimates_chart("Abundance by site", "Fish", abundances, "site"))
     if len(sites) <= _MOST_CHARTED_SITES:
         for site, fish in sites.items():
@@ -154,7 +148,7 @@ def _report_abundance(found: Findings, group: Group, fish: Histories, model: Clo
         fit = Abundance(math.nan, math.nan, math.nan, math.nan)
     else:
         _warn_of_fit(found, group, fish, fit)
-    add_or_null(found, "abundance", group, fit.value, fit.se, fit.lower, fit.upper)
+    found.add_or_null("abundance", group, fit.value, fit.se, fit.lower, fit.upper)
     return fit
 
 
@@ -184,11 +178,11 @@ def _report_catches(found: Findings, group: Group, fish: Histories, abundance: f
     # Dividing by NaN gives a null where there is no estimate, or where it is 0.
     present = abundance or math.nan
     found.add("fish_seen", group, seen)
-    add_or_null(found, "capture_efficiency", group, caught.sum() / present)
-    add_or_null(found, "recapture_rate", group, 1 - seen / caught.sum())
+    found.add_or_null("capture_efficiency", group, caught.sum() / present)
+    found.add_or_null("recapture_rate", group, 1 - seen / caught.sum())
     for number, (catch, new) in enumerate(zip(caught, fish.newly_marked, strict=True), 1):
         occasion = {**group, "occasion": str(number)}
-        add_or_null(found, "capture_probability", occasion, catch / present)
+        found.add_or_null("capture_probability", occasion, catch / present)
         found.add("catch", occasion, catch)
         found.add("first_captures", occasion, new)
 

@@ -1,7 +1,6 @@
 """`darroch`: abundance from two events when marked fish mix poorly."""
 
 import math
-from dataclasses import replace
 from typing import Annotated
 
 from fishproj.errors import InputError
@@ -15,6 +14,7 @@ from fishproj.estimators.core import (
     Findings,
     Group,
     Layer,
+    Obstacle,
     Option,
     Quantity,
     Result,
@@ -22,6 +22,7 @@ from fishproj.estimators.core import (
     method,
 )
 from fishproj.estimators.core.hypothesis import chi_square_tail, p_text
+from fishproj.estimators.core.intervals import Bounds
 from fishproj.estimators.marks._movements import EXAMPLE, MOVEMENTS, Movements, parse_grouping, read_movements
 from fishproj.estimators.marks._stratified import (
     MOST_UNEQUAL_CELLS,
@@ -35,8 +36,6 @@ from fishproj.estimators.marks._two_samples import (
     CLOSED,
     FEW_RECAPTURES,
     MARKS_KEPT,
-    Bounds,
-    Obstacle,
     normal_bounds,
     warn_of_estimate,
     warn_of_recaptures,
@@ -103,7 +102,7 @@ def darroch(
         )
     fitted = estimate_stratified(moves)
     if isinstance(fitted, Obstacle):
-        fitted = replace(fitted, message=f"{fitted.message} {_suggestion(unpooled)}")
+        fitted = fitted._replace(message=f"{fitted.message} {_suggestion(unpooled)}")
         _report_failure(found, moves, fitted)
         return found.result()
 

@@ -26,7 +26,6 @@ from fishproj.estimators.marks._fish import FISH_COLUMNS, FISH_HELP, read_fish
 from fishproj.estimators.marks._two_samples import (
     FEW_RECAPTURES,
     MARKS_KEPT,
-    add_or_null,
     normal_bounds,
     warn_of_recaptures,
 )
@@ -85,8 +84,8 @@ def growth_recruitment(
 
     figures = estimate(recruit_limit_mm)
     recruits = counts.estimate()[0] - figures[0]
-    add_or_null(found, "abundance", {}, *figures)
-    add_or_null(found, "recruits", {}, recruits)
+    found.add_or_null("abundance", {}, *figures)
+    found.add_or_null("recruits", {}, recruits)
     if (long_enough := int((recaptured >= recruit_limit_mm).sum())) > counts.marked:
         found.warn(
             "not-estimable",

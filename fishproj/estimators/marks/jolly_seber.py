@@ -22,7 +22,7 @@ from fishproj.estimators.core import (
     method,
 )
 from fishproj.estimators.core.histories import COUNT_WITH_LOSSES, HISTORY, Histories, read_histories
-from fishproj.estimators.marks._two_samples import FEW_RECAPTURES, MARKS_KEPT, add_or_null
+from fishproj.estimators.marks._two_samples import FEW_RECAPTURES, MARKS_KEPT
 
 ABOUT = About(
     question="How many fish are there on each occasion, if they come and go?",
@@ -92,11 +92,11 @@ def jolly_seber(histories: Annotated[Table, HISTORIES], *, confidence: Confidenc
     fewest = np.minimum(fish.recaptured, fish.seen_again)
     for index in range(1, fish.occasions - 1):
         occasion, interval = {"occasion": str(index + 1)}, {"interval": str(index)}
-        add_or_null(found, "abundance", occasion, *abundance[index])
-        add_or_null(found, "marked_abundance", occasion, *marked[index])
-        add_or_null(found, "survival", interval, *survival[index - 1])
+        found.add_or_null("abundance", occasion, *abundance[index])
+        found.add_or_null("marked_abundance", occasion, *marked[index])
+        found.add_or_null("survival", interval, *survival[index - 1])
         if index > 1:
-            add_or_null(found, "recruits", interval, recruits[index - 1])
+            found.add_or_null("recruits", interval, recruits[index - 1])
         _warn_of_occasion(found, occasion, fewest[index], abundance[index, 1])
         _warn_of_interval(found, interval, survival[index - 1, 0], recruits[index - 1])
     found.draw(_chart("Abundance", "Occasion", "Fish", 2, abundance[1:-1]))
@@ -106,7 +106,7 @@ def jolly_seber(histories: Annotated[Table, HISTORIES], *, confidence: Confidenc
 
 def _estimate(fish: Histories) -> tuple[_Series, _Series, _Series]:
     n, m, released, r = fish.caught, fish.recaptured, fish.released, fish.seen_again
-    marked = np.where((r > 0) & (m > 0), m + (released + 1) * fish.missed / (r + 1), np.nan)
+    marked = np.where((r > 0) & (m > 0), fish.marked_present, np.nan)
     marked[0] = 0
     at_large, d = marked - m + released, 1 / r - 1 / released
     marked_variance = np.where(marked == 0, 0, (marked - m) * at_large * d)

@@ -22,16 +22,17 @@ from fishproj.estimators.core import (
     method,
 )
 from fishproj.estimators.core.drawing import estimates_chart
+from fishproj.estimators.core.intervals import Bounds
+from fishproj.estimators.core.reading import refuse_repeats
+from fishproj.estimators.core.reporting import add_share
+from fishproj.estimators.core.two_samples import Counts
 from fishproj.estimators.marks._two_samples import (
     CLOSED,
     ENOUGH_FOR_NORMAL,
     FORMULAS,
     MARKS_KEPT,
     MOST_FISH,
-    Bounds,
-    Counts,
     EstimatorOption,
-    add_or_null,
     normal_bounds,
     warn_of_estimate,
     warn_of_recaptures,
@@ -123,9 +124,9 @@ def petersen(
         bounds = intervals.of_sum(values, lowers, uppers)
     else:
         bounds = normal_bounds(total, se, sum(counts.handled for counts in counted.values()), confidence)
-    add_or_null(found, "abundance", {}, total, se, *bounds)
+    found.add_or_null("abundance", {}, total, se, *bounds)
     _add_precision(found, {}, total, se, confidence)
-    by_stratum = (e for e in found.estimates if e.quantity == "abundance" and e.group)
+    by_stratum = found.of("abundance", "stratum")
     found.draw(estimates_chart("Abundance", "Fish", by_stratum, "stratum"))
     return found.result()
 
@@ -135,12 +136,9 @@ def _read(strata: Table, with_replacement: bool) -> dict[str, Counts]:
     strata.refuse_where(recaptured > captured, "recaptured", "this is more than the fish examined.")
     too_many = (recaptured > marked) & ((marked == 0) | (not with_replacement))
     strata.refuse_where(too_many, "recaptured", "this is more than the fish marked.")
-    counted = {}
-    for (name,), (row, *repeats) in strata.groups("stratum").items():
-        if repeats:
-            strata.refuse(repeats[0], "stratum", f"this stratum is already in row {strata.row_numbers[row]}.")
-        counted[name] = Counts(float(marked[row]), float(captured[row]), float(recaptured[row]))
-    return counted
+    refuse_repeats(strata, "stratum")
+    counts = map(Counts, marked.tolist(), captured.tolist(), recaptured.tolist())
+    return dict(zip(strata.text("stratum"), counts, strict=True))
 
 
 def _add_abundance(
@@ -150,15 +148,13 @@ def _add_abundance(
         # Finding no mark gives no estimate, but does show that there are at least so many fish.
         found.estimates.append(Estimate(quantity, group, None, lower=bounds[0]))
     else:
-        add_or_null(found, quantity, group, value, se, *bounds)
+        found.add_or_null(quantity, group, value, se, *bounds)
 
 
 def _add_precision(found: Findings, group: Group, value: float, se: float, confidence: float) -> None:
-    add_or_null(found, "relative_precision", group, intervals.critical_value(confidence) * se / value)
+    found.add_or_null("relative_precision", group, intervals.critical_value(confidence) * se / value)
 
 
 def _add_capture_probability(found: Findings, group: Group, counts: Counts, confidence: float) -> None:
     if counts.marked and counts.recaptured <= counts.marked:
-        share = counts.recaptured, counts.marked
-        errors = intervals.binomial_se(*share), *intervals.wilson(*share, confidence)
-        found.add("capture_probability", group, counts.recaptured / counts.marked, *errors)
+        add_share(found, "capture_probability", group, counts.recaptured, counts.marked, confidence)

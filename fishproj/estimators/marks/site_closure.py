@@ -17,9 +17,9 @@ from fishproj.estimators.core import (
     Result,
     Rows,
     Table,
-    intervals,
     method,
 )
+from fishproj.estimators.core.reporting import add_share
 
 _OPEN = 0.1
 
@@ -84,10 +84,8 @@ def site_closure(sites: Annotated[Table, SITES], *, confidence: Confidence = 0.9
         return found.result()
 
     marked, inside, outside = marked[usable], inside[usable], outside[usable]
-    share = outside.sum(), marked.sum()
-    errors = intervals.binomial_se(*share), *intervals.wilson(*share, confidence)
     rate = (outside / inside) @ marked / marked.sum()
-    found.add("outside_fraction", {}, outside.sum() / marked.sum(), *errors)
+    add_share(found, "outside_fraction", {}, outside.sum(), marked.sum(), confidence)
     found.add("emigration_rate", {}, rate)
     if rate > _OPEN:
         message = (

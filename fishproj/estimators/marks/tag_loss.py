@@ -12,10 +12,10 @@ from fishproj.estimators.core import (
     Result,
     Rows,
     Table,
-    intervals,
     method,
 )
 from fishproj.estimators.core.drawing import estimates_chart
+from fishproj.estimators.core.reporting import add_share
 
 ABOUT = About(
     question="What share of tagged fish shed their tag?",
@@ -46,13 +46,10 @@ def tag_loss(fish: Annotated[Table, FISH], *, confidence: Confidence = 0.95) -> 
     kept, lost = fish.numbers("with_tag"), fish.numbers("without_tag")
     for (site,), rows in fish.groups("site").items():
         group, count, total = {"site": site}, lost[rows].sum(), (kept + lost)[rows].sum()
+        add_share(found, "tag_loss", group, count, total, confidence)
         if not total:
-            found.add("tag_loss", group, None)
             found.warn("insufficient-data", group, "No clipped fish was caught here, so the loss is unknown.")
-            continue
-        bounds = intervals.wilson(count, total, confidence)
-        found.add("tag_loss", group, count / total, intervals.binomial_se(count, total), *bounds)
-        if count in (0, total):
+        elif count in (0, total):
             message = "All the fish here were alike, so the standard error is 0. Go by the interval."
             found.warn("zero-variance", group, message)
     found.draw(estimates_chart("Tag loss by site", "Share that lost the tag", found.estimates, "site"))

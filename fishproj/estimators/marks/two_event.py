@@ -23,6 +23,7 @@ from fishproj.estimators.core import (
     intervals,
     method,
 )
+from fishproj.estimators.core.intervals import Bounds
 from fishproj.estimators.marks import _selectivity, _two_samples
 from fishproj.estimators.marks import _trail as trail
 from fishproj.estimators.marks._breakdown import Events, report_classes, report_sections
@@ -49,7 +50,7 @@ from fishproj.estimators.marks._movements import (
 )
 from fishproj.estimators.marks._procedure import Plan, Pooling, Stratum, analyse, pool, total_of
 from fishproj.estimators.marks._selectivity import SamplesOption, length_curves
-from fishproj.estimators.marks._two_samples import Bounds, EstimatorOption, add_or_null, normal_bounds
+from fishproj.estimators.marks._two_samples import EstimatorOption, normal_bounds
 
 _MOST_BREAKS = 11
 
@@ -180,8 +181,7 @@ def two_event(
     precision = _report_total(found, strata, bounds if interval == "exact" else None, confidence)
     value, variance = pool(kept.counts, plan).figure
     se = math.sqrt(variance)
-    add_or_null(
-        found,
+    found.add_or_null(
         "unstratified_abundance",
         {},
         value,
@@ -268,14 +268,14 @@ def _report_total(
             np.array([stratum.answer.figure[0] for stratum in strata]), *np.array(exact).T
         )
     precision = intervals.critical_value(confidence) * se / value
-    add_or_null(found, "abundance", {}, value, se, *bounds)
-    add_or_null(found, "relative_precision", {}, precision)
+    found.add_or_null("abundance", {}, value, se, *bounds)
+    found.add_or_null("relative_precision", {}, precision)
     return precision
 
 
 def _report_stratum(found: Findings, stratum: Stratum, bounds: Bounds, shortest: float | None) -> None:
     group, fish, (value, variance) = stratum.group, stratum.fish, stratum.answer.figure
-    add_or_null(found, "abundance", group, value, math.sqrt(variance), *bounds)
+    found.add_or_null("abundance", group, value, math.sqrt(variance), *bounds)
     for quantity in ("marked", "captured", "recaptured"):
         found.add(quantity, group, getattr(fish.counts, quantity))
     if math.isfinite(stratum.lengths[0]):

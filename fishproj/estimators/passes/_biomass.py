@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fishproj.estimators.core import Group, intervals
+from fishproj.estimators.core.intervals import Bounds
 from fishproj.estimators.passes._frame import SiteKey, Stratum, all_sites
 from fishproj.estimators.passes._roll_up import FISH, Level, RollUp, Subject
 from fishproj.estimators.passes._totals import (
     NO_BOUNDS,
-    Bounds,
     Expansion,
     Figures,
     SiteFigure,

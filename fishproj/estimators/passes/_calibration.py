@@ -42,7 +42,7 @@ class MeanCapture:
 
     def capture_bounds(self, confidence: float) -> tuple[float, float]:
         """The range of capture probability at a new site."""
-        margin = _z(confidence) * self.sd / (self.mean * (1 - self.mean))
+        margin = intervals.printed_z(confidence) * self.sd / (self.mean * (1 - self.mean))
         return expit(logit(self.mean) - margin), expit(logit(self.mean) + margin)
 
     def predict(self, catch: Floats, interval: str, confidence: float) -> Prediction:
@@ -52,7 +52,10 @@ class MeanCapture:
         if interval == "normal":
             of_capture = (catch**2 + catch * q) * q / (self.fish * p**2 * (1 - q**3))
             se = np.sqrt(of_capture + abundance * q / p)
-            bounds = abundance - _z(confidence) * se, abundance + _z(confidence) * se
+            bounds = (
+                abundance - intervals.printed_z(confidence) * se,
+                abundance + intervals.printed_z(confidence) * se,
+            )
         else:
             se = np.sqrt(abundance * q / p + among_sites**2)
             low, high = self.capture_bounds(confidence)
@@ -79,14 +82,9 @@ class RootLine:
             above = np.where(abundance > catch, abundance, np.nan)
             lower, upper = intervals.above_count(above, np.hypot(se, shared), catch, confidence)
         else:
-            margin = _z(confidence) * self.line.se_at(x, new=True)
+            margin = intervals.printed_z(confidence) * self.line.se_at(x, new=True)
             lower, upper = np.maximum([self.line.at(x) - margin, self.line.at(x) + margin], 0) ** 2
         return Prediction(abundance, se, shared, lower, upper)
-
-
-def _z(confidence: float) -> float:
-    """As tables print it, 1.960, so that the bounds of old reports come out to the last digit."""
-    return round(intervals.critical_value(confidence), 3)
 
 
 def mean_capture_error(catch: Floats, abundance: Floats, capture: Floats) -> float:

@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 from scipy.special import betaln, expit, gammaln, log_expit, polygamma
 
 from fishproj.estimators.core import Floats, Table
-from fishproj.estimators.core.formulas import Factor, Formula, Variable, build_design, read_variable
+from fishproj.estimators.core.design_matrix import Factor, Variable, build_design, read_variable
+from fishproj.estimators.core.formulas import Formula
 from fishproj.estimators.core.likelihood import maximize
 from fishproj.estimators.passes._experiments import Experiment
 from fishproj.estimators.passes._sites_alone import RUNAWAY, gain_from_a_fish

@@ -1,6 +1,6 @@
 """Catches by pass: reading them, and what they say about capture probability."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import log_expit
 
-from fishproj.estimators.core import Column, Floats, Table
+from fishproj.estimators.core import Column, Findings, Floats, Group, Obstacle, Table
 
 Key = TypeVar("Key")
 
@@ -20,6 +20,8 @@ PASS = Column("pass", "integer", "The number of the pass at its site: 1, 2, 3 an
 # Past this limit, rounding error would swamp the likelihood of catches that hardly fall.
 CATCH = Column("catch", "count", "Fish caught on the pass; 0 if there were none.", maximum=1e9)
 
+ZERO_CATCH = Obstacle("zero-catch", "No fish were caught. The estimate is 0, but a few may have been missed.")
+ALL_SIZES = "all sizes"
 CLOSED_SITE = "No fish enter or leave a site while it is fished, and those caught are kept out."
 STEADY_CAPTURE = (
     "A fish is as easy to catch on the last pass as on the first. If it gets harder, the estimate is too "
@@ -98,3 +100,17 @@ def in_order(table: Table, numbers: Sequence[float], rows: Sequence[int]) -> lis
         if numbers[row] == numbers[earlier]:
             table.refuse(row, "pass", _REPEATED)
     return ordered
+
+
+def report_obstacle(found: Findings, group: Group, obstacle: Obstacle) -> None:
+    """A site's abundance is then null, or 0 where the obstacle is that it had no fish."""
+    figure = 0 if obstacle == ZERO_CATCH else None
+    found.add("abundance", group, figure, figure)
+    found.warn(obstacle.code, group, obstacle.message)
+
+
+def common_capture(sites: Iterable[Sequence[float]]) -> float | None:
+    """One capture probability for all the sites with several passes; None if their catch does not fall."""
+    fished = [counts for counts in sites if len(counts) > 1]
+    first, last = (sum(counts[end] for counts in fished) for end in (0, -1))
+    return (first - last) / (sum(map(sum, fished)) - last) if first > last else None

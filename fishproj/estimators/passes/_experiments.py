@@ -7,7 +7,8 @@ from typing import Annotated
 import numpy as np
 from scipy.special import gammaln
 
-from fishproj.estimators.core import Column, Findings, Floats, Option, Rows, Table
+from fishproj.estimators.core import Column, Findings, Floats, Obstacle, Option, Table
+from fishproj.estimators.core.reading import usable_rows
 from fishproj.estimators.passes._catches import CATCH, PASS, read_catches
 from fishproj.estimators.passes._frame import site_value
 from fishproj.estimators.passes._site_estimates import only_row
@@ -69,30 +70,34 @@ class Experiment:
         own = table.take(self.rows)
         return site_value(own, column, own.numbers(column).tolist(), range(len(own)))
 
-    def obstacle(self, *, alone: bool) -> tuple[str, str] | None:
+    def obstacle(self, *, alone: bool) -> Obstacle | None:
         """What keeps the site out of a fit. It is `alone` if it shares its capture probability with none."""
         if not self.caught:
-            return "insufficient-data", "No fish were caught here, so the site was left out of the fit."
+            return Obstacle(
+                "insufficient-data", "No fish were caught here, so the site was left out of the fit."
+            )
         if not alone:
             return None
         left_out = "so the site cannot have a capture probability of its own, and was left out."
         if self.recaptured is not None:
             return (
-                None if self.recaptured else ("no-recaptures", f"No marked fish was caught again, {left_out}")
+                None
+                if self.recaptured
+                else Obstacle("no-recaptures", f"No marked fish was caught again, {left_out}")
             )
         if len(self.catches) < 2:
-            return "insufficient-data", f"There was only one pass, {left_out}"
+            return Obstacle("insufficient-data", f"There was only one pass, {left_out}")
         return (
             None
             if depleted(self.catches[None])[0]
-            else ("no-depletion", f"The catch did not fall, {left_out}")
+            else Obstacle("no-depletion", f"The catch did not fall, {left_out}")
         )
 
 
 def read_experiments(table: Table, design: Design | None, found: Findings) -> tuple[Table, list[Experiment]]:
     """The table's usable rows, and its sites."""
     design = design or ("mark-recapture" if "marked" in table and "catch" not in table else "removal")
-    table = Rows("", *_COLUMNS[design]).conform(table, found)
+    table = usable_rows(table, found, *_COLUMNS[design])
     sites = table.groups("site")
     if design == "removal":
         numbers = table.numbers("pass").tolist()

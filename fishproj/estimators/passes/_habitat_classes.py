@@ -6,10 +6,9 @@ from dataclasses import replace
 
 from fishproj.estimators.core import Table
 from fishproj.estimators.core.table import column_key
+from fishproj.estimators.passes._catches import ALL_SIZES
 from fishproj.estimators.passes._habitat_totals import HabitatTotal, Term
 from fishproj.estimators.passes._totals import add_up
-
-ALL_SIZES = "all sizes"
 
 
 def split_classes(counts: Table, column: str) -> tuple[dict[str, Table], Table]:

@@ -15,7 +15,7 @@ from fishproj.estimators.core import (
     intervals,
 )
 from fishproj.estimators.core.drawing import MOST_CHARTS, estimates_chart, spaced
-from fishproj.estimators.core.likelihood import log_interval
+from fishproj.estimators.core.intervals import log_interval
 from fishproj.estimators.core.wording import counted
 from fishproj.estimators.passes._habitat_totals import (
     Habitat,
@@ -55,11 +55,7 @@ class HabitatReport:
                 _report_survival(
                     found, group, [(totals[before, n], totals[after, n]) for n in names], self.confidence
                 )
-        drawn = [
-            e
-            for e in found.estimates
-            if e.quantity == "abundance" and e.group.keys() == {"survey", "habitat"}
-        ]
+        drawn = found.of("abundance", "survey", "habitat")
         found.charts.insert(
             0, estimates_chart("Abundance by habitat type", "Fish", drawn, "survey", "habitat")
         )
@@ -93,7 +89,7 @@ def _report_total(
     if not parts:
         found.warn("insufficient-data", group, "No habitat type is counted in the total.")
     elif "habitat" not in group:
-        for code in dict.fromkeys(part.obstacle[0] for part in parts if part.obstacle):
+        for code in dict.fromkeys(part.obstacle.code for part in parts if part.obstacle):
             found.warn(code, group, "A habitat type has no estimate, so there is no total.")
         if value > 0 and math.isnan(se):
             found.warn("no-standard-error", group, "A habitat type has no interval, so the total has none.")
@@ -136,7 +132,7 @@ def _warn(found: Findings, group: Group, total: HabitatTotal, max_count: int) ->
         )
         found.warn("count-too-high", group, message)
     if total.obstacle:
-        found.warn(total.obstacle[0], group, total.obstacle[1])
+        found.warn(total.obstacle.code, group, total.obstacle.message)
         return
     known: Mapping[str, float] = total.known
     repeated = [unit for unit in total.units if by_repeat_dives(unit)]

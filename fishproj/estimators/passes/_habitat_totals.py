@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from fishproj.estimators.core import Floats
+from fishproj.estimators.core import Floats, Obstacle
+from fishproj.estimators.passes._catches import common_capture
 from fishproj.estimators.passes._dives import bounded_count
 from fishproj.estimators.passes._habitat_units import Unit
 
@@ -42,12 +43,12 @@ class HabitatTotal:
     units: Sequence[Unit] = ()
     known: Mapping[str, float] = field(default_factory=dict)
     terms: Sequence[Term] = ()
-    obstacle: tuple[str, str] | None = None
+    obstacle: Obstacle | None = None
 
 
 def two_phase(units: Sequence[Unit], habitat: Habitat, by_area: bool, adjusted: bool) -> HabitatTotal:
     """From a first dive in every unit, and a closer count in some of them."""
-    capture = _common_capture(units) if adjusted else None
+    capture = common_capture(unit.catches for unit in units) if adjusted else None
     known = {unit.name: fish for unit in units if (fish := _calibration(unit, capture)) is not None}
     second = np.array([unit.name in known for unit in units])
     x, z = np.array([unit.dives[0] for unit in units]), np.array([unit.area for unit in units])
@@ -57,7 +58,7 @@ def two_phase(units: Sequence[Unit], habitat: Habitat, by_area: bool, adjusted: 
             f"The counts cannot be scaled to abundance: {cause} counted more closely. They are an index "
             "only. Dive some units with fish four times, or electrofish them."
         )
-        return HabitatTotal(units=units, known=known, obstacle=("no-calibration", message))
+        return HabitatTotal(units=units, known=known, obstacle=Obstacle("no-calibration", message))
     if not x.any():
         x = np.ones_like(x)  # dives that saw nothing tell no unit from another
     y, everywhere = np.array(list(known.values())), habitat.units
@@ -76,19 +77,22 @@ def two_phase(units: Sequence[Unit], habitat: Habitat, by_area: bool, adjusted: 
             "The adjustment for area makes the total negative: the units dived are far larger than the "
             "rest. Check the areas, or estimate without them."
         )
-        return HabitatTotal(units=units, known=known, obstacle=("not-estimable", message))
+        return HabitatTotal(units=units, known=known, obstacle=Obstacle("not-estimable", message))
     return HabitatTotal(value, first.variance + calibration.variance, units, known, (first, calibration))
 
 
 def electrofished(units: Sequence[Unit], habitat: Habitat, by_area: bool) -> HabitatTotal:
     """From units that each have two or more passes, or an estimate."""
-    capture, pending = _common_capture(units), [unit.catches for unit in units if unit.estimate is None]
+    capture, pending = (
+        common_capture(unit.catches for unit in units),
+        [unit.catches for unit in units if unit.estimate is None],
+    )
     if not capture and any(map(any, pending)):
         message = (
             "The last passes caught as many fish as the first, or more, so there is no estimate. "
             "Check the order of the passes."
         )
-        return HabitatTotal(units=units, obstacle=("no-depletion", message))
+        return HabitatTotal(units=units, obstacle=Obstacle("no-depletion", message))
     known = {unit.name: _calibration(unit, capture) or 0 for unit in units}
     y, everywhere = np.array(list(known.values())), habitat.units
     size = np.array([unit.area if by_area else 1 for unit in units])
@@ -101,13 +105,6 @@ def electrofished(units: Sequence[Unit], habitat: Habitat, by_area: bool) -> Hab
 
 def by_repeat_dives(unit: Unit) -> bool:
     return unit.estimate is None and len(unit.catches) < 2 and len(unit.dives) > 1
-
-
-def _common_capture(units: Sequence[Unit]) -> float | None:
-    """One capture probability for all the units with several passes; None if their catch does not fall."""
-    fished = [unit.catches for unit in units if len(unit.catches) > 1]
-    total, first, last = sum(map(sum, fished)), sum(c[0] for c in fished), sum(c[-1] for c in fished)
-    return (first - last) / (total - last) if first > last else None
 
 
 def _calibration(unit: Unit, capture: float | None) -> float | None:

@@ -1,16 +1,14 @@
 """What can be wrong with the catches of a pool or of one of its sites, in words for the biologist."""
 
 from bisect import bisect_left
-from collections.abc import Iterator
 
 import numpy as np
-from scipy.special import chdtrc, ndtri
+from scipy.special import ndtri
 
+from fishproj.estimators.core import Findings, Group, Obstacle
+from fishproj.estimators.core.hypothesis import chi_square_tail
 from fishproj.estimators.core.wording import listed
 from fishproj.estimators.passes._pool import Pool
-
-# A warning's code and message.
-Finding = tuple[str, str]
 
 # With fewer fish than these, catches that do not fall are put down to chance.
 _TELLING_CATCH, _NOTABLE_CATCH = 20, 10
@@ -19,8 +17,8 @@ _LOW_CAPTURE = 0.25
 _STEPS = 2**24
 
 
-def rising_sites(pool: Pool) -> list[Finding | None]:
-    """For each site, a finding if its catch rises by more than chance would give among so many sites."""
+def rising_sites(pool: Pool) -> list[Obstacle | None]:
+    """For each site, an obstacle if its catch rises by more than chance would give among so many sites."""
     se = np.sqrt(pool.total * (pool.passes**2 - 1) / 12)
     rises = (pool.total >= _TELLING_CATCH) & (-pool.decline / 2 > -ndtri(_RISE_LEVEL / len(se)) * se)
     message = (
@@ -28,63 +26,57 @@ def rising_sites(pool: Pool) -> list[Finding | None]:
         "holds it. Check the order of the passes; then exclude the site, or count its first pass only."
     )
     return [
-        ("no-depletion", message.format(listed(counts))) if rising else None
+        Obstacle("no-depletion", message.format(listed(counts))) if rising else None
         for counts, rising in zip(pool.counts, rises, strict=True)
     ]
 
 
-def pool_obstacle(pool: Pool) -> Finding | None:
+def pool_obstacle(pool: Pool) -> Obstacle | None:
     """Why a pool that has fish gives no estimates, if it gives none."""
     if not pool.informative_catch:
-        return "no-calibration", (
-            "No fish were caught at a site with two or more passes, so nothing shows how many were missed. "
-            "Fish some sites three times, or share capture probability with similar water."
+        return Obstacle(
+            "no-calibration",
+            "No fish were caught at a site with two or more passes, so nothing shows how many were "
+            "missed. Fish some sites three times, or share capture probability with similar water.",
         )
     if pool.decline.sum() <= 0 and pool.informative_catch >= _TELLING_CATCH:
-        return "no-depletion", (
+        return Obstacle(
+            "no-depletion",
             "Taken together, the catches did not fall from pass to pass, so there is no estimate. "
-            "Check the order of the passes, and that the stop nets held."
+            "Check the order of the passes, and that the stop nets held.",
         )
     return None
 
 
-def pool_cautions(pool: Pool, capture: float) -> Iterator[Finding]:
+def warn_of_pool(found: Findings, group: Group, pool: Pool, capture: float) -> None:
     if pool.decline.sum() <= 0:
-        yield (
-            "poor-depletion",
-            (
-                "Few fish were caught and the catches did not fall, so the estimate rests mostly on what "
-                "capture probability usually is. Treat it as rough."
-            ),
+        message = (
+            "Few fish were caught and the catches did not fall, so the estimate rests mostly on what "
+            "capture probability usually is. Treat it as rough."
         )
+        found.warn("poor-depletion", group, message)
     if capture < _LOW_CAPTURE:
-        yield (
-            "low-capture-probability",
-            (
-                f"A pass caught only about {capture:.0%} of the fish, so the estimate is less sure than its "
-                "interval suggests. Fish more passes, or check it with marked fish."
-            ),
+        message = (
+            f"A pass caught only about {capture:.0%} of the fish, so the estimate is less sure than its "
+            "interval suggests. Fish more passes, or check it with marked fish."
         )
+        found.warn("low-capture-probability", group, message)
 
 
-def site_cautions(pool: Pool, site: int) -> Iterator[Finding]:
+def warn_of_site(found: Findings, group: Group, pool: Pool, site: int) -> None:
     counts, falls = pool.counts[site], pool.decline[site] > 0
     if len(counts) > 1 and not falls and pool.total[site] >= _NOTABLE_CATCH:
-        yield (
-            "poor-depletion",
-            (
-                f"The catch did not fall ({listed(counts)}), so this site's estimate leans on the other "
-                "sites and on what capture probability usually is. Check its passes."
-            ),
+        message = (
+            f"The catch did not fall ({listed(counts)}), so this site's estimate leans on the other "
+            "sites and on what capture probability usually is. Check its passes."
         )
+        found.warn("poor-depletion", group, message)
     if len(counts) > 2 and falls and _fits_badly(pool, site):
-        yield (
-            "lack-of-fit",
-            (
-                f"The catches ({listed(counts)}) did not fall at a steady rate, so the estimate may be off. "
-                "Check whether effort or conditions changed between passes."
-            ),
+        message = (
+            f"The catches ({listed(counts)}) did not fall at a steady rate, so the estimate may be off. "
+            "Check whether effort or conditions changed between passes."
         )
+        found.warn("lack-of-fit", group, message)
 
 
 def _fits_badly(pool: Pool, site: int) -> bool:
@@ -102,4 +94,6 @@ def _fits_badly(pool: Pool, site: int) -> bool:
     shares = (bisect_left(range(_STEPS), 0.0, key=expected_surplus) / _STEPS) ** earlier
     expected = total * shares / shares.sum()
     chi_square = ((counts - expected) ** 2 / expected).sum()
-    return bool(expected.min() >= _LEAST_EXPECTED and chdtrc(len(counts) - 2, chi_square) < _FIT_LEVEL)
+    return bool(
+        expected.min() >= _LEAST_EXPECTED and chi_square_tail(chi_square, len(counts) - 2) < _FIT_LEVEL
+    )

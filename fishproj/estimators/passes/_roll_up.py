@@ -7,10 +7,11 @@ from dataclasses import dataclass, replace
 from typing import Annotated
 
 from fishproj.estimators.core import Axis, Chart, Findings, Group, Layer, Option, Quantity
+from fishproj.estimators.core.intervals import Bounds
+from fishproj.estimators.core.reporting import WIDEST_RATIO
 from fishproj.estimators.core.wording import counted
 from fishproj.estimators.passes._frame import Measure, Size, Stratum, all_sites
 from fishproj.estimators.passes._totals import (
-    Bounds,
     Expansion,
     Figures,
     Interval,
@@ -51,7 +52,6 @@ TOTAL_FORMULAS = (
 )
 
 _FEW_SITES = 5
-_WIDEST_RATIO = 10
 
 
 @dataclass(frozen=True)
@@ -192,8 +192,7 @@ class RollUp:
                 )
                 self.found.warn("sites-only", stratum.group, message)
                 self.found.warn("sites-only", {}, message)
-            if caution := _sampling_caution(part):
-                self.found.warn(caution[0], stratum.group, caution[1])
+            _warn_of_few_sites(self.found, stratum.group, part)
 
     def _warn_of_total(self, subject: Subject, group: Group, total: Total, bounds: Bounds) -> None:
         lower, upper = bounds
@@ -205,7 +204,7 @@ class RollUp:
                 "The sites show no error at all, so the standard error is 0. Do not read it as certainty."
             )
             self.found.warn("zero-variance", group, message)
-        if upper > _WIDEST_RATIO * lower > 0:
+        if upper > WIDEST_RATIO * lower > 0:
             message = (
                 f"The interval for the {subject.noun} is too wide to use: its upper end is more than ten "
                 "times its lower. More sites are needed."
@@ -219,20 +218,22 @@ class RollUp:
             self.found.warn("below-count", group, message)
 
 
-def _sampling_caution(part: Expansion) -> tuple[str, str] | None:
+def _warn_of_few_sites(found: Findings, group: Group, part: Expansion) -> None:
     if not part.sites:
-        return "unsampled-stratum", (
+        message = (
             "No site here has an estimate, so there is no total for this water or for any sum that holds it. "
             "Fish a site in it, or leave it out of the survey."
         )
-    if part.weight > 1 and part.sites == 1:
-        return "no-standard-error", (
+        found.warn("unsampled-stratum", group, message)
+    elif part.weight > 1 and part.sites == 1:
+        message = (
             "One site cannot show how much numbers vary along the river, so the total has no interval. "
             "Fish at least two sites, and five if you can."
         )
-    if part.weight > 1 and part.sites < _FEW_SITES:
-        return "small-sample", (
+        found.warn("no-standard-error", group, message)
+    elif part.weight > 1 and part.sites < _FEW_SITES:
+        message = (
             f"The total rests on only {counted(part.sites, 'site')}. Five or more would make it more "
             "dependable."
         )
-    return None
+        found.warn("small-sample", group, message)

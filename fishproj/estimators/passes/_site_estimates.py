@@ -8,7 +8,8 @@ from typing import Annotated, Literal
 import numpy as np
 
 from fishproj.estimators.core import Column, Findings, Group, Option, Table, intervals
-from fishproj.estimators.passes._totals import NO_BOUNDS, Bounds, Interval, SiteFigure
+from fishproj.estimators.core.intervals import Bounds
+from fishproj.estimators.passes._totals import NO_BOUNDS, Interval, SiteFigure
 
 ESTIMATE_COLUMNS = (
     Column("abundance", "number", "Fish at the site; empty if it has no estimate.", blank="keep", minimum=0),

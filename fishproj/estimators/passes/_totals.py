@@ -10,10 +10,10 @@ from dataclasses import dataclass, field
 from typing import Literal, TypeVar
 
 from fishproj.estimators.core import intervals
+from fishproj.estimators.core.intervals import Bounds
 from fishproj.estimators.passes._frame import MEASURES, SiteKey, Size, Stratum
 
 Interval = Literal["log-t", "normal"]
-Bounds = tuple[float, float]
 # How far a figure moves with one standard error in each source of error that other figures also have.
 Shared = Mapping[Hashable, float]
 Key = TypeVar("Key")
@@ -83,8 +83,7 @@ class Total:
         if not self.value > 0:
             return NO_BOUNDS
         if interval == "normal":
-            # z as tables print it, 1.960, so that the bounds of old reports come out to the last digit.
-            margin = round(intervals.critical_value(confidence), 3) * self.se
+            margin = intervals.printed_z(confidence) * self.se
             return self.value - margin, self.value + margin
         return intervals.lognormal(self.value, self.se, confidence, self.df)
 

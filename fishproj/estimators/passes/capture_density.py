@@ -17,6 +17,7 @@ from fishproj.estimators.core import (
     Findings,
     Floats,
     Layer,
+    Obstacle,
     Option,
     Quantity,
     Result,
@@ -30,6 +31,7 @@ from fishproj.estimators.core.drawing import spaced
 from fishproj.estimators.core.hypothesis import t_two_sided
 from fishproj.estimators.core.least_squares import Line, fit_line
 from fishproj.estimators.core.progress import report_progress
+from fishproj.estimators.core.reporting import add_nulls
 from fishproj.estimators.passes._experiments import (
     EXPERIMENT_COLUMNS,
     EXPERIMENT_HELP,
@@ -136,11 +138,8 @@ def capture_density(
     used = ~np.isnan(abundance)
     log_density = np.log(100 * abundance / lengths)
     if not (line := fit_line(log_density[used], capture[used])):
-        for quantity in ("slope", "correlation", "null_slope", "p_value"):
-            found.add(quantity, {}, None)
-        found.warn(
-            "insufficient-data", {}, "This needs estimates from three or more sites of unlike density."
-        )
+        message = "This needs estimates from three or more sites of unlike density."
+        add_nulls(found, {}, ("slope", "correlation", "null_slope", "p_value"), "insufficient-data", message)
         return found.result()
     found.add(
         "slope",
@@ -173,7 +172,9 @@ def _fit_sites(found: Findings, sites: Sequence[Experiment], lengths: Floats) ->
     for place, (site, length) in enumerate(zip(sites, lengths, strict=True)):
         obstacle = site.obstacle(alone=True)
         if math.isnan(length):
-            obstacle = "rows-dropped", "This site has no length, so it has no density and was left out."
+            obstacle = Obstacle(
+                "rows-dropped", "This site has no length, so it has no density and was left out."
+            )
         if not obstacle:
             if site.recaptured is None:
                 fit = fit_removal(site.catches[None])
@@ -181,11 +182,13 @@ def _fit_sites(found: Findings, sites: Sequence[Experiment], lengths: Floats) ->
                 fit = fit_marks(site.catches[:1], site.catches[1:], np.array([site.recaptured]))
             abundance[place], capture[place] = np.ravel(fit)
             if math.isnan(abundance[place]):
-                obstacle = "no-convergence", "The estimate grows without limit, so the site was left out."
+                obstacle = Obstacle(
+                    "no-convergence", "The estimate grows without limit, so the site was left out."
+                )
         found.add("capture_probability", site.group, None if obstacle else capture[place])
         found.add("density_per_100m", site.group, None if obstacle else 100 * abundance[place] / length)
         if obstacle:
-            found.warn(obstacle[0], site.group, obstacle[1])
+            found.warn(obstacle.code, site.group, obstacle.message)
     return abundance, capture
 
 

@@ -13,6 +13,7 @@ from fishproj.estimators.core import (
     Confidence,
     Example,
     Findings,
+    Obstacle,
     Option,
     Quantity,
     Result,
@@ -24,7 +25,8 @@ from fishproj.estimators.core.cells import MISSING_NUMBERS
 from fishproj.estimators.core.drawing import estimates_chart
 from fishproj.estimators.core.formulas import Formula, parse_formula
 from fishproj.estimators.core.information import aicc, report_ranking
-from fishproj.estimators.core.likelihood import log_interval, logit_interval, on_boundary
+from fishproj.estimators.core.intervals import log_interval, logit_interval
+from fishproj.estimators.core.likelihood import on_boundary
 from fishproj.estimators.core.progress import report_progress
 from fishproj.estimators.passes._capture_fit import BUILT_IN, CaptureFit, CaptureModel
 from fishproj.estimators.passes._catches import CLOSED_SITE
@@ -139,7 +141,7 @@ def capture_model(
     found.add("log_likelihood", {}, fit.log_likelihood if fit and fit.converged else None)
     found.add("parameters", {}, fit.parameters if fit else None)
     score = _score(found, {}, fit, usable)
-    found.add("aicc", {}, None if math.isnan(score) else score)
+    found.add_or_null("aicc", {}, score)
     if compare:
         _compare(found, table, usable, formulas)
     first = [e for e in found.estimates if e.quantity == "capture_probability" and e.group["pass"] == "1"]
@@ -149,13 +151,13 @@ def capture_model(
 
 def _screen(
     table: Table, sites: Sequence[Experiment], formulas: Sequence[Formula]
-) -> tuple[list[Experiment], dict[str, tuple[str, str]]]:
+) -> tuple[list[Experiment], dict[str, Obstacle]]:
     """The sites that all these formulas can use, and why not the others."""
     obstacles = {site.site: obstacle for site in sites if (obstacle := site.obstacle(alone=False))}
     for name in dict.fromkeys(n for formula in formulas for n in formula.variables if n not in BUILT_IN):
         table.require(name)
         blank = [text.casefold() in MISSING_NUMBERS for text in table.text(name)]
-        lacking = "rows-dropped", f'This site was left out for want of a value in "{name}".'
+        lacking = Obstacle("rows-dropped", f'This site was left out for want of a value in "{name}".')
         obstacles |= {site.site: lacking for site in sites if any(blank[row] for row in site.rows)}
     for formula in formulas:
         if usable := [site for site in sites if site.site not in obstacles]:
@@ -170,28 +172,34 @@ def _screen(
     return [site for site in sites if site.site not in obstacles], obstacles
 
 
-def _failure(site: Experiment, fit: CaptureFit | None, place: int) -> tuple[str, str] | None:
+def _failure(site: Experiment, fit: CaptureFit | None, place: int) -> Obstacle | None:
     if fit and fit.confounded[place]:
-        return "confounded-parameters", (
+        return Obstacle(
+            "confounded-parameters",
             "These passes cannot tell capture probability from abundance under this formula. "
-            "Use a simpler one, or fish more passes."
+            "Use a simpler one, or fish more passes.",
         )
     if fit and fit.runaway[place]:
         cause = "catches do not fall" if site.recaptured is None else "no marked fish was caught again"
-        return "no-convergence", (
-            f"The estimate grows without limit, as {cause} at the sites that share this capture probability. "
-            "Use a simpler formula."
+        return Obstacle(
+            "no-convergence",
+            f"The estimate grows without limit, as {cause} at the sites that share this capture "
+            "probability. Use a simpler formula.",
         )
-    return None if fit and fit.converged else ("no-convergence", "The fit failed. Use a simpler formula.")
+    return (
+        None
+        if fit and fit.converged
+        else Obstacle("no-convergence", "The fit failed. Use a simpler formula.")
+    )
 
 
-def _report_nulls(found: Findings, site: Experiment, length: float | None, obstacle: tuple[str, str]) -> None:
+def _report_nulls(found: Findings, site: Experiment, length: float | None, obstacle: Obstacle) -> None:
     found.add("abundance", site.group, None)
     if length:
         found.add("density_per_100m", site.group, None)
     for number in range(1, len(site.catches) + 1):
         found.add("capture_probability", site.group | {"pass": str(number)}, None)
-    found.warn(obstacle[0], site.group, obstacle[1])
+    found.warn(obstacle.code, site.group, obstacle.message)
 
 
 def _report_site(

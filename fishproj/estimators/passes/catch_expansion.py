@@ -30,6 +30,7 @@ from fishproj.estimators.core.bootstrap import Bootstrap, Resamples
 from fishproj.estimators.core.cells import as_text
 from fishproj.estimators.core.drawing import MOST_CHARTS, estimates_chart
 from fishproj.estimators.core.progress import report_progress
+from fishproj.estimators.core.reading import usable_rows
 from fishproj.estimators.core.wording import counted
 from fishproj.estimators.passes._capture_curves import HABITATS, Habitat, read_habitats
 from fishproj.estimators.passes._expansion import Sample
@@ -137,8 +138,8 @@ def catch_expansion(
     edges = np.minimum(np.round(min_length_mm + class_mm * np.arange(classes + 1), 9), below_length_mm)
     found = Findings()
     if totals:
-        habitats = Rows("", Column("shoreline_m", "number", "", blank="refuse")).conform(habitats, found)
-        catches = Rows("", Column("length_m", "number", "")).conform(catches, found)
+        habitats = usable_rows(habitats, found, Column("shoreline_m", "number", "", blank="refuse"))
+        catches = usable_rows(catches, found, Column("length_m", "number", ""))
     curves = read_habitats(habitats)
     samples = _read_samples(found, catches, curves, edges)
     usable = {
@@ -183,7 +184,7 @@ def _report_surveys(
             _report_total(found, group, parts[-1], confidence)
         _report_total(found, {"survey": survey}, np.sum(parts, axis=0), confidence)
     for place, (quantity, label) in enumerate(_TOTALS.items()):
-        drawn = [e for e in found.estimates if e.quantity == quantity and e.group.keys() == {"survey"}]
+        drawn = found.of(quantity, "survey")
         found.charts.insert(place, estimates_chart(f"{label} by survey", label, drawn, "survey"))
 
 

@@ -86,7 +86,7 @@ def cpue(units: Annotated[Table, UNITS], *, confidence: Confidence = 0.95) -> Re
         _report(found, {"stratum": stratum}, catch[rows], effort[rows], confidence)
         for (stratum,), rows in units.groups("stratum").items()
     ]
-    drawn = [estimate for estimate in found.estimates if estimate.quantity == "cpue"]
+    drawn = found.of("cpue")
     found.draw(estimates_chart("Catch rate by stratum", "Fish per unit of effort", drawn, "stratum"))
     _report(found, {}, catch, effort, confidence)
     if effort.any() and (free := units.take(np.flatnonzero((effort == 0) & (catch > 0)))):
@@ -134,7 +134,7 @@ def _compare(found: Findings, first: _Rate, second: _Rate, confidence: float) ->
         found.add("df", {}, df)
         found.add("p_value", {}, t_two_sided(difference / se, df))
         return
-    found.add("difference", {}, None if math.isnan(difference) else difference, variance)
+    found.add_or_null("difference", {}, difference, variance)
     for quantity in ("t_statistic", "df", "p_value"):
         found.add(quantity, {}, None)
     if variance == 0:

@@ -15,6 +15,7 @@ from fishproj.estimators.core import (
     Floats,
     Group,
     Layer,
+    Obstacle,
     Option,
     Quantity,
     Result,
@@ -25,8 +26,16 @@ from fishproj.estimators.core import (
 )
 from fishproj.estimators.core.drawing import MOST_CHARTS, spaced
 from fishproj.estimators.core.least_squares import Line, fit_line
+from fishproj.estimators.core.reporting import add_nulls
 from fishproj.estimators.core.wording import listed
-from fishproj.estimators.passes._catches import CATCH, CLOSED_SITE, PASS, read_catches
+from fishproj.estimators.passes._catches import (
+    CATCH,
+    CLOSED_SITE,
+    PASS,
+    ZERO_CATCH,
+    read_catches,
+    report_obstacle,
+)
 
 _ROUNDING = 1e-12
 _AXES = {
@@ -97,7 +106,8 @@ def depletion(
         group, catch = {"site": site}, np.array(counts)
         effort = efforts[sorted(sites[site,], key=lambda row: numbers[row])]
         if obstacle := _obstacle(catch, estimator):
-            _report_obstacle(found, group, *obstacle)
+            report_obstacle(found, group, obstacle)
+            found.add("catchability", group, None)
             continue
         spent, y = (catch, catch / effort) if estimator == "leslie" else (effort, np.log(catch / effort))
         x = spent.cumsum() - spent * (0.5 if cumulative == "midpoint" else 1)
@@ -109,7 +119,7 @@ def depletion(
                 f"The catch rate did not fall (catches {listed(counts)}), so there is no estimate. "
                 "Check the order and effort of the passes, or fish another."
             )
-            _report_obstacle(found, group, "no-depletion", message)
+            add_nulls(found, group, ("abundance", "catchability"), "no-depletion", message)
         if line and len(found.charts) < MOST_CHARTS:
             shown = spaced(len(x))
             ends = x[[0, -1]]
@@ -121,21 +131,18 @@ def depletion(
     return found.result()
 
 
-def _obstacle(catch: Floats, estimator: str) -> tuple[str, str] | None:
+def _obstacle(catch: Floats, estimator: str) -> Obstacle | None:
     if len(catch) < 3:
-        return "insufficient-data", "A line needs three passes. Fish another, or use a removal estimate."
+        return Obstacle(
+            "insufficient-data", "A line needs three passes. Fish another, or use a removal estimate."
+        )
     if estimator == "delury" and not catch.all():
-        return "not-estimable", "A pass caught nothing, and zero has no logarithm. Use Leslie's estimator."
+        return Obstacle(
+            "not-estimable", "A pass caught nothing, and zero has no logarithm. Use Leslie's estimator."
+        )
     if not catch.any():
-        return "zero-catch", "No fish were caught. The estimate is 0, but a few may have been missed."
+        return ZERO_CATCH
     return None
-
-
-def _report_obstacle(found: Findings, group: Group, code: str, message: str) -> None:
-    figure = 0 if code == "zero-catch" else None
-    found.add("abundance", group, figure, figure)
-    found.add("catchability", group, None)
-    found.warn(code, group, message)
 
 
 def _report_fit(

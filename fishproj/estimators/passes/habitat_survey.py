@@ -12,6 +12,7 @@ from fishproj.estimators.core import (
     Example,
     Findings,
     Group,
+    Obstacle,
     Option,
     Quantity,
     Result,
@@ -20,9 +21,11 @@ from fishproj.estimators.core import (
     method,
 )
 from fishproj.estimators.core.drawing import MOST_CHARTS
+from fishproj.estimators.core.reading import refuse_repeats
 from fishproj.estimators.core.table import column_key
+from fishproj.estimators.passes._catches import ALL_SIZES
 from fishproj.estimators.passes._dives import ALL_VISIBLE, MaxCount
-from fishproj.estimators.passes._habitat_classes import ALL_SIZES, split_classes, sum_of_classes
+from fishproj.estimators.passes._habitat_classes import split_classes, sum_of_classes
 from fishproj.estimators.passes._habitat_report import HabitatReport
 from fishproj.estimators.passes._habitat_totals import (
     Habitat,
@@ -56,8 +59,9 @@ ABOUT = About(
         "Apparent survival counts fish that left as dead, and fish that came in as survivors.",
     ),
     formulas=(
-        "A type has N units of mean area z̄ᵤ. n₁ are dived, with first count x, and n₂ of those have a closer "
-        "count y: an estimate given, else the jackknife of the passes, else bounded counts. k = x̄₁/x̄₂.",
+        "A type has N units of mean area z̄ᵤ. n₁ are dived, with first count x, and n₂ of those have a "
+        "closer count y: an estimate given, else the jackknife of the passes, else bounded counts. k = "
+        "x̄₁/x̄₂.",
         "Without area, t = N·ȳ·k. With it, t = N·ȳ·(k + (z̄ᵤ − z̄₁)/z̄₂).",
         "Its variance is N²(1 − n₁/N)·S₁/n₁ + N²(1 − n₂/n₁)·k²·S₂/n₂. S₂ is the variance of y − x·ȳ/x̄₂. "
         "S₁ is that of y, or with area (z̄ᵤ/z̄₁)² times that of y − z·ȳ/z̄₂.",
@@ -176,9 +180,8 @@ def _all_sizes(
 def _read_habitats(strata: Table, counts: Table, by_area: bool) -> dict[str, Habitat]:
     units, areas, in_total = map(strata.numbers, ("units", "area_m2", "in_total"))
     habitats = {}
-    for (name,), (row, *repeats) in strata.groups("habitat").items():
-        if repeats:
-            strata.refuse(repeats[0], "habitat", f"this habitat is already in row {strata.row_numbers[row]}.")
+    refuse_repeats(strata, "habitat")
+    for row, name in enumerate(strata.text("habitat")):
         if by_area and math.isnan(areas[row]) and name in counts.text("habitat"):
             strata.refuse(row, "area_m2", "an area is needed here, unless the option auxiliary is none.")
         habitats[name] = Habitat(units[row], areas[row], bool(in_total[row] != 0))
@@ -216,7 +219,7 @@ def _estimate(
             usable.append(unit)
     if not usable:
         message = "No unit of this type has a usable count, so neither it nor a total that holds it is known."
-        return HabitatTotal(obstacle=("unsampled-stratum", message))
+        return HabitatTotal(obstacle=Obstacle("unsampled-stratum", message))
     if dived:
         return two_phase(usable, habitat, by_area, adjusted=estimator == "jackknife-adjusted")
     return electrofished(usable, habitat, by_area)

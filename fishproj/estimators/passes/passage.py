@@ -23,8 +23,9 @@ from fishproj.estimators.core import (
     Table,
     method,
 )
+from fishproj.estimators.core.days import dates_of, one_row_a_day
 from fishproj.estimators.core.drawing import spaced
-from fishproj.estimators.core.likelihood import log_interval
+from fishproj.estimators.core.intervals import log_interval
 from fishproj.estimators.core.wording import counted
 
 _PERCENTILES = (10, 50, 90)
@@ -88,7 +89,8 @@ DAYS = Rows(
 @method(ABOUT)
 def passage(days: Annotated[Table, DAYS], *, confidence: Confidence = 0.95) -> Result:
     """Expand each day's count by its efficiency, and add the days up."""
-    days, dates = _by_date(days)
+    days, ordinals = one_row_a_day(days)
+    dates = dates_of(ordinals)
     found, counts = Findings(), days.numbers("count")
     efficiency = np.nan_to_num(days.numbers("efficiency"), nan=1)
     passed = counts / efficiency
@@ -109,15 +111,6 @@ def passage(days: Annotated[Table, DAYS], *, confidence: Confidence = 0.95) -> R
     _report_coverage(found, dates, passed)
     _draw(found, dates, passed)
     return found.result()
-
-
-def _by_date(days: Table) -> tuple[Table, list[date]]:
-    rows: dict[date, int] = {}
-    for row, day in enumerate(days.dates("date")):
-        if day and rows.setdefault(day, row) != row:
-            problem = f"this day is already in row {days.row_numbers[rows[day]]}. Give one row for each day."
-            days.refuse(row, "date", problem)
-    return days.take(rows[day] for day in sorted(rows)), sorted(rows)
 
 
 def _variance(days: Table, passed: Floats, efficiency: Floats) -> float:

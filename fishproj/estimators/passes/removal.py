@@ -18,6 +18,7 @@ from fishproj.estimators.core import (
     Findings,
     Floats,
     Group,
+    Obstacle,
     Option,
     Quantity,
     Result,
@@ -33,8 +34,11 @@ from fishproj.estimators.passes._catches import (
     CLOSED_SITE,
     PASS,
     STEADY_CAPTURE,
+    ZERO_CATCH,
     Catches,
+    common_capture,
     read_catches,
+    report_obstacle,
 )
 from fishproj.estimators.passes._site_posterior import posterior_bounds
 
@@ -112,7 +116,7 @@ def removal(
     for site, counts in sites.items():
         group = {"site": site}
         if obstacle := obstacles[site]:
-            _report_obstacle(found, group, *obstacle)
+            report_obstacle(found, group, obstacle)
             found.add("capture_probability", group, None)
         else:
             _report_fit(found, group, counts, fits[site])
@@ -131,21 +135,26 @@ def _falls(counts: list[float]) -> bool:
     return sum(count * (len(counts) - 1 - 2 * earlier) for earlier, count in enumerate(counts)) > 0
 
 
-def _obstacle(counts: list[float], estimator: Estimator) -> tuple[str, str] | None:
-    """The code and message of what keeps the formula from a site, if anything does."""
+def _obstacle(counts: list[float], estimator: Estimator) -> Obstacle | None:
+    """What keeps the formula from a site, if anything does."""
     if len(counts) < 2:
-        return "insufficient-data", "One pass cannot show how many fish were missed. Fish at least two."
+        return Obstacle(
+            "insufficient-data", "One pass cannot show how many fish were missed. Fish at least two."
+        )
     if not any(counts):
-        return "zero-catch", "No fish were caught. The estimate is 0, but a few may have been missed."
+        return ZERO_CATCH
     if estimator == "seber-le-cren" and len(counts) > 2:
-        return (
+        return Obstacle(
             "not-estimable",
             "The Seber-Le Cren formula takes exactly two passes. Choose another estimator.",
         )
     if estimator in ("zippin", "seber-le-cren", "ml") and not _falls(counts):
-        return "no-depletion", (
-            f"The catch did not fall ({listed(counts)}), so there is no estimate. "
-            "Check the order of the passes, or fish another."
+        return Obstacle(
+            "no-depletion",
+            (
+                f"The catch did not fall ({listed(counts)}), so there is no estimate. "
+                "Check the order of the passes, or fish another."
+            ),
         )
     return None
 
@@ -181,12 +190,6 @@ def _bounds(
         return intervals.above_count(abundance, se, catches.total, confidence)
     lower, upper = intervals.symmetric(abundance, se, confidence)
     return np.maximum(lower, catches.total), upper
-
-
-def _report_obstacle(found: Findings, group: Group, code: str, message: str) -> None:
-    figure = 0 if code == "zero-catch" else None
-    found.add("abundance", group, figure, figure)
-    found.warn(code, group, message)
 
 
 def _report_fit(found: Findings, group: Group, counts: list[float], fit: _Fit) -> None:
@@ -226,7 +229,7 @@ def _report_jackknives(found: Findings, sites: Sites, adjusted: bool, confidence
         if failed and passes > 1:
             found.add("abundance", group, None)
         elif obstacle := _obstacle(counts, "jackknife"):
-            _report_obstacle(found, group, *obstacle)
+            report_obstacle(found, group, obstacle)
         else:
             value = total - last + (last / capture if capture else last * passes)
             se = math.sqrt(passes * (passes - 1) * last)
@@ -243,7 +246,7 @@ def _common_capture_probability(found: Findings, sites: Sites) -> float | None:
     repeated = [counts for counts in sites.values() if len(counts) > 1]
     total = sum(map(sum, repeated))
     first, last = sum(counts[0] for counts in repeated), sum(counts[-1] for counts in repeated)
-    capture = (first - last) / (total - last) if first > last else None
+    capture = common_capture(repeated)
     found.add("capture_probability", {}, capture)
     if not total:
         message = "No site with two or more passes had fish, so capture probability is unknown."

@@ -122,7 +122,7 @@ def _estimate_pool(
     group, kept = {"pool": name}, []
     for site, rise in zip(sites, checks.rising_sites(Pool([catches[s.key] for s in sites])), strict=True):
         if rise:
-            found.warn(rise[0], site.group, rise[1])
+            found.warn(rise.code, site.group, rise.message)
         else:
             kept.append(site)
     pool = Pool([catches[site.key] for site in kept])
@@ -135,18 +135,16 @@ def _estimate_pool(
         found.add("capture_probability", group, None)
         # The strata are warned too, since nothing in their groups leads a reader to the pool.
         for place in (group, *({k: v for k, v in site.group.items() if k != "site"} for site in kept)):
-            found.warn(obstacle[0], place, obstacle[1])
+            found.warn(obstacle.code, place, obstacle.message)
     else:
         fit = fit_pool(pool, confidence)
         found.add("capture_probability", group, *fit.capture)
-        for code, message in checks.pool_cautions(pool, fit.capture[0]):
-            found.warn(code, group, message)
+        checks.warn_of_pool(found, group, pool, fit.capture[0])
         for i, site in enumerate(kept):
             value, captures[site.key] = fit.abundance[i], fit.site_capture[i]
             shared = value * fit.shared_cv
             figures[site.key] = SiteFigure(value, fit.se[i], fit.bounds[i], {name: shared}, pool.total[i])
-            for code, message in checks.site_cautions(pool, i):
-                found.warn(code, site.group, message)
+            checks.warn_of_site(found, site.group, pool, i)
     for site in sites:
         _report_site(found, site.group, figures[site.key], captures.get(site.key))
     return figures

@@ -24,6 +24,7 @@ from fishproj.estimators.core import (
     method,
 )
 from fishproj.estimators.core.drawing import spaced
+from fishproj.estimators.core.reading import refuse_repeats
 from fishproj.estimators.core.wording import counted, listed
 from fishproj.estimators.passes._calibration import (
     FEWEST_SITES,
@@ -34,7 +35,6 @@ from fishproj.estimators.passes._calibration import (
     root_line_error,
 )
 from fishproj.estimators.passes._catches import CATCH
-from fishproj.estimators.passes._site_estimates import only_row
 
 _ADVISED_SITES = 30
 # Under these mean capture probabilities, at sites with few fish or with many, simulated totals ran 10% low.
@@ -127,8 +127,7 @@ def single_pass(
     """Scale each site's one catch up by what the first pass caught at the calibration sites."""
     if interval == {"mcp": "log", "slr": "normal"}[estimator]:
         raise InputError(f'Option interval, value "{interval}": this does not go with {estimator}.')
-    for rows in sites.groups("site").values():
-        only_row(sites, rows)
+    refuse_repeats(sites, "site", advice="Estimate each species and survey apart.")
     found = Findings()
     calibration: MeanCapture | RootLine | None
     if stored := _stored(capture_probability, capture_probability_sd, calibration_sites):
@@ -196,7 +195,7 @@ def _calibrate(found: Findings, table: Table, estimator: str, interval: str) -> 
         "slr": root_line_error(catch[estimated], abundance[estimated], line.line) if line else math.nan,
     }
     for name, error in errors.items():
-        found.add("prediction_mse", {"estimator": name}, None if math.isnan(error) else error)
+        found.add_or_null("prediction_mse", {"estimator": name}, error)
         if math.isnan(error):
             message = "The calibration sites are too few or too alike to test this estimator on them."
             found.warn("insufficient-data", {"estimator": name}, message)

@@ -22,6 +22,7 @@ from fishproj.estimators.core import (
 )
 from fishproj.estimators.core.wording import counted
 from fishproj.estimators.passes._biomass import SizeClass, report_biomass, report_sum
+from fishproj.estimators.passes._catches import ALL_SIZES
 from fishproj.estimators.passes._frame import FRAME, SITE_COLUMNS, Site, SiteKey, all_sites, read_strata
 from fishproj.estimators.passes._roll_up import (
     ABUNDANCE_QUANTITIES,
@@ -34,8 +35,6 @@ from fishproj.estimators.passes._roll_up import (
 from fishproj.estimators.passes._site_estimates import ESTIMATE_COLUMNS, EstimateReader, FailedSites, only_row
 from fishproj.estimators.passes._totals import Figures
 from fishproj.estimators.passes._weights import FISH_ROWS, Sample, class_weights, read_sample, rows_by_site
-
-ALL_SIZES = "all sizes"
 
 ABOUT = About(
     question="How many fish of all sizes are there, and what do they weigh?",

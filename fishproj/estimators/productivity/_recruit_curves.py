@@ -9,7 +9,7 @@ import numpy as np
 from fishproj.estimators.core import (
     Floats,
 )
-from fishproj.estimators.core.least_squares import Fit, fit_curve, fit_linear
+from fishproj.estimators.core.least_squares import LeastSquaresFit, fit_curve, fit_linear
 
 # Beyond these multiples of the most recruits and the steepest year, a parameter has run away.
 _NO_CEILING = 100
@@ -84,7 +84,7 @@ def fit_recruits(stock: Floats, recruits: Floats, *, ricker: bool, logged: bool)
     return Curve(ricker, float(through_zero), 0)
 
 
-def linearised(curve: Curve, stock: Floats, recruits: Floats, logged: bool) -> Fit:
+def linearised(curve: Curve, stock: Floats, recruits: Floats, logged: bool) -> LeastSquaresFit:
     """The residuals regressed on the gradients, which gives σ and the covariance of ln a and ln K."""
     fitted, gradients = curve.at(stock), curve.log_gradients(stock)
     if logged:

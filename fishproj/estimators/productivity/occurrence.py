@@ -28,11 +28,12 @@ from fishproj.estimators.core import (
     method,
 )
 from fishproj.estimators.core.cells import MISSING_NUMBERS
+from fishproj.estimators.core.design_matrix import Factor, Variable, independent_columns, read_variable
 from fishproj.estimators.core.drawing import MOST_CHARTS, estimates_chart
-from fishproj.estimators.core.formulas import Factor, Variable, independent_columns, read_variable
 from fishproj.estimators.core.glm import GlmFit, fit_logistic
 from fishproj.estimators.core.information import aic, report_ranking
 from fishproj.estimators.core.progress import report_progress
+from fishproj.estimators.core.reading import usable_rows
 from fishproj.estimators.core.reporting import (
     add_nulls,
     add_share,
@@ -174,7 +175,7 @@ def _complete_rows(visits: Table, names: list[str], found: Findings) -> Table:
     }
     kept = {name: visits.text(name) for name in ("year", "count")} | blanked
     table = Table(kept, source=visits.source, row_numbers=visits.row_numbers)
-    table = Rows("", *(Column(name, "text", "") for name in names)).conform(table, found)
+    table = usable_rows(table, found, *(Column(name, "text", "") for name in names))
     if not len(table):
         raise InputError("the table has no row with all the values needed.", source=visits.source)
     return table

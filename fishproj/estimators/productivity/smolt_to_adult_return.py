@@ -22,7 +22,7 @@ from fishproj.estimators.core import (
     Table,
     method,
 )
-from fishproj.estimators.core.likelihood import log_interval
+from fishproj.estimators.core.intervals import log_interval
 from fishproj.estimators.core.reporting import add_nulls, add_share, label
 from fishproj.estimators.core.wording import listed
 

@@ -28,9 +28,10 @@ from fishproj.estimators.core import (
 )
 from fishproj.estimators.core.drawing import spaced
 from fishproj.estimators.core.information import aicc
-from fishproj.estimators.core.least_squares import Fit, fit_linear
-from fishproj.estimators.core.likelihood import log_interval
-from fishproj.estimators.core.reporting import add_nulls, label, points_at
+from fishproj.estimators.core.intervals import log_interval
+from fishproj.estimators.core.least_squares import LeastSquaresFit, fit_linear
+from fishproj.estimators.core.reading import points_at
+from fishproj.estimators.core.reporting import WIDEST_RATIO, add_nulls, label
 from fishproj.estimators.core.wording import listed
 from fishproj.estimators.core.yearly import YEAR
 from fishproj.estimators.productivity._recruit_curves import Curve, fit_recruits, linearised
@@ -129,7 +130,7 @@ def stock_recruit(
         raise InputError(
             "The inverse fit is for the Beverton-Holt curve only. Choose another error or model."
         )
-    found, points = Findings(), points_at(at, "stock", zero=True)
+    found, points = Findings(), points_at(at, "stock", minimum=0)
     stock, recruits = _usable(found, years, keep_failures=error == "normal")
     curve, predict = _fit(found, stock, recruits, model == "ricker", error, confidence) or (None, None)
     for text, size in points.items():
@@ -230,7 +231,7 @@ def _report_curve(
         se = value * float(fit.se_of(np.array(gradient, dtype=np.float64)))
         lower, upper = log_interval(value, se, confidence, fit.df)
         found.add(quantity, {}, value, se, lower, upper)
-        if quantity != "density_dependence" and not upper <= 10 * lower:
+        if quantity != "density_dependence" and not upper <= WIDEST_RATIO * lower:
             message = f"The {quantity} is poorly known: its upper bound is over ten times its lower."
             found.warn("uninformative-interval", {}, message)
     response = np.log(recruits) if logged else recruits
@@ -257,7 +258,7 @@ def _report_inverse(
     found: Findings, stock: Floats, recruits: Floats, confidence: float
 ) -> tuple[Curve, Predict] | None:
     design = np.column_stack([np.ones(len(stock)), stock])
-    fit: Fit = fit_linear(design, stock / recruits)
+    fit: LeastSquaresFit = fit_linear(design, stock / recruits)
     level, slope = fit.coefficients
     if level <= 1e-9 * (stock / recruits).min():
         return None

@@ -9,7 +9,8 @@ from fishproj.errors import InputError
 from fishproj.estimators.core import Findings, Floats, Table
 from fishproj.estimators.core.cells import MISSING_NUMBERS
 from fishproj.estimators.core.cjs_model import covariate_names, read_covariates
-from fishproj.estimators.core.formulas import Factor, Formula, Term, Variable, parse_formula
+from fishproj.estimators.core.design_matrix import Factor, Variable
+from fishproj.estimators.core.formulas import Formula, Term, parse_formula
 from fishproj.estimators.core.table import column_key
 from fishproj.estimators.core.wording import counted
 

@@ -11,6 +11,7 @@ from fishproj.estimators.core import Floats
 from fishproj.estimators.core.cjs_model import CjsModel, Kinds
 from fishproj.estimators.core.histories import Histories
 from fishproj.estimators.core.likelihood import BOUNDARY
+from fishproj.estimators.core.two_samples import Counts
 from fishproj.estimators.spawning._carcass_covariates import Covariates
 
 FEWEST_SURVEYS = 4
@@ -52,7 +53,7 @@ class OpenFit:
 
 def fit_jolly_seber(carcasses: Histories) -> OpenFit:
     handled, tagged, released = carcasses.caught, carcasses.recaptured, carcasses.released
-    marked = (tagged + (released + 1) * carcasses.missed / (carcasses.seen_again + 1))[:-1]
+    marked = carcasses.marked_present[:-1]
     abundance = (handled[:-1] + 1) * marked / (tagged[:-1] + 1)
     at_large = (marked - tagged[:-1] + released[:-1])[:-1]
     return OpenFit(
@@ -131,9 +132,9 @@ class FirstRecoveries:
 
     def petersen(self) -> tuple[float, float]:
         """Chapman's estimate from the totals, and its standard error."""
-        t, c, r = float(self.tagged.sum()), float(self.examined.sum()), float(self.recovered.sum())
-        variance = (t + 1) * (c + 1) * (t - r) * (c - r) / ((r + 1) ** 2 * (r + 2))
-        return (t + 1) * (c + 1) / (r + 1) - 1, math.sqrt(variance)
+        totals = (float(part.sum()) for part in (self.tagged, self.examined, self.recovered))
+        value, variance = Counts(*totals).estimate("chapman")
+        return value, math.sqrt(variance)
 
     def schaefer(self) -> Floats:
         """The estimate less the carcasses that it counts twice, and as it stands."""

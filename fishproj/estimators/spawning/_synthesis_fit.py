@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fishproj.estimators.core import Floats
-from fishproj.estimators.core.likelihood import Fit, invert_information, jacobian
+from fishproj.estimators.core.likelihood import LikelihoodFit, invert_information, jacobian
 from fishproj.estimators.core.progress import report_progress
 from fishproj.estimators.spawning._synthesis_model import Model
 from fishproj.estimators.spawning._synthesis_parameters import MOVEMENT_SHAPE
@@ -17,11 +17,11 @@ _LONGEST_STEP = 1.0
 _FLAT = 1e-7
 
 
-def fit_model(model: Model, starts: int, rng: np.random.Generator) -> Fit:
+def fit_model(model: Model, starts: int, rng: np.random.Generator) -> LikelihoodFit:
     if not model.parameters.free:
         point, none = np.zeros(0), np.zeros((0, 0))
         height = model.log_likelihood(point)
-        return Fit(point, height, math.isfinite(height), starts, np.zeros(0, bool), none, none)
+        return LikelihoodFit(point, height, math.isfinite(height), starts, np.zeros(0, bool), none, none)
     ends = []
     for done in range(starts):
         report_progress(done, starts + 1)
@@ -95,7 +95,7 @@ def _step(slope: Floats, curvature: Floats, least: Floats, most: Floats) -> Floa
     return step
 
 
-def _describe(model: Model, point: Floats, height: float, reached: int) -> Fit:
+def _describe(model: Model, point: Floats, height: float, reached: int) -> LikelihoodFit:
     parameters = model.parameters
     on_bound = (point - parameters.low < 1e-7) | (parameters.high - point < 1e-7)
     slope = model.slope_and_curvature(point)[0]
@@ -109,7 +109,7 @@ def _describe(model: Model, point: Floats, height: float, reached: int) -> Fit:
             covariance, flat = _invert(information, free)
     left_to_gain = slope @ covariance @ slope / 2
     converged = bool(math.isfinite(height) and np.isfinite(information).all() and left_to_gain < 0.01)
-    return Fit(point, height, converged, reached, on_bound, covariance, flat)
+    return LikelihoodFit(point, height, converged, reached, on_bound, covariance, flat)
 
 
 def _invert(information: Floats, free: NDArray[np.bool_]) -> tuple[Floats, Floats]:

@@ -8,8 +8,8 @@ import numpy as np
 from fishproj.estimators.core import Axis, Chart, Findings, Floats, Group, Integers, Layer
 from fishproj.estimators.core.drawing import spaced
 from fishproj.estimators.core.information import aic
-from fishproj.estimators.core.intervals import symmetric
-from fishproj.estimators.core.likelihood import Fit, log_interval, logit_interval
+from fishproj.estimators.core.intervals import log_interval, logit_interval, symmetric
+from fishproj.estimators.core.likelihood import LikelihoodFit
 from fishproj.estimators.spawning._synthesis_model import AGES, LEAST_MEAN, STEP, Batch, Model, stepped
 from fishproj.estimators.spawning._synthesis_parameters import DEVIATION, HABITATS, MOVEMENT_SHAPE, Parameter
 from fishproj.estimators.spawning._synthesis_season import MIDPOINTS_MM, WEEKS
@@ -29,7 +29,7 @@ _WEEK = Axis("Week of the season")
 
 
 class Report:
-    def __init__(self, found: Findings, model: Model, fit: Fit, confidence: float) -> None:
+    def __init__(self, found: Findings, model: Model, fit: LikelihoodFit, confidence: float) -> None:
         self.found, self.model, self.fit, self.confidence = found, model, fit, confidence
         self.season, self.free = model.season, model.parameters.free
         self.course = model.run(stepped(fit.parameters))

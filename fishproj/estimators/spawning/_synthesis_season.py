@@ -6,6 +6,7 @@ import numpy as np
 
 from fishproj.errors import InputError
 from fishproj.estimators.core import Column, Findings, Floats, Integers, Rows, Table
+from fishproj.estimators.core.capture_curve import RISE_COLUMNS, read_rise
 from fishproj.estimators.core.wording import counted, listed
 from fishproj.estimators.spawning._synthesis_parameters import HABITATS, KINDS
 
@@ -64,8 +65,7 @@ CURVES = Rows(
     "One row for each habitat, with its capture curve. With no lengths in it, the curve is level.",
     _HABITAT,
     Column("max_capture_probability", "number", "The top of the curve.", blank="refuse", above=0, maximum=1),
-    Column("length_50_mm", "number", "The length at which the chance is half of the top.", optional=True),
-    Column("length_scale_mm", "number", "How gradually it rises with length.", optional=True, minimum=0),
+    *RISE_COLUMNS,
 )
 FIXED = Rows(
     "One row for each parameter to hold at a value. With all of them held, the model is run forward.",
@@ -189,9 +189,7 @@ def _curves(table: Table, effort: Floats) -> Floats:
             raise InputError(
                 f"the {name} habitat was fished, and needs a row.", source=table.source or "habitats"
             )
-    half, scale = table.numbers("length_50_mm"), table.numbers("length_scale_mm")
-    if (partial := np.isnan(half) != np.isnan(scale)).any():
-        table.refuse_where(partial, "habitat", "give both length_50_mm and length_scale_mm, or neither.")
+    half, scale = read_rise(table)
     # A level curve is one that rose far below the smallest fish.
     curves = np.array([[0.0, 0.0], [-1e3, -1e3], [1.0, 1.0]])
     curves[:, habitat] = (

@@ -24,17 +24,12 @@ from fishproj.estimators.core import (
     Table,
     method,
 )
+from fishproj.estimators.core.days import date_of, dates_of, one_row_a_day
 from fishproj.estimators.core.drawing import spaced
 from fishproj.estimators.core.glm import fit_poisson
-from fishproj.estimators.core.likelihood import log_interval
-from fishproj.estimators.spawning._season import date_of, dates_of, one_row_a_day
-from fishproj.estimators.spawning._spawners import (
-    ESCAPEMENT,
-    ObserverEfficiency,
-    ObserverEfficiencySe,
-    add_positive,
-    warn_if_too_wide,
-)
+from fishproj.estimators.core.intervals import log_interval
+from fishproj.estimators.core.reporting import add_positive, warn_if_too_wide
+from fishproj.estimators.spawning._spawners import ESCAPEMENT, ObserverEfficiency, ObserverEfficiencySe
 
 _FEWEST_FOR_A_CURVE = 4
 _STRAIGHT = 1e-9

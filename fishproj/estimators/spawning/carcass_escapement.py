@@ -29,6 +29,7 @@ from fishproj.estimators.core import (
 )
 from fishproj.estimators.core.bootstrap import Bootstrap, bootstrap, resample_counts
 from fishproj.estimators.core.histories import COUNT_WITH_LOSSES, HISTORY, Histories, read_histories
+from fishproj.estimators.core.reporting import add_positive, warn_if_too_wide
 from fishproj.estimators.core.wording import counted
 from fishproj.estimators.spawning._carcass_covariates import Covariates, read_with_means
 from fishproj.estimators.spawning._carcass_models import (
@@ -38,7 +39,7 @@ from fishproj.estimators.spawning._carcass_models import (
     OpenFit,
     fit_jolly_seber,
 )
-from fishproj.estimators.spawning._spawners import ESCAPEMENT, add_positive, warn_if_too_wide
+from fishproj.estimators.spawning._spawners import ESCAPEMENT
 
 _FEW_RECOVERIES = 10
 _OPEN_END = 0.05
@@ -333,7 +334,7 @@ def _warn_of_escapement(found: Findings, carcasses: Histories, recovered: float,
 
 def _draw(found: Findings, carcasses: Histories) -> None:
     survey, numbers = Axis("Survey", "category"), Axis("Carcasses", from_zero=True)
-    if present := [estimate for estimate in found.estimates if estimate.quantity == "abundance"]:
+    if present := found.of("abundance"):
         labels, values, lower, upper = zip(
             *((e.group["occasion"], e.value, e.lower, e.upper) for e in present), strict=True
         )

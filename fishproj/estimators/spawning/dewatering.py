@@ -25,13 +25,17 @@ from fishproj.estimators.core import (
     method,
 )
 from fishproj.estimators.core.cells import as_text
+from fishproj.estimators.core.days import date_of, dates_of
 from fishproj.estimators.core.wording import counted
-from fishproj.estimators.spawning._season import date_of, dates_of
 
 _DAY = 86_400
 _DAY_TYPES = ("weekday", "saturday", "sunday")
 _MOST_THRESHOLDS = 50
 _MOST_POINTS = 600
+
+_EXAMPLE_FLOWS = [
+    140, 150, 420, 550, 530, 300, 140, 145, 380, 500, 480, 260, 135, 140, 210, 280, 270, 180,
+]  # fmt: skip
 
 ABOUT = About(
     question="For how many hours a day are redds out of the water?",
@@ -57,26 +61,7 @@ ABOUT = About(
         {
             "flows": {
                 "time": [f"2024-03-{day:02}T{hour:02}:00" for day in (1, 2, 3) for hour in range(0, 24, 4)],
-                "discharge_m3s": [
-                    140,
-                    150,
-                    420,
-                    550,
-                    530,
-                    300,
-                    140,
-                    145,
-                    380,
-                    500,
-                    480,
-                    260,
-                    135,
-                    140,
-                    210,
-                    280,
-                    270,
-                    180,
-                ],
+                "discharge_m3s": _EXAMPLE_FLOWS,
             }
         },
         {"thresholds-m3s": "227,340"},

@@ -23,13 +23,18 @@ from fishproj.estimators.core import (
     Table,
     method,
 )
+from fishproj.estimators.core.information import aic
 from fishproj.estimators.core.intervals import lognormal
+from fishproj.estimators.core.reporting import warn_if_too_wide
 from fishproj.estimators.core.wording import counted
 from fishproj.estimators.spawning._detection import Detection, Key, fit_detection
-from fishproj.estimators.spawning._spawners import warn_if_too_wide
 
 _FEWEST = 3
 _ENOUGH = 60
+
+_EXAMPLE_DISTANCES = [
+    0.4, 2.1, 3.3, 7.9, 1.2, 0.8, 4.6, None, 0.2, 1.7, 2.9, 5.4, 9.6, 1.1, 3.8, 2.4,
+]  # fmt: skip
 
 ABOUT = About(
     question="How many redds are there, going by those seen from transects?",
@@ -69,24 +74,7 @@ ABOUT = About(
             "redds": {
                 "transect": [*"AAAABBBCDDDDDEEE"],
                 "length_m": [60] * 4 + [55] * 3 + [48] + [70] * 5 + [52] * 3,
-                "distance_m": [
-                    0.4,
-                    2.1,
-                    3.3,
-                    7.9,
-                    1.2,
-                    0.8,
-                    4.6,
-                    None,
-                    0.2,
-                    1.7,
-                    2.9,
-                    5.4,
-                    9.6,
-                    1.1,
-                    3.8,
-                    2.4,
-                ],
+                "distance_m": _EXAMPLE_DISTANCES,
             }
         },
         {"truncate-m": 10, "area-m2": 30_000},
@@ -256,7 +244,7 @@ def _add_detection(found: Findings, survey: _Survey, detection: Detection, confi
         found.add(quantity, {}, share * scale, *errors)
     log_likelihood = detection.log_likelihood - seen * math.log(survey.width)
     found.add("log_likelihood", {}, log_likelihood)
-    found.add("aic", {}, 2 * parameters - 2 * log_likelihood)
+    found.add("aic", {}, aic(log_likelihood, parameters))
 
 
 def _add(

@@ -23,10 +23,13 @@ from fishproj.estimators.core import (
     Table,
     method,
 )
+from fishproj.estimators.core.capture_curve import RISE_COLUMNS, read_rise
+from fishproj.estimators.core.days import ordinals
 from fishproj.estimators.core.drawing import spaced
 from fishproj.estimators.core.least_squares import fit_curve, fit_line
+from fishproj.estimators.core.reading import refuse_repeats
 from fishproj.estimators.core.wording import counted
-from fishproj.estimators.spawning._season import SeasonStart, ordinals, start_of_season, week_of
+from fishproj.estimators.spawning._season import SeasonStart, start_of_season, week_of
 
 _NORMAL_SCORES = ndtri((np.arange(50) + 0.5) / 50)
 _OLDEST_DAYS = 1100
@@ -99,10 +102,7 @@ HABITATS = Rows(
     "One row for each habitat, with its capture curve. With no lengths in it, all sizes are caught alike.",
     Column("habitat", "text", "The habitat.", blank="refuse"),
     Column("max_capture_probability", "number", "The top of the curve.", optional=True, above=0, maximum=1),
-    Column("length_50_mm", "number", "The length at which the chance is half of the top.", optional=True),
-    Column(
-        "length_scale_mm", "number", "How gradually the chance rises with length.", optional=True, minimum=0
-    ),
+    *RISE_COLUMNS,
 )
 PREDICTIONS = Rows(
     "One row for each week, to compare with.",
@@ -173,16 +173,8 @@ def _counts(catches: Table) -> Floats:
 
 def _log_share_catchable(found: Findings, catches: Table, habitats: Table) -> Floats:
     """For each row, the log of its capture probability as a share of a large fish's."""
-    half, scale = habitats.numbers("length_50_mm"), habitats.numbers("length_scale_mm")
-    for name, own, other in (("length_50_mm", half, scale), ("length_scale_mm", scale, half)):
-        habitats.refuse_where(np.isnan(own) & ~np.isnan(other), name, "a curve needs this too.")
-    place = {}
-    for (name,), (row, *repeats) in habitats.groups("habitat").items():
-        if repeats:
-            habitats.refuse(
-                repeats[0], "habitat", f"this habitat is already in row {habitats.row_numbers[row]}."
-            )
-        place[name] = row
+    half, scale = read_rise(habitats)
+    place = {name: row for row, name in enumerate(habitats.text("habitat"))}
     rows = np.array([place.get(name, -1) for name in catches.text("habitat")])
     catches.refuse_where(rows < 0, "habitat", "this habitat is not in the table of habitats.")
     steps = (catches.numbers("length_mm") - half[rows]) / np.maximum(scale[rows], 1e-9)
@@ -261,11 +253,7 @@ def _add_weeks(found: Findings, hatched: Floats, weights: Floats, predictions: T
     layers = [Layer("bars", "From the catch", shown, [100 * shares[week] for week in shown])]
     if predictions is not None:
         wanted, values = predictions.integers("week"), predictions.numbers("value")
-        for row, *repeats in predictions.groups("week").values():
-            if repeats:
-                predictions.refuse(
-                    repeats[0], "week", f"this week is already in row {predictions.row_numbers[row]}."
-                )
+        refuse_repeats(predictions, "week")
         observed = [shares.get(week, 0) for week in wanted.tolist()]
         found.add("r_squared", {}, np.corrcoef(observed, values)[0, 1] ** 2 if len(values) > 1 else math.nan)
         order = np.argsort(wanted)

@@ -22,8 +22,9 @@ from fishproj.estimators.core import (
 )
 from fishproj.estimators.core.drawing import estimates_chart
 from fishproj.estimators.core.intervals import symmetric, wilson
+from fishproj.estimators.core.reading import refuse_repeats, row_counts
 from fishproj.estimators.core.wording import counted
-from fishproj.estimators.spawning._spawners import FEW_CARCASSES, LIKE_CARCASSES, row_counts
+from fishproj.estimators.spawning._spawners import FEW_CARCASSES, LIKE_CARCASSES
 
 ABOUT = About(
     question="What share of the spawners came from a hatchery?",
@@ -110,7 +111,7 @@ def hatchery_fraction(
         site: _add_share(found, {"site": site}, sample.take(rows), confidence)
         for (site,), rows in carcasses.groups("site").items()
     }
-    by_site = [estimate for estimate in found.estimates if estimate.quantity == "hatchery_fraction"]
+    by_site = found.of("hatchery_fraction")
     if escapements is None:
         _add_share(found, {}, sample, confidence)
     else:
@@ -170,14 +171,8 @@ def _add_counts(found: Findings, group: Group, sample: _Sample) -> None:
 
 
 def _spawners(escapements: Table) -> dict[str, float]:
-    spawners, numbers = {}, escapements.numbers("escapement")
-    for (site,), (row, *repeats) in escapements.groups("site").items():
-        if repeats:
-            escapements.refuse(
-                repeats[0], "site", f"this site is already in row {escapements.row_numbers[row]}."
-            )
-        spawners[site] = float(numbers[row])
-    return spawners
+    refuse_repeats(escapements, "site")
+    return dict(zip(escapements.text("site"), escapements.numbers("escapement").tolist(), strict=True))
 
 
 def _add_weighted(

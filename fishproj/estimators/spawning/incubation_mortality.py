@@ -26,17 +26,10 @@ from fishproj.estimators.core import (
     method,
 )
 from fishproj.estimators.core.cells import as_number
+from fishproj.estimators.core.days import date_of, dates_of, one_row_a_day, ordinals
 from fishproj.estimators.core.drawing import estimates_chart, spaced
 from fishproj.estimators.spawning._incubation import LONGEST_DAYS, Gravel, Stage
-from fishproj.estimators.spawning._season import (
-    SeasonStart,
-    date_of,
-    dates_of,
-    one_row_a_day,
-    ordinals,
-    start_of_season,
-    week_of,
-)
+from fishproj.estimators.spawning._season import SeasonStart, start_of_season, week_of
 
 _MOST_BANDS = 51
 _MOST_SPAWNING_DAYS = 1100

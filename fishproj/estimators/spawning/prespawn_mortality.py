@@ -19,9 +19,10 @@ from fishproj.estimators.core import (
     method,
 )
 from fishproj.estimators.core.drawing import estimates_chart
-from fishproj.estimators.core.intervals import binomial_se, wilson
+from fishproj.estimators.core.reading import row_counts
+from fishproj.estimators.core.reporting import add_share
 from fishproj.estimators.core.wording import counted
-from fishproj.estimators.spawning._spawners import FEW_CARCASSES, LIKE_CARCASSES, row_counts
+from fishproj.estimators.spawning._spawners import FEW_CARCASSES, LIKE_CARCASSES
 
 _FEMALE = ("f", "female")
 _MALE = ("m", "male", "j", "jack")
@@ -119,25 +120,15 @@ def prespawn_mortality(
         ("prespawn_mortality", "Females that died unspawned"),
         ("female_fraction", "Females among the carcasses"),
     ):
-        by_site = (
-            estimate for estimate in found.estimates if estimate.quantity == quantity and estimate.group
-        )
+        by_site = found.of(quantity, "site")
         found.draw(estimates_chart(title, "Share", by_site, "site"))
     return found.result()
 
 
 def _report(found: Findings, group: Group, tallies: list[float], confidence: float) -> None:
     unspawned, examined, females, males = tallies
-    for quantity, count, total in (
-        ("prespawn_mortality", unspawned, examined),
-        ("female_fraction", females, females + males),
-    ):
-        if total:
-            found.add(
-                quantity, group, count / total, binomial_se(count, total), *wilson(count, total, confidence)
-            )
-        else:
-            found.add(quantity, group, None)
+    add_share(found, "prespawn_mortality", group, unspawned, examined, confidence)
+    add_share(found, "female_fraction", group, females, females + males, confidence)
     for quantity, count in (("females_examined", examined), ("females", females), ("males", males)):
         found.add(quantity, group, count)
     if not examined:

@@ -21,12 +21,12 @@ from fishproj.estimators.core import (
     method,
 )
 from fishproj.estimators.core.drawing import estimates_chart
+from fishproj.estimators.core.reporting import add_positive
 from fishproj.estimators.spawning._spawners import (
     ESCAPEMENT,
     FEW_CARCASSES,
     ObserverEfficiency,
     ObserverEfficiencySe,
-    add_positive,
 )
 
 ABOUT = About(
@@ -135,7 +135,7 @@ def redd_expansion(
     else:
         add_positive(found, "fish_per_redd", {}, per_redd, per_redd_se, confidence)
     quantity, label = ("escapement", "Spawners") if per_redd else ("new_redds", "Redds")
-    by_site = (estimate for estimate in found.estimates if estimate.quantity == quantity and estimate.group)
+    by_site = found.of(quantity, "site")
     found.draw(estimates_chart(f"{label} by site", label, by_site, "site"))
     return found.result()
 

@@ -24,9 +24,9 @@ from fishproj.estimators.core import (
     method,
 )
 from fishproj.estimators.core.cells import as_text
+from fishproj.estimators.core.days import date_of, ordinals
 from fishproj.estimators.core.drawing import spaced
 from fishproj.estimators.core.wording import counted
-from fishproj.estimators.spawning._season import date_of, ordinals
 
 _MOST_BANDS = 50
 _ROUNDING = 1e-9

@@ -26,10 +26,11 @@ from fishproj.estimators.core import (
     Table,
     method,
 )
+from fishproj.estimators.core.days import dates_of, ordinals
 from fishproj.estimators.core.drawing import MOST_CHARTS, estimates_chart, spaced
 from fishproj.estimators.core.intervals import lognormal
+from fishproj.estimators.core.reading import usable_rows
 from fishproj.estimators.core.wording import counted
-from fishproj.estimators.spawning._season import dates_of, ordinals
 
 _OPEN_END = 0.1
 
@@ -115,15 +116,14 @@ def redd_life(redds: Annotated[Table, REDDS], *, confidence: Confidence = 0.95) 
             '"redd_weeks".'
         )
         raise InputError(problem, source=redds.source)
-    by_site = [estimate for estimate in found.estimates if estimate.quantity == "survey_life_weeks"]
+    by_site = found.of("survey_life_weeks")
     found.charts.insert(0, estimates_chart("Redd life by site", "Weeks", by_site, "site"))
     _add_mean(found, [life for life in lives if life is not None], confidence)
     return found.result()
 
 
 def _from_totals(found: Findings, redds: Table) -> list[float | None]:
-    needed = Rows("", Column("new_redds", "count", ""), Column("redd_weeks", "number", ""))
-    redds = needed.conform(redds, found)
+    redds = usable_rows(redds, found, Column("new_redds", "count", ""), Column("redd_weeks", "number", ""))
     new, weeks = redds.numbers("new_redds"), redds.numbers("redd_weeks")
     return [
         _add_site(found, {"site": site}, new[rows].sum(), weeks[rows].sum())
@@ -132,7 +132,7 @@ def _from_totals(found: Findings, redds: Table) -> list[float | None]:
 
 
 def _from_sightings(found: Findings, redds: Table) -> list[float | None]:
-    redds = Rows("", Column("date", "date", "")).conform(redds, found)
+    redds = usable_rows(redds, found, Column("date", "date", ""))
     mapped = "x_m" in redds or "y_m" in redds
     keys: Sequence[Hashable] = _squares(found, redds) if mapped else redds.text("redd")
     days, lives = ordinals(redds), []

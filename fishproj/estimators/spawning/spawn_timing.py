@@ -24,22 +24,21 @@ from fishproj.estimators.core import (
     Table,
     method,
 )
+from fishproj.estimators.core.days import date_of, dates_of, one_row_a_day
 from fishproj.estimators.core.drawing import spaced
-from fishproj.estimators.core.likelihood import Fit, maximize
-from fishproj.estimators.spawning._season import (
-    SeasonStart,
-    date_of,
-    dates_of,
-    one_row_a_day,
-    start_of_season,
-)
-from fishproj.estimators.spawning._spawners import add_positive, warn_if_too_wide
+from fishproj.estimators.core.likelihood import LikelihoodFit, maximize
+from fishproj.estimators.core.reporting import add_positive, warn_if_too_wide
+from fishproj.estimators.spawning._season import SeasonStart, start_of_season
 
 _PARAMETERS = 3
 _OVERDISPERSED = 2
 # The search runs on ln χ, ln(α − 1) and the logit of the peak's place in the season.
 _BOUNDS = ((-10, 45), (-7, 12), (-7, 7))
 _CURVE = ("total_redds", "spawn_alpha", "peak_day", "spawn_beta")
+
+_EXAMPLE_DATES = [
+    "2024-01-10", "2024-02-01", "2024-02-22", "2024-03-14", "2024-04-04", "2024-04-25", "2024-05-23",
+]  # fmt: skip
 
 ABOUT = About(
     question="How many redds were dug over the season, and when?",
@@ -73,15 +72,7 @@ ABOUT = About(
     example=Example(
         {
             "counts": {
-                "date": [
-                    "2024-01-10",
-                    "2024-02-01",
-                    "2024-02-22",
-                    "2024-03-14",
-                    "2024-04-04",
-                    "2024-04-25",
-                    "2024-05-23",
-                ],
+                "date": _EXAMPLE_DATES,
                 "redds": [9, 52, 131, 170, 139, 71, 15],
             }
         }
@@ -187,7 +178,7 @@ def spawn_timing(
     return found.result()
 
 
-def _fit(found: Findings, model: _Model, counts: Table, start: int) -> Fit | None:
+def _fit(found: Findings, model: _Model, counts: Table, start: int) -> LikelihoodFit | None:
     if np.count_nonzero(model.redds) < _PARAMETERS:
         found.warn("insufficient-data", {}, "A spawning curve needs at least three surveys that found redds.")
         return None
@@ -215,12 +206,14 @@ def _fit(found: Findings, model: _Model, counts: Table, start: int) -> Fit | Non
     return fit
 
 
-def _c_hat(model: _Model, fit: Fit) -> float | None:
+def _c_hat(model: _Model, fit: LikelihoodFit) -> float | None:
     mean, spare = model.expected(fit.parameters), len(model.days) - _PARAMETERS
     return float((np.square(model.redds - mean) / mean).sum() / spare) if spare else None
 
 
-def _errors(found: Findings, model: _Model, fit: Fit, c_hat: float, life_se: float | None) -> Floats:
+def _errors(
+    found: Findings, model: _Model, fit: LikelihoodFit, c_hat: float, life_se: float | None
+) -> Floats:
     values, se = fit.derive(model.values)
     se *= math.sqrt(c_hat)
     if life_se is None:
@@ -249,7 +242,7 @@ def _errors(found: Findings, model: _Model, fit: Fit, c_hat: float, life_se: flo
     return se
 
 
-def _add_fit(found: Findings, model: _Model, fit: Fit, c_hat: float | None, widened: bool) -> None:
+def _add_fit(found: Findings, model: _Model, fit: LikelihoodFit, c_hat: float | None, widened: bool) -> None:
     found.add("log_likelihood", {}, fit.log_likelihood + model.perfect_log_likelihood)
     found.add("r_squared", {}, np.corrcoef(model.redds, model.expected(fit.parameters))[0, 1] ** 2)
     found.add("c_hat", {}, c_hat)
@@ -267,7 +260,7 @@ def _add_fit(found: Findings, model: _Model, fit: Fit, c_hat: float | None, wide
         found.warn("overdispersed", {}, message)
 
 
-def _draw(found: Findings, model: _Model, fit: Fit | None, start: int) -> None:
+def _draw(found: Findings, model: _Model, fit: LikelihoodFit | None, start: int) -> None:
     shown, across = spaced(len(model.days), 800), Axis("Date", "date")
     layers = [Layer("points", "Counted", dates_of(start + model.days[shown]), model.redds[shown])]
     if fit is None:

@@ -21,8 +21,8 @@ from fishproj.estimators.core import (
     Table,
     method,
 )
+from fishproj.estimators.core.design_matrix import Factor
 from fishproj.estimators.core.drawing import MOST_CHARTS
-from fishproj.estimators.core.formulas import Factor
 from fishproj.estimators.core.hypothesis import chi_square_table, report_chi_square
 
 _MOST_CLASSES = 100

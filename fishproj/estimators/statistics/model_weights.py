@@ -22,6 +22,7 @@ from fishproj.estimators.core import (
 from fishproj.estimators.core.drawing import estimates_chart
 from fishproj.estimators.core.hypothesis import chi_square_tail
 from fishproj.estimators.core.information import aic, aicc, report_ranking
+from fishproj.estimators.core.reading import refuse_repeats
 
 ABOUT = About(
     question="How do these models rank?",
@@ -78,9 +79,7 @@ def model_weights(
     ] = None,
 ) -> Result:
     """Rank models by their information criterion, and give each its Akaike weight."""
-    for row, *repeats in models.groups("model").values():
-        if repeats:
-            models.refuse(repeats[0], "model", f"this model is already in row {models.row_numbers[row]}.")
+    refuse_repeats(models, "model")
     found, names = Findings(), models.text("model")
     fits, parameters, sizes = map(models.numbers, ("log_likelihood", "parameters", "sample_size"))
     if "aicc" in models and np.isnan(fits + parameters).all():
@@ -108,7 +107,7 @@ def model_weights(
                 f'Option null-model, value "{null_model}": name a model that has a log-likelihood.'
             )
         _test_against(found, names, fits, parameters, names.index(null_model))
-    weights = sorted((e for e in found.estimates if e.quantity == "weight"), key=lambda e: -(e.value or 0))
+    weights = sorted(found.of("weight"), key=lambda e: -(e.value or 0))
     found.draw(estimates_chart("Support for each model", "Weight", weights, "model"))
     return found.result()
 

@@ -17,6 +17,7 @@ from fishproj.estimators.core import (
     Floats,
     Integers,
     Layer,
+    Obstacle,
     Option,
     Quantity,
     Result,
@@ -24,10 +25,11 @@ from fishproj.estimators.core import (
     Table,
     method,
 )
+from fishproj.estimators.core.design_matrix import Factor
 from fishproj.estimators.core.drawing import spaced
-from fishproj.estimators.core.formulas import Factor
 from fishproj.estimators.core.hypothesis import chi_square_tail, f_tail
 from fishproj.estimators.core.least_squares import fit_linear
+from fishproj.estimators.core.reading import usable_rows
 from fishproj.estimators.core.table import column_key
 from fishproj.estimators.core.wording import column_label
 from fishproj.estimators.statistics._tests import ROUNDING, squares
@@ -91,7 +93,7 @@ def nested_anova(
     if not 1 <= len(names) <= _MOST_FACTORS:
         raise InputError(f"Option factors: name from 1 to {_MOST_FACTORS} columns.")
     found, columns = Findings(), (Column(name, "text", "") for name in (unit, *names))
-    readings = Rows("", Column(response, "number", ""), *columns).conform(readings, found)
+    readings = usable_rows(readings, found, Column(response, "number", ""), *columns)
     y = readings.numbers(response)
     if log_offset is not None:
         readings.refuse_where(
@@ -114,7 +116,7 @@ def nested_anova(
         found.add("df", group, df)
         found.add("p_value", group, None if f is None else f_tail(f, df, residual_df))
         if obstacle:
-            found.warn(obstacle[0], group, obstacle[1])
+            found.warn(obstacle.code, group, obstacle.message)
     found.add("residual_df", {}, residual_df)
     _report_bartlett(found, [y[rows] for rows in readings.groups(*names).values()])
     shown = readings.take(spaced(len(readings)))
@@ -136,12 +138,20 @@ def _fit(y: Floats, units: Sequence[list[int]], factors: Sequence[Integers]) -> 
     return rss, rank
 
 
-def _obstacle(df: int, residual_df: int, *, exact: bool) -> tuple[str, str] | None:
+def _obstacle(df: int, residual_df: int, *, exact: bool) -> Obstacle | None:
     if not residual_df:
-        return "insufficient-data", "No readings are left over to measure the error. Each unit needs more."
+        return Obstacle(
+            "insufficient-data", "No readings are left over to measure the error. Each unit needs more."
+        )
     if not df:
-        return "confounded-parameters", "Within units this factor never changes, or only along with another."
-    return ("not-estimable", "The model fits exactly, so there is no error to test by.") if exact else None
+        return Obstacle(
+            "confounded-parameters", "Within units this factor never changes, or only along with another."
+        )
+    return (
+        Obstacle("not-estimable", "The model fits exactly, so there is no error to test by.")
+        if exact
+        else None
+    )
 
 
 def _report_bartlett(found: Findings, cells: Sequence[Floats]) -> None:

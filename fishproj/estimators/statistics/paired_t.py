@@ -23,6 +23,7 @@ from fishproj.estimators.core import (
     method,
 )
 from fishproj.estimators.core.drawing import spaced
+from fishproj.estimators.core.reading import usable_rows
 from fishproj.estimators.core.wording import counted
 from fishproj.estimators.statistics._tests import T_QUANTITIES, report_difference, report_no_test, squares
 
@@ -73,7 +74,7 @@ def paired_t(
     """Test the mean difference between each unit's two readings."""
     found = Findings()
     columns = Column(response, "number", ""), Column(unit, "text", ""), Column(contrast, "text", "")
-    readings = Rows("", *columns).conform(readings, found)
+    readings = usable_rows(readings, found, *columns)
     present = list(dict.fromkeys(readings.text(contrast)))
     if levels and levels[0] == levels[1]:
         raise InputError("Option levels: name two different conditions.")

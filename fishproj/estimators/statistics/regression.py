@@ -6,7 +6,6 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from fishproj.errors import InputError
 from fishproj.estimators.core import (
     About,
     At,
@@ -23,13 +22,13 @@ from fishproj.estimators.core import (
     Result,
     Rows,
     Table,
-    cells,
     intervals,
     method,
 )
 from fishproj.estimators.core.drawing import spaced
 from fishproj.estimators.core.hypothesis import t_two_sided
 from fishproj.estimators.core.least_squares import Line, fit_line
+from fishproj.estimators.core.reading import points_at, usable_rows
 from fishproj.estimators.core.table import column_key
 from fishproj.estimators.core.wording import column_label, listed
 from fishproj.estimators.statistics._tests import ROUNDING
@@ -105,8 +104,8 @@ def regression(
 ) -> Result:
     """Fit a straight line by least squares, and predict from it."""
     found, scales = Findings(), _Scales(log == "both", log != "none")
-    wanted = _read_at(at, predictor, scales)
-    pairs = Rows("", Column(response, "number", ""), Column(predictor, "number", "")).conform(pairs, found)
+    wanted = points_at(at, predictor, above=0 if scales.log_x else None)
+    pairs = usable_rows(pairs, found, Column(response, "number", ""), Column(predictor, "number", ""))
     x, y = pairs.numbers(predictor), pairs.numbers(response)
     if (no_log := (scales.log_x & (x <= 0)) | (scales.log_y & (y <= 0))).any():
         rows = listed(pairs.take(np.flatnonzero(no_log)).row_numbers)
@@ -142,25 +141,6 @@ def regression(
     axes = Axis(column_label(predictor)), Axis(column_label(response))
     found.draw(Chart("The fitted line", *axes, layers))
     return found.result()
-
-
-def _read_at(at: At, predictor: str, scales: _Scales) -> dict[str, float]:
-    wanted = {}
-    for column, texts in (at or {}).items():
-        if column_key(column) != column_key(predictor):
-            raise InputError(
-                f'Option at, column "{column}": predictions are made at values of "{predictor}".'
-            )
-        for text in texts:
-            try:
-                wanted[text] = cells.as_number(text)
-            except ValueError:
-                wanted[text] = math.nan
-            if not wanted[text] > (0 if scales.log_x else -math.inf):
-                raise InputError(
-                    f'Option at, value "{text}": this must be a number{" above 0" * scales.log_x}.'
-                )
-    return wanted
 
 
 def _report_line(found: Findings, line: Line, confidence: float) -> None:

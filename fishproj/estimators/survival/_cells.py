@@ -8,7 +8,7 @@ import numpy as np
 from fishproj.estimators.core import Floats
 from fishproj.estimators.core.cjs_model import CjsModel, Kinds, pool_kinds
 from fishproj.estimators.core.cjs_wording import PERIOD_KEYS
-from fishproj.estimators.core.formulas import Factor
+from fishproj.estimators.core.design_matrix import Factor
 from fishproj.estimators.survival._inference import Chance
 
 SURVIVAL, RECAPTURE = 0, 1

@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from fishproj.estimators.core import Axis, Chart, Layer
-from fishproj.estimators.core.cjs_wording import covariate_words, group_words, value_words
+from fishproj.estimators.core.cjs_wording import group_words, value_words
+from fishproj.estimators.core.wording import capitalised, split_unit
 from fishproj.estimators.survival._cells import SURVIVAL, Cells
 from fishproj.estimators.survival._inference import Figure, Inference
 
@@ -25,7 +26,7 @@ def by_period(inference: Inference, cells: Cells, part: int, *, per_unit: bool, 
     layers = tuple(
         Layer(
             "points",
-            _capital(label),
+            capitalised(label),
             [f.value for f in figures.values()],
             figures,
             *_bounds([*figures.values()]),
@@ -57,15 +58,15 @@ def by_covariate(
             (label, along[0].chance(SURVIVAL, cell).row.tobytes()) for label, cell in members.items()
         )
         alike.setdefault(rows, []).append(interval)
-    words, unit = covariate_words(name)
-    across = Axis(f"{_capital(words)} at tagging" + (f" ({unit})" if unit else ""))
+    words, unit = split_unit(name)
+    across = Axis(f"{capitalised(words)} at tagging" + (f" ({unit})" if unit else ""))
     for intervals in list(alike.values())[:_MOST_CURVE_CHARTS]:
         layers = []
         for label, cell in list(curves[intervals[0]].items())[:_MOST_SERIES]:
             figures = [inference.product(point.chance(SURVIVAL, cell)) for point in along]
             if any(figure.state == "estimated" for figure in figures):
                 layers.append(
-                    Layer("line", _capital(label), values, [f.value for f in figures], *_bounds(figures))
+                    Layer("line", capitalised(label), values, [f.value for f in figures], *_bounds(figures))
                 )
         when = (
             "every period"
@@ -92,7 +93,3 @@ def _span(interval: str) -> str:
 
 def _survival_label(per_unit: bool) -> str:
     return "Survival per unit of time" if per_unit else "Survival"
-
-
-def _capital(words: str) -> str:
-    return words[:1].upper() + words[1:]

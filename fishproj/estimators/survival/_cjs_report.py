@@ -6,7 +6,7 @@ import numpy as np
 
 from fishproj.estimators.core import Findings, Group
 from fishproj.estimators.core.cjs_wording import group_words, value_words
-from fishproj.estimators.core.formulas import Factor
+from fishproj.estimators.core.design_matrix import Factor
 from fishproj.estimators.survival._cells import RECAPTURE, SURVIVAL, Cells
 from fishproj.estimators.survival._inference import Figure, Inference, confounded_by_time_alone
 
@@ -124,9 +124,8 @@ class Report:
     def _explain(self, subject: str, group: Group, figure: Figure) -> None:
         if figure.state == "boundary":
             message = (
-                f"{subject} lies on the boundary, at {figure.value:.0f}, and so has no interval. "
-                "That usually "
-                "means sparse data, not certainty. Try a model with fewer effects."
+                f"{subject} lies on the boundary, at {figure.value:.0f}, and so has no interval. That "
+                "usually means sparse data, not certainty. Try a model with fewer effects."
             )
             self.found.warn("boundary-estimate", group, message)
         elif (figure.upper or 0) - (figure.lower or 0) > _USELESS_WIDTH:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from fishproj.errors import InputError
 from fishproj.estimators.core import Column, Findings, Rows, Table
 from fishproj.estimators.core.histories import MOST_OCCASIONS
+from fishproj.estimators.core.reading import sorted_if_numbered
 from fishproj.estimators.core.wording import counted, listed
 
 EVENTS = Rows(
@@ -48,13 +49,11 @@ class Calendar:
 
     def __init__(self, table: Table) -> None:
         names = table.text("occasion")
-        self.names = list(dict.fromkeys(names))
+        self.names = sorted_if_numbered(names)
         if not 1 <= len(self.names) <= MOST_OCCASIONS:
             raise InputError(
                 f"give from 1 to {MOST_OCCASIONS} occasions.", source=table.source or "occasions"
             )
-        if all(name.isascii() and name.isdigit() and len(name) < 10 for name in names):
-            self.names.sort(key=int)
         self._windows: dict[str, list[tuple[date, date, int]]] = {}
         rows = zip(names, table.text("site"), table.dates("start"), table.dates("end"), strict=True)
         for row, (name, site, start, end) in enumerate(rows):
@@ -101,9 +100,8 @@ class Tracing:
             self._warn(
                 "duplicate-tag",
                 tag,
-                f"was given {len(taggings)} times. The first, on {tagging.day}, counts as the "
-                "tagging and the "
-                "others as recaptures. If they were different fish, give each a code of its own.",
+                f"was given {len(taggings)} times. The first, on {tagging.day}, counts as the tagging and "
+                "the others as recaptures. If they were different fish, give each a code of its own.",
             )
         start, events = self._occasion[tagging.row], events[(early := bisect_left(events, tagging)) :]
         placed = [(event, self._occasion[event.row]) for event in events]

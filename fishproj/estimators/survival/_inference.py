@@ -12,7 +12,8 @@ from fishproj.estimators.core import Floats, intervals
 from fishproj.estimators.core.cjs_model import CjsFit, CjsModel
 from fishproj.estimators.core.formulas import Formula
 from fishproj.estimators.core.histories import Histories
-from fishproj.estimators.core.likelihood import delta_se, logit_interval, on_boundary
+from fishproj.estimators.core.intervals import logit_interval
+from fishproj.estimators.core.likelihood import delta_se, on_boundary
 
 # Curvature under this is none: it would be a standard error of 3,000 logits.
 _FLAT = 1e-7

@@ -9,6 +9,7 @@ from scipy.special import xlogy
 
 from fishproj.errors import InputError
 from fishproj.estimators.core import Column, Floats, Integers, Rows, Table
+from fishproj.estimators.core.reading import refuse_repeats, sorted_if_numbered
 
 Model = Literal["markov", "mitro"]
 
@@ -97,9 +98,7 @@ class Transfers:
 
 def read_transfers(recaptures: Table, releases: Table, model: Model) -> Transfers:
     listed = releases.groups("interval", "section")
-    intervals = list(dict.fromkeys(interval for interval, _ in listed))
-    if all(name.isascii() and name.isdigit() and len(name) < 10 for name in intervals):
-        intervals.sort(key=int)
+    intervals = sorted_if_numbered(interval for interval, _ in listed)
     sections = list(dict.fromkeys([*releases.text("section"), *recaptures.text("release_section")]))
     names = recaptures.text("parameter")
     parameters = list(dict.fromkeys(names))
@@ -108,17 +107,15 @@ def read_transfers(recaptures: Table, releases: Table, model: Model) -> Transfer
             raise InputError(f"There are {size:,} {what}, but at most {most} can be fitted. Join some.")
     released, capture_rate = np.zeros((2, len(intervals), len(sections)))
     given = np.column_stack([releases.numbers("released"), releases.numbers("capture_rate")])
-    for (interval, section), (row, *again) in listed.items():
-        if again:
-            releases.refuse(again[0], "section", "this section is given twice for this interval.")
+    refuse_repeats(releases, "interval", "section")
+    for (interval, section), (row,) in listed.items():
         place = intervals.index(interval), sections.index(section)
         released[place], capture_rate[place] = given[row]
     ways = np.full((len(intervals), len(sections), len(sections)), -1)
     recaptured, counts, rows = np.zeros(ways.shape), recaptures.numbers("recaptured"), {}
     columns = ("interval", "release_section", "recapture_section")
-    for (interval, origin, arrival), (row, *again) in recaptures.groups(*columns).items():
-        if again:
-            recaptures.refuse(again[0], "recapture_section", "this way is given twice for this interval.")
+    refuse_repeats(recaptures, *columns)
+    for (interval, origin, arrival), (row,) in recaptures.groups(*columns).items():
         if (interval, arrival) not in listed:
             problem = f'the releases give no capture rate for this section in interval "{interval}".'
             recaptures.refuse(row, "recapture_section", problem)

@@ -28,6 +28,7 @@ from fishproj.estimators.core import (
     method,
 )
 from fishproj.estimators.core.drawing import estimates_chart
+from fishproj.estimators.core.reading import refuse_repeats
 
 ABOUT = About(
     question="What share of a total is there next time?",
@@ -130,9 +131,7 @@ def apparent_survival(
 def _read(totals: Table, index_only: bool) -> list[_Total]:
     if index_only and not ("catch" in totals and "effort" in totals):
         raise InputError('give the column "abundance", or both "catch" and "effort".', source=totals.source)
-    for rows in totals.groups("cohort", "survey").values():
-        if len(rows) > 1:
-            totals.refuse(rows[1], "survey", "this cohort has this survey twice.")
+    refuse_repeats(totals, "cohort", "survey")
     weeks = totals.numbers("week")
     for rows in totals.groups("cohort").values():
         for earlier, later in pairwise(row for row in rows if not math.isnan(weeks[row])):

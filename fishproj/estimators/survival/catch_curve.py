@@ -47,9 +47,8 @@ ABOUT = About(
         "Chapman-Robson: with n fish and T the sum of their years above the youngest age, S = T/(n + T − 1), "
         "Var S = S·(S − (T − 1)/(n + T − 2)), Z = −ln S − (n − 1)(n − 2)/(n(T + 1)(n + T − 1)) and "
         "se Z = (1 − e⁻ᶻ)/√(n·e⁻ᶻ). Intervals are normal.",
-        "Regression: Z is minus the slope of ln catch on age, with a t interval, and S = e⁻ᶻ. The "
-        "weighted form "
-        "refits with the first line's ln catch as weights, and 0 where that is negative.",
+        "Regression: Z is minus the slope of ln catch on age, with a t interval, and S = e⁻ᶻ. The weighted "
+        "form refits with the first line's ln catch as weights, and 0 where that is negative.",
     ),
     citations=("Chapman and Robson (1960)", "Maceina and Bettoli (1998)", "Smith et al. (2012)"),
     checked_against=(

@@ -1,6 +1,5 @@
 """`cjs`: the survival of tagged fish, by the Cormack-Jolly-Seber model."""
 
-import math
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain, islice
 from typing import Annotated
@@ -18,12 +17,12 @@ from fishproj.estimators.core import (
     Quantity,
     Result,
     Table,
-    cells,
     method,
 )
 from fishproj.estimators.core.cjs_wording import value_words
 from fishproj.estimators.core.drawing import MOST_CHARTS
 from fishproj.estimators.core.formulas import parse_formula
+from fishproj.estimators.core.reading import points_at
 from fishproj.estimators.core.table import column_key
 from fishproj.estimators.survival import _cjs_charts as charts
 from fishproj.estimators.survival import _study as shared
@@ -115,7 +114,7 @@ def cjs(
             _draw(found, report)
     found.include(totals.result())
     found.add("sample_size", {}, study.releases)
-    found.add("aicc", {}, None if math.isnan(score := study.score(model, fit)) else score)
+    found.add_or_null("aicc", {}, study.score(model, fit))
     study.warn_of_recaptures(found)
     return found.result()
 
@@ -127,15 +126,7 @@ def _predictions(table: Table, at: Mapping[str, Sequence[str]]) -> Iterator[tupl
         raise InputError(f"Option at: give at most {_MOST_PREDICTIONS} values.")
     for name, text in pairs:
         table.require(name)
-        try:
-            value = cells.as_number(text)
-        except ValueError:
-            value = math.nan
-        if math.isnan(value):
-            raise InputError(
-                f'Option at, value "{text[:80]}": give a number. Every group is reported anyway.'
-            )
-        yield name, text, value
+        yield name, text, points_at({name: [text]}, name)[text]
 
 
 def _warn_if_outside(found: Findings, study: Study, name: str, text: str, value: float) -> None:

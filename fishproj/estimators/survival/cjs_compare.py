@@ -22,6 +22,7 @@ from fishproj.estimators.core import (
 from fishproj.estimators.core.formulas import Formula, parse_formula
 from fishproj.estimators.core.information import deltas_and_weights, report_ranking
 from fishproj.estimators.core.progress import report_progress
+from fishproj.estimators.core.reading import refuse_repeats
 from fishproj.estimators.survival import _study as shared
 from fishproj.estimators.survival._study import HISTORIES, CHat, Durations, FixRecapture, Study
 
@@ -111,8 +112,7 @@ def _read_models(models: Table) -> dict[str, tuple[Formula, Formula]]:
         except InputError as error:
             models.refuse(row, column, error.problem)
 
+    refuse_repeats(models, "model")
     for row, name in enumerate(models.text("model")):
-        if name in found:
-            models.refuse(row, "model", "two models have this name.")
         found[name] = parsed(row, "survival"), parsed(row, "recapture")
     return found

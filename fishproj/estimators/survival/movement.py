@@ -23,7 +23,7 @@ from fishproj.estimators.core import (
     method,
 )
 from fishproj.estimators.core.drawing import estimates_chart
-from fishproj.estimators.core.likelihood import Fit, maximize
+from fishproj.estimators.core.likelihood import LikelihoodFit, maximize
 from fishproj.estimators.core.progress import report_progress
 from fishproj.estimators.survival._transfers import RECAPTURES, RELEASES, Model, Transfers, read_transfers
 
@@ -119,7 +119,7 @@ def movement(
     return found.result()
 
 
-def _profile_bound(surface: Surface, fit: Fit, index: int, side: int, confidence: float) -> float:
+def _profile_bound(surface: Surface, fit: LikelihoodFit, index: int, side: int, confidence: float) -> float:
     """Where the likelihood, at its best over the other parameters, has fallen by z²/2; NaN if never."""
     from scipy.optimize import brentq
 
@@ -153,7 +153,9 @@ def _profile_bound(surface: Surface, fit: Fit, index: int, side: int, confidence
     return math.nan
 
 
-def _add_losses(found: Findings, transfers: Transfers, fit: Fit, scale: Floats, confidence: float) -> None:
+def _add_losses(
+    found: Findings, transfers: Transfers, fit: LikelihoodFit, scale: Floats, confidence: float
+) -> None:
     for step, origin in np.ndindex(transfers.released.shape):
         ways = transfers.ways[step, origin]
         gradient = np.bincount(ways[ways >= 0], minlength=len(scale)) * scale

@@ -27,6 +27,10 @@ from fishproj.estimators.core import (
 from fishproj.estimators.core.drawing import spaced
 from fishproj.estimators.core.wording import counted
 
+_EXAMPLE_LENGTHS = [
+    *range(200, 380, 15), 212, 224, 241, 252, 271, 282, 299, 311, 328, 339, 357, 368,
+]  # fmt: skip
+
 ABOUT = About(
     question="How far did recaptured fish move, and how much did they grow?",
     use_when="Tagged fish were caught again, with their lengths and river positions recorded both times.",
@@ -44,17 +48,15 @@ ABOUT = About(
     ),
     assumptions=(
         "Only fish that stayed within the water fished can be recaptured, so long movements are "
-        "under-counted. "
-        "A drift towards one end suggests that fish left there.",
+        "under-counted. A drift towards one end suggests that fish left there.",
         "River kilometres rise upstream, along one river.",
     ),
     formulas=(
         "Movement and growth are the second event less the first. Means have se = s/√n and normal intervals. "
         "Growth is of fish measured both times; its rate is the mean of each fish's growth over its "
         "days at large.",
-        "Distances are taken as exponential on each side of a break in length at tagging. A side "
-        "with n fish and "
-        "total distance S has the marginal likelihood ȳ·n!/(ȳ + S)ⁿ⁺¹, with ȳ the mean distance of all.",
+        "Distances are taken as exponential on each side of a break in length at tagging. A side with n fish "
+        "and total distance S has the marginal likelihood ȳ·n!/(ȳ + S)ⁿ⁺¹, with ȳ the mean distance of all.",
         "Every length with 5 fish below it and 5 at or above it is an equally likely break beforehand. The "
         "estimate is the most probable, and the Bayes factor is against there being none.",
     ),
@@ -67,21 +69,7 @@ ABOUT = About(
             "fish": {
                 "tag": [*"ABCDEFGHIJKL"] * 2,
                 "event": [1] * 12 + [2] * 12,
-                "length_mm": [
-                    *range(200, 380, 15),
-                    212,
-                    224,
-                    241,
-                    252,
-                    271,
-                    282,
-                    299,
-                    311,
-                    328,
-                    339,
-                    357,
-                    368,
-                ],
+                "length_mm": _EXAMPLE_LENGTHS,
                 "river_km": [*range(1, 13), 1.1, 1.8, 3, 4.2, 4.9, 6.3, 2.5, 13, 5.2, 3.9, 14.5, 7],
             }
         }

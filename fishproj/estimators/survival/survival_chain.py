@@ -20,7 +20,8 @@ from fishproj.estimators.core import (
     Table,
     method,
 )
-from fishproj.estimators.core.likelihood import log_interval, logit_interval
+from fishproj.estimators.core.intervals import log_interval, logit_interval
+from fishproj.estimators.core.reading import refuse_repeats
 
 ABOUT = About(
     question="What survives all stages?",
@@ -60,9 +61,7 @@ _MOST_DRAWN = 60
 @method(ABOUT)
 def survival_chain(stages: Annotated[Table, STAGES], *, confidence: Confidence = 0.95) -> Result:
     """Multiply the stages' survivals. A stage without one leaves no answer, as it cannot be skipped."""
-    for rows in stages.groups("interval").values():
-        if len(rows) > 1:
-            stages.refuse(rows[1], "interval", "this stage is given twice. Run separate chains apart.")
+    refuse_repeats(stages, "interval", advice="Run separate chains apart.")
     found, names = Findings(), stages.text("interval")
     shares, errors = stages.numbers("survival"), stages.numbers("se")
     if np.isnan(shares).any():

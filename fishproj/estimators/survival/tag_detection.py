@@ -12,16 +12,15 @@ from fishproj.estimators.core import (
     Example,
     Findings,
     Floats,
-    Group,
     Option,
     Quantity,
     Result,
     Rows,
     Table,
-    intervals,
     method,
 )
 from fishproj.estimators.core.drawing import estimates_chart
+from fishproj.estimators.core.reporting import add_share
 from fishproj.estimators.core.wording import counted
 
 ABOUT = About(
@@ -99,9 +98,9 @@ def tag_detection(
     for (site, year), rows in fish.groups("site", "tag_year").items():
         group, here = {"site": site, "tag_year": year}, counts[rows]
         tagged, detected = here.sum(), here[in_time[rows]].sum()
-        _add_share(found, "detection_rate", group, detected, tagged, confidence)
+        add_share(found, "detection_rate", group, detected, tagged, confidence)
         held_over = here[in_time[rows] & (waits[rows] > 1)].sum()
-        _add_share(found, "holdover_fraction", group, held_over, detected, confidence)
+        add_share(found, "holdover_fraction", group, held_over, detected, confidence)
         found.add("tagged", group, tagged)
         found.add("detected", group, detected)
         rates.setdefault(year, []).extend([detected / tagged] if tagged else [])
@@ -120,7 +119,7 @@ def tag_detection(
             found.warn("detected-outside-window", group, message)
     for year, of_sites in rates.items():
         found.add("median_detection_rate", {"tag_year": year}, np.median(of_sites) if of_sites else None)
-    shown = (estimate for estimate in found.estimates if estimate.quantity == "detection_rate")
+    shown = found.of("detection_rate")
     found.draw(estimates_chart("Tags detected later", "Share detected", shown, "site", "tag_year"))
     return found.result()
 
@@ -140,13 +139,3 @@ def _counts(fish: Table, shortest: float | None, longest: float | None, found: F
             "rows-dropped", {}, f"Left out for want of a length or a count: {counted(lacking, 'row')}."
         )
     return np.asarray(np.nan_to_num(counts))
-
-
-def _add_share(
-    found: Findings, quantity: str, group: Group, count: float, total: float, confidence: float
-) -> None:
-    if total:
-        se = intervals.binomial_se(count, total)
-        found.add(quantity, group, count / total, se, *intervals.wilson(count, total, confidence))
-    else:
-        found.add(quantity, group, None)

@@ -1,0 +1,28 @@
+"""The curve of capture probability against length, p = π/(1 + exp(−(L − ψ)/τ)), as tables carry it."""
+
+import numpy as np
+
+from fishproj.estimators.core.columns import Column
+from fishproj.estimators.core.reading import refuse_repeats
+from fishproj.estimators.core.table import Floats, Table
+
+PARAMETERS = ("max_capture_probability", "length_50_mm", "length_scale_mm")
+# With the places of the two parameters that each is between.
+CORRELATIONS = {
+    "correlation_max_50": (0, 1),
+    "correlation_max_scale": (0, 2),
+    "correlation_50_scale": (1, 2),
+}
+RISE_COLUMNS = (
+    Column("length_50_mm", "number", "The length at which the chance is half of its top.", optional=True),
+    Column("length_scale_mm", "number", "How gradually it rises with length.", optional=True, minimum=0),
+)
+
+
+def read_rise(habitats: Table) -> tuple[Floats, Floats]:
+    """ψ and τ in each habitat's one row. Both are NaN where its curve is level."""
+    refuse_repeats(habitats, "habitat")
+    half, scale = habitats.numbers("length_50_mm"), habitats.numbers("length_scale_mm")
+    for name, own, other in (("length_50_mm", half, scale), ("length_scale_mm", scale, half)):
+        habitats.refuse_where(np.isnan(own) & ~np.isnan(other), name, "a curve needs this too.")
+    return half, scale
