@@ -96,7 +96,7 @@ class Ask:
             catches = catches.filter(species=self.settings["species"])
         if not seen_too:
             catches = catches.exclude(fate=Catch.Fate.SEEN)
-        shortest, longest = self.settings.get("shortest_mm"), self.settings.get("longest_mm")
+        shortest, longest = self.settings.get("min_length_mm"), self.settings.get("max_length_mm")
         if shortest is None and longest is None:
             return catches
         if unmeasured := catches.exclude(length_mm__gt=0).aggregate(fish=Sum("count"))["fish"]:

@@ -142,9 +142,9 @@ class SpeciesForm(VisitsForm):
         caught = Catch.with_deleted.filter(project=self.analysis.project_id, species=OuterRef("pk"))
         self.fields["species"].queryset = Species.objects.filter(Exists(caught))  # type: ignore[attr-defined]
         super().prepare()
-        self.order_fields(["species", "shortest_mm", "longest_mm"])
+        self.order_fields(["species", "min_length_mm", "max_length_mm"])
 
 
 class FishForm(SpeciesForm):
-    shortest_mm = forms.FloatField(label="From length (mm)", required=False, min_value=0)
-    longest_mm = forms.FloatField(label="Up to length (mm)", required=False, min_value=0)
+    min_length_mm = forms.FloatField(label="From length (mm)", required=False, min_value=0)
+    max_length_mm = forms.FloatField(label="Up to length (mm)", required=False, min_value=0)

@@ -22,8 +22,8 @@ _MOST_ROWS = 200
 class TaggedFishForm(SpeciesForm):
     """`read_tagged_fish` applies it."""
 
-    tagged_from_mm = forms.FloatField(label="Tagged from length (mm)", required=False, min_value=0)
-    tagged_up_to_mm = forms.FloatField(label="Tagged up to length (mm)", required=False, min_value=0)
+    tagged_min_length_mm = forms.FloatField(label="Tagged from length (mm)", required=False, min_value=0)
+    tagged_max_length_mm = forms.FloatField(label="Tagged up to length (mm)", required=False, min_value=0)
     count_unknown_tags = forms.BooleanField(
         label="Follow tags from their first reading, even with no tagging on record",
         required=False,
@@ -40,14 +40,14 @@ class TaggedFishForm(SpeciesForm):
         ):
             has_tags = Exists(tags.filter(Q((f"catch__{path}", OuterRef("pk")))))
             self.fields[name].queryset = model.objects.filter(has_tags)  # type: ignore[attr-defined]
-        self.order_fields(["species", "tagged_from_mm", "tagged_up_to_mm"])
+        self.order_fields(["species", "tagged_min_length_mm", "tagged_max_length_mm"])
 
     def clean(self) -> dict[str, Any]:
         data = super().clean()
-        if data.get("tagged_up_to_mm") is not None and data["tagged_up_to_mm"] < (
-            data.get("tagged_from_mm") or 0
+        if data.get("tagged_max_length_mm") is not None and data["tagged_max_length_mm"] < (
+            data.get("tagged_min_length_mm") or 0
         ):
-            self.add_error("tagged_up_to_mm", "This is below the shortest length.")
+            self.add_error("tagged_max_length_mm", "This is below the shortest length.")
         return data
 
 

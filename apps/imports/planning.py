@@ -21,7 +21,8 @@ from apps.imports.models import Import, ImportFile
 from apps.imports.plan import Plan
 from apps.surveys.models import Survey
 from fishproj.errors import InputError
-from fishproj.tables import decoding, read_sheets
+from fishproj.tables import decoding
+from fishproj.tables.reading import read_sheets
 from fishproj.tables.sheet import Sheet, squash
 
 Progress = Callable[[float, str], object]

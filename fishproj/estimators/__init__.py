@@ -1,10 +1,12 @@
 """The estimators: NumPy and SciPy only, with no Django and no I/O.
 
-A folder is a family and a file is a method, unless its name starts with an underscore. A method is
-loaded when it is first asked for:
+The public API is the methods and the names in `__all__`. Submodules are internal, and may change.
 
-    from fishproj.estimators import Table, removal
-    removal(Table({"site": ["A"] * 3, "pass": [1, 2, 3], "catch": [34, 10, 5]}))
+    from fishproj.estimators import removal
+    removal({"site": ["A"] * 3, "pass": [1, 2, 3], "catch": [34, 10, 5]})
+
+A folder is a family and a file is a method, unless its name starts with an underscore. A method is
+loaded when it is first asked for.
 """
 
 import difflib
@@ -14,9 +16,25 @@ from functools import cache
 from pathlib import Path
 
 from fishproj.errors import InputError
-from fishproj.estimators.core import Diagnostic, Estimate, Method, Result, Table
+from fishproj.estimators.core import Axis, Chart, Diagnostic, Estimate, Layer, Method, Result, Table
+from fishproj.estimators.core.decisions import Decision
+from fishproj.estimators.survival._events import history_table
 
-__all__ = ["Diagnostic", "Estimate", "InputError", "Method", "Result", "Table", "catalogue", "load"]
+__all__ = [
+    "Axis",
+    "Chart",
+    "Decision",
+    "Diagnostic",
+    "Estimate",
+    "InputError",
+    "Layer",
+    "Method",
+    "Result",
+    "Table",
+    "catalogue",
+    "history_table",
+    "load",
+]
 
 
 @cache
@@ -48,3 +66,8 @@ def __getattr__(name: str) -> Method[...]:
     if name.replace("_", "-") not in catalogue():
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return load(name.replace("_", "-"))
+
+
+def __dir__() -> list[str]:
+    """Lets a notebook complete the names of methods that are not loaded yet."""
+    return [*__all__, *(name.replace("-", "_") for name in catalogue())]

@@ -1,5 +1,5 @@
-"""Reading and writing the files that people bring. No Django."""
+"""Reading and writing the files that people bring. No Django. Only `read_table` is public."""
 
-from fishproj.tables.reading import read_sheets, read_table
+from fishproj.tables.reading import read_table
 
-__all__ = ["read_sheets", "read_table"]
+__all__ = ["read_table"]

@@ -81,7 +81,7 @@ def _read_lines(lines: Iterator[str], source: str, known: KnownName) -> list[She
 
 
 def read_table(
-    path: Path,
+    path: str | Path,
     rows: Rows | None = None,
     *,
     source: str = "",
@@ -92,6 +92,7 @@ def read_table(
     Numbers come back with a decimal point and dates as year-month-day; all else stays as written.
     `notify` is told of anything that was left out or assumed.
     """
+    path = Path(path)
     declared = {squash(column.name): column for column in rows.columns} if rows else {}
     if "history" in declared:
         declared |= {

@@ -253,7 +253,7 @@ def test_a_synthesis_on_curves_from_marks_and_a_given_incubation(brood, cast, cl
     curves.inputs = {"table-marks": str(cast.save(marks).id)}
     curves.options = {"capture-by-length": {"curve-by": "habitat"}}
     answered(curves := cast.save(curves))
-    changes = {"curves": None, "calibration": str(curves.id), "incubation": None, "incubation_weeks": 9}
+    changes = {"curves": None, "mark_calibration": str(curves.id), "incubation": None, "incubation_weeks": 9}
 
     tables, _ = read(brood.synthesis, **changes, walked_percent=50)
 

@@ -80,7 +80,7 @@ def test_what_cannot_be_compared_is_left_out_with_a_note(cast, tagging, sites):
     assert {note.code for note in outcome.notes} >= {
         "same-day",
         "other-river",
-        "length-kinds",
+        "mixed-lengths",
         "only-trapped",
     }
     figures = [

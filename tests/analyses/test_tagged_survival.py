@@ -61,7 +61,7 @@ def simulate(tagging, fish):
 
 def test_stored_tags_give_the_simulated_survival_and_the_page_names_the_length(cast, client, tagging):
     simulate(tagging, 700)
-    saved = analysis(cast, survival_effects=["time", "length"], at_lengths=[100, 120])
+    saved = analysis(cast, survival_effects=["time", "length"], at_lengths_mm=[100, 120])
 
     run = run_of(saved)
 
@@ -178,7 +178,7 @@ def test_a_fish_that_outgrows_the_lengths_chosen_is_still_a_recapture(cast, tagg
     tagging.handle(DAYS[0], given="LARGE", length_mm=130)
     tagging.handle(DAYS[1], seen="SMALL", length_mm=120)
 
-    assert histories(gathered(cast, tagged_up_to_mm=100)[0]) == {"SMALL": ("11", 1)}
+    assert histories(gathered(cast, tagged_max_length_mm=100)[0]) == {"SMALL": ("11", 1)}
 
 
 def test_approved_figures_rest_on_approved_visits_alone(cast, tagging):

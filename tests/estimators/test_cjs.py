@@ -2,8 +2,15 @@ import numpy as np
 import pytest
 from scipy.special import expit
 
-from fishproj.estimators import InputError, Table, capture_histories, cjs, cjs_compare, cjs_goodness_of_fit
-from fishproj.estimators.survival.capture_histories import history_table
+from fishproj.estimators import (
+    InputError,
+    Table,
+    capture_histories,
+    cjs,
+    cjs_compare,
+    cjs_goodness_of_fit,
+    history_table,
+)
 from tests.estimators.support import assert_sound, figures, flat, rows, shuffled
 
 

@@ -5,7 +5,8 @@ import pytest
 import xlsxwriter
 
 from fishproj.errors import InputError
-from fishproj.tables import limits, read_sheets, read_table
+from fishproj.tables import limits, read_table
+from fishproj.tables.reading import read_sheets
 from tests.tables.workbooks import write_ods, write_xls, write_xlsx
 
 ROWS = [

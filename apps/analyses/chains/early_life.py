@@ -26,10 +26,10 @@ def compute(inputs: Inputs, bench: Bench) -> Result:
     bands = bench.run(
         "redd-hypsometry",
         {"redds": tables["elevations"], "stages": tables["stages"]},
-        bands_m3s=plan["bands"],
+        bands_m3s=plan["bands_m3s"],
     )
     if tables["flows"]:
-        thresholds = plan["bands"][:-1] or plan["bands"]
+        thresholds = plan["bands_m3s"][:-1] or plan["bands_m3s"]
         dewatering = bench.run("dewatering", {"flows": tables["flows"]}, thresholds_m3s=thresholds)
         _add_season_hours(found, dewatering)
         found.include(dewatering)

@@ -9,13 +9,12 @@ from typing import Any
 from apps.analyses.chains.totals import BY_CLASS, SITE, site_key
 from apps.analyses.contents import Columns
 from apps.analyses.recipes import Bench
-from apps.analyses.tables import as_columns, as_rows
+from apps.analyses.tables import Row, as_columns, as_rows
 from apps.analyses.tables.marking.histories import ONE_MARK_ESTIMATORS
 from fishproj.errors import InputError
 from fishproj.estimators import Estimate, Result
 from fishproj.estimators.core import Findings, Group, intervals
 
-Row = dict[str, Any]
 Key = tuple[str, ...]
 
 # With fewer recaptures than this an estimate runs low, and over many sites that adds up.

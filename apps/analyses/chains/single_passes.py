@@ -11,7 +11,7 @@ from typing import Any
 from apps.analyses.chains.totals import BY_CLASS, SITE, site_estimates, site_key
 from apps.analyses.contents import Columns
 from apps.analyses.recipes import Bench
-from apps.analyses.tables import as_columns, as_rows
+from apps.analyses.tables import Row, as_columns, as_rows
 from apps.analyses.tables.calibrations import (
     EVERY_LENGTH,
     by_site,
@@ -23,8 +23,6 @@ from apps.surveys.models.plans import ALL_SIZES, UNSIZED
 from fishproj.estimators import Result
 from fishproj.estimators.core import Findings, Group
 from fishproj.estimators.passes._calibration import FEWEST_SITES
-
-Row = dict[str, Any]
 
 _CALIBRATION = "(The calibration)"
 

@@ -57,7 +57,7 @@ class EarlyLifeForm(BroodForm):
         max_value=100,
         help_text="To put these redds through another year's flows and temperatures. Negative for later.",
     )
-    bands = FlowsField(
+    bands_m3s = FlowsField(
         label="Upper edges of the bands (m³/s)",
         required=False,
         help_text="With spaces between them. By default each logger has a band.",
@@ -78,7 +78,7 @@ class EarlyLifeForm(BroodForm):
         super().prepare()
         self.fields["loggers"].queryset = Series.objects.filter(quantity=Series.Quantity.TEMPERATURE)  # type: ignore[attr-defined]
         self.fields["loggers"].required = True
-        gravel = ["loggers", "flow", "temperatures", "years_earlier", "bands", "without_air"]
+        gravel = ["loggers", "flow", "temperatures", "years_earlier", "bands_m3s", "without_air"]
         fry = [name for name in self.fields if name not in gravel and not name.startswith("left_out")]
         self.order_fields([*fry[:3], *gravel, *fry[3:]])
 
@@ -112,7 +112,7 @@ def gather(ask: Ask) -> Inputs:
         )
     plan = {
         "season_start": brood.season_start.isoformat(),
-        "bands": gravel.edges,
+        "bands_m3s": gravel.edges,
         "eggs_per_redd": settings["eggs_per_redd"],
         "survival_date": settings["survival_date"] and settings["survival_date"].isoformat(),
         "share_walked": brood.share_walked(fry.sections),

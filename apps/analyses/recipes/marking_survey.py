@@ -6,7 +6,7 @@ from django import forms
 
 from apps.analyses.asking import Ask
 from apps.analyses.chains.capture_check import add_capture_check
-from apps.analyses.chains.marked_sites import Row, estimate_sites
+from apps.analyses.chains.marked_sites import estimate_sites
 from apps.analyses.chains.tagged_fish import follow_tags, restate_totals
 from apps.analyses.chains.totals import BY_CLASS, add_totals, site_estimates
 from apps.analyses.contents import Columns, Inputs
@@ -14,7 +14,7 @@ from apps.analyses.dashboard.marks import marks_context
 from apps.analyses.inputs import VisitsForm
 from apps.analyses.overrides import OVERRIDABLE, OverridesField
 from apps.analyses.recipes import Bench, Recipe, Route
-from apps.analyses.tables import as_columns, as_rows
+from apps.analyses.tables import Row, as_columns, as_rows
 from apps.analyses.tables.marking.occasions import Extent, occasions_field
 from apps.analyses.tables.marking.survey import marking_tables
 from apps.surveys.models import Design, Survey

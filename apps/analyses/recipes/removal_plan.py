@@ -128,7 +128,7 @@ def sentence(run: Run) -> str:
         else f"{name} needs more than was tried"
         for name, listed in plans.items()
     ]
-    return f"For ±{run.steps[0].options['target-percent']}%: {'; '.join(needs)}."
+    return f"For ±{run.steps[0].options['target-precision-percent']}%: {'; '.join(needs)}."
 
 
 RECIPE = Recipe(

@@ -12,8 +12,8 @@ from apps.analyses.inputs import FishForm
 from apps.analyses.models import Run
 from apps.analyses.recipes import Bench, Recipe, Route
 from apps.analyses.sources.measured_fish import no_lengths
-from apps.analyses.tables import as_columns, as_rows
-from apps.analyses.tables.specimens import BY_KIND, Row, Specimen, measured, read_specimens, weighed
+from apps.analyses.tables import Row, as_columns, as_rows
+from apps.analyses.tables.specimens import BY_KIND, Specimen, measured, read_specimens, weighed
 from apps.pages.units import units_of
 from apps.surveys.models import SizeClass
 from fishproj.errors import InputError
@@ -136,8 +136,8 @@ def sentence(run: Run) -> str:
             figures.setdefault(tuple(estimate.group.values()), {})[estimate.quantity] = estimate.value
     units = units_of(run.project)
     named = [
-        f"{species}: {one['fish']:,.0f} measured, from {units.text(one['shortest_mm'], 'mm')} to "
-        f"{units.text(one['longest_mm'], 'mm')} ({kind})."
+        f"{species}: {one['fish']:,.0f} measured, from {units.text(one['min_length_mm'], 'mm')} to "
+        f"{units.text(one['max_length_mm'], 'mm')} ({kind})."
         for (species, kind), one in figures.items()
     ]
     return " ".join(named[:_SPECIES_NAMED]) + " The others are below." * (len(named) > _SPECIES_NAMED)

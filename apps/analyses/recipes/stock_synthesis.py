@@ -16,13 +16,14 @@ from apps.analyses.models import Analysis, Run
 from apps.analyses.recipes import Bench, Recipe, Route
 from apps.analyses.tables import as_columns
 from apps.analyses.tables.brood import Brood, BroodForm, no_redds
-from apps.analyses.tables.fry import CURVE, Fry
+from apps.analyses.tables.fry import Fry
 from apps.analyses.variants import METHOD, ranking_of, variant_of
 from apps.datasets.models import Dataset
 from apps.surveys.models import Stratum
 from fishproj.errors import InputError
 from fishproj.estimators import Result
 from fishproj.estimators.core import Findings
+from fishproj.estimators.core.capture_curve import PARAMETERS
 from fishproj.estimators.core.wording import counted
 
 _WEEKS = np.arange(1, 53)
@@ -45,7 +46,7 @@ class SynthesisForm(BroodForm):
     incubation_weeks = forms.IntegerField(
         label="Or weeks from spawning to emergence", required=False, min_value=1, max_value=52
     )
-    held = forms.ModelChoiceField(
+    fixed_parameters = forms.ModelChoiceField(
         Dataset.objects.defer("rows"),
         label="Parameters to hold",
         required=False,
@@ -82,8 +83,8 @@ class SynthesisForm(BroodForm):
             )
         if data.get("incubation") and data.get("season_start"):
             self.add_error("season_start", "Leave this empty: weeks count as in the analysis of incubation.")
-        if not data.get("calibration") and not data.get("curves"):
-            self.add_error("calibration", "Capture curves are needed, from marked fish or from a table.")
+        if not data.get("mark_calibration") and not data.get("curves"):
+            self.add_error("mark_calibration", "Capture curves are needed, from marked fish or from a table.")
         return data
 
 
@@ -120,7 +121,9 @@ def gather(ask: Ask) -> Inputs:
             for days, length in fry.ages("days_from_emergence")
         ),
         "incubations": incubations,
-        "fixed-parameters": ask.table_of(settings["held"]) if settings["held"] else {},
+        "fixed-parameters": ask.table_of(settings["fixed_parameters"])
+        if settings["fixed_parameters"]
+        else {},
         "sightings": as_columns(brood.redds.sightings()),
     }
     ask.note("season-start", f"Week 1 begins on {start.isoformat()}.")
@@ -197,7 +200,7 @@ def _catches(ask: Ask, fry: Fry, share_walked: float) -> dict[str, Columns]:
             for (week, name), share in sorted(effort.items())
         ),
         "habitats": as_columns(
-            {"habitat": name} | {column: curves[stratum][column] for column in CURVE}
+            {"habitat": name} | {column: curves[stratum][column] for column in PARAMETERS}
             for stratum, name in names.items()
         ),
     }

@@ -81,7 +81,7 @@ class SurvivalForm(HistoriesForm):
         initial="simplest",
         help_text="The best are those within 2 of the lowest AICc.",
     )
-    at_lengths = NumberListField(
+    at_lengths_mm = NumberListField(
         label="Also report at lengths (mm)",
         required=False,
         help_text="Like 70 110. By default, a short and a long fish.",
@@ -103,8 +103,8 @@ class SurvivalForm(HistoriesForm):
         data = super().clean()
         if self.errors:
             return data
-        if len(data["at_lengths"]) > _MOST_LENGTHS or min(data["at_lengths"], default=1) <= 0:
-            self.add_error("at_lengths", f"Give up to {_MOST_LENGTHS} lengths above 0.")
+        if len(data["at_lengths_mm"]) > _MOST_LENGTHS or min(data["at_lengths_mm"], default=1) <= 0:
+            self.add_error("at_lengths_mm", f"Give up to {_MOST_LENGTHS} lengths above 0.")
         try:
             models = _models(data)
         except InputError as error:
@@ -141,7 +141,7 @@ def gather(ask: Ask) -> Inputs:
     days = [later - earlier for earlier, later in pairwise(occasions.mean_days(fish))]
     models = _models(settings, always_time=_needs_time(ask, days))
     tables = history_tables(ask, fish, occasions, {name for model in models for name in model.variables})
-    options = {name: settings[name] for name in ("reported", "at_lengths", "c_hat", "known_recapture")}
+    options = {name: settings[name] for name in ("reported", "at_lengths_mm", "c_hat", "known_recapture")}
     if settings["per_30_days"]:
         options["durations"] = [round(span / DAYS_PER_UNIT, 3) for span in days]
         if min(options["durations"]) <= 0:
@@ -185,7 +185,9 @@ def compute(inputs: Inputs, bench: Bench) -> Result:
     found.include(ranking := bench.run("cjs-compare", {**histories, "models": tables["models"]}, **shared))
     chosen = _choose(ranking, models, simplest=settings["reported"] == "simplest")
     at = (
-        _lengths(tables["histories"], settings["at_lengths"]) if TERMS["length"] in chosen.variables else None
+        _lengths(tables["histories"], settings["at_lengths_mm"])
+        if TERMS["length"] in chosen.variables
+        else None
     )
     fitted = bench.run(
         "cjs", histories, survival=chosen.survival, recapture=chosen.recapture, at=at, **shared

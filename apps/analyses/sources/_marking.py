@@ -7,7 +7,8 @@ from django.db.models import QuerySet
 from apps.accounts.models import Project
 from apps.analyses.asking import Ask
 from apps.analyses.inputs import SpeciesForm
-from apps.analyses.tables.marking.counts import Row, Site, note_rules, sites_of
+from apps.analyses.tables import Row
+from apps.analyses.tables.marking.counts import Site, note_rules, sites_of
 from apps.analyses.tables.marking.occasions import occasions_field
 from apps.analyses.tables.marking.study import Stock, Study, read_studies
 from apps.marks.models import Mark

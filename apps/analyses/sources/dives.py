@@ -1,19 +1,15 @@
 """The dives and passes in habitat units, of one snorkel survey or several."""
 
-from typing import Any
-
 from apps.analyses.asking import Ask
 from apps.analyses.contents import Inputs
 from apps.analyses.inputs import SpeciesForm
 from apps.analyses.sources import Source
 from apps.analyses.sources._surveys import needs_passes
-from apps.analyses.tables import as_columns
+from apps.analyses.tables import Row, as_columns
 from apps.analyses.tables.dives import UnitsForm
 from apps.analyses.tables.snorkel import SnorkelTables, choose_auxiliary
 from apps.surveys.models import Design
 from fishproj.errors import InputError
-
-Row = dict[str, Any]
 
 
 class DivesForm(UnitsForm, SpeciesForm):

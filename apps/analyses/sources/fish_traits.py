@@ -11,12 +11,10 @@ from apps.analyses.asking import Ask
 from apps.analyses.contents import Inputs
 from apps.analyses.inputs import FishForm
 from apps.analyses.sources import Source
-from apps.analyses.tables import as_columns
+from apps.analyses.tables import Row, as_columns
 from apps.analyses.tables.visits import section_names
 from apps.rivers.models import Section
 from apps.surveys.models import Catch, Pass
-
-Row = dict[str, Any]
 
 # key: (label, the field of a catch)
 _GROUPS = {

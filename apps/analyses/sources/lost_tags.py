@@ -9,10 +9,8 @@ from apps.analyses.inputs import SpeciesForm
 from apps.analyses.sources import Source
 from apps.analyses.tables import as_columns
 from apps.analyses.tables.marking.study import Batch
-from apps.analyses.tables.tags import Handling, read_handlings
+from apps.analyses.tables.tags import BATCH_MARKS, Handling, read_handlings
 from apps.marks.models import Mark
-
-_BATCH_KINDS = (Mark.Kind.CLIP, Mark.Kind.DYE)
 
 
 def gather(ask: Ask) -> Inputs:
@@ -35,7 +33,7 @@ def _by_site(ask: Ask, species: str, handlings: list[Handling]) -> dict[str, Cou
             _batches(one, Mark.Event.GIVEN) if not one.having(Mark.Event.LOST) else ()
         )
     telling = with_tags - alone
-    clipped = {one.fish for one in handlings if any(mark.kind in _BATCH_KINDS for mark in one.marks)}
+    clipped = {one.fish for one in handlings if any(mark.kind in BATCH_MARKS for mark in one.marks)}
     if not any(clipped):
         note = "No tagged fish has a clip or dye on record. Every one is taken to have had a second mark."
         ask.note("no-second-mark", note, species=species)
@@ -53,7 +51,7 @@ def _by_site(ask: Ask, species: str, handlings: list[Handling]) -> dict[str, Cou
 
 
 def _batches(handling: Handling, event: str) -> list[Batch]:
-    return [Batch.of(mark) for mark in handling.having(event, *_BATCH_KINDS)]
+    return [Batch.of(mark) for mark in handling.having(event, *BATCH_MARKS)]
 
 
 def obstacle(project: Project) -> str:

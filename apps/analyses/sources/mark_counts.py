@@ -4,8 +4,8 @@ from apps.analyses.asking import Ask
 from apps.analyses.contents import Inputs
 from apps.analyses.sources import Source
 from apps.analyses.sources._marking import MarkingForm, marked_stocks, no_marks, note_surplus, usable_sites
-from apps.analyses.tables import as_columns
-from apps.analyses.tables.marking.counts import Row, two_sample_counts
+from apps.analyses.tables import Row, as_columns
+from apps.analyses.tables.marking.counts import two_sample_counts
 
 
 def gather(ask: Ask) -> Inputs:

@@ -9,8 +9,8 @@ from apps.analyses.asking import Ask
 from apps.analyses.contents import Inputs
 from apps.analyses.sources import Source
 from apps.analyses.sources._marking import MarkingForm, marked_stocks, no_marks, note_surplus, usable_sites
-from apps.analyses.tables import as_columns
-from apps.analyses.tables.marking.counts import Row, Site
+from apps.analyses.tables import Row, as_columns
+from apps.analyses.tables.marking.counts import Site
 from apps.analyses.tables.removal import NO_GEAR
 from apps.analyses.tables.size_classes import share
 

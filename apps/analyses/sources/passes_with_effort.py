@@ -1,16 +1,13 @@
 """Sites fished several times, with each pass's effort and the conditions that may bear on capture."""
 
 from collections import defaultdict
-from typing import Any
 
 from apps.analyses.asking import Ask
 from apps.analyses.contents import Inputs
 from apps.analyses.sources import Source
 from apps.analyses.sources._passes import RemovalForm, gathered, no_repeated_passes, site_name
-from apps.analyses.tables import as_columns
+from apps.analyses.tables import Row, as_columns
 from apps.analyses.tables.calibrations import by_site
-
-Row = dict[str, Any]
 
 
 def gather(ask: Ask) -> Inputs:

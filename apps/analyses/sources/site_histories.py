@@ -4,8 +4,7 @@ from apps.analyses.asking import Ask
 from apps.analyses.contents import Inputs
 from apps.analyses.sources import Source
 from apps.analyses.sources._marking import MarkingForm, marked_stocks, no_marks, note_surplus, usable_sites
-from apps.analyses.tables import as_columns
-from apps.analyses.tables.marking.counts import Row
+from apps.analyses.tables import Row, as_columns
 from apps.analyses.tables.marking.histories import ONE_MARK_ESTIMATORS, histories_of
 
 

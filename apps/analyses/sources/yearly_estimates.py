@@ -13,8 +13,7 @@ from apps.analyses.contents import Covers, Inputs
 from apps.analyses.inputs import InputsForm, several
 from apps.analyses.models import Analysis, Run, every_survey_with
 from apps.analyses.sources import Source
-from apps.analyses.tables import as_columns
-from apps.analyses.tables.specimens import Row
+from apps.analyses.tables import Row, as_columns
 from apps.rivers.models import Section, Species
 from apps.surveys.models import Survey
 from apps.surveys.models.plans import ALL_SIZES

@@ -5,6 +5,8 @@ from typing import Any
 
 from apps.analyses.contents import Columns
 
+Row = dict[str, Any]
+
 
 def as_columns(rows: Iterable[Mapping[str, Any]]) -> Columns:
     """Rows with the same keys, as columns. No rows give an empty table."""
@@ -12,5 +14,5 @@ def as_columns(rows: Iterable[Mapping[str, Any]]) -> Columns:
     return {name: [row[name] for row in listed] for name in listed[0]} if listed else {}
 
 
-def as_rows(table: Columns) -> list[dict[str, Any]]:
+def as_rows(table: Columns) -> list[Row]:
     return [dict(zip(table, row, strict=True)) for row in zip(*table.values(), strict=True)]

@@ -9,7 +9,8 @@ from apps.accounts.models import Project
 from apps.ages.models import FinalAge
 from apps.analyses.asking import Ask
 from apps.analyses.inputs import FishForm
-from apps.analyses.tables.specimens import Row, Specimen, aged, chosen_carcasses, measured, read_specimens
+from apps.analyses.tables import Row
+from apps.analyses.tables.specimens import Specimen, aged, chosen_carcasses, measured, read_specimens
 from apps.rivers.models import Species
 
 

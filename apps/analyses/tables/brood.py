@@ -15,6 +15,7 @@ from apps.analyses.asking import Ask
 from apps.analyses.contents import Covers
 from apps.analyses.inputs import VisitsForm
 from apps.analyses.models import Analysis
+from apps.analyses.tables import Row
 from apps.analyses.tables.redds import Nest, read_redds
 from apps.analyses.tables.walks import DESIGNS, Walks
 from apps.datasets.models import Dataset
@@ -23,8 +24,6 @@ from apps.spawning.models import Redd
 from apps.surveys.models import Design, Survey
 from fishproj.errors import InputError
 from fishproj.estimators.core.wording import counted
-
-Row = dict[str, Any]
 
 _USUAL_INTERVAL = timedelta(days=14)
 _LEAD = timedelta(weeks=4)
@@ -49,7 +48,7 @@ class BroodForm(VisitsForm):
         max_value=100,
         help_text="Of all the redds whose fry were sampled. Needed unless all that water was walked.",
     )
-    calibration = forms.ModelChoiceField(
+    mark_calibration = forms.ModelChoiceField(
         Analysis.objects.filter(method="capture-by-length"),
         label="Capture curves, from marked fish",
         required=False,
@@ -89,7 +88,7 @@ class BroodForm(VisitsForm):
 
     def clean(self) -> dict[str, Any]:
         data = super().clean()
-        if data.get("calibration") and data.get("curves"):
+        if data.get("mark_calibration") and data.get("curves"):
             self.add_error("curves", "Take the capture curves from marked fish or from a table, not both.")
         return data
 

@@ -7,21 +7,18 @@ from typing import Any
 from apps.analyses.asking import Ask
 from apps.analyses.contents import Columns
 from apps.analyses.models import Run
-from apps.analyses.tables import as_columns, as_rows
+from apps.analyses.tables import Row, as_columns, as_rows
 from apps.analyses.tables.removal import NO_GEAR
 from apps.surveys.models.plans import ALL_SIZES, UNSIZED
 from fishproj.errors import InputError
 from fishproj.estimators import Result, Table
-
-Row = dict[str, Any]
+from fishproj.estimators.core.capture_curve import CORRELATIONS, PARAMETERS
 
 CLASS_MM = 5
 # Any curve is level long before this, so a longer fish (or a slip of the pen) is taken at this length.
 LONGEST_MM = 1500
 EVERY_LENGTH = {"min-length-mm": 0, "below-length-mm": LONGEST_MM + CLASS_MM, "class-mm": CLASS_MM}
 _SITE = ("species", "size_class", "section", "stratum", "site")
-_PARAMETERS = ("max_capture_probability", "length_50_mm", "length_scale_mm")
-_CORRELATIONS = ("correlation_max_50", "correlation_max_scale", "correlation_50_scale")
 # What a curve may be grouped by, and the column of a catch that it must then match.
 _CURVE_KEYS = {
     "species": "species",
@@ -159,11 +156,11 @@ class Curves:
         figures: dict[str, dict[str, Any]] = defaultdict(dict)
         self.groups: dict[str, dict[str, str]] = {}
         for estimate in run.outcome.result.estimates:
-            if estimate.quantity in (*_PARAMETERS, *_CORRELATIONS):
+            if estimate.quantity in (*PARAMETERS, *CORRELATIONS):
                 name = ", ".join(estimate.group.values()) or "all water"
                 self.groups[name] = dict(estimate.group)
                 figures[name] |= {estimate.quantity: estimate.value, f"{estimate.quantity}_se": estimate.se}
-        columns = (*_PARAMETERS, *(f"{name}_se" for name in _PARAMETERS), *_CORRELATIONS)
+        columns = (*PARAMETERS, *(f"{name}_se" for name in PARAMETERS), *CORRELATIONS)
         self._rows = {name: {column: own.get(column) for column in columns} for name, own in figures.items()}
         self._name = run.analysis.full_name
         marks = Table(next((s.tables["marks"] for s in run.steps if s.method == "capture-by-length"), {}))
@@ -181,7 +178,7 @@ class Curves:
                 f'"{self._name}" has several curves for the same fish: {" and ".join(list(groups)[:2])}. '
                 "Make its curves differ only by species, gear, section or habitat."
             )
-        name = next((name for name in groups if self._rows[name][_PARAMETERS[0]]), None)
+        name = next((name for name in groups if self._rows[name][PARAMETERS[0]]), None)
         return {"species": site["species"], "habitat": name, **self._rows[name]} if name else None
 
 

@@ -8,12 +8,12 @@ from typing import Any
 from uuid import UUID
 
 from apps.analyses.asking import Ask
+from apps.analyses.tables import Row
 from apps.analyses.tables.walks import Sought, Walks
 from apps.spawning.models import Carcass, CarcassSighting
 from apps.surveys.models import Catch, Design, Survey, Visit
 from fishproj.estimators.core.wording import counted
 
-Row = dict[str, Any]
 Action = CarcassSighting.Action
 
 RESAMPLES = 500

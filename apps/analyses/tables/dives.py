@@ -11,8 +11,8 @@ from django import forms
 from apps.analyses.inputs import InputsForm
 from apps.analyses.tables.catches import Tally, tally
 from apps.analyses.tables.size_classes import Classes
-from apps.analyses.tables.visits import Fish, Fished, leading_passes
-from apps.surveys.models import Catch, Design, Pass, Visit
+from apps.analyses.tables.visits import BY_EYE, NOT_SAMPLES, Fish, Fished, leading_passes
+from apps.surveys.models import Catch, Design, Pass
 
 # Fish move and die: a count made longer than this from the dive says little of what the diver missed.
 CALIBRATION_DAYS = 7
@@ -20,7 +20,6 @@ _DIVED_AGAIN = (
     "Left out: a site counts once, by its first visit. If its visits are separate transects, a biologist can "
     "say so under Change method."
 )
-_BY_EYE = (Pass.Gear.SNORKEL, Pass.Gear.VISUAL)
 _REMOVING = ("", Pass.Gear.BACKPACK, Pass.Gear.BANKSIDE, Pass.Gear.BOAT, Pass.Gear.SEINE)
 
 
@@ -56,7 +55,7 @@ def read_units(visits: Iterable[Fished], *, each_visit: bool = False) -> list[Un
     """One unit for each site (or visit) that has a usable count, from visits that are in order of date."""
     by_site: dict[UUID, list[Fished]] = defaultdict(list)
     for fished in visits:
-        if fished.visit.purpose in (Visit.Purpose.INVENTORY, Visit.Purpose.ADJACENT):
+        if fished.visit.purpose in NOT_SAMPLES:
             continue
         if fished.visit.stratum is None:
             fished.note("no-stratum", "Left out: its section has several strata, and the visit is in none.")
@@ -111,9 +110,7 @@ def _unit(visits: Sequence[Fished]) -> Unit:
 
 def _is_dive(fished: Fished, one: Pass) -> bool:
     stratum = fished.visit.stratum
-    return one.gear in _BY_EYE or bool(
-        not one.gear and stratum and stratum.effective_design == Design.SNORKEL
-    )
+    return one.gear in BY_EYE or bool(not one.gear and stratum and stratum.effective_design == Design.SNORKEL)
 
 
 def _dives(fished: Fished) -> list[list[Pass]]:

@@ -11,7 +11,7 @@ from typing import Any
 from django import forms
 
 from apps.analyses.inputs import InputsForm
-from apps.analyses.tables.tags import Handling
+from apps.analyses.tables.tags import BATCH_MARKS, Handling
 from apps.datasets.models import Dataset
 from apps.marks.models import Mark
 from apps.rivers.models import Species
@@ -21,7 +21,6 @@ from fishproj.estimators.core import Column, Findings, Rows
 
 # With fewer, the estimate of efficiency is both rough and biased.
 FEWEST_RECAPTURES = 7
-BATCH_MARKS = (Mark.Kind.CLIP, Mark.Kind.DYE)
 _PERIOD_DAYS = 7
 
 

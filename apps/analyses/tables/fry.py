@@ -4,31 +4,26 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
-from statistics import fmean
-from typing import Any
 from uuid import UUID
 
 import numpy as np
 
 from apps.ages.models import FinalAge
-from apps.analyses.tables import as_rows
+from apps.analyses.tables import Row, as_rows
 from apps.analyses.tables.brood import Brood
 from apps.analyses.tables.calibrations import Curves
 from apps.analyses.tables.removal import NO_GEAR
 from apps.analyses.tables.size_classes import share
 from apps.analyses.tables.species import sought_species
-from apps.analyses.tables.visits import Fish, Fished, leading_passes, read_visits
+from apps.analyses.tables.visits import NOT_SAMPLES, Fish, Fished, leading_passes, read_visits
 from apps.analyses.tables.walks import in_rounds
 from apps.surveys.models import Catch, Stratum, Survey, Visit
 from fishproj.errors import InputError
 from fishproj.estimators import Table
 from fishproj.estimators.core import Findings
+from fishproj.estimators.core.days import mean_date
 from fishproj.estimators.core.wording import counted
 from fishproj.estimators.passes._capture_curves import HABITATS
-
-Row = dict[str, Any]
-
-CURVE = ("max_capture_probability", "length_50_mm", "length_scale_mm")
 
 
 @dataclass
@@ -108,8 +103,8 @@ class Fry:
             rows = [{k: None if np.isnan(v) else v for k, v in row.items()} for row in as_rows(numbers)]
             named = list(zip(map(str.casefold, table.text("habitat")), rows, strict=True))
             found = {name: [row for key, row in named if key == name.casefold()] for name in self.habitats}
-        elif settings["calibration"]:
-            found = self._from_marks(Curves(self.ask.run_of(settings["calibration"])))
+        elif settings["mark_calibration"]:
+            found = self._from_marks(Curves(self.ask.run_of(settings["mark_calibration"])))
         else:
             return None
         for name, curves in found.items():
@@ -142,12 +137,12 @@ class Fry:
         return found
 
     def _read(self, survey: Survey) -> Iterator[Haul]:
-        others = (Visit.Purpose.INVENTORY, Visit.Purpose.ADJACENT, Visit.Purpose.RECAPTURE)
+        others = (*NOT_SAMPLES, Visit.Purpose.RECAPTURE)
         visits = read_visits(
             self.ask.visits.filter(survey=survey).exclude(purpose__in=others), self.ask.notes
         )
         trips = {
-            visit.id: date.fromordinal(round(fmean(one.date.toordinal() for one in together)))
+            visit.id: mean_date(one.date for one in together)
             for together in in_rounds([fished.visit for fished in visits])
             for visit in together
         }

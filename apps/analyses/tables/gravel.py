@@ -5,21 +5,20 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from itertools import pairwise
 from statistics import fmean
-from typing import Any
 from uuid import UUID
 
 import numpy as np
 
 from apps.analyses.contents import Columns
+from apps.analyses.tables import Row
 from apps.analyses.tables.brood import Brood
 from apps.datasets import spells
 from apps.datasets.models import Rating, Series, Trace
 from fishproj.errors import InputError
 from fishproj.estimators.core import Floats
 from fishproj.estimators.core.cells import as_text
+from fishproj.estimators.core.days import mean_date
 from fishproj.estimators.core.wording import counted
-
-Row = dict[str, Any]
 
 LONGEST_FILLED_DAYS = 3
 _QUARTER_DAY = 6 * 3600
@@ -55,7 +54,7 @@ class Gravel:
         self.elevations, self.stages, self._redds_covered_at = self._read_elevations()
         self.loggers = sorted(map(self._logger, settings["loggers"]), key=lambda logger: logger.covered_at)
         self.flow = self._trace(settings["flow"]) if settings["flow"] else None
-        self.edges = sorted(set(settings["bands"] or self._edges_between_loggers()))
+        self.edges = sorted(set(settings["bands_m3s"] or self._edges_between_loggers()))
 
     def temperatures(self) -> list[Row]:
         """Each band's daily mean and highest temperature."""
@@ -234,4 +233,4 @@ def _at(logger: Logger, times: spells.Times, utc_offset_minutes: int | None) -> 
 
 
 def mean_day(days: list[str]) -> str:
-    return date.fromordinal(round(fmean(date.fromisoformat(day).toordinal() for day in days))).isoformat()
+    return mean_date(map(date.fromisoformat, days)).isoformat()

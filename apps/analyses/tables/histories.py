@@ -18,10 +18,9 @@ from apps.analyses.tables.tags import Handling
 from apps.rivers.models import Section, Site
 from apps.surveys.models import Visit
 from fishproj.errors import InputError
-from fishproj.estimators import Table
+from fishproj.estimators import Table, history_table
 from fishproj.estimators.core.cells import MISSING_NUMBERS
 from fishproj.estimators.core.histories import MOST_OCCASIONS
-from fishproj.estimators.survival.capture_histories import history_table
 
 # key: (label, the level of a fish at its tagging)
 GROUPINGS: dict[str, tuple[str, Callable[[Handling], str]]] = {
@@ -180,7 +179,7 @@ def _measure(ask: Ask, fish: Sequence[TaggedFish], column: str, *, needed: bool)
     note_fish(ask, "mean-given", [one.name for one, v in zip(fish, values, strict=True) if not v], message)
     if column == "length_mm" and len({one.tagging.catch.length_kind for one in fish} - {""}) > 1:
         ask.note(
-            "length-kinds",
+            "mixed-lengths",
             "The lengths are of more than one kind, such as fork and total, and are used as they are.",
         )
     means = {species: round(fmean(listed), 2) for species, listed in known.items()}

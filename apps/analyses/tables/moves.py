@@ -57,7 +57,7 @@ def moves_table(ask: Ask, fish: Sequence[TaggedFish]) -> Columns:
     ]
     note_fish(
         ask,
-        "length-kinds",
+        "mixed-lengths",
         unlike,
         "Fish measured in two ways, such as fork and total, and so with no growth: {}.",
     )

@@ -4,19 +4,17 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any
 
 from apps.analyses.asking import Ask
+from apps.analyses.tables import Row
 from apps.analyses.tables.catches import as_counted, tally
 from apps.analyses.tables.removal import NO_GEAR
 from apps.analyses.tables.species import class_labels, note_classing, sought_species
-from apps.analyses.tables.visits import Fished, read_visits
+from apps.analyses.tables.visits import NOT_SAMPLES, Fished, read_visits
 from apps.rivers.models import Species
 from apps.surveys.models import Design, Pass, Survey, Visit
 from apps.surveys.models.plans import ALL_SIZES
 from fishproj.estimators import Diagnostic
-
-Row = dict[str, Any]
 
 EFFORTS = {"usual": "Time where it is recorded", "length": "Length fished", "passes": "Passes, sets or hauls"}
 _SHOCKERS = (Pass.Gear.BACKPACK, Pass.Gear.BANKSIDE, Pass.Gear.BOAT)
@@ -82,7 +80,7 @@ def by_site(rows: Sequence[Row], between: str = "section") -> list[Row]:
 
 def _rated_passes(fished: Fished) -> list[Pass]:
     visit = fished.visit
-    if visit.purpose in (Visit.Purpose.INVENTORY, Visit.Purpose.ADJACENT):
+    if visit.purpose in NOT_SAMPLES:
         return []
     passes = [one for one in fished.all_passes if one.gear != Pass.Gear.ANTENNA]
     if any(one.status in (Pass.Status.OPEN, Pass.Status.ABORTED) for one in passes):

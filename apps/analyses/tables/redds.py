@@ -8,13 +8,12 @@ from functools import cached_property
 from typing import Any
 from uuid import UUID
 
+from apps.analyses.tables import Row
 from apps.analyses.tables.walks import Sought, Walks
 from apps.rivers.models import Site
 from apps.spawning.models import Redd, ReddSighting
 from apps.surveys.models import Design, Stratum, Visit
 from fishproj.estimators.core.wording import counted
-
-Row = dict[str, Any]
 
 _SEASON_MARGIN = timedelta(days=60)
 _LONGEST_SEASON_DAYS = 730

@@ -2,25 +2,23 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from typing import Any
 from uuid import UUID
 
 from django.db.models import QuerySet
 
 from apps.analyses.contents import Covers, Inputs, SectionSubject, SiteSubject, SpeciesSubject, Subjects
 from apps.analyses.models import Exclusion
-from apps.analyses.tables import as_columns
+from apps.analyses.tables import Row, as_columns
 from apps.analyses.tables.catches import Tally, tally
+from apps.analyses.tables.exclusions import note_limit
 from apps.analyses.tables.frame import Frame, frame_of
 from apps.analyses.tables.size_classes import Classes
 from apps.analyses.tables.species import class_labels, note_classing, sought_species
-from apps.analyses.tables.visits import Fish, Fished, leading_passes, read_visits
+from apps.analyses.tables.visits import NOT_SAMPLES, Fish, Fished, leading_passes, read_visits
 from apps.rivers.models import Species
 from apps.surveys.models import Catch, Design, Survey, Visit
 from fishproj.estimators import Diagnostic
 from fishproj.estimators.core.wording import counted
-
-Row = dict[str, Any]
 
 NO_GEAR = "Gear not recorded"
 
@@ -72,7 +70,7 @@ class _Builder:
     def _choose_passes(self, fished: Fished) -> bool:
         """Settle which of a visit's passes count, and say whether any does."""
         stratum = fished.visit.stratum
-        if fished.visit.purpose in (Visit.Purpose.INVENTORY, Visit.Purpose.ADJACENT):
+        if fished.visit.purpose in NOT_SAMPLES:
             return False
         if stratum is None:
             fished.note("no-stratum", "Left out: its section has several strata, and the visit is in none.")
@@ -104,16 +102,9 @@ class _Builder:
 
     def _passes_allowed(self, fished: Fished, species: Species | None) -> int | None:
         """0 or 1 where a biologist has limited the visit; else None."""
-        limits = []
-        for exclusion in self.exclusions.get((fished.visit.id, species.id if species else None), ()):
-            leave_out = exclusion.treatment == Exclusion.Treatment.LEAVE_OUT
-            limits.append(0 if leave_out else 1)
-            done = (
-                "Left out by a biologist" if leave_out else "A biologist chose to count the first pass only"
-            )
-            group = {"species": species.name} if species else {}
-            fished.note(exclusion.treatment, f"{done}: {exclusion.rationale}", **group)
-        return min(limits, default=None)
+        own = self.exclusions.get((fished.visit.id, species.id if species else None), ())
+        group = {"species": species.name} if species else {}
+        return min((note_limit(fished, exclusion, "pass", **group) for exclusion in own), default=None)
 
     def _frames(self, sites: Sequence[Fished]) -> list[Frame]:
         """The frame of one section. A stratum that is yet to be fished stays in it, and voids the total."""

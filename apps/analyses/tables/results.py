@@ -1,17 +1,14 @@
 """One run's figures as the table that another method wants."""
 
 from collections import defaultdict
-from typing import Any
 
 from apps.analyses.contents import Columns
 from apps.analyses.models import Run
-from apps.analyses.tables import as_rows
+from apps.analyses.tables import Row, as_rows
 from fishproj import estimators
 from fishproj.errors import InputError
 from fishproj.estimators import Estimate, Table
 from fishproj.estimators.core import Rows
-
-Row = dict[str, Any]
 
 
 def table_from_run(run: Run, wanted: Rows) -> Columns:

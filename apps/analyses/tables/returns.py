@@ -6,9 +6,8 @@ from collections.abc import Mapping, Sequence
 
 from apps.analyses.asking import Ask
 from apps.analyses.contents import Columns
-from apps.analyses.tables import as_columns
+from apps.analyses.tables import Row, as_columns
 from apps.analyses.tables.specimens import (
-    Row,
     Specimen,
     aged,
     chosen_carcasses,

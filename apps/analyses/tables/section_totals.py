@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
-from statistics import fmean
 
 from apps.analyses.asking import Ask
 from apps.analyses.contents import Covers, SectionSubject
@@ -12,6 +11,7 @@ from apps.rivers.models import Species
 from apps.surveys.models import Survey
 from apps.surveys.models.plans import ALL_SIZES
 from fishproj.estimators import Estimate
+from fishproj.estimators.core.days import mean_date
 
 ALL_SECTIONS = "All sections"
 # A season's survey may come a little late, but with more than this between them one is missing.
@@ -55,16 +55,11 @@ def totals_of(ask: Ask, analysis: Analysis, species: Species, size_class: str) -
         if (abundance := figures.get(("abundance", section))) is None or analysis.survey is None:
             continue
         catch, density = (figures.get((quantity, section)) for quantity in ("catch", "density_per_100m"))
-        days = [
-            date.fromisoformat(site.date).toordinal()
-            for part in parts
-            for site in part.sites
-            if not site.repeat
-        ]
+        days = [date.fromisoformat(site.date) for part in parts for site in part.sites if not site.repeat]
         found[key] = Total(
             analysis.survey,
             section or ALL_SECTIONS,
-            date.fromordinal(round(fmean(days))),
+            mean_date(days),
             abundance,
             catch.value if catch else None,
             frozenset(item for part in parts for item in _water(part)),

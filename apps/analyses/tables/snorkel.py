@@ -2,14 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import Any
 from uuid import UUID
 
 from apps.analyses.asking import Ask
 from apps.analyses.contents import SectionSubject, SiteSubject, SpeciesSubject, Subjects
 from apps.analyses.models import Exclusion
+from apps.analyses.tables import Row
 from apps.analyses.tables.catches import Tally, tally
 from apps.analyses.tables.dives import Unit, dive_tally, read_units
+from apps.analyses.tables.exclusions import Exclusions
 from apps.analyses.tables.habitats import Habitat, SectionHabitats
 from apps.analyses.tables.size_classes import Classes
 from apps.analyses.tables.species import class_labels, note_classing, sought_species
@@ -17,8 +18,6 @@ from apps.analyses.tables.visits import Fish, Fished, read_visits
 from apps.rivers.models import Species
 from apps.surveys.models import Survey
 from fishproj.estimators import Diagnostic
-
-Row = dict[str, Any]
 
 
 class SnorkelTables:
@@ -28,9 +27,7 @@ class SnorkelTables:
         self._ask, self._survey = ask, survey
         self.counts: list[Row] = []
         self.strata: list[Row] = []
-        self._limits: dict[UUID, list[Exclusion]] = defaultdict(list)
-        for exclusion in Exclusion.objects.filter(analysis=ask.analysis.id):
-            self._limits[exclusion.visit_id].append(exclusion)
+        self._exclusions = Exclusions(Exclusion.objects.filter(analysis=ask.analysis.id))
         visits = read_visits(ask.visits.filter(survey=survey), ask.notes)
         units = read_units(visits, each_visit=ask.settings["repeats"] == "visit")
         by_section: dict[str, list[Unit]] = defaultdict(list)
@@ -90,7 +87,8 @@ class SnorkelTables:
     ) -> list[tuple[str, Fished, Tally]]:
         """A unit's counts of one species by each method, as far as they were sought and are allowed."""
         allowed = {
-            one.visit.id: self._allowed(one, species) if one.visit.id in fish else 0 for one in unit.visits
+            one.visit.id: self._exclusions.passes_allowed(one, species, "dive") if one.visit.id in fish else 0
+            for one in unit.visits
         }
         found = []
         if dived := unit.dived:
@@ -100,21 +98,6 @@ class SnorkelTables:
         if (shocked := unit.shocked) and allowed[shocked.visit.id] is None:
             found.append(("electrofishing", shocked, tally(fish[shocked.visit.id], unit.passes, classes)))
         return found
-
-    def _allowed(self, fished: Fished, species: Species) -> int | None:
-        """0 or 1 where a biologist has limited the visit; else None."""
-        limits = []
-        for exclusion in self._limits[fished.visit.id]:
-            if exclusion.species_id in (None, species.id):
-                leave_out = exclusion.treatment == Exclusion.Treatment.LEAVE_OUT
-                limits.append(0 if leave_out else 1)
-                done = (
-                    "Left out by a biologist"
-                    if leave_out
-                    else "A biologist chose to count the first dive only"
-                )
-                fished.note(exclusion.treatment, f"{done}: {exclusion.rationale}", species=species.name)
-        return min(limits, default=None)
 
 
 def choose_auxiliary(counts: Sequence[Row], strata: Sequence[Row], notes: list[Diagnostic]) -> str:

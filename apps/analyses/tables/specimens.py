@@ -12,12 +12,11 @@ from django.db.models import Q, QuerySet, Value
 from apps.ages.agreement import MEASURES
 from apps.ages.models import FinalAge, Sample
 from apps.analyses.asking import Ask
+from apps.analyses.tables import Row
 from apps.analyses.tables.visits import section_names
 from apps.spawning.models import Carcass
 from apps.surveys.models import Catch, Visit
 from fishproj.estimators.core.wording import counted
-
-Row = dict[str, Any]
 
 BY_KIND = ("species", "length_kind")
 UNKNOWN_SPECIES = "Species not known"
@@ -95,8 +94,8 @@ def chosen_carcasses(ask: Ask) -> QuerySet[Carcass]:
     settings, carcasses = ask.settings, Carcass.objects.filter(visit__in=ask.visits.order_by())
     for name, lookup in (
         ("species", "species"),
-        ("shortest_mm", "length_mm__gte"),
-        ("longest_mm", "length_mm__lte"),
+        ("min_length_mm", "length_mm__gte"),
+        ("max_length_mm", "length_mm__lte"),
     ):
         if settings.get(name) is not None:
             carcasses = carcasses.filter(Q((lookup, settings[name])))

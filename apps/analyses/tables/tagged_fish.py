@@ -117,7 +117,7 @@ def _note_nameless(ask: Ask, handlings: list[Handling]) -> None:
 
 
 def _of_chosen_lengths(ask: Ask, fish: list[TaggedFish]) -> list[TaggedFish]:
-    shortest, longest = ask.settings["tagged_from_mm"], ask.settings["tagged_up_to_mm"]
+    shortest, longest = ask.settings["tagged_min_length_mm"], ask.settings["tagged_max_length_mm"]
     if shortest is None and longest is None:
         return fish
     unmeasured = [one.name for one in fish if one.tagging.length_mm is None]

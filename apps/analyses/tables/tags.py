@@ -8,7 +8,9 @@ from apps.marks.handlings import Handling, name_fish
 from apps.marks.models import Mark
 from fishproj.tables.pit_codes import TEST_PREFIX
 
-__all__ = ["Handling", "name_fish", "read_handlings"]
+BATCH_MARKS = (Mark.Kind.CLIP, Mark.Kind.DYE)
+
+__all__ = ["BATCH_MARKS", "Handling", "name_fish", "read_handlings"]
 
 
 def read_handlings(ask: Ask, *, marked_only: bool = False, every_reading: bool = False) -> list[Handling]:

@@ -4,13 +4,12 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
-from typing import Any
 from uuid import UUID
 
 from apps.analyses.asking import Ask
+from apps.analyses.tables import Row
 from apps.analyses.tables.catches import as_counted, tally
 from apps.analyses.tables.efficiency import (
-    BATCH_MARKS,
     FEWEST_RECAPTURES,
     Trial,
     could_return,
@@ -22,16 +21,14 @@ from apps.analyses.tables.efficiency import (
 )
 from apps.analyses.tables.size_classes import Classes
 from apps.analyses.tables.species import class_labels, note_classing, sought_species
-from apps.analyses.tables.tags import Handling, read_handlings
-from apps.analyses.tables.visits import Fish, Fished, read_visits
+from apps.analyses.tables.tags import BATCH_MARKS, Handling, read_handlings
+from apps.analyses.tables.visits import NOT_SAMPLES, Fish, Fished, read_visits
 from apps.marks.models import Mark
 from apps.rivers.models import Site, Species
 from apps.surveys.models import Design, Pass, Visit
 from apps.surveys.models.plans import ALL_SIZES, UNSIZED
 from fishproj.estimators import Table
 from fishproj.estimators.core.wording import counted
-
-Row = dict[str, Any]
 
 KINDS = ("section", "site", "species", "size_class")
 # A trap said to have been set longer ago than this has a slip in its date.
@@ -76,7 +73,7 @@ def trap_days(ask: Ask) -> Iterator[Row]:
 def _choose_checks(fished: Fished) -> bool:
     visit = fished.visit
     design = visit.stratum.effective_design if visit.stratum else visit.survey.design
-    if design != Design.TRAP or visit.purpose in (Visit.Purpose.INVENTORY, Visit.Purpose.ADJACENT):
+    if design != Design.TRAP or visit.purpose in NOT_SAMPLES:
         return False
     checks = [one for one in fished.all_passes if one.gear != Pass.Gear.ANTENNA]
     fished.passes = [one for one in checks if one.status == Pass.Status.COMPLETED]

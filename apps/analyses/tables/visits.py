@@ -13,6 +13,10 @@ from apps.rivers.models import Section
 from apps.surveys.models import Catch, Pass, Visit
 from fishproj.estimators import Diagnostic
 
+# Visits that describe a site or check the water beside it, and so are no sample of it.
+NOT_SAMPLES = (Visit.Purpose.INVENTORY, Visit.Purpose.ADJACENT)
+BY_EYE = (Pass.Gear.SNORKEL, Pass.Gear.VISUAL)
+
 
 class Fish(NamedTuple):
     """A catch record, light enough to hold a whole survey's."""

@@ -16,6 +16,7 @@ from apps.analyses.models import Exclusion
 from apps.analyses.tables.visits import natural, section_names
 from apps.rivers.models import Species
 from apps.surveys.models import Design, Stratum, Survey, Visit
+from fishproj.estimators.core.days import mean_date
 from fishproj.estimators.core.wording import counted
 
 DESIGNS = (Design.REDD, Design.CARCASS)
@@ -221,7 +222,7 @@ def _usual_interval(in_order: Sequence[Visit]) -> float:
 
 
 def _mean_day(visits: Sequence[Visit]) -> int:
-    return round(fmean(visit.date.toordinal() for visit in visits))
+    return mean_date(visit.date for visit in visits).toordinal()
 
 
 def _distinct_dates(rounds: Sequence[Sequence[Visit]]) -> list[date]:

@@ -8,10 +8,11 @@ from typing import Any
 from django.db.models import Q
 
 from apps.analyses.asking import Ask
+from apps.analyses.tables import Row
 from apps.analyses.tables.catches import tally
 from apps.analyses.tables.size_classes import Classes
-from apps.analyses.tables.specimens import Row, year_of
-from apps.analyses.tables.visits import Fished, read_visits
+from apps.analyses.tables.specimens import year_of
+from apps.analyses.tables.visits import BY_EYE, NOT_SAMPLES, Fished, read_visits
 from apps.rivers.models import Species
 from apps.surveys.models import Catch, Design, Pass, SizeClass, Survey, Visit
 from apps.surveys.models.plans import UNSIZED
@@ -19,8 +20,7 @@ from fishproj.estimators.core.wording import counted
 
 DESIGNS = (Design.REMOVAL, Design.SNORKEL, Design.MARK_RECAPTURE)
 BY = ("species", "counted_by", "season")
-_BY_EYE = (Pass.Gear.SNORKEL, Pass.Gear.VISUAL)
-_NOT_A_COUNT = (Visit.Purpose.INVENTORY, Visit.Purpose.ADJACENT, Visit.Purpose.RECAPTURE)
+_NOT_A_COUNT = (*NOT_SAMPLES, Visit.Purpose.RECAPTURE)
 
 
 def count_rows(ask: Ask) -> list[Row]:
@@ -52,7 +52,7 @@ def _first_efforts(fished: Fished) -> Iterator[tuple[str, list[Pass]]]:
     """The first dive, with all its lanes, and the first pass; each only if it was completed."""
     stratum = fished.visit.stratum
     dived = (stratum.effective_design if stratum else fished.visit.survey.design) == Design.SNORKEL
-    dives = [one for one in fished.all_passes if one.gear in _BY_EYE or (dived and not one.gear)]
+    dives = [one for one in fished.all_passes if one.gear in BY_EYE or (dived and not one.gear)]
     others = [one for one in fished.all_passes if one not in dives]
     for name, passes in (("first dive", dives), ("first pass", others)):
         # Passes that calibrate a dive may carry on from its number.

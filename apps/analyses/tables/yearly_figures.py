@@ -9,7 +9,8 @@ from apps.analyses.asking import Ask
 from apps.datasets.models import Dataset
 from fishproj.errors import InputError
 from fishproj.estimators import Table
-from fishproj.estimators.core import Column, Findings, Rows
+from fishproj.estimators.core import Column, Findings
+from fishproj.estimators.core.reading import usable_rows
 from fishproj.estimators.core.wording import listed
 
 # The names that each column may have, the preferred first.
@@ -40,12 +41,13 @@ def read_yearly(
     # A plain "se" is of the only figure in the table; beside several, it could be of any.
     figures = sum(name in table for name in (*ADULTS, *SMOLTS, "females"))
     se = "se" if f"{value}_se" not in table and figures < 2 else f"{value}_se"
-    Rows(
-        "",
+    usable_rows(
+        table,
+        Findings(),
         Column(year, "count", "", blank="refuse", maximum=9999),
         Column(value, "number", "", blank="keep", minimum=0),
         Column(se, "number", "", optional=True, minimum=0),
-    ).conform(table, Findings())
+    )
     found: dict[int, YearlyFigure] = {}
     named, numbers = table.integers(year).tolist(), table.numbers(value)
     for row, error in enumerate(table.numbers(se).tolist()):

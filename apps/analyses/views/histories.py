@@ -8,11 +8,10 @@ from apps.accounts.access import SignedInRequest, fetch
 from apps.analyses.models import Run
 from apps.analyses.tables import as_rows
 from fishproj.errors import InputError
-from fishproj.estimators import Table
+from fishproj.estimators import Table, history_table
 from fishproj.estimators.core import Findings
 from fishproj.estimators.core.histories import COUNT_WITH_LOSSES, HISTORY
 from fishproj.estimators.core.reading import usable_rows
-from fishproj.estimators.survival.capture_histories import history_table
 from fishproj.tables.mark_export import inp_lines
 
 

@@ -96,7 +96,7 @@ def condition(
             found.warn("below-standard-length", {}, message)
     if unweighed := np.isnan(weights).sum():
         found.warn(
-            "not-weighed",
+            "no-weight",
             {},
             f"No condition for {unweighed:,} fish without a weight. The means leave them out.",
         )

@@ -37,8 +37,8 @@ ABOUT = About(
     quantities=(
         Quantity("mean_length_mm", "Mean length", "mm"),
         Quantity("fish", "Fish measured", "fish"),
-        Quantity("shortest_mm", "Shortest", "mm"),
-        Quantity("longest_mm", "Longest", "mm"),
+        Quantity("min_length_mm", "Shortest", "mm"),
+        Quantity("max_length_mm", "Longest", "mm"),
         Quantity("proportion", "Share of the measured fish"),
     ),
     assumptions=(
@@ -86,8 +86,8 @@ def length_frequency(
         raise InputError(f"Classes of {width:g} mm would number over {MOST_CLASSES:,}. Use wider ones.")
     add_mean(found, "mean_length_mm", {}, lengths, confidence, counts)
     found.add("fish", {}, total)
-    found.add("shortest_mm", {}, lengths.min())
-    found.add("longest_mm", {}, lengths.max())
+    found.add("min_length_mm", {}, lengths.min())
+    found.add("max_length_mm", {}, lengths.max())
     edges, place = np.unique(class_edges(lengths, width), return_inverse=True)
     for edge, count in zip(edges, np.bincount(place, counts), strict=True):
         group = {"length_class_mm": label(edge)}

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from datetime import date
+from statistics import fmean
 
 import numpy as np
 
@@ -32,3 +33,7 @@ def one_row_a_day(table: Table) -> tuple[Table, Integers]:
         problem = f"this day is already in row {earlier}. Give one row for each day, with all added up."
         table.refuse(int(order[place + 1]), "date", problem)
     return table.take(order), days[order]
+
+
+def mean_date(dates: Iterable[date]) -> date:
+    return date.fromordinal(round(fmean(day.toordinal() for day in dates)))

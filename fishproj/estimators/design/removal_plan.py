@@ -68,7 +68,7 @@ ABOUT = About(
                 "capture_probability": [0.55],
             }
         },
-        {"sites": "4,10", "passes": "3", "target-percent": 35, "replicates": 3},
+        {"sites": "4,10", "passes": "3", "target-precision-percent": 35, "replicates": 3},
     ),
     slow=True,
 )
@@ -94,7 +94,7 @@ SCENARIOS = Rows(
 def removal_plan(
     scenarios: Annotated[Table, SCENARIOS],
     *,
-    target_percent: Annotated[
+    target_precision_percent: Annotated[
         float, Option("The precision wanted: 25 means ±25%.", "Target (±%)", above=0)
     ] = 25.0,
     sites: Annotated[
@@ -127,14 +127,17 @@ def removal_plan(
                     [_total(one, units, confidence) for one in trials.remove(rng, present, chances, number)]
                 )
                 precisions.append(
-                    _report(found, {**group, "sites": str(count)}, fish, totals, target_percent)
+                    _report(found, {**group, "sites": str(count)}, fish, totals, target_precision_percent)
                 )
                 report_progress(row + (done + (index + 1) / len(counts)) / len(set(passes)), len(scenarios))
-            _report_need(found, group, counts, precisions, target_percent)
+            _report_need(found, group, counts, precisions, target_precision_percent)
             layers.append(Layer("line", f"{number} passes", [count * number for count in counts], precisions))
             layers.append(replace(layers[-1], kind="points"))
         target = Layer(
-            "line", "Target", [counts[0] * min(passes), counts[-1] * max(passes)], [target_percent] * 2
+            "line",
+            "Target",
+            [counts[0] * min(passes), counts[-1] * max(passes)],
+            [target_precision_percent] * 2,
         )
         axes = Axis("Effort: sites × passes", from_zero=True), Axis("Precision (±%)", from_zero=True)
         found.draw(Chart("Precision against effort", *axes, (*layers, target), scenario))

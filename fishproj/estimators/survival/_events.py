@@ -3,12 +3,13 @@
 from bisect import bisect_left
 from dataclasses import dataclass
 from datetime import date
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from fishproj.errors import InputError
 from fishproj.estimators.core import Column, Findings, Rows, Table
 from fishproj.estimators.core.histories import MOST_OCCASIONS
 from fishproj.estimators.core.reading import sorted_if_numbered
+from fishproj.estimators.core.table import column_key
 from fishproj.estimators.core.wording import counted, listed
 
 EVENTS = Rows(
@@ -152,3 +153,20 @@ class Tracing:
                 "as ordinary deaths. "
             )
         self._found.warn("rows-dropped", {}, message + "Widen an occasion, or add one, to use them.")
+
+
+def history_table(events: Any, occasions: Any) -> Table:
+    """A row for each fish, as `cjs` takes it: tag, history, count and the other columns as at tagging."""
+    found = Findings()
+    events = EVENTS.conform(Table.of(events), found)
+    fish = Tracing(events, Calendar(OCCASIONS.conform(Table.of(occasions), found)), found).fish
+    at_tagging = events.take(one.row for one in fish).columns()
+    taken = ("tag", "history", "count", "status")
+    return Table(
+        {
+            "tag": [one.tag for one in fish],
+            "history": [one.history for one in fish],
+            "count": [-1 if one.lost else 1 for one in fish],
+            **{name: column for name, column in at_tagging.items() if column_key(name) not in taken},
+        }
+    )

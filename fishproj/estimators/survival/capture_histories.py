@@ -1,7 +1,6 @@
 """`capture-histories`: on which occasions each tag was seen."""
 
 from collections import Counter
-from collections.abc import Sequence
 from typing import Annotated
 
 from fishproj.estimators.core import (
@@ -16,8 +15,7 @@ from fishproj.estimators.core import (
     Table,
     method,
 )
-from fishproj.estimators.core.table import column_key
-from fishproj.estimators.survival._events import EVENTS, OCCASIONS, Calendar, Fish, Tracing
+from fishproj.estimators.survival._events import EVENTS, OCCASIONS, Calendar, Tracing
 
 ABOUT = About(
     question="On which occasions was each tag seen?",
@@ -83,20 +81,3 @@ def capture_histories(events: Annotated[Table, EVENTS], occasions: Annotated[Tab
     )
     found.draw(Chart("Tagged fish on each occasion", Axis("Occasion", "category"), Axis("Fish"), layers))
     return found.result()
-
-
-def history_table(events: Table, occasions: Table) -> Table:
-    """A row for each fish, as `cjs` takes it: tag, history, count and the other columns as at tagging."""
-    found = Findings()
-    events = EVENTS.conform(events, found)
-    fish: Sequence[Fish] = Tracing(events, Calendar(OCCASIONS.conform(occasions, found)), found).fish
-    at_tagging = events.take(one.row for one in fish).columns()
-    taken = ("tag", "history", "count", "status")
-    return Table(
-        {
-            "tag": [one.tag for one in fish],
-            "history": [one.history for one in fish],
-            "count": [-1 if one.lost else 1 for one in fish],
-            **{name: column for name, column in at_tagging.items() if column_key(name) not in taken},
-        }
-    )

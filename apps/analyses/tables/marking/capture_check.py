@@ -5,8 +5,8 @@ from collections.abc import Iterable
 
 from apps.analyses.asking import Ask
 from apps.analyses.contents import Columns
-from apps.analyses.tables import as_columns
-from apps.analyses.tables.marking.counts import Row, Site, marks_at_large, sites_of
+from apps.analyses.tables import Row, as_columns
+from apps.analyses.tables.marking.counts import Site, marks_at_large, sites_of
 from apps.analyses.tables.marking.occasions import Reach
 from apps.analyses.tables.marking.study import Study, read_studies
 from apps.analyses.tables.visits import leading_passes

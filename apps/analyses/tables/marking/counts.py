@@ -5,13 +5,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 from statistics import fmean
-from typing import Any
 
+from apps.analyses.tables import Row
 from apps.analyses.tables.marking.occasions import Reach
 from apps.analyses.tables.marking.sightings import Sighting, Sightings
 from apps.analyses.tables.marking.study import Capture, Stock, Study
-
-Row = dict[str, Any]
 
 # Fish that got only a clip stand in as tagged fish that are never matched; a few do the tests no harm.
 _LEAST_TAGGED = 0.9

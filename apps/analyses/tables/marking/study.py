@@ -10,10 +10,11 @@ from django.db.models import Q
 
 from apps.analyses.asking import Ask
 from apps.analyses.models import Exclusion
+from apps.analyses.tables.exclusions import Exclusions
 from apps.analyses.tables.marking.occasions import Extent, Occasions, Reach, joined_by_stratum, site_reaches
 from apps.analyses.tables.size_classes import Classes, share
 from apps.analyses.tables.tags import Handling, read_handlings
-from apps.analyses.tables.visits import Fished, read_visits
+from apps.analyses.tables.visits import NOT_SAMPLES, Fished, read_visits
 from apps.marks.models import Mark
 from apps.rivers.models import Species
 from apps.surveys.models import Design, SizeClass, Survey, Visit
@@ -99,9 +100,7 @@ def read_studies(ask: Ask, design: str = Design.MARK_RECAPTURE) -> list[Study]:
 class _Reader:
     def __init__(self, ask: Ask, survey: Survey, design: str) -> None:
         self.ask, self.survey, self.design = ask, survey, design
-        self.limits: dict[UUID, list[Exclusion]] = defaultdict(list)
-        for exclusion in Exclusion.objects.filter(analysis=ask.analysis.id):
-            self.limits[exclusion.visit_id].append(exclusion)
+        self.exclusions = Exclusions(Exclusion.objects.filter(analysis=ask.analysis.id))
         # Tags that something other than a sighting in this survey accounts for.
         marks = Mark.objects.filter(project=survey.project_id, kind__in=Mark.TAGS).order_by()
         elsewhere = Q(catch__fishing_pass__visit__date__lt=survey.start_date) & ~Q(
@@ -136,7 +135,7 @@ class _Reader:
         return study
 
     def _belongs(self, fished: Fished) -> bool:
-        if fished.visit.purpose in (Visit.Purpose.INVENTORY, Visit.Purpose.ADJACENT):
+        if fished.visit.purpose in NOT_SAMPLES:
             return False
         if fished.visit.stratum is None:
             fished.note("no-stratum", "Left out: its section has several strata, and the visit is in none.")
@@ -185,17 +184,7 @@ class _Reader:
                     species=species.name,
                 )
             return []
-        for limit in self.limits[fished.visit.id]:
-            if limit.species_id in (None, species.id):
-                leave_out = limit.treatment == Exclusion.Treatment.LEAVE_OUT
-                done = (
-                    "Left out by a biologist"
-                    if leave_out
-                    else "A biologist chose to count the first pass only"
-                )
-                fished.note(limit.treatment, f"{done}: {limit.rationale}", species=species.name)
-                passes = passes[: 0 if leave_out else 1]
-        return passes
+        return passes[: self.exclusions.passes_allowed(fished, species)]
 
     def _capture(self, handling: Handling, reach: Reach, classes: Classes) -> Capture:
         catch = handling.catch

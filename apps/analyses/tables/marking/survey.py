@@ -10,10 +10,10 @@ from typing import Any
 from apps.analyses.asking import Ask
 from apps.analyses.contents import Inputs, SpeciesSubject, Subjects
 from apps.analyses.models import Exclusion
-from apps.analyses.tables import as_columns, as_rows
+from apps.analyses.tables import Row, as_columns, as_rows
 from apps.analyses.tables.marking import counts
 from apps.analyses.tables.marking.capture_check import check_tables, marked_removal_studies
-from apps.analyses.tables.marking.counts import Row, Site
+from apps.analyses.tables.marking.counts import Site
 from apps.analyses.tables.marking.histories import histories_of
 from apps.analyses.tables.marking.occasions import Reach
 from apps.analyses.tables.marking.sightings import Sighting, Sightings

@@ -1,0 +1,32 @@
+"""The visits that a biologist left out of an analysis, or limited to their first pass."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from uuid import UUID
+
+from apps.analyses.models import Exclusion
+from apps.analyses.tables.visits import Fished
+from apps.rivers.models import Species
+
+
+class Exclusions:
+    def __init__(self, exclusions: Iterable[Exclusion]) -> None:
+        self._of_visit: dict[UUID, list[Exclusion]] = defaultdict(list)
+        for exclusion in exclusions:
+            self._of_visit[exclusion.visit_id].append(exclusion)
+
+    def passes_allowed(self, fished: Fished, species: Species, effort: str = "pass") -> int | None:
+        """0 or 1 where the visit is limited for this species, which is noted; else None."""
+        limits = []
+        for exclusion in self._of_visit[fished.visit.id]:
+            if exclusion.species_id in (None, species.id):
+                limits.append(note_limit(fished, exclusion, effort, species=species.name))
+        return min(limits, default=None)
+
+
+def note_limit(fished: Fished, exclusion: Exclusion, effort: str = "pass", **group: str) -> int:
+    """Say what the biologist chose and why, and return the number of passes that it leaves."""
+    leave_out = exclusion.treatment == Exclusion.Treatment.LEAVE_OUT
+    done = "Left out by a biologist" if leave_out else f"A biologist chose to count the first {effort} only"
+    fished.note(exclusion.treatment, f"{done}: {exclusion.rationale}", **group)
+    return 0 if leave_out else 1
