@@ -4,10 +4,11 @@ import os
 
 import django_stubs_ext
 
-from fishproj import ROOT, environment
+from fishproj import ROOT, environment, interpreter
 
 # Lets Django's classes take type arguments at run time.
 django_stubs_ext.monkeypatch()
+interpreter.tune()
 
 DATA_DIR = environment.data_dir()
 SECRET_KEY = environment.secret_key(DATA_DIR)

@@ -104,11 +104,13 @@ class Project(models.Model):
 class InProjectQuerySet(models.QuerySet[M]):
     def visible_to(self, user: User) -> Self:
         """The rows that this user may read. Every page and endpoint starts from here."""
-        memberships = Membership.objects.filter(user=user)
-        roles = [role for role in Role if role.includes(self.model.READ_ROLE)]
-        visible = Q(project__in=memberships.filter(role__in=roles).values("project"))
-        if self.model.RELEASED is not None:
-            visible |= self.model.RELEASED & Q(project__in=memberships.values("project"))
+        # Naming the projects lets the database choose an index, and spares staff the joins of `RELEASED`.
+        roles = dict(Membership.objects.filter(user=user).order_by().values_list("project", "role"))
+        in_full = [project for project, role in roles.items() if Role(role).includes(self.model.READ_ROLE)]
+        visible = Q(project__in=in_full)
+        if self.model.RELEASED is not None and (in_part := [one for one in roles if one not in in_full]):
+            released = self.model.RELEASED & Q(project__in=in_part)
+            visible = visible | released if in_full else released
         return self.filter(visible).exclude(self.model.hidden_from(user))
 
 

@@ -1,20 +1,16 @@
-"""What a run holds, and the form in which it is stored: JSON, compressed with zlib."""
+"""What goes into a run: its tables, its steps, and the records behind their names."""
 
-import json
-import zlib
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from typing import Any
 
-from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
 
-from fishproj.estimators import Diagnostic, Estimate, Result
-from fishproj.estimators.core import Chart
-from fishproj.estimators.core.decisions import Decision
-
-FORMAT = 1
+from fishproj.estimators import Diagnostic
 
 Columns = dict[str, list[Any]]
+
+# A group with no other key is of a survey, a section, a stratum or a site.
+PLACE_KEYS = frozenset({"species", "size_class", "section", "stratum", "site"})
 
 
 class Covers(models.TextChoices):
@@ -112,47 +108,3 @@ class Step:
     tables: dict[str, Columns]
     options: dict[str, str]
     by: list[str]
-
-
-@dataclass(frozen=True)
-class Outcome:
-    result: Result
-    notes: list[Diagnostic]
-    subjects: Subjects
-
-    def pack(self) -> bytes:
-        charts = [chart.to_dict() for chart in self.result.charts]
-        notes = [note.to_dict() for note in self.notes]
-        return pack(
-            {**self.result.to_dict(), "charts": charts, "notes": notes, "subjects": asdict(self.subjects)}
-        )
-
-    @classmethod
-    def unpack(cls, packed: bytes | memoryview) -> "Outcome":
-        data = unpack(packed)
-        result = Result(
-            tuple(Estimate(**estimate) for estimate in data["estimates"]),
-            tuple(Diagnostic(**warning) for warning in data["warnings"]),
-            tuple(map(Chart.from_dict, data["charts"])),
-            data["method"],
-            tuple(
-                Decision(**{k: v for k, v in step.items() if k != "text"})
-                for step in data.get("decisions", ())
-            ),
-        )
-        return cls(
-            result, [Diagnostic(**note) for note in data["notes"]], Subjects.from_dict(data["subjects"])
-        )
-
-
-def as_json(data: Any) -> bytes:
-    return json.dumps(data, cls=DjangoJSONEncoder, allow_nan=False, separators=(",", ":")).encode()
-
-
-def pack(data: dict[str, Any]) -> bytes:
-    return zlib.compress(as_json({"format": FORMAT, **data}))
-
-
-def unpack(packed: bytes | memoryview) -> dict[str, Any]:
-    data: dict[str, Any] = json.loads(zlib.decompress(packed))
-    return data

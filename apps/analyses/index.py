@@ -2,11 +2,15 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from typing import Any, NamedTuple
-from uuid import UUID, uuid5
+from hashlib import sha256
+from itertools import groupby
+from operator import attrgetter
+from typing import NamedTuple
+from uuid import UUID
 
-from apps.analyses.contents import Covers, Subjects
+from apps.analyses.contents import PLACE_KEYS, Covers, Subjects
 from apps.analyses.models import Answer, Estimate, Run
+from apps.records import bulk
 from apps.rivers.models import Section, Species
 from fishproj.estimators.core import Group
 
@@ -16,7 +20,6 @@ WORKING_QUANTITIES = frozenset(
     | {"mean_site_abundance"}
 )
 _BATCH = 500
-_PLACE_KEYS = frozenset({"species", "size_class", "section", "stratum", "site"})
 
 
 class Place(NamedTuple):
@@ -64,36 +67,50 @@ class Places:
                 )
 
     def of(self, group: Group) -> Place:
-        if not group.keys() <= _PLACE_KEYS:
+        if not group.keys() <= PLACE_KEYS:
             return self._other
         return self._places.get((group.get("section"), group.get("stratum"), group.get("site")), self._other)
 
 
+class _Row(NamedTuple):
+    """The columns of `Estimate`. Those from `size_class` on follow from the id, and need no comparing."""
+
+    id: UUID
+    value: float | None
+    se: float | None
+    lower: float | None
+    upper: float | None
+    species_id: UUID | None
+    section_id: UUID | None
+    site_id: UUID | None
+    visit_id: UUID | None
+    covers: str
+    provisional: bool
+    level: str
+    size_class: str
+    group: Group
+    quantity: str
+    answer_id: UUID
+    project_id: UUID
+
+
+_COMPARED = _Row._fields[: _Row._fields.index("size_class")]
+
+
 def replace_estimates(answer: Answer, run: Run | None) -> None:
     """Write only the rows that differ: one edit changes a few among thousands."""
-    wanted = {row["id"]: row for row in _rows(answer, run)} if run else {}
-    compared = [
-        "id",
-        "value",
-        "se",
-        "lower",
-        "upper",
-        "covers",
-        "provisional",
-        "visit_id",
-        "section_id",
-        "species_id",
-    ]
+    wanted = {row.id: row for row in _rows(answer, run)} if run else {}
     outdated = []
-    for stored in answer.estimates.values_list(*compared):
-        if stored[0] in wanted and stored == tuple(wanted[stored[0]][name] for name in compared):
+    for stored in answer.estimates.values_list(*_COMPARED):
+        if stored[0] in wanted and stored == wanted[stored[0]][: len(_COMPARED)]:
             del wanted[stored[0]]
         else:
             outdated.append(stored[0])
     for start in range(0, len(outdated), _BATCH):
         Estimate.objects.filter(id__in=outdated[start : start + _BATCH]).delete()
-    rows = (Estimate(project_id=answer.project_id, answer_id=answer.id, **row) for row in wanted.values())
-    Estimate.objects.bulk_create(rows, batch_size=_BATCH)
+    if wanted:
+        columns = zip(*wanted.values(), strict=True)
+        bulk.insert_columns(Estimate, dict(zip(_Row._fields, columns, strict=True)))
 
 
 def _ids_by_name(model: type[Section | Species], run: Run) -> dict[str, UUID]:
@@ -103,20 +120,23 @@ def _ids_by_name(model: type[Section | Species], run: Run) -> dict[str, UUID]:
     return {name: pk for name, pk in named if uses[name] == 1}
 
 
-def _rows(answer: Answer, run: Run) -> Iterator[dict[str, Any]]:
+def _rows(answer: Answer, run: Run) -> Iterator[_Row]:
     places = Places(run.outcome.subjects, run.provisional)
     # A run with no subjects still names species and sections, and their pages show its figures.
     species = _ids_by_name(Species, run) | places.species
     sections = _ids_by_name(Section, run)
-    for estimate in run.outcome.result.estimates:
-        if estimate.quantity in WORKING_QUANTITIES:
-            continue
-        group, place = estimate.group, places.of(estimate.group)
-        yield {
-            "id": uuid5(answer.id, repr((estimate.quantity, sorted(group.items())))),
-            "species_id": species.get(group.get("species", "")),
-            "size_class": group.get("size_class", ""),
-            **place._asdict(),
-            "section_id": place.section_id or sections.get(group.get("section", "")),
-            **estimate.to_dict(),
-        }
+    for group, estimates in groupby(run.outcome.result.estimates, attrgetter("group")):
+        place, key = places.of(group), answer.id.bytes + repr(sorted(group.items())).encode()
+        about = (
+            species.get(group.get("species", "")),
+            place.section_id or sections.get(group.get("section", "")),
+            *(place.site_id, place.visit_id, place.covers, place.provisional, place.level),
+            *(group.get("size_class", ""), group),
+        )
+        # Ids that begin alike keep an answer's figures, and a group's, together in the index and in lists.
+        prefix = answer.id.bytes[:4] + sha256(key).digest()[:4]
+        for one in estimates:
+            if one.quantity not in WORKING_QUANTITIES:
+                row_id = UUID(bytes=prefix + sha256(key + one.quantity.encode()).digest()[:8], version=5)
+                figures = one.value, one.se, one.lower, one.upper
+                yield _Row(row_id, *figures, *about, one.quantity, answer.id, answer.project_id)

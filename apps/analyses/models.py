@@ -9,9 +9,10 @@ from django.db.models import Q
 from django.urls import reverse
 from django.utils import timezone
 
-from apps.accounts.models import InProject, Membership, Role, User
+from apps.accounts.models import InProject, Membership, Project, Role, User
 from apps.analyses import recipes
-from apps.analyses.contents import Covers, Outcome, Step, unpack
+from apps.analyses.contents import Covers, Step
+from apps.analyses.packing import Outcome, unpack_steps
 from apps.records import fields
 from apps.records.models import LIVE, Record, Writer
 from apps.rivers.models import Section, Site, Species
@@ -195,6 +196,7 @@ class Run(InProject):
     provisional = models.BooleanField(help_text="It rests on data that are not approved.")
     fingerprint = models.CharField(max_length=64, help_text="Of all that went in.")
     created_at = models.DateTimeField(default=timezone.now)
+    step_methods = models.JSONField(default=list, help_text="The method of each step.")
     packed_steps = models.BinaryField()
     packed_outcome = models.BinaryField()
 
@@ -218,11 +220,11 @@ class Run(InProject):
 
     @cached_property
     def steps(self) -> list[Step]:
-        return [Step(**step) for step in unpack(self.packed_steps)["steps"]]
+        return unpack_steps(self.packed_steps)
 
     @cached_property
     def outcome(self) -> Outcome:
-        return Outcome.unpack(self.packed_outcome)
+        return Outcome(self.packed_outcome)
 
 
 class Answer(InProject):
@@ -267,13 +269,19 @@ class Estimate(InProject):
         SITE = "site"
         OTHER = "other"
 
-    answer = models.ForeignKey(Answer, on_delete=models.CASCADE, related_name="estimates")
+    # A million fish give millions of these. So the database is spared checking each one's links.
+    project = models.ForeignKey(
+        Project, models.CASCADE, db_constraint=False, db_index=False, related_name="+"
+    )
+    answer = models.ForeignKey(Answer, models.CASCADE, db_constraint=False, related_name="estimates")
     level = models.CharField(max_length=10, choices=Level)
-    section = models.ForeignKey(Section, on_delete=models.CASCADE, null=True, related_name="+")
-    site = models.ForeignKey(Site, on_delete=models.CASCADE, null=True, related_name="+")
-    visit = models.ForeignKey(Visit, on_delete=models.CASCADE, null=True, related_name="+", db_index=False)
+    section = models.ForeignKey(
+        Section, models.CASCADE, db_constraint=False, null=True, db_index=False, related_name="+"
+    )
+    site = models.ForeignKey(Site, models.CASCADE, db_constraint=False, null=True, related_name="+")
+    visit = models.ForeignKey(Visit, models.CASCADE, db_constraint=False, null=True, related_name="+")
     species = models.ForeignKey(
-        Species, on_delete=models.CASCADE, null=True, related_name="+", db_index=False
+        Species, models.CASCADE, db_constraint=False, null=True, db_index=False, related_name="+"
     )
     size_class = models.CharField(max_length=120, blank=True)
     quantity = models.CharField(max_length=60)
@@ -284,6 +292,12 @@ class Estimate(InProject):
     upper = models.FloatField(null=True)
     covers = models.CharField(max_length=12, choices=Covers, blank=True)
     provisional = models.BooleanField()
+
+    class Meta:
+        indexes = [
+            models.Index(fields=["project", "level", "quantity"]),
+            models.Index(fields=["section", "level", "quantity"]),
+        ]
 
     def __str__(self) -> str:
         return f"{self.quantity} of {', '.join(self.group.values())}"

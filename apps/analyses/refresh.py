@@ -5,14 +5,15 @@ import logging
 from dataclasses import asdict
 from uuid import UUID
 
-from django.db import transaction
+from django.db import InterfaceError, OperationalError, transaction
 from django.db.models import F, QuerySet
 
 from apps.analyses import recipes
 from apps.analyses.asking import Ask
-from apps.analyses.contents import Inputs, Outcome, as_json, pack
+from apps.analyses.contents import Inputs
 from apps.analyses.index import replace_estimates
 from apps.analyses.models import Analysis, Answer, Run, Scope
+from apps.analyses.packing import as_json, pack_outcome, pack_steps
 from apps.analyses.staleness import queue
 from fishproj import __version__
 from fishproj.errors import InputError
@@ -25,7 +26,8 @@ _FAULT = "The calculation met a fault in Fishproj. The records are safe; the ser
 def refresh(analysis_id: UUID) -> None:
     """Answer the analysis in each scope. A run is made only if what would go into it has changed."""
     # `asked` is read before the records, so a change that comes meanwhile leaves the answer stale.
-    answers = Answer.objects.filter(analysis=analysis_id).select_related("run").defer("run__packed_steps")
+    answers = Answer.objects.filter(analysis=analysis_id).select_related("run")
+    answers = answers.defer("run__packed_steps", "run__packed_outcome")
     answers_in_order = sorted(answers, key=lambda answer: answer.scope != Scope.PROVISIONAL)
     analysis = Analysis.objects.filter(id=analysis_id).select_related("survey").first()
     if analysis and analysis.waits_for():
@@ -39,6 +41,9 @@ def refresh(analysis_id: UUID) -> None:
             run = _run(analysis, answer.scope, known) if analysis and analysis.applies else None
         except InputError as error:
             failure = str(error)
+        except (OperationalError, InterfaceError):
+            # The database is at fault, not the analysis. The job is tried again.
+            raise
         except Exception:
             logger.exception("Analysis %s failed", analysis_id)
             failure = _FAULT
@@ -74,8 +79,8 @@ def _run(analysis: Analysis, scope: str, known: dict[str, Run]) -> Run:
     fingerprint = _fingerprint(analysis, inputs)
     if fingerprint not in known:
         bench = recipes.Bench(analysis)
-        outcome = Outcome(recipes.load(analysis.recipe).compute(inputs, bench), inputs.notes, inputs.subjects)
-        run = Run(
+        result = recipes.load(analysis.recipe).compute(inputs, bench)
+        known[fingerprint] = Run(
             project_id=analysis.project_id,
             analysis=analysis,
             recipe=analysis.recipe,
@@ -87,11 +92,10 @@ def _run(analysis: Analysis, scope: str, known: dict[str, Run]) -> Run:
             program_version=__version__,
             provisional=inputs.provisional,
             fingerprint=fingerprint,
-            packed_steps=pack({"steps": [vars(step) for step in bench.steps]}),
-            packed_outcome=outcome.pack(),
+            step_methods=[step.method for step in bench.steps],
+            packed_steps=pack_steps(bench.steps),
+            packed_outcome=pack_outcome(result, inputs.notes, inputs.subjects),
         )
-        run.outcome = outcome
-        known[fingerprint] = run
     return known[fingerprint]
 
 
@@ -109,7 +113,8 @@ def _fingerprint(analysis: Analysis, inputs: Inputs) -> str:
 def _publish(answer: Answer, run: Run | None, failure: str) -> None:
     """Make this the answer, unless one to a later question is there already."""
     current = Answer.objects.select_for_update(no_key=True).get(id=answer.id)
-    if current.answered >= answer.asked:
+    # After a restore, the question that was answered may not have been asked.
+    if not current.answered < answer.asked <= current.asked:
         return
     if run and run._state.adding:
         run.save()

@@ -1,34 +1,16 @@
-"""Filters, ordering and paging. A parameter that is unknown or wrong is refused, never passed over."""
+"""A list's parameters. A parameter that is unknown or wrong is refused, never passed over."""
 
 from collections.abc import Iterable
 from typing import Any
 
 from django.db import models
 from django.http import QueryDict
-from rest_framework import pagination, serializers
-from rest_framework.exceptions import NotFound
+from rest_framework import serializers
 
-from apps.api.errors import ApiError
+from apps.api import paging
 from apps.api.serializers import Field, Id, Strict
 
-PAGE_SIZE = 100
-LARGEST_PAGE_SIZE = 1000
 LOOKUPS = {"gte": "This or later.", "lte": "This or earlier.", "iexact": "In any letter case."}
-
-
-class Pages(pagination.PageNumberPagination):
-    page_size = PAGE_SIZE
-    page_size_query_param = "page_size"
-
-    def paginate_queryset(self, *args: Any, **kwargs: Any) -> Any:
-        try:
-            return super().paginate_queryset(*args, **kwargs)
-        except NotFound:
-            raise ApiError("not-found", "This page is past the last. Stop when next is null.") from None
-
-    def get_schema_operation_parameters(self, view: Any) -> list[Any]:
-        # They are among the fields of `listing`.
-        return []
 
 
 def read_query(serializer: type[Strict], params: QueryDict) -> dict[str, Any]:
@@ -46,15 +28,7 @@ def listing(model: type[models.Model], filters: dict[str, str], orderings: Itera
     fields: dict[str, Field] = {name: _filter_field(model, lookup) for name, lookup in filters.items()}
     if keys:
         fields["ordering"] = serializers.ChoiceField(keys, required=False, help_text="A minus reverses it.")
-    return fields | {
-        "page": serializers.IntegerField(min_value=1, default=1),
-        "page_size": serializers.IntegerField(
-            min_value=1,
-            max_value=LARGEST_PAGE_SIZE,
-            default=PAGE_SIZE,
-            help_text=f"At most {LARGEST_PAGE_SIZE}.",
-        ),
-    }
+    return fields | paging.fields()
 
 
 def _filter_field(model: Any, lookup: str) -> Field:

@@ -16,7 +16,7 @@ from rest_framework.response import Response
 
 from apps.api.errors import CODES, ApiError
 from apps.api.outline import outline
-from apps.api.queries import LARGEST_PAGE_SIZE, PAGE_SIZE
+from apps.api.paging import LARGEST_PAGE_SIZE, PAGE_SIZE
 from apps.api.views import Endpoint
 
 

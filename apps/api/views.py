@@ -12,8 +12,9 @@ from rest_framework.response import Response
 from apps.accounts.models import User
 from apps.api.authentication import SessionAuthentication, TokenAuthentication, require_named_user
 from apps.api.errors import as_api_error
+from apps.api.paging import Pages
 from apps.api.parsing import JsonParser, OnlyJson
-from apps.api.queries import Pages, listing, read_query
+from apps.api.queries import listing, read_query
 from apps.api.schema import EndpointSchema
 from apps.api.serializers import Field, Strict
 

@@ -47,7 +47,7 @@ class Mark(FieldRecord):
 
     class Meta:
         ordering = ["created_at", "id"]
-        indexes = [models.Index(fields=["project", "code"])]
+        indexes = [models.Index(fields=["project", "code"]), models.Index(fields=["created_at", "id"])]
 
     def __str__(self) -> str:
         return f"{self.get_kind_display()} {self.code}".strip()

@@ -72,6 +72,6 @@ def _add_latest(desk: Desk, answer: Answer | None) -> None:
     commonest = sorted(reading.subjects.species, key=lambda one: -(reading.by_class(one)[-1].catch or 0))
     desk.sentences = [species_sentence(reading, one) for one in commonest[:_SPECIES_LISTED]]
     if desk.reviews:
-        desk.warnings = remarks(answer.run.outcome.result.warnings, reading.subjects, name_species=True)[
+        desk.warnings = remarks(answer.run.outcome.outline.warnings, reading.subjects, name_species=True)[
             :_SPECIES_LISTED
         ]

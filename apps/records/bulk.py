@@ -1,6 +1,6 @@
 """What makes `write.create_many` quick. Many records repeat few values, so each is worked on once."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from itertools import compress, repeat
 from operator import attrgetter, is_, is_not
@@ -39,15 +39,22 @@ def clean_column(records: Sequence[Record], field: "models.Field[Any, Any]") -> 
         setattr(record, field.attname, after)
 
 
-def insert(records: Sequence[Record]) -> None:
+def insert(records: Sequence[models.Model]) -> None:
     """As `bulk_create`, which spends most of its time building a placeholder for every value."""
-    connection, meta = connections["default"], records[0]._meta
+    model = type(records[0])
+    insert_columns(
+        model, {f.attname: list(map(attrgetter(f.attname), records)) for f in model._meta.concrete_fields}
+    )
+    for record in records:
+        record._state.adding, record._state.db = False, "default"
+
+
+def insert_columns(model: type[models.Model], values: Mapping[str, Sequence[Any]]) -> None:
+    """Store rows that are given as a list for each column, with no object made of any."""
+    connection, meta = connections["default"], model._meta
     fields = meta.concrete_fields
     columns = [
-        _once_each(
-            partial(field.get_db_prep_save, connection=connection),
-            list(map(attrgetter(field.attname), records)),
-        )
+        _once_each(partial(field.get_db_prep_save, connection=connection), values[field.attname])
         for field in fields
     ]
     quote = connection.ops.quote_name
@@ -60,11 +67,9 @@ def insert(records: Sequence[Record]) -> None:
                     copy.write_row(row)
         else:
             cursor.executemany(f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(fields))})", list(rows))
-    for record in records:
-        record._state.adding, record._state.db = False, connection.alias
 
 
-def _once_each(convert: Callable[[Any], Any], values: list[Any]) -> list[Any]:
+def _once_each(convert: Callable[[Any], Any], values: Sequence[Any]) -> list[Any]:
     """By identity, since 1, 1.0 and True are equal and lists have no hash."""
     if all(map(is_, values, repeat(values[0]))):
         return [convert(values[0])] * len(values)

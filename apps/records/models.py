@@ -113,8 +113,8 @@ class AboutRecord(InProject):
     def hidden_from(cls, user: User) -> Q:
         hidden = Q()
         for model in apps.get_models():
-            if issubclass(model, Record) and model.hidden_from(user):
-                readable = model.with_deleted.visible_to(user).values("id")
+            if issubclass(model, Record) and (unreadable := model.hidden_from(user)):
+                readable = model.with_deleted.exclude(unreadable).values("id")
                 hidden |= Q(record_type=model._meta.label_lower) & ~Q(record_id__in=readable)
         return hidden
 
@@ -140,7 +140,11 @@ class Change(AboutRecord):
 
     class Meta:
         ordering = ["-made_at", "-version"]
-        indexes = [models.Index(fields=["record_id", "version"])]
+        indexes = [
+            models.Index(fields=["record_id", "version"]),
+            models.Index(fields=["made_at"]),
+            models.Index(fields=["project", "made_at"], condition=Q(action="deleted"), name="deletions"),
+        ]
 
     def __str__(self) -> str:
         return f"{self.record_type} {self.action}"

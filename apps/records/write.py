@@ -83,7 +83,7 @@ def create_many(records: Sequence[R], *, by: User | None, with_history: bool = F
     bulk.insert(records)
     if with_history:
         created = Change.Action.CREATED
-        Change.objects.bulk_create(_change(one, created, None, one.content(), writer) for one in records)
+        bulk.insert([_change(one, created, None, one.content(), writer) for one in records])
     records_changed.send(model, records=records)
 
 

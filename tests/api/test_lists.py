@@ -4,6 +4,7 @@ from uuid import uuid4
 import pytest
 from django.utils import timezone
 
+from apps.api import paging
 from apps.api.serializers import Id
 from apps.records import write
 from tests.api.caller import ROOT, refusal
@@ -15,8 +16,9 @@ def test_no_list_costs_a_query_per_row(cast, manager, django_assert_num_queries)
     manager.get("me/")
 
     for prefix in ENDPOINTS:
-        # The token, the count and the page; for estimates, also their runs.
-        with django_assert_num_queries(4 if prefix == "estimates" else 3, info=prefix):
+        # The token, the memberships and the page. Two need no memberships; estimates need their runs.
+        usual = {"projects": 2, "invitations": 2, "estimates": 4}.get(prefix, 3)
+        with django_assert_num_queries(usual, info=prefix):
             assert manager.rows(f"{prefix}/")
 
 
@@ -57,6 +59,8 @@ def test_filters_combine(cast, technician):
         "ordering=crew",
         "deleted=yes",
         "page=0",
+        "after=WyIxIl0=",
+        "after=next",
         "page_size=1001",
     ],
 )
@@ -83,6 +87,45 @@ def test_pages_hold_every_row_once_even_among_ties(technician):
 
     assert len(seen) == len(set(seen)) == page["count"] > 7
     assert refusal(technician.get("species/", page=99)) == (404, "not-found")
+
+
+def walk(caller, url, between_pages=lambda page: None):
+    seen = []
+    while url:
+        page = caller.client.get(url).json()
+        seen, url = seen + [row["id"] for row in page["results"]], page["next"]
+        between_pages(page)
+    return seen
+
+
+@pytest.mark.parametrize("ordering", ["count", "-count", "length_mm", "-created_at"])
+def test_following_next_gives_the_same_rows_as_one_page(cast, technician, ordering):
+    cast.visit("A", [7, 3, 3])
+    cast.visit("B", [3, 7, 1])
+
+    seen = walk(technician, f"{ROOT}catches/?page_size=2&ordering={ordering}")
+
+    assert len(seen) == 6
+    assert seen == technician.ids("catches/", ordering=ordering)
+
+
+def test_deleting_rows_that_were_read_makes_no_later_one_be_missed(cast, technician):
+    sites = {str(site.id): site for site in map(cast.site, "ABCDE")}
+
+    def delete_the_first(page):
+        write.delete(sites[page["results"][0]["id"]], by=None)
+
+    assert walk(technician, f"{ROOT}sites/?page_size=2", delete_the_first) == list(sites)
+
+
+def test_a_long_list_is_counted_only_on_request(cast, technician, monkeypatch):
+    monkeypatch.setattr(paging, "COUNTED_UP_TO", 2)
+    cast.visit("A", [7, 3])
+
+    assert technician.get("catches/", page_size=1).json()["count"] == 2
+    cast.visit("B", [5])
+    assert technician.get("catches/", page_size=1).json()["count"] is None
+    assert technician.get("catches/", page_size=1, exact_count="true").json()["count"] == 3
 
 
 def test_a_device_can_ask_for_what_changed_deletions_included(cast, technician):

@@ -60,7 +60,7 @@ def marks_context(run: Run) -> dict[str, Any]:
 
 
 def _trails(run: Run, ids: dict[str, str]) -> list[Trail]:
-    result = run.outcome.result
+    result = run.outcome.outline
     reasons = {
         tuple(note.group[name] for name in (*POPULATION, "decision")): note.message.removeprefix(OVERRIDDEN)
         for note in run.outcome.notes
@@ -99,7 +99,7 @@ def _titled(chart: Chart) -> Chart:
 
 def _checks(run: Run, ids: dict[str, str]) -> list[Check]:
     sites: dict[str, dict[str, dict[str, Estimate]]] = defaultdict(lambda: defaultdict(dict))
-    for estimate in (e for e in run.outcome.result.estimates if "basis" in e.group):
+    for estimate in (e for e in run.outcome.outline.estimates if "basis" in e.group):
         group = estimate.group
         name = "marked" if estimate.quantity == "marked" else group["basis"]
         sites[group["species"]][_place(group, len(run.outcome.subjects.sections) > 1)][name] = estimate

@@ -76,7 +76,7 @@ def section_panel(reading: Reading, species: SpeciesSubject, section: SectionSub
 
 
 def site_panels(reading: Reading, species: SpeciesSubject, section: SectionSubject) -> list[SitePanel]:
-    panels = []
+    panels, charts = [], reading.run.outcome.within(section.name).charts
     for site, row in _site_rows(reading, species, section):
         by_class = [
             reading.catches[species.name, name, section.name, site.name] for name in species.size_classes
@@ -84,7 +84,7 @@ def site_panels(reading: Reading, species: SpeciesSubject, section: SectionSubje
         totals = [[sum(one) for one in zip(*by_class, strict=True)]] if len(by_class) > 1 else []
         classes = list(zip(row.figures, by_class + totals, strict=True))
         place = {"species": species.name, "section": section.name, "stratum": site.stratum, "site": site.name}
-        own = next((chart for chart in reading.run.outcome.result.charts if chart.group == place), None)
+        own = next((chart for chart in charts if chart.group == place), None)
         panels.append(
             SitePanel(
                 site,
@@ -110,7 +110,7 @@ def unit_rows(reading: Reading, species: SpeciesSubject, section: SectionSubject
 
 def _warnings(reading: Reading, species: SpeciesSubject) -> list[Diagnostic]:
     outcome = reading.run.outcome
-    listed = [*outcome.result.warnings, *(note for note in outcome.notes if note.code == "unsized-fish")]
+    listed = [*outcome.outline.warnings, *(note for note in outcome.notes if note.code == "unsized-fish")]
     return [warning for warning in listed if warning.group.get("species") in (species.name, None)]
 
 

@@ -6,10 +6,12 @@ from functools import cached_property
 
 from apps.analyses.contents import Covers, SectionSubject, SpeciesSubject
 from apps.analyses.models import Run
+from apps.analyses.packing import section_within
 from apps.analyses.tables import as_rows
 from apps.pages.figures import Figure, percent
 from apps.pages.units import units_of
 from apps.surveys.models.plans import ALL_SIZES
+from fishproj.estimators import Estimate
 
 
 @dataclass(frozen=True)
@@ -32,18 +34,18 @@ class Reading:
         self.run = run
         self.subjects = run.outcome.subjects
         self.level = percent(run.confidence)
-        self._estimates = {(e.quantity, frozenset(e.group.items())): e for e in run.outcome.result.estimates}
-        known = [e for e in run.outcome.result.estimates if e.value is not None]
-        places = {
-            quantity: {(e.group.get("section"), e.group.get("site")) for e in known if e.quantity == quantity}
-            for quantity in ("density_per_m2", "density_per_100m")
-        }
-        self._by_area = len(places["density_per_m2"]) >= len(places["density_per_100m"])
+        self._parts: dict[str | None, dict[frozenset[tuple[str, str]], dict[str, Estimate]]] = {}
+        known = +run.outcome.known
+        by_area, by_length = (
+            sum(count for (quantity, _), count in known.items() if quantity == wanted)
+            for wanted in ("density_per_m2", "density_per_100m")
+        )
+        self._by_area = by_area >= by_length
         self.units = units_of(run.project)
         self.density_unit = self.units["per 100 m²" if self._by_area else "per 100 m"].symbol
         self.biomass_unit = self.units["kg"].symbol
-        self.dived = any(step.method == "habitat-survey" for step in run.steps)
-        self.weighed = {e.group["species"] for e in known if e.quantity == "biomass_kg"}
+        self.dived = "habitat-survey" in run.step_methods
+        self.weighed = {species for quantity, species in known if quantity == "biomass_kg"}
 
     def classes(self, species: SpeciesSubject) -> list[str]:
         """The species' size classes, and their total where there are several."""
@@ -58,13 +60,22 @@ class Reading:
         return Covers.together([section.covers for section in self.sections(species)])
 
     def has(self, group: dict[str, str]) -> bool:
-        return ("catch" if self.dived else "abundance", frozenset(group.items())) in self._estimates
+        return ("catch" if self.dived else "abundance") in self._estimates(group)
+
+    def _estimates(self, group: dict[str, str]) -> dict[str, Estimate]:
+        """By quantity. A section's strata and sites are unpacked when first asked for."""
+        section, outcome = section_within(group), self.run.outcome
+        if section not in self._parts:
+            part = self._parts[section] = defaultdict(dict)
+            for one in (outcome.outline if section is None else outcome.within(section)).estimates:
+                part[frozenset(one.group.items())][one.quantity] = one
+        return self._parts[section].get(frozenset(group.items()), {})
 
     def figures(self, species: SpeciesSubject, size_class: str, **place: str) -> Figures:
-        group = frozenset({"species": species.name, "size_class": size_class, **place}.items())
+        estimates = self._estimates({"species": species.name, "size_class": size_class, **place})
 
         def of(quantity: str, unit: str = "", *, whole: bool = False) -> Figure:
-            return Figure.of(self._estimates.get((quantity, group)), unit, whole=whole)
+            return Figure.of(estimates.get(quantity), unit, whole=whole)
 
         by_area = of("density_per_m2").times(100, "per 100 m²")
         catch = of("catch").value
@@ -89,8 +100,12 @@ class Reading:
         for step in self.run.steps:
             if step.method in ("section-removal", "removal"):
                 own: dict[tuple[str, ...], list[int]] = defaultdict(list)
-                for row in as_rows(step.tables["passes"]):
-                    own[row["species"], row["size_class"], row["section"], row["site"]].append(row["catch"])
+                passes = step.tables["passes"]
+                keys = zip(
+                    *(passes[name] for name in ("species", "size_class", "section", "site")), strict=True
+                )
+                for key, catch in zip(keys, passes["catch"], strict=True):
+                    own[key].append(catch)
                 found |= own
         return found
 

@@ -36,7 +36,7 @@ def survey(request: SignedInRequest, survey_id: UUID) -> HttpResponse:
     blocks = []
     for standing in live.standings:
         block = _block(standing)
-        has_news = standing.answer.failure or (block["run"] and block["run"].outcome.result.estimates)
+        has_news = standing.answer.failure or (block["run"] and block["run"].outcome.has_estimates)
         if not has_news and block["recipe"].hidden_while_empty(survey):
             continue
         if reading := block.get("reading"):

@@ -11,6 +11,7 @@ from apps.analyses.contents import Step, Subjects
 from apps.analyses.dashboard.remarks import remarks
 from apps.analyses.index import WORKING_QUANTITIES
 from apps.analyses.models import Run
+from apps.analyses.packing import Outcome, pack_outcome
 from apps.pages.figures import Figure, group_text, percent
 from apps.pages.options import choice_label
 from fishproj import estimators
@@ -47,7 +48,7 @@ class Vocabulary:
 
     @classmethod
     def of(cls, run: Run) -> "Vocabulary":
-        names = [step.method for step in reversed(run.steps)]
+        names = reversed(run.step_methods)
         return cls(sorted(names, key=lambda name: name != run.method))
 
     def __getitem__(self, name: str) -> Quantity:
@@ -206,7 +207,7 @@ def _narrowed(run: Run, section: str) -> Run:
     result = replace(
         result, estimates=own(result.estimates), warnings=own(result.warnings), charts=own(result.charts)
     )
-    part.outcome = replace(run.outcome, result=result, notes=list(own(run.outcome.notes)))
+    part.outcome = Outcome(pack_outcome(result, list(own(run.outcome.notes)), run.outcome.subjects))
     return part
 
 

@@ -111,7 +111,7 @@ class EstimateSerializer(RowSerializer):
         }
 
     def get_unit(self, estimate: Any) -> str:
-        methods = (estimators.load(step.method) for step in reversed(estimate.answer.run.steps))
+        methods = map(estimators.load, reversed(estimate.answer.run.step_methods))
         declared = (quantity for method in methods for quantity in method.about.quantities)
         return next((quantity.unit for quantity in declared if quantity.name == estimate.quantity), "")
 
@@ -132,11 +132,11 @@ class Estimates(RowEndpoint):
     }
     related = ("answer__analysis",)
     orderings = ("value", "quantity")
-    usual_order = ("answer_id", "level", "section_id", "site_id", "species_id", "size_class", "quantity")
+    usual_order = ("id",)
 
     def visible(self) -> Any:
         # Thousands of figures share a run, so it is fetched once and not joined.
-        runs = Prefetch("answer__run", Run.objects.defer("packed_outcome"))
+        runs = Prefetch("answer__run", Run.objects.only("confidence", "step_methods"))
         return super().visible().filter(answer__analysis__deleted_at=None).prefetch_related(runs)
 
 

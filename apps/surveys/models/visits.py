@@ -133,6 +133,7 @@ class Visit(FieldRecord):
 
     class Meta:
         ordering = ["date", "created_at"]
+        indexes = [models.Index(fields=["date", "created_at"]), models.Index(fields=["project", "status"])]
 
     def __str__(self) -> str:
         return f"{self.site}, {self.date.day} {self.date:%b %Y}"
@@ -270,6 +271,7 @@ class Pass(FieldRecord):
     class Meta:
         ordering = ["number", "created_at"]
         verbose_name_plural = "passes"
+        indexes = [models.Index(fields=["number", "created_at"])]
 
     def __str__(self) -> str:
         return f"Pass {self.number}"
@@ -328,6 +330,7 @@ class Catch(FieldRecord):
     class Meta:
         ordering = ["created_at", "id"]
         verbose_name_plural = "catches"
+        indexes = [models.Index(fields=["created_at", "id"]), models.Index(fields=["updated_at", "id"])]
 
     # Whether it has marks or samples. Known only for rows from `with_parts_noted`.
     has_parts: bool

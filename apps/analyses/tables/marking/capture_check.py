@@ -3,6 +3,8 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 
+from django.db.models import Count
+
 from apps.analyses.asking import Ask
 from apps.analyses.contents import Columns
 from apps.analyses.tables import Row, as_columns
@@ -18,10 +20,11 @@ SITE_SUFFIX = ", beside its marks"
 
 
 def marked_removal_studies(ask: Ask) -> list[Study]:
-    """The removal strata, if fish were marked on any of the visits."""
-    if not Mark.objects.filter(
-        catch__fishing_pass__visit__in=ask.visits.order_by(), event=Mark.Event.GIVEN
-    ).exists():
+    """The removal strata, if a site was fished on two days and fish were marked on any of the visits."""
+    visits = ask.visits.order_by()
+    refished = visits.values("site").annotate(days=Count("date", distinct=True)).filter(days__gt=1)
+    marks = Mark.objects.filter(catch__fishing_pass__visit__in=visits, event=Mark.Event.GIVEN)
+    if not (refished.exists() and marks.exists()):
         return []
     # What became of these visits and passes is for the removal tables to say.
     said = len(ask.notes)

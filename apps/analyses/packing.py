@@ -1,0 +1,165 @@
+"""How a run is stored: as zip files of JSON, so that a page unpacks only the part that it shows."""
+
+import json
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import asdict
+from functools import cached_property
+from io import BytesIO
+from operator import itemgetter
+from typing import Any
+from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
+
+from django.core.serializers.json import DjangoJSONEncoder
+
+from apps.analyses.contents import PLACE_KEYS, Step, Subjects
+from fishproj.estimators import Diagnostic, Estimate, Result
+from fishproj.estimators.core import Chart, Group
+from fishproj.estimators.core.decisions import Decision
+
+FORMAT = 1
+
+Packed = bytes | memoryview
+# An estimate or a chart, with its place in the whole result.
+Placed = tuple[int, Any]
+
+
+class Outcome:
+    """What a run found. Nearly all of a large one is of strata and sites, which are kept apart by section."""
+
+    def __init__(self, packed: Packed) -> None:
+        self._zip = ZipFile(BytesIO(packed))
+        self._head = _read(self._zip, "head")
+
+    @cached_property
+    def result(self) -> Result:
+        parts = [_read(self._zip, name) for name in ("outline", *self._head["sections"].values())]
+        return self._with_figures(parts)
+
+    @cached_property
+    def outline(self) -> Result:
+        """The result, less the estimates and charts of strata and sites."""
+        return self._with_figures([_read(self._zip, "outline")])
+
+    def within(self, section: str) -> Result:
+        """The estimates and charts of one section's strata and sites."""
+        name = self._head["sections"].get(section)
+        return Result(**_figures([_read(self._zip, name)] if name else []))
+
+    @cached_property
+    def known(self) -> Counter[tuple[str, str]]:
+        """How many estimates have a value, for each quantity and species that the result names."""
+        return Counter({(quantity, species): count for quantity, species, count in self._head["known"]})
+
+    @property
+    def has_estimates(self) -> bool:
+        return bool(self._head["known"])
+
+    @cached_property
+    def notes(self) -> list[Diagnostic]:
+        return [Diagnostic(**note) for note in self._head["notes"]]
+
+    @cached_property
+    def subjects(self) -> Subjects:
+        return Subjects.from_dict(self._head["subjects"])
+
+    def _with_figures(self, parts: list[Any]) -> Result:
+        decisions = ({k: v for k, v in step.items() if k != "text"} for step in self._head["decisions"])
+        return Result(
+            method=self._head["method"],
+            warnings=tuple(Diagnostic(**warning) for warning in self._head["warnings"]),
+            decisions=tuple(Decision(**step) for step in decisions),
+            **_figures(parts),
+        )
+
+
+def section_within(group: Group) -> str | None:
+    """The section under which a figure is kept, unless it is in the outline."""
+    is_part = ("site" in group or "stratum" in group) and group.keys() <= PLACE_KEYS
+    return group.get("section") if is_part else None
+
+
+def pack_outcome(result: Result, notes: list[Diagnostic], subjects: Subjects) -> bytes:
+    estimates, charts = _by_section(result.estimates), _by_section(result.charts)
+    sections = [section for section in {**estimates, **charts} if section is not None]
+    names = {section: f"section-{number}" for number, section in enumerate(sections, 1)}
+    known: Counter[tuple[str, str]] = Counter()
+    for estimate in result.estimates:
+        known[estimate.quantity, estimate.group.get("species", "")] += estimate.value is not None
+    head = {
+        "method": result.method,
+        "warnings": [warning.to_dict() for warning in result.warnings],
+        "decisions": [step.to_dict() for step in result.decisions],
+        "notes": [note.to_dict() for note in notes],
+        "subjects": asdict(subjects),
+        "known": [[*key, count] for key, count in known.items()],
+        "sections": names,
+    }
+    parts = {name: _part(estimates[key], charts[key]) for key, name in [(None, "outline"), *names.items()]}
+    return _pack(head, parts)
+
+
+def pack_steps(steps: Iterable[Step]) -> bytes:
+    return _pack({"steps": [vars(step) for step in steps]}, {})
+
+
+def unpack_steps(packed: Packed) -> list[Step]:
+    return [Step(**step) for step in _read(ZipFile(BytesIO(packed)), "head")["steps"]]
+
+
+def as_json(data: Any) -> bytes:
+    return json.dumps(data, cls=DjangoJSONEncoder, allow_nan=False, separators=(",", ":")).encode()
+
+
+def _by_section(items: Iterable[Estimate | Chart]) -> dict[str | None, list[Placed]]:
+    found = defaultdict(list)
+    for position, item in enumerate(items):
+        found[section_within(item.group)].append((position, item))
+    return found
+
+
+def _part(estimates: list[Placed], charts: list[Placed]) -> dict[str, Any]:
+    groups: dict[tuple[tuple[str, str], ...], int] = {}
+    rows = [
+        [
+            at,
+            e.quantity,
+            groups.setdefault(tuple(e.group.items()), len(groups)),
+            e.value,
+            e.se,
+            e.lower,
+            e.upper,
+        ]
+        for at, e in estimates
+    ]
+    return {
+        "groups": list(map(dict, groups)),
+        "estimates": rows,
+        "charts": [[at, chart.to_dict()] for at, chart in charts],
+    }
+
+
+def _figures(parts: list[Any]) -> dict[str, Any]:
+    def in_order(placed: Iterator[Placed]) -> tuple[Any, ...]:
+        return tuple(item for _, item in sorted(placed, key=itemgetter(0)))
+
+    return {
+        "estimates": in_order(
+            (at, Estimate(quantity, part["groups"][group], value, se, lower, upper))
+            for part in parts
+            for at, quantity, group, value, se, lower, upper in part["estimates"]
+        ),
+        "charts": in_order((at, Chart.from_dict(chart)) for part in parts for at, chart in part["charts"]),
+    }
+
+
+def _pack(head: dict[str, Any], parts: dict[str, Any]) -> bytes:
+    packed = BytesIO()
+    with ZipFile(packed, "w") as file:
+        for name, content in {"head": {"format": FORMAT, **head}, **parts}.items():
+            file.writestr(ZipInfo(f"{name}.json"), as_json(content), ZIP_DEFLATED, compresslevel=3)
+    return packed.getvalue()
+
+
+def _read(file: ZipFile, name: str) -> Any:
+    return json.loads(file.read(f"{name}.json"))
