@@ -115,11 +115,22 @@ def trusted_proxy(url: str) -> str:
         ) from None
 
 
-def seconds(name: str, default: int) -> int:
+def count(name: str, default: int, what: str = "a whole number") -> int:
     text = os.environ.get(name, "").strip() or str(default)
     if not text.isdecimal() or int(text) < 1:
-        raise InputError("Give a whole number of seconds, 1 or more.", source=name, value=text)
+        raise InputError(f"Give {what}, 1 or more.", source=name, value=text)
     return int(text)
+
+
+def seconds(name: str, default: int) -> int:
+    return count(name, default, "a whole number of seconds")
+
+
+def is_on(name: str, default: bool) -> bool:
+    text = os.environ.get(name, "").strip()
+    if text.lower() not in ("", "yes", "no"):
+        raise InputError("Choose yes or no.", source=name, value=text)
+    return text.lower() == "yes" if text else default
 
 
 def log_level() -> str:

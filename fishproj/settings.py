@@ -4,7 +4,7 @@ import os
 
 import django_stubs_ext
 
-from fishproj import ROOT, environment, interpreter
+from fishproj import ROOT, environment, interpreter, mail
 
 # Lets Django's classes take type arguments at run time.
 django_stubs_ext.monkeypatch()
@@ -21,8 +21,7 @@ TRUSTED_PROXY = environment.trusted_proxy(PUBLIC_URL)
 if PUBLIC_URL.startswith("https:"):
     SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
     SECURE_HSTS_SECONDS = 365 * 24 * 3600
-    # HSTS for subdomains and its preload list bind a whole domain, which is for its owner to decide.
-    SILENCED_SYSTEM_CHECKS = ["security.W005", "security.W021"]
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = environment.is_on("FISHPROJ_HSTS_SUBDOMAINS", True)
 CONTENT_SECURITY_POLICY = {
     "default-src": "'self'",
     "img-src": "'self' data:",
@@ -31,6 +30,21 @@ CONTENT_SECURITY_POLICY = {
     "form-action": "'self'",
     "frame-ancestors": "'none'",
 }
+
+REQUESTS_PER_MINUTE = environment.count("FISHPROJ_REQUESTS_PER_MINUTE", 10_000)
+ANONYMOUS_REQUESTS_PER_MINUTE = environment.count("FISHPROJ_ANONYMOUS_REQUESTS_PER_MINUTE", 1200)
+HEAVY_REQUESTS_PER_MINUTE = environment.count("FISHPROJ_HEAVY_REQUESTS_PER_MINUTE", 120)
+HEAVY_REQUESTS_AT_ONCE = environment.count("FISHPROJ_HEAVY_REQUESTS_AT_ONCE", 4)
+SIGN_IN_ATTEMPTS = environment.count("FISHPROJ_SIGN_IN_ATTEMPTS", 10)
+DATA_UPLOAD_MAX_MEMORY_SIZE = 2_500_000
+# A form may offer a box to tick for each of some thousand sites.
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_000
+
+MAIL_SERVER = mail.server(PUBLIC_URL)
+if MAIL_SERVER:
+    EMAIL_HOST, EMAIL_PORT, EMAIL_HOST_USER, EMAIL_HOST_PASSWORD, EMAIL_USE_TLS, EMAIL_USE_SSL = MAIL_SERVER
+    EMAIL_TIMEOUT = 30
+    DEFAULT_FROM_EMAIL = mail.sender(PUBLIC_URL)
 
 INSTALLED_APPS = [
     "django.contrib.auth",
@@ -66,9 +80,11 @@ MIDDLEWARE = [
     "fishproj.outages.limit_waiting",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
-    "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
+    # These two come first, so that no stranger's upload is parsed in search of a CSRF token.
+    "fishproj.admission.AdmissionMiddleware",
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
+    "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",

@@ -17,6 +17,9 @@ ALLOWED_HOSTS = ["localhost", "127.0.0.1", "testserver"]
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 WHITENOISE_AUTOREFRESH = True
 
+# Counts outlive a test, and the next one's users get the same ids.
+REQUESTS_PER_MINUTE = ANONYMOUS_REQUESTS_PER_MINUTE = HEAVY_REQUESTS_PER_MINUTE = 10**9
+
 # No message is sent, but in tests that ask for the `worker` fixture.
 BROKER_URL = ""
 

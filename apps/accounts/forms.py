@@ -3,9 +3,12 @@ from functools import cache
 from typing import Any
 
 from django import forms
+from django.conf import settings
 from django.contrib.auth import forms as auth_forms
 
 from apps.accounts.models import ApiToken, Invitation, Project, Role, User
+
+EMAIL_HELP = "Used only to send you a link if you forget your password."
 
 
 class SignInForm(auth_forms.AuthenticationForm):
@@ -15,19 +18,26 @@ class SignInForm(auth_forms.AuthenticationForm):
     }
 
 
+class ForgottenForm(forms.Form):
+    who = forms.CharField(label="Username or email address", max_length=254)
+
+
 class NewAccountForm(auth_forms.UserCreationForm[User]):
     class Meta:
         model = User
-        fields = ["name", "username"]
+        fields = ["name", "username", "email"]
         field_classes = {"username": auth_forms.UsernameField}
         help_texts = {
             "name": "Shown beside what you enter and approve.",
             "username": "What you sign in with: one word, or an email address.",
+            "email": EMAIL_HELP,
         }
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.fields["username"].widget.attrs.pop("autofocus", None)
+        if not settings.MAIL_SERVER:
+            del self.fields["email"]
         _word_passwords(self.fields["password1"], self.fields["password2"])
 
 
@@ -36,6 +46,29 @@ class PasswordForm(auth_forms.PasswordChangeForm):
         super().__init__(*args, **kwargs)
         self.fields["old_password"].widget.attrs.pop("autofocus", None)
         _word_passwords(self.fields["new_password1"], self.fields["new_password2"])
+
+
+class ResetForm(auth_forms.SetPasswordForm):  # type: ignore[type-arg]
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        _word_passwords(self.fields["new_password1"], self.fields["new_password2"])
+
+
+class EmailForm(forms.Form):
+    """Whoever sets the address can reset the password, so an open browser is not proof enough."""
+
+    email = forms.EmailField(label="Email address", required=False, max_length=254, help_text=EMAIL_HELP)
+    password = forms.CharField(
+        label="Your password", strip=False, widget=forms.PasswordInput({"autocomplete": "current-password"})
+    )
+
+    def __init__(self, user: User, data: Any = None) -> None:
+        super().__init__(data, initial={"email": user.email})
+        self.user = user
+
+    def clean_password(self) -> None:
+        if not self.user.check_password(self.cleaned_data["password"]):
+            raise forms.ValidationError("This is not your password.", "password_incorrect")
 
 
 def _word_passwords(first: forms.Field, again: forms.Field) -> None:

@@ -214,3 +214,36 @@ class ApiToken(Secret):
 
     def __str__(self) -> str:
         return self.name
+
+
+class PasswordResetQuerySet(models.QuerySet["PasswordReset"]):
+    def open(self) -> Self:
+        return self.filter(used_at=None, expires_at__gt=timezone.now(), user__is_active=True)
+
+
+class PasswordReset(Secret):
+    """A link that sets one person's password, once. A used one is kept, to show who made it."""
+
+    user = models.ForeignKey(User, on_delete=models.CASCADE, related_name="password_resets")
+    # A manager. Empty for the command line, and for one that is mailed.
+    created_by = models.ForeignKey(User, on_delete=models.PROTECT, null=True, related_name="+")
+    mailed = models.BooleanField(default=False)
+    expires_at = models.DateTimeField()
+    used_at = models.DateTimeField(null=True)
+
+    objects = PasswordResetQuerySet.as_manager()
+
+    def __str__(self) -> str:
+        return f"Password link for {self.user}"
+
+
+class WrongPassword(models.Model):
+    """A recent failed attempt. Both keys are digests, as people type passwords in the username's place."""
+
+    account = models.CharField(max_length=64, db_index=True)
+    origin = models.CharField(max_length=64, db_index=True)
+    from_known_browser = models.BooleanField()
+    made_at = models.DateTimeField(default=timezone.now, db_index=True)
+
+    def __str__(self) -> str:
+        return f"Wrong password at {self.made_at}"

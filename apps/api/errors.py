@@ -6,11 +6,14 @@ from typing import Any
 
 from django.core import exceptions as django
 from django.http import Http404
+from django.http.multipartparser import MultiPartParserError
 from rest_framework import exceptions as drf
 from rest_framework import serializers
 from rest_framework.response import Response
 
 from fishproj import outages
+from fishproj.admission import FORM_LIMITS, FORM_TOO_LARGE, NotAdmitted
+from fishproj.errors import InputError
 
 logger = logging.getLogger(__name__)
 
@@ -35,6 +38,7 @@ CODES = {
     ),
     "too-large": (413, "The body is larger than the server takes."),
     "not-json": (415, "The body is not sent as application/json."),
+    "too-many-requests": (429, "Nothing was done. Send it again after the seconds in Retry-After."),
     "server-error": (500, "A fault on the server. Sending the request again is safe."),
     "unavailable": (503, "The database is busy or away. Send the request again after Retry-After seconds."),
 }
@@ -62,18 +66,28 @@ class ApiError(Exception):
         super().__init__(message)
         self.status = CODES[code][0]
         self.body = {"code": code, "message": message, "fields": fields or {}, **more}
+        self.headers = {"WWW-Authenticate": "Bearer"} if self.status == 401 else {}
 
     def response(self) -> Response:
-        headers = {"WWW-Authenticate": "Bearer"} if self.status == 401 else {}
         if self.status == 503:
-            headers["Retry-After"] = str(outages.RETRY_AFTER)
-        return Response(self.body, self.status, headers=headers)
+            self.headers["Retry-After"] = str(outages.RETRY_AFTER)
+        return Response(self.body, self.status, headers=self.headers)
 
 
 def as_api_error(error: Exception) -> ApiError:
     match error:
         case ApiError():
             return error
+        case NotAdmitted():
+            refusal = ApiError(error.code, str(error))
+            refusal.headers = error.headers
+            return refusal
+        case _ if isinstance(error, FORM_TOO_LARGE):
+            return ApiError("too-large", FORM_LIMITS)
+        case drf.ParseError() | MultiPartParserError():
+            return ApiError("malformed", str(error))
+        case InputError():
+            return ApiError("invalid", str(error))
         case drf.ValidationError():
             return _invalid(error.detail)
         case django.ValidationError():
@@ -89,7 +103,7 @@ def as_api_error(error: Exception) -> ApiError:
         case drf.MethodNotAllowed():
             return ApiError("method-not-allowed", f"{error.detail} Use one that the Allow header lists.")
         case django.SuspiciousOperation():
-            return ApiError("invalid", "The request has too many parameters, or a header that is refused.")
+            return ApiError("invalid", "The request has a header or a file name that is refused.")
     if reason := outages.explain(error):
         logger.warning("The database is busy or away: %s", error)
         return ApiError("unavailable", reason)

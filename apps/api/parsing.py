@@ -11,7 +11,6 @@ from rest_framework.request import Request
 
 from apps.api.errors import ApiError
 
-LARGEST_BODY_BYTES = 1_000_000
 DEEPEST_NESTING = 10
 UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
 
@@ -22,17 +21,22 @@ class JsonParser(parsers.BaseParser):
     def parse(
         self, stream: IO[Any], media_type: str | None = None, parser_context: Mapping[str, Any] | None = None
     ) -> dict[str, Any]:
-        body = stream.read(LARGEST_BODY_BYTES + 1)
-        if len(body) > LARGEST_BODY_BYTES:
-            raise ApiError("too-large", f"Send at most {LARGEST_BODY_BYTES:,} bytes at a time.")
         try:
-            data = json.loads(body.decode("utf-8-sig"))
-            _check(data, 0)
-        except (ValueError, RecursionError) as error:
+            data = read_json(stream.read().decode("utf-8-sig"))
+        except ValueError as error:
             raise ApiError("malformed", f"The body cannot be read ({error}). Send JSON in UTF-8.") from None
         if not isinstance(data, dict):
             raise ApiError("malformed", "Send one JSON object, with names and values between { and }.")
         return data
+
+
+def read_json(text: str) -> Any:
+    try:
+        data = json.loads(text)
+    except RecursionError:
+        raise ValueError("it is nested too deeply") from None
+    _check(data, 0)
+    return data
 
 
 def _check(value: Any, depth: int) -> None:

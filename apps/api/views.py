@@ -17,6 +17,7 @@ from apps.api.parsing import JsonParser, OnlyJson
 from apps.api.queries import listing, read_query
 from apps.api.schema import EndpointSchema
 from apps.api.serializers import Field, Strict
+from fishproj.admission import count_request
 
 
 class Endpoint(viewsets.GenericViewSet[Any]):
@@ -45,6 +46,14 @@ class Endpoint(viewsets.GenericViewSet[Any]):
     @property
     def user(self) -> User:
         return cast(User, self.request.user)
+
+    def perform_authentication(self, request: Request) -> None:
+        user_id = None
+        try:
+            user_id = request.user.pk
+        finally:
+            # A wrong token counts too.
+            count_request(request._request, user_id)
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         super().initial(request, *args, **kwargs)

@@ -6,6 +6,7 @@ import sys
 from django.contrib.auth.password_validation import validate_password
 from django.core.exceptions import ValidationError
 
+from fishproj import server
 from fishproj.cli import command_parser
 from fishproj.cli.store import open_store
 from fishproj.errors import InputError
@@ -15,8 +16,13 @@ def main(arguments: list[str]) -> int:
     parser = command_parser("password")
     parser.epilog = "It asks for the password, or reads one line from a pipe."
     parser.add_argument("username", metavar="USERNAME")
-    username = parser.parse_args(arguments).username
+    parser.add_argument(
+        "--link", action="store_true", help="print a link with which they choose it themselves"
+    )
+    given = parser.parse_args(arguments)
+    username = given.username
     open_store()
+    from apps.accounts import passwords
     from apps.accounts.models import User
 
     user = (
@@ -25,14 +31,16 @@ def main(arguments: list[str]) -> int:
     )
     if user is None:
         raise InputError(f'No one has the username "{username}".')
+    if given.link:
+        print(server.address() + passwords.make_link(user, by=None))
+        return 0
     password = _ask()
     try:
         validate_password(password, user)
     except ValidationError as error:
         raise InputError(" ".join(error.messages)) from None
-    user.set_password(password)
-    user.save(update_fields=["password"])
-    print(f"{user.username} has a new password, and is signed out of every browser.")
+    passwords.replace(user, password)
+    print(f"{user.username} has a new password. Their sessions, API tokens and email address are gone.")
     return 0
 
 

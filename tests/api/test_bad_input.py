@@ -3,8 +3,8 @@ import json
 import pytest
 from rest_framework.serializers import JSONField
 
-from apps.api.parsing import LARGEST_BODY_BYTES
 from apps.records import write
+from fishproj.admission import LARGEST_JSON
 from tests.api.caller import ROOT, refusal
 from tests.api.world import ENDPOINTS, RULES, examples
 
@@ -50,7 +50,7 @@ def test_a_body_that_cannot_be_stored_is_malformed(biologist, body):
 
 def test_only_json_of_a_stated_size_is_taken(biologist):
     assert refusal(biologist.client.post(ROOT + "rivers/", {"name": "A"})) == (415, "not-json")
-    assert refusal(biologist.post("rivers/", name="x" * LARGEST_BODY_BYTES)) == (413, "too-large")
+    assert refusal(biologist.post("rivers/", name="x" * LARGEST_JSON)) == (413, "too-large")
     assert refusal(biologist.post("rivers/")) == (400, "invalid")
 
 

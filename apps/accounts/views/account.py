@@ -1,26 +1,30 @@
-"""A person's own name, password and API tokens."""
+"""A person's own name, password, email address and API tokens."""
 
 from typing import Any
 from uuid import UUID
 
+from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth import update_session_auth_hash
+from django.forms import BaseForm
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.cache import never_cache
 from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_POST
 
+from apps.accounts import passwords
 from apps.accounts.access import SignedInRequest
-from apps.accounts.forms import NameForm, PasswordForm, TokenForm
+from apps.accounts.attempts import Attempts, know_browser
+from apps.accounts.forms import EmailForm, NameForm, PasswordForm, TokenForm
 from apps.accounts.models import ApiToken
 
 
 @never_cache
 @sensitive_post_parameters()
 def account(request: SignedInRequest) -> HttpResponse:
-    """The page has three forms. The button that was pressed says which was sent."""
-    handlers = {"name": _rename, "password": _change_password, "token": _make_token}
+    """The page has several forms. The button that was pressed says which was sent."""
+    handlers = {"name": _rename, "password": _change_password, "email": _change_email, "token": _make_token}
     return handlers.get(request.POST.get("change", ""), _page)(request)
 
 
@@ -43,12 +47,34 @@ def _rename(request: SignedInRequest) -> HttpResponse:
 
 def _change_password(request: SignedInRequest) -> HttpResponse:
     form = PasswordForm(request.user, request.POST)
-    if not form.is_valid():
+    if not _proves_password(request, form, "old_password"):
         messages.error(request, "Your password is not changed. The form below says why.")
         return _page(request, password_form=form)
     update_session_auth_hash(request, form.save())
+    passwords.withdraw_links(request.user)
     messages.success(request, "Your password is changed. Your other devices will ask for the new one.")
+    return know_browser(redirect("account"), request.user)
+
+
+def _change_email(request: SignedInRequest) -> HttpResponse:
+    form = EmailForm(request.user, request.POST)
+    if not _proves_password(request, form, "password"):
+        messages.error(request, "Your email address is not changed. The form below says why.")
+        return _page(request, email_form=form)
+    request.user.email = form.cleaned_data["email"]
+    request.user.save(update_fields=["email"])
+    passwords.withdraw_links(request.user)
+    messages.success(request, "Your email address is saved.")
     return redirect("account")
+
+
+def _proves_password(request: SignedInRequest, form: BaseForm, field: str) -> bool:
+    """Whether the form is valid. Someone who finds a browser signed in gets no more guesses than others."""
+    attempts = Attempts.in_session(request.user)
+    attempts.require_one_left()
+    if form.has_error(field, "password_incorrect"):
+        attempts.note_failure()
+    return form.is_valid()
 
 
 def _make_token(request: SignedInRequest) -> HttpResponse:
@@ -64,6 +90,8 @@ def _page(request: SignedInRequest, **shown: Any) -> HttpResponse:
         "title": "Your account",
         "name_form": NameForm(instance=request.user),
         "password_form": PasswordForm(request.user),
+        "email_form": settings.MAIL_SERVER and EmailForm(request.user),
+        "last_reset": request.user.password_resets.exclude(used_at=None).order_by("used_at").last(),
         "token_form": TokenForm(),
         "tokens": request.user.api_tokens.all(),
     }

@@ -1,10 +1,12 @@
 """Signing in, and joining by an invitation."""
 
+from typing import Any
+
 from django.contrib import messages
 from django.contrib.auth import login
 from django.contrib.auth.decorators import login_not_required
 from django.contrib.auth.views import LoginView, LogoutView
-from django.core.exceptions import ValidationError
+from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.db import IntegrityError, transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
@@ -12,10 +14,33 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.debug import sensitive_post_parameters
 
 from apps.accounts import projects
+from apps.accounts.attempts import Attempts, know_browser
 from apps.accounts.forms import NewAccountForm, SignInForm
 from apps.accounts.models import Invitation, User, digest
+from fishproj.admission import TooMany
 
-sign_in = LoginView.as_view(template_name="accounts/sign_in.html", authentication_form=SignInForm)
+
+class SignIn(LoginView):
+    template_name = "accounts/sign_in.html"
+    authentication_form = SignInForm
+
+    def post(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        form: Any = self.get_form()
+        attempts = Attempts.at_sign_in(request, form.fields["username"].to_python(form["username"].data))
+        try:
+            attempts.require_one_left()
+        except TooMany as refusal:
+            context = self.get_context_data(form=SignInForm(initial=request.POST.dict()), refusal=refusal)
+            return self.render_to_response(context, status=refusal.status, headers=refusal.headers)
+        if not form.is_valid():
+            if form.has_error(NON_FIELD_ERRORS):
+                attempts.note_failure()
+            return self.form_invalid(form)
+        attempts.forget()
+        return know_browser(self.form_valid(form), form.get_user())
+
+
+sign_in = SignIn.as_view()
 sign_out = login_not_required(LogoutView.as_view())
 
 
@@ -42,7 +67,7 @@ def join(request: HttpRequest, secret: str) -> HttpResponse:
             if not known:
                 login(request, user)
             messages.success(request, f"Welcome to {invitation.project or 'Fishproj'}, {user}.")
-            return redirect(invitation.project or "home")
+            return know_browser(redirect(invitation.project or "home"), user)
     context = {
         "title": f"Join {invitation.project}" if invitation.project else "Set up Fishproj",
         "invitation": invitation,

@@ -70,7 +70,7 @@ def people(request: SignedInRequest, project_id: UUID) -> HttpResponse:
 
 @require_POST
 def change_role(request: SignedInRequest, project_id: UUID, membership_id: UUID) -> HttpResponse:
-    membership = _membership(request, project_id, membership_id)
+    membership = fetch_membership(request, project_id, membership_id)
     form = RoleForm(request.POST)
     if not form.is_valid():
         messages.error(request, "Choose one of the listed roles.")
@@ -80,7 +80,7 @@ def change_role(request: SignedInRequest, project_id: UUID, membership_id: UUID)
 
 
 def remove_member(request: SignedInRequest, project_id: UUID, membership_id: UUID) -> HttpResponse:
-    membership = _membership(request, project_id, membership_id)
+    membership = fetch_membership(request, project_id, membership_id)
     if request.method == "POST":
         return _set_role(request, membership, None, f"{membership.user} has left {membership.project}.")
     context = {
@@ -101,7 +101,7 @@ def revoke_invitation(request: SignedInRequest, project_id: UUID, invitation_id:
     return redirect("people", project_id)
 
 
-def _membership(request: SignedInRequest, project_id: UUID, membership_id: UUID) -> Membership:
+def fetch_membership(request: SignedInRequest, project_id: UUID, membership_id: UUID) -> Membership:
     project = fetch_project(request.user, project_id, Role.MANAGER)
     return get_object_or_404(project.memberships, id=membership_id)
 

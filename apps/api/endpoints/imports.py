@@ -1,4 +1,3 @@
-import json
 from collections.abc import Iterable
 from typing import Any
 
@@ -6,14 +5,13 @@ from django.core.files.base import ContentFile
 from drf_spectacular.utils import extend_schema
 from rest_framework import parsers, serializers
 from rest_framework.decorators import action
-from rest_framework.exceptions import ParseError
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from apps.accounts.access import fetch_project
 from apps.accounts.models import Role
 from apps.api.errors import ApiError
-from apps.api.parsing import JsonParser, OnlyJson
+from apps.api.parsing import JsonParser, OnlyJson, read_json
 from apps.api.serializers import Id, RowSerializer, Strict
 from apps.api.views import RowEndpoint
 from apps.imports import flow
@@ -139,14 +137,11 @@ class Imports(RowEndpoint):
 
 def _plain(request: Request) -> Any:
     """A form's fields, in the shape that JSON would have given."""
-    try:
-        sent: Any = request.data
-    except ParseError as error:
-        raise ApiError("malformed", str(error)) from None
+    sent: Any = request.data
     if not hasattr(sent, "getlist"):
         return sent
     plain = sent.dict() | {"files": sent.getlist("files")}
     try:
-        return plain | {"answers": json.loads(plain.get("answers", "{}"))}
-    except (ValueError, TypeError, RecursionError):
+        return plain | {"answers": read_json(plain.get("answers", "{}"))}
+    except (ValueError, TypeError):
         raise ApiError("malformed", 'Send the answers as JSON text, like {"design": "removal"}.') from None
