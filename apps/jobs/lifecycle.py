@@ -10,7 +10,8 @@ from datetime import timedelta
 from django.conf import settings
 from django.db import Error, IntegrityError, connection, transaction
 from django.db.models import Exists, F, OuterRef, Q, QuerySet
-from django.db.models.functions import Now
+from django.db.models.functions import Greatest, Now
+from django.utils import timezone
 
 from apps.jobs import notes
 from apps.jobs.models import Job, storable
@@ -65,7 +66,8 @@ def _claim_first(ready: QuerySet[Job]) -> Job | None:
         attempts=F("attempts") + 1,
         progress=0,
         message="",
-        started_at=Now(),
+        # It tells this attempt from all others, so it must read back exactly.
+        started_at=timezone.now(),
         heartbeat_at=Now(),
     ):
         return None
@@ -99,10 +101,18 @@ def hand_back(job: Job) -> None:
         finish(job, CANCELLED)
         return
     with transaction.atomic():
-        if job.this_attempt().update(
-            state=Job.State.QUEUED, message=INTERRUPTED.message, progress=0, attempts=F("attempts") - 1
-        ):
+        if _requeue(job.this_attempt()):
             notes.discard(job.id)
+
+
+def requeue_running() -> None:
+    """In a store just restored, no worker is at the jobs that were running when the backup was made."""
+    _requeue(Job.objects.filter(state=Job.State.RUNNING))
+
+
+def _requeue(jobs: QuerySet[Job]) -> int:
+    attempts = Greatest(F("attempts") - 1, 0)
+    return jobs.update(state=Job.State.QUEUED, message=INTERRUPTED.message, progress=0, attempts=attempts)
 
 
 @contextmanager

@@ -75,7 +75,8 @@ class Job(InProject):
 
     def this_attempt(self) -> "models.QuerySet[Job]":
         """The job's row, unless it has ended or been handed to another worker since this copy was read."""
-        return Job.objects.filter(id=self.id, state=self.State.RUNNING, attempts=self.attempts)
+        same = {"attempts": self.attempts, "started_at": self.started_at}
+        return Job.objects.filter(id=self.id, state=self.State.RUNNING, **same)
 
     def must_stop(self) -> bool:
         if notes.in_use() and notes.age(self.id, "cancel") is not None:

@@ -16,6 +16,8 @@ BAD_INPUT = 2
 COMMANDS = {
     "serve": ("serve", "Run the web application and its background workers."),
     "worker": ("worker", "Run background workers alone, on this host or another."),
+    "backup": ("backup", "Write everything that is stored to one file. Works while serving."),
+    "restore": ("restore", "Replace everything that is stored with a backup. Works while serving."),
     "invite": ("invite", "Print a link that lets one person join a project."),
     "password": ("password", "Set a new password for someone who has lost theirs."),
     "methods": ("methods", "List the estimation methods."),

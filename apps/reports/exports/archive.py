@@ -9,14 +9,13 @@ import json
 import zipfile
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
 from datetime import date, time
 from itertools import count, islice
 from typing import IO, Any
 
 from django.apps import apps
 from django.core.exceptions import ValidationError
-from django.db import DatabaseError, connection, models, transaction
+from django.db import DatabaseError, models, transaction
 
 from apps.accounts.models import Invitation, Membership, Project, Role, User
 from apps.analyses import staleness
@@ -25,6 +24,7 @@ from apps.jobs.models import Job
 from apps.records import bulk
 from apps.reports.exports.extent import CHUNK
 from fishproj import __version__
+from fishproj.backups.snapshot import one_moment
 from fishproj.errors import InputError
 
 FORMAT = 1
@@ -58,7 +58,7 @@ def _rows_at_once(model: Any) -> int:
 
 
 def write_archive(project: Project, file: IO[bytes]) -> None:
-    with _one_moment(), zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
+    with one_moment(), zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
         user_ids: set[int] = set()
         counts = {}
         for label, (model, lookup) in _tables().items():
@@ -82,25 +82,6 @@ def _plain(value: Any) -> str:
     return value.isoformat() if isinstance(value, date | time) else str(value)
 
 
-@contextmanager
-def _one_moment() -> Iterator[None]:
-    """Read every table as it was at one moment, while others go on saving."""
-    if connection.in_atomic_block:
-        yield
-    elif connection.vendor == "postgresql":
-        with transaction.atomic(), connection.cursor() as cursor:
-            cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
-            yield
-    else:
-        # `atomic` would take SQLite's one write lock.
-        with connection.cursor() as cursor:
-            cursor.execute("BEGIN DEFERRED")
-            try:
-                yield
-            finally:
-                cursor.execute("ROLLBACK")
-
-
 def read_archive(file: IO[bytes], *, by: User | None, name: str = "") -> Project:
     """Store all of it or nothing. `name` replaces the project's own. No user means the command line."""
     try:
@@ -120,6 +101,8 @@ def read_archive(file: IO[bytes], *, by: User | None, name: str = "") -> Project
 
 
 def _store(archive: zipfile.ZipFile, name: str) -> Project:
+    if "backup.json" in archive.namelist():
+        raise InputError("This is a backup of a whole installation, which `fishproj restore` takes.")
     contents, tables = json.loads(archive.read(_CONTENTS)), _tables()
     newer = InputError(
         f"This archive needs Fishproj {contents['fishproj']} or later. Upgrade, and try again."
