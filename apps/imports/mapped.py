@@ -153,13 +153,13 @@ class Mapped:
 
         return self.convert(field, read, level=level)
 
-    def figures(self, column: str, *, whole: bool = False) -> dict[str, float]:
+    def figures(self, column: str, *, whole: bool = False, brackets: bool = False) -> dict[str, float]:
         """The number for each of a column's texts that is one."""
         key = self.key("decimal-mark")
         style = self.inquiry.given(key).casefold()
         try:
             if style not in (numbers.POINT, numbers.COMMA):
-                return numbers.read_numbers(self.sheet, column, whole=whole)
+                return numbers.read_numbers(self.sheet, column, whole=whole, brackets=brackets)
             choices = {numbers.POINT: "A point", numbers.COMMA: "A comma"}
             self.inquiry.ask(key, "What marks the decimals?", choices)
         except Ambiguous as doubt:
@@ -167,7 +167,22 @@ class Mapped:
             style = self.inquiry.ask(
                 key, f"{self._place_of(column, doubt.value)} What number is it?", choices
             )
-        return numbers.read_numbers(self.sheet, column, style=style or numbers.POINT)
+        return numbers.read_numbers(self.sheet, column, style=style or numbers.POINT, brackets=brackets)
+
+    def signed_figures(self, column: str) -> dict[str, float]:
+        """As `figures`, for what can be below zero. There (1.2) is taken for −1.2, and that is shown."""
+        found = self.figures(column, brackets=True)
+        if bracketed := [text for text in found if text.startswith("(")]:
+            text = f"{self._place_of(column, bracketed[0])} What do the brackets mean?"
+            choices = {"negative": "The figure is below zero", "positive": "Nothing: it is above zero"}
+            if (
+                self.inquiry.ask(self.key("brackets", column), text, choices, assumed="negative")
+                != "positive"
+            ):
+                found |= {text: 0 - found[text] for text in bracketed}
+            read_as = {text: f"This is read as {found[text]:g}." for text in bracketed}
+            self.report_cells(column, read_as, "warning", "in-brackets")
+        return found
 
     def whole_numbers(
         self, field: str, least: int = 0, most: int = 10_000_000, *, column: str = "", level: Level = "error"
@@ -191,7 +206,8 @@ class Mapped:
         column = column or self.column(field)
         if not self.distinct(column=column):
             return [None] * len(self)
-        found, unit = self.figures(column), self.unit(field, column=column)
+        found = self.figures(column) if positive else self.signed_figures(column)
+        unit = self.unit(field, column=column)
         rough = {}
         for text in self.distinct(column=column):
             parts = None if text in found or len(text) > 60 else _ROUGH.fullmatch(text)

@@ -18,6 +18,8 @@ R = TypeVar("R", bound=Record)
 Sourced = tuple[Record, Origin]
 
 MOST_ROWS_PREVIEWED = 300
+# With imported records that a person deleted, which the same file must not bring back.
+LIVE_OR_STRUCK_OUT = Q(deleted_at=None) | Q(source__files__upload__status="done")
 
 
 def ids_in_order() -> Iterator[UUID]:
@@ -71,9 +73,7 @@ class Plan:
         return model.objects.filter(project=self.project.id)
 
     def stored_or_struck_out(self, model: type[R]) -> InProjectQuerySet[R]:
-        """With those that a person deleted, which the same file must not bring back."""
-        imported = Q(source__files__upload__status="done")
-        return model.with_deleted.filter(Q(deleted_at=None) | imported, project=self.project.id)
+        return model.with_deleted.filter(LIVE_OR_STRUCK_OUT, project=self.project.id)
 
     @property
     def additions(self) -> Counter[type[Record]]:

@@ -29,9 +29,23 @@ def readings(text: str) -> dict[str, float]:
     }
 
 
-def read_numbers(sheet: Sheet, name: str, *, whole: bool = False, style: str = "") -> dict[str, float]:
-    """The number for each of a column's texts that is one. Raises `Ambiguous` for a lone 1,234."""
-    found = {text: read for text in dict.fromkeys(sheet.columns[name]) if (read := readings(text))}
+def in_brackets(text: str) -> dict[str, float]:
+    """The readings of what stands in the brackets of (1.2), which is how spreadsheets may show −1.2."""
+    inner = text[1:-1].strip() if text[:1] + text[-1:] == "()" else ""
+    return {} if inner.startswith(("+", "-", "−")) else readings(inner)
+
+
+def read_numbers(
+    sheet: Sheet, name: str, *, whole: bool = False, style: str = "", brackets: bool = False
+) -> dict[str, float]:
+    """The number for each of a column's texts that is one. Raises `Ambiguous` for a lone 1,234.
+
+    With `brackets`, a figure in them is read too. Its sign is for the caller to settle.
+    """
+    texts = dict.fromkeys(sheet.columns[name])
+    found = {text: read for text in texts if (read := readings(text))}
+    if brackets:
+        found |= {text: read for text in texts if (read := in_brackets(text))}
     if not sheet.delimiter:
         found |= {
             text: {POINT: read[POINT]} for text, read in found.items() if POINT in read and "," not in text

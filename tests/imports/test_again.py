@@ -3,6 +3,8 @@
 import pytest
 from django.core.exceptions import PermissionDenied
 from django.core.files.base import ContentFile
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 
 from apps.datasets.models import Dataset
 from apps.imports import flow
@@ -149,3 +151,14 @@ def test_a_fault_midway_stores_nothing(cast, monkeypatch):
     assert flow.latest_job(upload) is None
     assert (upload.status, Visit.objects.count()) == ("preview", 0)
     assert "Nothing was changed" in upload.failure
+
+
+def test_stored_fish_are_looked_up_by_their_pass_and_not_among_all_the_projects(run):
+    """Or a file imported again takes a time that grows with the square of its rows."""
+    run(LONG, design="removal")
+    with CaptureQueriesContext(connection) as queries:
+        run(LONG, design="removal")
+
+    lookups = [one["sql"] for one in queries if '"surveys_catch"."fishing_pass_id" IN' in one["sql"]]
+    assert len(lookups) == 2
+    assert not any("project_id" in sql for sql in lookups)

@@ -6,7 +6,7 @@ from datetime import date, datetime, time
 import pytest
 
 from apps.ages.models import AgeReading, FinalAge, Sample
-from apps.datasets.models import Dataset, Series
+from apps.datasets.models import Dataset, Readings, Series
 from apps.imports.blanks import BLANKS, workbook
 from apps.imports.models import Import
 from apps.marks.models import Mark
@@ -360,3 +360,23 @@ def test_every_template_imports_with_its_example(run, tmp_path, name):
     assert outcome["imported"], outcome["questions"]
     assert [column["name"] for column in outcome["tables"][0]["columns"] if not column["field"]] == []
     assert [one for one in outcome["problems"] if one["level"] != "note" and one["code"] != "one-pass"] == []
+
+
+@pytest.mark.parametrize(
+    ("mark", "answer", "values"),
+    [(".", "", [0.5, -0.4, -0.25]), (",", "", [0.5, -0.4, -0.25]), (".", "positive", [0.5, 0.4, 0.25])],
+)
+def test_a_reading_in_brackets_is_below_zero_unless_one_says_not(run, mark, answer, values):
+    table = "date;water temperature (°C)\n2024-01-01;0.5\n2024-01-02;(0.4)\n2024-01-03;(0.25)\n"
+
+    answers = {"brackets:water temperature (°C)": answer} if answer else {}
+    outcome = run(table.replace(".", mark), answers=answers)
+
+    assert Readings.objects.get().values == values
+    assert [row for row, _, _ in places(outcome, "in-brackets")] == [3, 4]
+
+
+def test_outside_figures_in_brackets_are_negative_only_among_other_figures(run):
+    run('Brood year,Change,SE\n2001,"(1,200.5)",(0.3)\n2002,14,(0.2)\n')
+
+    assert Dataset.objects.get().rows == [[2001, -1200.5, "(0.3)"], [2002, 14, "(0.2)"]]

@@ -46,7 +46,9 @@ def _type_of(mapped: Mapped, column: str) -> str:
     is_name = squash(column).endswith(_NAMING) or any(
         text[:1] == "0" and text[1:2].isdecimal() for text in texts
     )
-    return "number" if not is_name and numbers.is_numeric(texts) else "text"
+    # A column that is all in brackets is more likely of standard errors or footnotes than of negatives.
+    plain = [text for text in texts if not numbers.in_brackets(text)] or texts
+    return "number" if not is_name and numbers.is_numeric(plain) else "text"
 
 
 def cells_of(mapped: Mapped, column: str) -> list[Cell]:
@@ -59,7 +61,7 @@ def cells_of(mapped: Mapped, column: str) -> list[Cell]:
         ]
     if meaning != "number":
         return [None if is_missing(text) else text for text in mapped.sheet.columns[column]]
-    figures = mapped.figures(column)
+    figures = mapped.signed_figures(column)
 
     def read(text: str) -> Cell:
         if not is_reading(figure := figures.get(text)):

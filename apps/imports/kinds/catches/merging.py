@@ -11,7 +11,7 @@ from apps.ages.models import Sample
 from apps.imports.inquiry import Origin
 from apps.imports.kinds.base import Desk
 from apps.imports.kinds.catches.drafts import Catches, Details, Fish, PassDraft
-from apps.imports.plan import Sourced, ids_in_order
+from apps.imports.plan import LIVE_OR_STRUCK_OUT, Sourced, ids_in_order
 from apps.marks.models import Mark
 from apps.records import bulk
 from apps.surveys.models import Catch, Pass
@@ -33,7 +33,7 @@ def plan_records(catches: Catches, desk: Desk) -> None:
             draft: stored.get((draft.visit.record.id, draft.number))
             for draft in drafts[start : start + _PASSES_A_QUERY]
         }
-        held = _stored_fish([record.id for record in batch.values() if record], desk)
+        held = _stored_fish([record.id for record in batch.values() if record])
         for draft, record in batch.items():
             fresh = _not_yet_stored(draft, held[record.id], desk) if record else draft.fish
             if (record and not fresh) or not desk.visits.may_add_to(draft.visit):
@@ -111,12 +111,13 @@ def _plan_sample(catch: Catch, fish: Fish, desk: Desk) -> None:
 Likeness = tuple[Any, ...]
 
 
-def _stored_fish(pass_ids: list[UUID], desk: Desk) -> defaultdict[UUID, list[tuple[Likeness, UUID, bool]]]:
+def _stored_fish(pass_ids: list[UUID]) -> defaultdict[UUID, list[tuple[Likeness, UUID, bool]]]:
+    """Not filtered by project too: SQLite would take that index, and read every fish for each batch."""
     held, codes = defaultdict(list), defaultdict(list)
-    marks = desk.plan.stored_or_struck_out(Mark).filter(catch__fishing_pass__in=pass_ids).exclude(code="")
+    marks = Mark.with_deleted.filter(LIVE_OR_STRUCK_OUT, catch__fishing_pass__in=pass_ids).exclude(code="")
     for catch_id, code in marks.order_by().values_list("catch", "code"):
         codes[catch_id].append(code)
-    rows = desk.plan.stored_or_struck_out(Catch).filter(fishing_pass__in=pass_ids)
+    rows = Catch.with_deleted.filter(LIVE_OR_STRUCK_OUT, fishing_pass__in=pass_ids)
     names = ("species", "size_class", "count", "length_mm", "weight_g", "fate", "time")
     for species, size_class, *rest, pass_id, catch_id, deleted_at in rows.values_list(
         *names, "fishing_pass", "id", "deleted_at"
