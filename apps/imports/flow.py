@@ -103,6 +103,10 @@ def latest_job(upload: Import) -> Job | None:
     if job and job.state in (Job.State.FAILED, Job.State.CANCELLED):
         _step_back(upload, f"{job.message} Nothing was changed.")
         return None
+    is_unattended = upload.status == Status.READING and (job is None or job.is_finished)
+    # A small file is read by the request that brought it, which may have been cut off.
+    if is_unattended and Import.objects.filter(id=upload.id, status=Status.READING).exists():
+        return _queue(upload)
     return job
 
 
@@ -207,5 +211,5 @@ def _step_back(upload: Import, failure: str) -> None:
     upload.refresh_from_db()
 
 
-def _queue(upload: Import) -> None:
-    enqueue(JOB, upload.id, project_id=upload.project_id, lane=Job.Lane.LONG)
+def _queue(upload: Import) -> Job:
+    return enqueue(JOB, upload.id, project_id=upload.project_id, lane=Job.Lane.LONG)
