@@ -97,6 +97,12 @@ class Phone:
     def type(self, text):
         self.page.keyboard.type(text)
 
+    def correct(self, old, new):
+        self.tap(f"{old} mm")
+        self.fill("Length (mm)", str(new))
+        self.tap("Save")
+        self.sees(f"{new} mm")
+
     def back(self):
         address = self.page.locator("#back").get_attribute("href")
         title = self.page.locator("#title").text_content()

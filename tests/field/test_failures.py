@@ -27,13 +27,6 @@ def lengths():
     return sorted(Catch.objects.values_list("length_mm", flat=True))
 
 
-def correct(phone, old, new):
-    phone.tap(f"{old} mm")
-    phone.fill("Length (mm)", str(new))
-    phone.tap("Save")
-    phone.sees(f"{new} mm")
-
-
 def save_file(phone, path):
     with phone.page.expect_download() as download:
         phone.tap("Save to a file")
@@ -66,7 +59,7 @@ def test_a_correction_made_while_its_fish_is_in_flight_is_no_conflict(fishing):
     fishing.context.route(SYNC, lambda route: held.append(route), times=1)
     with fishing.page.expect_request(SYNC):
         fishing.type("18\n")
-    correct(fishing, 18, 81)
+    fishing.correct(18, 81)
 
     held[0].fallback()
     fishing.unsent(0)
@@ -179,8 +172,8 @@ def test_two_devices_that_correct_one_fish(cast, survey, fishing, new_phone):
     other.take_offline(survey, cast.biologist)
     other.page.goto(fishing.page.url)
     fishing.signal(False)
-    correct(fishing, 90, 92)
-    correct(other, 90, 95)
+    fishing.correct(90, 92)
+    other.correct(90, 95)
     other.unsent(0)
 
     fishing.signal(True)

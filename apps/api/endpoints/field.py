@@ -10,12 +10,14 @@ from rest_framework.response import Response
 
 from apps.accounts.access import fetch
 from apps.accounts.models import Role
+from apps.api.errors import ApiError
 from apps.api.records import RecordEndpoint
 from apps.api.serializers import RecordSerializer, Strict
 from apps.api.views import Endpoint
 from apps.field import packs, sync
 from apps.field.models import UnitDraw
 from apps.surveys.models import Survey, Visit
+from fishproj.backups import generation
 
 
 def objects(help_text: str, **options: Any) -> serializers.ListField:
@@ -54,6 +56,13 @@ class BatchResultSerializer(Strict):
 
 
 class FieldScreen(Endpoint):
+    def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
+        super().initial(request, *args, **kwargs)
+        known = request.headers.get("Fishproj-Generation")
+        if known is not None and known != (now := generation.current()):
+            message = "The server has been restored from a backup. Send again all that it had confirmed."
+            raise ApiError("restored", message, generation=now)
+
     @extend_schema(summary="Who is signed in, and their surveys", responses=FieldSessionSerializer)
     def session(self, request: Request) -> Response:
         """Also sets the CSRF cookie."""

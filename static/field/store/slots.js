@@ -1,6 +1,7 @@
 // A slot holds one record: `record` as the server last confirmed it, and the `steps` taken on this device
 // since, which build on version `base`. A step never changes once made, and leaves only when the server has
-// signed for its id. These functions are pure, and doing one twice is as doing it once.
+// signed for its id. It is then kept in `signed`, in case the server is restored from an older backup.
+// These functions are pure, and doing one twice is as doing it once.
 
 import { SUBMISSION, TYPES } from "./types.js";
 
@@ -17,9 +18,11 @@ export function withStep(slot, about, step, seen) {
   return { ...now, base, steps: [...now.steps, step], removal, refusal: null, notice: null };
 }
 
+export const hasVersion = (slot, version) => slot?.record?.version >= version && !slot.record.outdated;
+
 export function withRecord(slot, project, { type, id, version, created_at, deleted_at, values }) {
   const now = slot ?? empty({ id, type, project, at: Date.parse(created_at) });
-  if (now.record && now.record.version >= version) return now;
+  if (hasVersion(now, version)) return now;
   const removal = deleted_at ? (now.removal ?? deleted_at) : now.steps.length ? now.removal : null;
   return { ...now, removal, record: { version, deleted: Boolean(deleted_at), values } };
 }
@@ -36,7 +39,24 @@ export function withResult(slot, sent, result) {
   const notice = result.message || slot.notice;
   // The server has no record of this id. Its values stay, so that it can be put back.
   const unstored = result.record?.id !== slot.id && { version: 0, deleted: true, values: valuesOf(slot) };
-  return { ...slot, record: unstored || slot.record, steps, base: result.version, refusal: null, notice };
+  const record = unstored || slot.record;
+  const signed = ["declined", "set-aside"].includes(result.outcome) ? slot.signed : withSigned(slot, sent);
+  return { ...slot, record, steps, signed, base: result.version, refusal: null, notice };
+}
+
+function withSigned({ signed }, sent) {
+  const steps = [...(signed?.steps ?? []), ...standingSteps(sent)];
+  return steps.length ? { base: signed?.base ?? sent.version, steps } : undefined;
+}
+
+// The server has been restored. All this device's steps go again, and it skips those that it has receipts for.
+// Its versions may have gone back, so whichever it sends next is the newest.
+export function afterRestore(slot) {
+  if (!slot) return slot;
+  const { signed, ...rest } = slot;
+  const now = { ...rest, record: slot.record && { ...slot.record, outdated: true } };
+  if (!signed) return now;
+  return { ...now, base: signed.base, steps: [...signed.steps, ...standingSteps(slot)], refusal: null };
 }
 
 function standingSteps({ steps }) {

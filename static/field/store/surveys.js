@@ -3,7 +3,7 @@
 import * as database from "./database.js";
 import { changeIfRoom, ledger } from "./ledger.js";
 import { get, linkedTo, visitOf } from "./rows.js";
-import { withRecord } from "./slots.js";
+import { hasVersion, withRecord } from "./slots.js";
 import { withParts } from "./edits.js";
 
 export const surveys = new Map();
@@ -22,7 +22,7 @@ function indexTags(project, tags) {
 }
 
 export function keepRecords(project, { records, whole_visits }) {
-  const isNews = ({ id, version }) => !(ledger.slots.get(id)?.record?.version >= version);
+  const isNews = ({ id, version }) => !hasVersion(ledger.slots.get(id), version);
   const markWhole = (id) => ({ id, alter: (slot) => slot && { ...slot, whole: true } });
   return changeIfRoom([
     ...records.filter(isNews).map((one) => ({ id: one.id, alter: (slot) => withRecord(slot, project, one) })),

@@ -3,7 +3,7 @@
 import { change, ledger, onChange, unsentSlots } from "../store/ledger.js";
 import { entryOf, inSendingOrder, withRecord, withResult } from "../store/slots.js";
 import { SUBMISSION } from "../store/types.js";
-import { BATCH, Failure, deliver } from "./server.js";
+import { BATCH, Failure, deliver, listenForRestore } from "./server.js";
 
 const GATHER_MS = 800;
 const LONGEST_WAIT_MS = 30_000;
@@ -26,6 +26,7 @@ export function startSending() {
 export function sendNow() {
   tried.clear();
   failures = 0;
+  if (!ledger.unsent.size) listenForRestore();
   return send();
 }
 

@@ -1,6 +1,7 @@
 // Requests to the server, and what the last one showed about the connection.
 
 import { ledger } from "../store/ledger.js";
+import { generation, resendAll } from "./restored.js";
 
 const PATIENCE_MS = 60_000;
 
@@ -23,7 +24,7 @@ function note(trouble) {
 }
 
 async function exchange(path, body, user) {
-  const headers = user ? { "Fishproj-User": encodeURIComponent(user) } : {};
+  const headers = user ? { "Fishproj-User": encodeURIComponent(user), "Fishproj-Generation": generation() } : {};
   if (body) {
     headers["Content-Type"] = "application/json";
     // Read each time: signing in, in any tab, changes it.
@@ -39,20 +40,25 @@ async function exchange(path, body, user) {
     // A reply that is not JSON is from a proxy, or from a wifi network's own sign-in page.
     throw new Failure(reply?.status >= 500 ? "server-error" : "unreachable", "The server cannot be reached.");
   }
-  if (!reply.ok)
-    throw new Failure(answer?.code ?? "server-error", answer?.message ?? "The server met a fault.");
+  if (answer?.code === "restored") await resendAll(answer.generation);
+  const code = reply.status === 429 ? "unavailable" : (answer?.code ?? "server-error");
+  if (!reply.ok) throw new Failure(code, answer?.message ?? "The server met a fault.");
   return answer;
 }
 
 // Not in any user's name: it is how the screen learns who is signed in.
 export const whoIsSignedIn = () => exchange("session/");
 
+// A device with nothing to send must hear of a restore too.
+export const listenForRestore = () => exchange("session/", undefined, ledger.user).catch(() => {});
+
 // The server refuses it unless the ledger's user is the one who is signed in.
 export async function ask(path, body) {
   try {
     const answer = await exchange(path, body, ledger.user).catch(async (failure) => {
-      if (failure.code !== "csrf-failed") throw failure;
-      await whoIsSignedIn();
+      // After a restore, a batch must be made anew: older steps now go before it.
+      if (failure.code === "csrf-failed") await whoIsSignedIn();
+      else if (failure.code !== "restored" || body) throw failure;
       return exchange(path, body, ledger.user);
     });
     note("");
