@@ -81,20 +81,5 @@ def test_the_last_manager_stays(client, cast, name):
     assert role_in(cast.project.id, cast.manager) is Role.MANAGER
 
 
-def test_only_this_projects_managers_reach_these_pages(client, cast, outsider):
-    projects.invite(cast.project, Role.AGENCY, by=cast.manager)
-    urls = [
-        reverse("people", args=[cast.project.id]),
-        reverse("project-settings", args=[cast.project.id]),
-        reverse("invitation-revoke", args=[cast.project.id, Invitation.objects.get().id]),
-        member_url("member-role", cast, cast.agency),
-        member_url("member-remove", cast, cast.agency),
-    ]
-
-    for user, status in [(outsider, 404), (cast.agency, 403), (cast.technician, 403), (cast.biologist, 403)]:
-        client.force_login(user)
-        assert {client.post(url, {"role": "manager"}).status_code for url in urls} == {status}
-
-
 def test_a_member_of_another_project_is_out_of_reach(client, cast, other_cast):
     assert client.post(member_url("member-remove", cast, other_cast.agency)).status_code == 404

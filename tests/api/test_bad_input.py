@@ -6,7 +6,7 @@ from rest_framework.serializers import JSONField
 from apps.records import write
 from fishproj.admission import LARGEST_JSON
 from tests.api.caller import ROOT, refusal
-from tests.api.world import ENDPOINTS, RULES, examples
+from tests.api.world import ENDPOINTS, examples
 
 ODD_VALUES = [
     None,
@@ -23,7 +23,7 @@ ODD_VALUES = [
     {"a": {"b": []}},
     "0001-01-01",
 ]
-WRITABLE = [prefix for prefix, rule in RULES.items() if "create" in rule.actions]
+WRITABLE = [prefix for prefix, endpoint in ENDPOINTS.items() if hasattr(endpoint, "create")]
 
 
 @pytest.mark.parametrize(

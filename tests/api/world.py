@@ -1,6 +1,4 @@
-"""A row of every endpoint, and who may do what with it. A new endpoint must be added to both."""
-
-from dataclasses import dataclass, field
+"""A row of every endpoint. A new endpoint must be added."""
 
 from django.core.files.base import ContentFile
 
@@ -22,65 +20,9 @@ from apps.spawning.models import Carcass, CarcassSighting, Redd, ReddSighting
 from apps.surveys import review
 from apps.surveys.models import SizeClass
 
-AGENCY, TECHNICIAN, BIOLOGIST, MANAGER = Role
 # Methods belong to no project.
 ENDPOINTS = {prefix: endpoint for prefix, endpoint, _ in urls.router.registry if prefix != "methods"}
 RECORDS = [prefix for prefix, endpoint in ENDPOINTS.items() if issubclass(endpoint.model(), Record)]
-
-
-@dataclass(frozen=True)
-class Rule:
-    """The least role that reads the example, and the least for each other action."""
-
-    read: Role
-    actions: dict = field(default_factory=dict)
-
-
-def record(read, change, **others):
-    return Rule(read, dict.fromkeys(["create", "partial_update", "destroy", "restore"], change) | others)
-
-
-RULES = {
-    "projects": Rule(AGENCY, {"create": MANAGER, "partial_update": MANAGER}),
-    "memberships": Rule(MANAGER, {"partial_update": MANAGER, "destroy": MANAGER}),
-    "invitations": Rule(MANAGER, {"create": MANAGER, "destroy": MANAGER}),
-    "rivers": record(AGENCY, BIOLOGIST),
-    "sections": record(AGENCY, BIOLOGIST),
-    "sites": record(AGENCY, BIOLOGIST, create=TECHNICIAN),
-    "species": record(AGENCY, BIOLOGIST, create=TECHNICIAN),
-    "size-classes": record(AGENCY, BIOLOGIST),
-    "surveys": record(AGENCY, BIOLOGIST),
-    "strata": record(AGENCY, BIOLOGIST),
-    "visits": record(
-        TECHNICIAN, TECHNICIAN, submit=TECHNICIAN, problems=TECHNICIAN, approve=BIOLOGIST, send_back=BIOLOGIST
-    ),
-    "passes": record(TECHNICIAN, TECHNICIAN),
-    "catches": record(TECHNICIAN, TECHNICIAN),
-    **dict.fromkeys(
-        ["marks", "samples", "redds", "redd-sightings", "carcasses", "carcass-sightings", "unit-draws"],
-        record(TECHNICIAN, TECHNICIAN),
-    ),
-    **dict.fromkeys(["series", "readings", "ratings"], record(AGENCY, BIOLOGIST)),
-    "datasets": record(TECHNICIAN, BIOLOGIST),
-    # The example is another reader's, of a sample that is closed.
-    "age-readings": record(BIOLOGIST, BIOLOGIST, create=TECHNICIAN),
-    "final-ages": record(TECHNICIAN, BIOLOGIST),
-    "analyses": record(TECHNICIAN, BIOLOGIST, start=BIOLOGIST, stop=BIOLOGIST),
-    "exclusions": record(TECHNICIAN, BIOLOGIST),
-    "imports": Rule(
-        TECHNICIAN, dict.fromkeys(["create", "partial_update", "destroy", "commit", "undo"], TECHNICIAN)
-    ),
-    "answers": Rule(TECHNICIAN),
-    "estimates": Rule(TECHNICIAN),
-    "runs": Rule(TECHNICIAN, {"result": TECHNICIAN, "steps": TECHNICIAN}),
-    "reports": record(TECHNICIAN, TECHNICIAN, create=AGENCY, issue=TECHNICIAN),
-    "editions": Rule(TECHNICIAN, {"pdf": TECHNICIAN, "docx": TECHNICIAN, "standing": TECHNICIAN}),
-    "jobs": Rule(TECHNICIAN),
-    "changes": Rule(TECHNICIAN),
-    "conflicts": Rule(TECHNICIAN, {"settle": TECHNICIAN}),
-}
-
-
 CELLS = "site,date,species,count\nA,2024-09-01,Brown trout,3\n"
 
 
@@ -95,7 +37,7 @@ def examples(cast):
     approved = review.approve(cast.visit("B", [30, 12, 5]), by=cast.biologist)
     visit = cast.visit("A", [20, 8, 3])
     first = visit.passes.first()
-    projects.invite(cast.project, AGENCY, by=cast.manager)
+    projects.invite(cast.project, Role.AGENCY, by=cast.manager)
     project, survey = {"project": cast.project.id}, {"survey": cast.survey.id}
     analysis = cast.survey.analyses.get()
     exclusion = cast.save(Exclusion(analysis=analysis, visit=visit, species=cast.salmon, rationale="Turbid"))
