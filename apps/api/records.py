@@ -122,10 +122,6 @@ class RecordEndpoint(RowEndpoint):
         try:
             return write.save(record, by=self.user, reason=reason)
         except write.StaleEdit as stale:
-            if not self.model().with_deleted.visible_to(self.user).filter(id=record.id).exists():
-                raise ApiError(
-                    "id-taken", "This identifier is taken. Send the record with a new one."
-                ) from None
             taken = f"Another {record._meta.verbose_name} has this id. To change that one, send a PATCH."
             code, problem = ("stale", str(stale)) if record.version else ("id-taken", taken)
             raise ApiError(

@@ -99,7 +99,9 @@ def _in_words(entry: Entry) -> tuple[str, str]:
         if (field.is_relation or name in model.ID_LISTS) and not _in_project(field, value, entry.project):
             continue
         try:
-            words = next((one.after for one in differences(model, None, {name: value})), "empty")
+            words = next(
+                (one.after for one in differences(model, entry.project, None, {name: value})), "empty"
+            )
         except TypeError:
             words = str(value)
         shown.append(f"{field.verbose_name}: {words}")

@@ -36,7 +36,11 @@ def conflict(request: SignedInRequest, conflict_id: UUID) -> HttpResponse:
     names = []
     for name, changed in disputed(conflict, record).items():
         for shown in differences(
-            type(record), {name: stored[name]}, {name: conflict.proposed[name]}, units_of(conflict.project)
+            type(record),
+            record.project_id,
+            {name: stored[name]},
+            {name: conflict.proposed[name]},
+            units_of(conflict.project),
         ):
             choices = {"stored": f"{shown.before} (as stored)", "kept": f"{shown.after} (from {author})"}
             initial = "kept" if changed else "stored"

@@ -161,7 +161,13 @@ class RecordForm(forms.ModelForm[R]):
     def _offer_again(self, stale: write.StaleEdit) -> None:
         data = self.data.copy()  # type: ignore[attr-defined]
         if stale.edit.version:
-            changes = differences(type(stale.edit), stale.edit.content(), stale.stored.content(), self._units)
+            changes = differences(
+                type(stale.edit),
+                stale.edit.project_id,
+                stale.edit.content(),
+                stale.stored.content(),
+                self._units,
+            )
             theirs = "; ".join(f"{change.label}: {change.after}" for change in changes)
             self.add_error(None, f"{stale} It now has {theirs}. Save again to replace that with yours.")
             data[self.add_prefix("replaces")] = stale.stored.version

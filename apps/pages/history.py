@@ -3,10 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
+from uuid import UUID
 
 from django.db import models
 from django.utils.text import capfirst
 
+from apps.accounts.models import InProject
 from apps.pages.units import METRIC, Units, each
 from apps.records.models import Record
 
@@ -23,6 +25,7 @@ class Difference:
 
 def differences(
     model: type[Record],
+    project_id: UUID,
     before: Mapping[str, Any] | None,
     after: Mapping[str, Any] | None,
     units: Units = METRIC,
@@ -39,15 +42,18 @@ def differences(
                 each(units[metric].shown, old),
                 each(units[metric].shown, new),
             )
-        found.append(Difference(label, _words(field, old), _words(field, new)))
+        found.append(Difference(label, _words(field, old, project_id), _words(field, new, project_id)))
     return found
 
 
-def _words(field: "models.Field[Any, Any]", value: Any) -> str:
+def _words(field: "models.Field[Any, Any]", value: Any, project_id: UUID) -> str:
     if value in EMPTY:
         return "empty"
     if linked := field.related_model or _listed_model(field):
         records = linked._base_manager.filter(pk__in=value if isinstance(value, list) else [value])
+        if issubclass(linked, InProject):
+            # A history that came in an archive may hold any id.
+            records = records.filter(project=project_id)
         return ", ".join(map(str, records))
     if isinstance(field, models.DateTimeField):
         return f"{value[:10]} {value[11:16]} UTC"

@@ -33,7 +33,12 @@ def history(request: SignedInRequest, record_type: str, record_id: UUID) -> Http
         "trail": [] if record.deleted_at else [record],
         "kind": record._meta.verbose_name,
         "steps": [
-            (change, differences(type(record), change.before, change.after, units_of(record.project)))
+            (
+                change,
+                differences(
+                    type(record), record.project_id, change.before, change.after, units_of(record.project)
+                ),
+            )
             for change in changes
         ],
     }

@@ -153,6 +153,9 @@ def _save(record: R, by: User | None, reason: str) -> R:
             "This identifier is taken. A record cannot move to another project.", "id-taken"
         )
     if stored and (record.version != stored.version or stored.deleted_at):
+        # Both a repeat and a stale edit are answered with the stored record.
+        if by and not type(record).with_deleted.visible_to(by).filter(id=record.id).exists():
+            raise ValidationError("This identifier is taken. Send the record with a new one.", "id-taken")
         _clean_values(record)
         if _was_applied(record, stored) or _was_applied(_completed(record, stored), stored):
             return stored

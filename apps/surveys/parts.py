@@ -55,4 +55,4 @@ def _recorded(record: FieldRecord, links: list[str], visit: Visit) -> list[Diffe
         if name not in links and value != defaults[name]
     }
     species = [Difference("Species", "", str(found))] if (found := getattr(record, "species", None)) else []
-    return species + differences(type(record), None, content, units_of(visit.project))
+    return species + differences(type(record), visit.project_id, None, content, units_of(visit.project))

@@ -1,6 +1,6 @@
 import { screenFor } from "./screens/routes.js";
 import { latestUser } from "./store/database.js";
-import { onChange, openLedger } from "./store/ledger.js";
+import { ledger, onChange, openLedger } from "./store/ledger.js";
 import { lastUser, setLastUser } from "./store/memory.js";
 import { openSurveys } from "./store/surveys.js";
 import { install, release } from "./sync/release.js";
@@ -15,12 +15,15 @@ const stop = (text) => fill(document.querySelector("#screen"), notice("error", t
 async function start() {
   install();
   let user = lastUser();
+  const signedOut = user === "";
   try {
-    user ??= (await whoIsSignedIn()).username;
+    user ||= (await whoIsSignedIn()).username;
   } catch (failure) {
     // A browser that is killed may lose its latest localStorage, though never a stored record.
-    user = await latestUser().catch(() => null);
+    if (!signedOut) user = await latestUser().catch(() => null);
     if (!user && failure.code === "not-signed-in") return location.replace(signInAddress());
+    if (signedOut)
+      return stop("You have signed out. Sign in where there is signal. Records on this device are kept.");
     if (!user)
       return stop(
         "The server cannot be reached. Sign in once where there is signal, and take a survey offline.",
@@ -40,6 +43,7 @@ async function start() {
       `This browser will not store records (${error.name}). Free some space, leave private browsing, and reload.`,
     );
   }
+  addEventListener("storage", () => lastUser() === "" && !ledger.unwritten.length && location.reload());
   onChange(redrawSoon);
   connection.addEventListener("change", redrawSoon);
   release.addEventListener("change", redrawSoon);

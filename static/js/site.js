@@ -42,6 +42,9 @@ document.addEventListener("htmx:afterRequest", ({ detail }) => {
 // With no signal, the field screen cannot ask who is signed in.
 try {
   if (document.body.dataset.username) localStorage.setItem("fishproj.user", document.body.dataset.username);
+  document.addEventListener("submit", ({ target }) => {
+    if (target.matches('[action="/sign-out/"]')) localStorage.setItem("fishproj.user", "");
+  });
 } catch {
   // Storage is full or switched off, which the field screen will say.
 }

@@ -1,7 +1,6 @@
 import pytest
 from django.urls import reverse
 
-from apps.accounts import projects
 from apps.accounts.access import role_in
 from apps.accounts.models import Invitation, Project, Role
 

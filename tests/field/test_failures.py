@@ -105,6 +105,39 @@ def test_a_shared_device_never_sends_ones_records_as_the_others(cast, fishing):
     assert Catch.objects.get().created_by == cast.technician
 
 
+def test_signing_out_hides_the_screen_and_keeps_what_is_unsent(cast, fishing):
+    fishing.context.route(SYNC, lambda route: route.abort())
+    fishing.page.keyboard.type("81\n")
+    fishing.unsent(1)
+    desk = fishing.context.new_page()
+    desk.goto("/account/")
+    desk.get_by_role("button", name="Sign out").click()
+    expect(fishing.page.get_by_label("Username")).to_be_visible()
+    desk.close()
+
+    fishing.signal(False)
+    fishing.page.goto("/field/")
+    fishing.sees("You have signed out")
+    fishing.signal(True)
+    fishing.context.unroute(SYNC)
+    browser.sign_in(fishing.page, cast.technician)
+    fishing.page.goto("/field/")
+    fishing.unsent(0)
+    assert lengths() == [81]
+
+
+def test_too_many_requests_only_delay_a_record(fishing, settings):
+    settings.REQUESTS_PER_MINUTE = 1e-3
+    with fishing.page.expect_response(lambda reply: reply.status == 429):
+        fishing.page.keyboard.type("81\n")
+    fishing.unsent(1)
+
+    settings.REQUESTS_PER_MINUTE = 10**9
+    fishing.page.evaluate("dispatchEvent(new Event('online'))")
+    fishing.unsent(0)
+    assert lengths() == [81]
+
+
 def test_two_tabs_share_one_queue(fishing):
     fishing.signal(False)
     other = fishing.context.new_page()

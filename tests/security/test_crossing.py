@@ -254,7 +254,8 @@ def test_a_file_with_its_names_and_ids_stays_in_the_project_that_it_is_given_to(
     upload = caller.post("imports/", project=near.project.id, cells=cells, answers=answers).json()
     for _ in range(3):
         asked = {
-            one["key"]: one.get("suggested") or one["choices"][0]["value"] for one in upload["preview"]["questions"]
+            one["key"]: one.get("suggested") or one["choices"][0]["value"]
+            for one in upload["preview"]["questions"]
         }
         upload = caller.patch(f"imports/{upload['id']}/", answers=asked).json()
     assert caller.post(f"imports/{upload['id']}/commit/").status_code == 202, upload["preview"]

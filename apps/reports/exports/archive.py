@@ -8,8 +8,10 @@ import base64
 import json
 import zipfile
 import zlib
+from collections import Counter
 from collections.abc import Iterator
 from datetime import date, time
+from functools import partial
 from itertools import count, islice
 from typing import IO, Any
 
@@ -32,7 +34,13 @@ _CONTENTS = "archive.json"
 # Work in progress and secret links belong to the installation.
 _LEFT_BEHIND = (Job, Invitation)
 _LARGE_ROWS_AT_ONCE = 10
-_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, TypeError, ValueError, AttributeError)
+# Rows with random ids pack to about a tenth. A small archive may pack better, and does no harm.
+_BEST_PACKING, _HARMLESS_BYTES = 100, 100_000_000
+_LONGEST_ROW = 250_000_000
+_DAMAGE = (
+    *(zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OverflowError),
+    *(KeyError, TypeError, ValueError, AttributeError),
+)
 
 
 def _tables() -> dict[str, tuple[Any, str]]:
@@ -103,6 +111,7 @@ def read_archive(file: IO[bytes], *, by: User | None, name: str = "") -> Project
 def _store(archive: zipfile.ZipFile, name: str) -> Project:
     if "backup.json" in archive.namelist():
         raise InputError("This is a backup of a whole installation, which `fishproj restore` takes.")
+    _refuse_bomb(archive)
     contents, tables = json.loads(archive.read(_CONTENTS)), _tables()
     newer = InputError(
         f"This archive needs Fishproj {contents['fishproj']} or later. Upgrade, and try again."
@@ -115,7 +124,7 @@ def _store(archive: zipfile.ZipFile, name: str) -> Project:
         model = tables[label][0]
         fields = _fields(model)
         with archive.open(f"{label}.jsonl") as member:
-            for values in map(json.loads, member):
+            for values in map(json.loads, iter(partial(member.readline, _LONGEST_ROW), b"")):
                 if values.keys() - fields.keys():
                     raise newer
                 yield model(**{key: _value(fields[key], value, users) for key, value in values.items()})
@@ -128,14 +137,24 @@ def _store(archive: zipfile.ZipFile, name: str) -> Project:
         raise InputError(f'Another project is called "{project.name}". Give this one a new name.')
     project.clean_fields()
     bulk.insert([project])
+    stored = Counter([Project._meta.label_lower])
     for label in contents["rows"]:
         model, remaining = tables[label][0], rows(label)
         while model is not Project and (batch := list(islice(remaining, _rows_at_once(model)))):
             (model.objects.bulk_create if model._meta.auto_field else bulk.insert)(batch)
-            if any(getattr(row, "project_id", project.id) != project.id for row in batch):
-                raise ValueError(f"{label} holds rows of another project")
-    _check_whole(project, contents["rows"])
+            stored[label] += len(batch)
+        if stored[label] != contents["rows"][label]:
+            raise ValueError(f"{label} lacks rows, or has too many")
+    _check_whole(project, stored)
     return Project.objects.get(id=project.id)
+
+
+def _refuse_bomb(archive: zipfile.ZipFile) -> None:
+    """The sizes are the zip's own word, but `zipfile` reads no further than they say."""
+    unpacked = sum(member.file_size for member in archive.infolist())
+    too_large = unpacked > max(_HARMLESS_BYTES, _BEST_PACKING * archive.start_dir)
+    if too_large or archive.getinfo(_CONTENTS).file_size > _HARMLESS_BYTES:
+        raise ValueError(f"it would unpack to {unpacked:,} bytes")
 
 
 def _value(field: Any, value: Any, users: dict[int, int]) -> Any:
@@ -150,11 +169,11 @@ def _account(person: dict[str, Any]) -> User:
 
 
 def _check_whole(project: Project, counts: dict[str, int]) -> None:
-    """Every row has arrived, and links only to rows of the same project."""
+    """Every row is of this project, and links only to rows of it."""
     for label, (model, lookup) in _tables().items():
         rows = model._base_manager.filter(**{lookup: project.id})
         if rows.count() != counts.get(label, 0):
-            raise ValueError(f"{label} lacks rows")
+            raise ValueError(f"{label} holds rows of another project")
         for field in model._meta.fields:
             if hasattr(field.related_model, "project"):
                 own = field.related_model._base_manager.filter(project=project).values("id")

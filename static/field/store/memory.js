@@ -3,6 +3,7 @@
 import { ledger } from "./ledger.js";
 
 // The other pages set this too, so the screen knows who signed in last even with no signal.
+// Signing out leaves it empty.
 const USER_KEY = "fishproj.user";
 
 function attempt(work) {
