@@ -144,6 +144,15 @@ def test_approved_figures_take_nothing_from_other_visits(cast, redds):
     assert table(redds, "redd-survey", "visits", "new_redds", scope="approved") == ([1], {"found-elsewhere"})
 
 
+def test_revisits_in_another_survey_are_said_to_be_unused(cast, redds, carcasses):
+    found = redds.visit(0)
+    redds.redd(found, (carcasses.visit(7), 2))
+    cast.save(found, status="approved")
+
+    assert table(redds, "redd-survey", "visits", "new_redds") == ([1], {"revisited-elsewhere"})
+    assert table(redds, "redd-survey", "visits", "new_redds", scope="approved") == ([1], set())
+
+
 def test_deleted_redds_are_not_counted(cast, redds):
     visit = redds.visit(0)
     redds.redd(visit)

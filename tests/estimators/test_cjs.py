@@ -227,3 +227,16 @@ def test_occasions_may_not_overlap_at_one_site():
 
     with pytest.raises(InputError, match="overlap"):
         capture_histories(events, [*OCCASIONS, OCCASIONS[0] | {"occasion": 4}])
+
+
+def test_sparse_data_reach_a_peak_far_from_the_usual_starts_and_say_that_there_are_others():
+    fish = {
+        "history": [f"{digits:04b}" for digits in (2, 6, 11, 5, 15, 10, 2, 14, 6, 11, 8, 11, 9, 8)],
+        "x": [4, 12, 10, 7, 8, 13, 6, 9, 3, 0, 5, 2, 11, 1],
+    }
+
+    result = cjs(fish, survival="~time + x", recapture="~1")
+
+    assert result.get("log_likelihood").value == pytest.approx(-22.859, abs=0.001)
+    assert "multiple-optima" in result.codes()
+    assert "multiple-optima" not in cjs(cjs.about.example.tables["histories"], recapture="~1").codes()

@@ -14,7 +14,7 @@ from fishproj.estimators.core.least_squares import fit_line
 from fishproj.estimators.core.options import OptionSpec, option_text
 from fishproj.estimators.core.search import first_whole
 from fishproj.estimators.core.weight_length import fit_weight_length
-from tests.estimators.support import figures, frame, passes
+from tests.estimators.support import assert_sound, figures, frame, passes
 
 
 @pytest.mark.parametrize(
@@ -146,3 +146,33 @@ def test_predicted_weight_is_the_mean_and_not_the_median():
     (predicted,) = fit_weight_length(lengths, weights).weights(np.array([100.0]))
 
     assert predicted == pytest.approx(10 * math.exp(0.3**2 / 2), rel=0.01)
+
+
+def test_by_a_column_that_the_method_also_groups_by_gives_each_figure_once():
+    table = {"section": ["S", "S", "T", "T"], "site": ["A"] * 4, "pass": [1, 2] * 2, "catch": [30, 9, 8, 2]}
+
+    result = section_removal.by("section")(table)
+
+    assert_sound(section_removal, result)
+    assert result.get("catch", section="T").value == 10
+
+
+def test_by_a_column_whose_name_means_something_else_in_the_result_is_refused():
+    fish = estimators.two_event.about.example.tables["fish"]
+
+    with pytest.raises(InputError, match='value "stratum": the results use this name'):
+        estimators.two_event.by("stratum")({**fish, "stratum": ["riffle"] * len(fish["tag"])})
+
+
+def test_a_data_frames_missing_cells_are_empty_and_not_text():
+    class Series(list):
+        def isna(self):
+            return [cell == "<NA>" for cell in self]
+
+    class Frame:
+        columns = ("site",)
+
+        def __getitem__(self, name):
+            return Series(["Ford", "<NA>"])
+
+    assert Table.of(Frame()).text("site") == ["Ford", ""]

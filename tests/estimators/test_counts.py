@@ -7,6 +7,7 @@ from scipy import stats
 from fishproj.estimators import (
     InputError,
     bounded_counts,
+    catch_expansion,
     cpue,
     depletion,
     habitat_survey,
@@ -231,3 +232,25 @@ def test_two_phase_totals_centre_on_the_truth_when_the_calibration_is_exact():
 
     assert value.mean() == pytest.approx(fish.sum(), rel=0.02)
     assert se.mean() == pytest.approx(value.std(), rel=0.15)
+
+
+def test_an_expansion_from_few_sites_says_that_its_interval_is_too_narrow():
+    result = catch_expansion(**catch_expansion.about.example.tables, bootstrap=20)
+
+    assert "small-sample" in result.codes(survey="July", habitat="low")
+
+
+@pytest.mark.parametrize(("calibration", "warned"), [("", True), ("week 1", False)])
+def test_days_with_one_efficiency_are_asked_to_name_their_trial(calibration, warned):
+    days = [
+        {
+            "date": f"2024-05-0{day}",
+            "count": 9,
+            "efficiency": 0.2,
+            "efficiency_se": 0.04,
+            "calibration": calibration,
+        }
+        for day in (1, 2)
+    ]
+
+    assert ("partial-variance" in passage(days).codes()) == warned

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from fishproj.estimators import InputError, section_removal, section_total
+from fishproj.estimators import InputError, removal, section_removal, section_total
 from tests.estimators.support import assert_sound, figures, flat, frame, passes, rows, shuffled
 
 GOOD = {"A": (34, 10, 5), "B": (20, 9, 3), "C": (4, 2, 0)}
@@ -185,3 +185,14 @@ def test_the_passes_of_a_site_must_agree_about_it(change):
 
     with pytest.raises(InputError, match=r"row 2.*row 1 gives this site another value"):
         section_removal([first, second | change])
+
+
+@pytest.mark.parametrize(
+    "catches", [(50_911, 24_870, 12_466), (503_100, 250_020, 124_300), (9e8, 2.1e8, 5e7)]
+)
+def test_a_huge_catch_has_the_error_of_its_own_likelihood(catches):
+    alone = removal(passes(A=catches), estimator="zippin", interval="normal").get("abundance", site="A")
+
+    pooled = section_removal(passes(A=catches, B=(20, 9, 3))).get("abundance", section="S", site="A")
+
+    assert figures(pooled) == pytest.approx(figures(alone), abs=0.06 * alone.se)

@@ -170,3 +170,11 @@ def test_sparse_and_patchy_studies_give_sound_results():
 def test_options_that_do_not_fit_the_fish_are_refused(options, problem):
     with pytest.raises(InputError, match=problem):
         two_event(study("clean"), **options)
+
+
+def test_na_as_r_writes_it_is_an_unmarked_fish_and_not_a_tag():
+    fish = two_event.about.example.tables["fish"]
+
+    from_r = two_event({**fish, "tag": [tag or "NA" for tag in fish["tag"]]})
+
+    assert flat(from_r) == flat(two_event(fish))

@@ -103,6 +103,20 @@ def _add_revisits(walks: Walks, nests: dict[UUID, Nest]) -> None:
             if age_class != ReddSighting.Age.GONE:
                 nest.last_visible = max(nest.last_visible, visit.date)
     walks.note_left_out(len(strays), "redd", "redds", "found-elsewhere")
+    _note_revisits_elsewhere(walks)
+
+
+def _note_revisits_elsewhere(walks: Walks) -> None:
+    """Another survey's sightings say nothing of what this one's rounds could see."""
+    elsewhere = ReddSighting.objects.filter(redd__visit__in=walks.query, visit__deleted_at=None)
+    if walks.ask.approved_only:
+        elsewhere = elsewhere.filter(visit__status=Visit.Status.APPROVED)
+    if redds := elsewhere.exclude(visit__survey=walks.survey).order_by().values("redd").distinct().count():
+        message = (
+            f"Revisits recorded in another survey are not used, for {counted(redds, 'redd')}. For redd life "
+            "and timing, keep a season's walks in one survey."
+        )
+        walks.ask.note("revisited-elsewhere", message)
 
 
 def _water(visit: Visit) -> tuple[UUID, UUID | None]:

@@ -21,8 +21,13 @@ _BUILT_IN = re.compile(r"(time|cohort)(\d{0,3})|just_tagged", re.ASCII)
 _RESERVED = ("history", "count", "interval", "occasion", "covariate")
 # Survival over a typical interval, and recapture probability.
 _STARTS = ((0.6, 0.4), (0.9, 0.15), (0.3, 0.75))
-_FURTHER_STARTS = 10
+# Further starts are scattered about the first: how many, and by how many logits.
+_NEAR_STARTS, _FAR_STARTS = (10, 1.5), (20, 3.0)
+# The far ones are for data with fewer recaptures than this for each coefficient.
+_FEW_A_COEFFICIENT = 20
 _TIE = 1e-7
+# A lower peak counts as another answer if it is between so many units of log-likelihood behind.
+_OTHER_PEAK = (0.01, 2.0)
 # Blocks of this many cells stay in the processor's cache, so that time grows only as the fish do.
 _BLOCK_CELLS = 6000
 _MOST_COEFFICIENTS = 400
@@ -69,7 +74,8 @@ class Kinds:
 class CjsFit:
     """The coefficients are survival's, then recapture's. `information` is the negated Hessian.
 
-    `rivals` are the coefficients at which other starts ended with the same likelihood.
+    `rivals` are the coefficients at which other starts ended with the same likelihood. `several_peaks`
+    says that one ended a little lower, so that the data support other answers too.
     """
 
     coefficients: Floats
@@ -77,6 +83,7 @@ class CjsFit:
     information: Floats
     converged: bool
     rivals: tuple[Floats, ...] = ()
+    several_peaks: bool = False
 
 
 class CjsModel:
@@ -162,11 +169,17 @@ class CjsModel:
         ends = [climb(point) for point in (self._starts() if start is None else [start])]
         if start is None and not (peaks and self._is_sharp(peaks[0])):
             # Sparse data can give several peaks, far apart.
-            spread = np.random.default_rng(1).normal(0, 1.5, (_FURTHER_STARTS, self.size))
-            ends += map(climb, self._starts()[0] + spread)
+            rng = np.random.default_rng(1)
+            sparse = counts is None and self.histories.recaptured.sum() < _FEW_A_COEFFICIENT * self.size
+            for number, reach in (_NEAR_STARTS, _FAR_STARTS) if sparse else (_NEAR_STARTS,):
+                ends += map(climb, self._starts()[0] + rng.normal(0, reach, (number, self.size)))
         best = peaks[0] if peaks else ends[0]
         rivals = [peak.coefficients for peak in peaks[1:] if peak.log_likelihood > best.log_likelihood - _TIE]
-        return CjsFit(best.coefficients, best.log_likelihood, best.information, bool(peaks), tuple(rivals))
+        least, most = _OTHER_PEAK
+        several = any(least < best.log_likelihood - peak.log_likelihood < most for peak in peaks)
+        return CjsFit(
+            best.coefficients, best.log_likelihood, best.information, bool(peaks), tuple(rivals), several
+        )
 
     def evaluate(self, coefficients: Floats, tallies: Sequence[Tallies] | None = None) -> Point:
         value, gradient, information = 0.0, np.zeros(self.size), np.zeros((self.size, self.size))

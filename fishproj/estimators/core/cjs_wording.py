@@ -5,6 +5,10 @@ from collections.abc import Mapping
 from fishproj.estimators.core.wording import split_unit
 
 PERIOD_KEYS = ("interval", "occasion")
+SEVERAL_PEAKS = (
+    "Quite different figures fit these data almost as well, and the intervals do not show that. The data are "
+    "too sparse for this model: try one with fewer effects."
+)
 
 
 def value_words(name: str, value: float) -> str:

@@ -3,7 +3,7 @@
 import inspect
 import typing
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any, Generic, ParamSpec
 
 import numpy as np
@@ -12,7 +12,7 @@ from fishproj.errors import InputError
 from fishproj.estimators.core.columns import Column, Rows
 from fishproj.estimators.core.options import Confidence, OptionSpec, Seed, option_text, without_none
 from fishproj.estimators.core.reading import usable_rows
-from fishproj.estimators.core.result import Findings, Result
+from fishproj.estimators.core.result import Estimate, Findings, Group, Result
 from fishproj.estimators.core.table import Table, column_key
 
 P = ParamSpec("P")
@@ -113,7 +113,7 @@ class Method(Generic[P]):
                 arguments[name] = table.take(rows) if keys[name] else table
             # Methods reach undefined values on purpose, and `Findings` turns them into nulls.
             with np.errstate(all="ignore"):
-                found.include(self._function(**arguments), within)
+                found.include(_keyed_once(self._function(**arguments), within), within)
         return found.result(self.name)
 
     def clean(self, options: Mapping[str, Any]) -> dict[str, Any]:
@@ -181,6 +181,21 @@ class Method(Generic[P]):
                     raise InputError("the table has no row with all the values needed.", source=table.source)
             usable[spec.parameter] = table
         return usable
+
+
+def _keyed_once(result: Result, within: Group) -> Result:
+    """Keeps one figure for each group where a column of `by` is also a key of the method's own."""
+    if not within or not any(key in estimate.group for estimate in result.estimates for key in within):
+        return result
+    rows: dict[tuple[str, frozenset[tuple[str, str]]], Estimate] = {}
+    for estimate in result.estimates:
+        if clashes := [key for key, value in within.items() if estimate.group.get(key, value) != value]:
+            raise InputError(
+                f'Option by, value "{clashes[0]}": the results use this name. Rename the column.'
+            )
+        # The total of one site is that site again, and the first has the fuller figures.
+        rows.setdefault((estimate.quantity, frozenset({**within, **estimate.group}.items())), estimate)
+    return replace(result, estimates=tuple(rows.values()))
 
 
 def method(about: About) -> Callable[[Callable[P, Result]], Method[P]]:

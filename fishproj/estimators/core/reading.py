@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 
 from fishproj.errors import InputError
+from fishproj.estimators.core import cells
 from fishproj.estimators.core.columns import Column, Rows
 from fishproj.estimators.core.options import Option, OptionSpec
 from fishproj.estimators.core.result import Findings
@@ -58,3 +59,8 @@ def points_at(
             raise InputError(f'Option at: "{name}" cannot be predicted at. Write it as {column}=10,20.')
         points |= {text: number.clean(text) for text in texts}
     return points
+
+
+def read_tags(table: Table) -> list[str]:
+    """The column `tag`, empty where a fish has none. R writes that as NA, which is nobody's code."""
+    return ["" if tag.casefold() in cells.MISSING_NUMBERS else tag for tag in table.text("tag")]

@@ -65,7 +65,7 @@ class Table:
         if isinstance(data, Mapping):
             return cls(data)
         if hasattr(data, "columns"):
-            return cls({name: data[name] for name in data.columns})
+            return cls({name: _without_markers(data[name]) for name in data.columns})
         if isinstance(data, Sequence) and all(isinstance(row, Mapping) for row in data):
             return cls.from_rows(data)
         raise InputError("A table is a mapping of columns, a list of rows or a data frame.")
@@ -162,3 +162,10 @@ class Table:
         except ValueError as error:
             self.refuse(len(converted), name, str(error))
         return converted
+
+
+def _without_markers(column: Any) -> Any:
+    """A data frame's column with None for a missing cell, whose marker would read as the text "<NA>"."""
+    if not hasattr(column, "isna"):
+        return column
+    return [None if missing else cell for cell, missing in zip(column, column.isna(), strict=True)]

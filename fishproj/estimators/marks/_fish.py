@@ -11,6 +11,7 @@ from fishproj.errors import InputError
 from fishproj.estimators.core import Column, Findings, Floats, Option, Table
 from fishproj.estimators.core.hypothesis import t_two_sided
 from fishproj.estimators.core.least_squares import Line, fit_line
+from fishproj.estimators.core.reading import read_tags
 from fishproj.estimators.core.two_samples import Counts
 from fishproj.estimators.core.wording import counted
 
@@ -102,7 +103,7 @@ class Fish:
 
 def read_fish(table: Table, found: Findings) -> Fish:
     """Match the tags, and warn of each rule that acted."""
-    tags, was_marked = table.text("tag"), [text.casefold() for text in table.text("was_marked")]
+    tags, was_marked = read_tags(table), [text.casefold() for text in table.text("was_marked")]
     rows: list[list[int]] = []  # each fish's row at event 1 and at event 2, or −1
     by_tag: dict[str, list[int]] = {}
     untagged, repeats = [], []

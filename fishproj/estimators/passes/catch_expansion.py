@@ -38,6 +38,8 @@ from fishproj.estimators.passes._frame import site_value
 
 _MOST_CLASSES = 1000
 _LOW_CAPTURE = 0.05
+# With fewer sites, resampling them understates how much they differ.
+_FEW_SITES = 10
 _NO_CAPTURE = 1e-9
 _TROUT_FRY = (5e-6, 3.1927)
 _TOTALS = {"abundance": "Fish", "biomass_kg": "Biomass (kg)"}
@@ -161,10 +163,17 @@ def catch_expansion(
         by_survey: dict[str, dict[str, Floats]] = {survey: {} for survey, _ in samples}
         for done, (key, sample) in enumerate(samples.items()):
             report_progress(done, len(samples))
+            _warn_of_few_sites(found, {"survey": key[0], "habitat": key[1]}, len(sample.sites))
             own = draws[sample.habitat.calibration]
             by_survey[key[0]][key[1]] = sample.totals(values, rng, own) if key in usable else unknown
         _report_surveys(found, by_survey, list(curves), unknown, fill_unsampled, confidence)
     return found.result()
+
+
+def _warn_of_few_sites(found: Findings, group: Group, sites: int) -> None:
+    if 1 < sites < _FEW_SITES:
+        message = f"With only {sites} sites in this habitat, the interval is too narrow. Fish ten or more."
+        found.warn("small-sample", group, message)
 
 
 def _report_surveys(

@@ -46,7 +46,8 @@ ABOUT = About(
     ),
     assumptions=(
         "The total is of the days counted. Missed days are not filled in.",
-        "Each fish passes once, and the efficiency is right for its day, species and size.",
+        "Each fish passes once, and the efficiency is right for its day, species and size. If it changes "
+        "between trials, the interval is too narrow.",
         "The errors of efficiency are independent from day to day, unless days name the same calibration.",
     ),
     formulas=(
@@ -132,6 +133,13 @@ def _warn_of_efficiency(found: Findings, days: Table, se: float) -> None:
         found.warn("efficiency-assumed", {}, message)
     if ((efficiency < 1) & with_fish & np.isnan(days.numbers("efficiency_se"))).any():
         message = "An efficiency has no standard error and was taken as exact, so the interval is too narrow."
+        found.warn("partial-variance", {}, message)
+    errors, unnamed = days.numbers("efficiency_se"), np.array(days.text("calibration")) == ""
+    if ((np.diff(efficiency) == 0) & (np.diff(errors) == 0) & (errors[1:] > 0) & unnamed[1:]).any():
+        message = (
+            "Days in a row have the same efficiency, but its error was taken to differ from day to day. If "
+            "one trial serves them, the interval is far too narrow: name it in the column calibration."
+        )
         found.warn("partial-variance", {}, message)
     if se == 0:
         message = "Every passing fish was taken to be counted, so the total is a plain count with no error."

@@ -72,6 +72,10 @@ class CarcassCjs:
         self._known = self._estimable(covariates)
 
     @property
+    def several_peaks(self) -> bool:
+        return self._first_fit.several_peaks
+
+    @property
     def confounded(self) -> bool:
         """Whether the model's structure leaves a rate unknown that the escapement needs."""
         survival, recapture = (known[self._model.histories.count > 0] for known in self._known)

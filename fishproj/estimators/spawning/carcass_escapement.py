@@ -28,6 +28,7 @@ from fishproj.estimators.core import (
     method,
 )
 from fishproj.estimators.core.bootstrap import Bootstrap, bootstrap, resample_counts
+from fishproj.estimators.core.cjs_wording import SEVERAL_PEAKS
 from fishproj.estimators.core.histories import COUNT_WITH_LOSSES, HISTORY, Histories, read_histories
 from fishproj.estimators.core.reporting import add_positive, warn_if_too_wide
 from fishproj.estimators.core.wording import counted
@@ -264,6 +265,8 @@ def _by_cjs(report: _Report, covariates: Covariates, durations: Sequence[float] 
         report.give_up("no-convergence", "The model could not be fitted. Try simpler formulas, such as ~1.")
         return
     _report_open(report, fit, model.fit, "or use simpler formulas, such as ~1")
+    if model.several_peaks:
+        report.found.warn("multiple-optima", {}, SEVERAL_PEAKS)
     if model.confounded and not math.isfinite(fit.escapement):
         message = "The tagged carcasses cannot tell all of this model's rates apart. Use simpler formulas."
         report.found.warn("confounded-parameters", {}, message)

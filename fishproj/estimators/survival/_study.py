@@ -8,6 +8,7 @@ import numpy as np
 from fishproj.errors import InputError
 from fishproj.estimators.core import Findings, Option, Quantity, Rows, Table
 from fishproj.estimators.core.cjs_model import CjsFit, CjsModel, read_covariates
+from fishproj.estimators.core.cjs_wording import SEVERAL_PEAKS
 from fishproj.estimators.core.formulas import Formula
 from fishproj.estimators.core.histories import COUNT_WITH_LOSSES, HISTORY, read_histories
 from fishproj.estimators.core.information import aicc
@@ -100,6 +101,8 @@ class Study:
         if fit and not fit.converged:
             found.warn("no-convergence", group, "The model could not be fitted. Try one with fewer effects.")
             fit = None
+        if fit and fit.several_peaks:
+            found.warn("multiple-optima", group, SEVERAL_PEAKS)
         found.add("log_likelihood", group, fit.log_likelihood if fit else None)
         found.add("parameters", group, model.parameters if model and fit else None)
         if model and fit and self.releases <= model.parameters + 1:

@@ -25,6 +25,7 @@ from fishproj.estimators.core import (
     method,
 )
 from fishproj.estimators.core.drawing import spaced
+from fishproj.estimators.core.reading import read_tags
 from fishproj.estimators.core.wording import counted
 
 _EXAMPLE_LENGTHS = [
@@ -143,7 +144,7 @@ def _match(fish: Table, found: Findings) -> tuple[Table, Table]:
     """The rows at the first event and at the second of the fish that have both."""
     rows: dict[tuple[str, int], int] = {}
     repeats = 0
-    for row, key in enumerate(zip(fish.text("tag"), fish.integers("event").tolist(), strict=True)):
+    for row, key in enumerate(zip(read_tags(fish), fish.integers("event").tolist(), strict=True)):
         if key[0].casefold() not in ("", "lost"):
             repeats += rows.setdefault(key, row) != row
     was_marked, again = fish.text("was_marked"), [tag for tag, event in rows if event == 2]

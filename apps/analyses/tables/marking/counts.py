@@ -10,6 +10,7 @@ from apps.analyses.tables import Row
 from apps.analyses.tables.marking.occasions import Reach
 from apps.analyses.tables.marking.sightings import Sighting, Sightings
 from apps.analyses.tables.marking.study import Capture, Stock, Study
+from fishproj.estimators.core.cells import MISSING_NUMBERS
 
 # Fish that got only a clip stand in as tagged fish that are never matched; a few do the tests no harm.
 _LEAST_TAGGED = 0.9
@@ -138,5 +139,5 @@ def section_labels(reaches: Sequence[Reach]) -> dict[Reach, str]:
 
 
 def _tag(name: str) -> str:
-    """A tag that happens to read "lost" must not pass for one that was."""
-    return f"tag {name}" if name.casefold() == "lost" else name
+    """A tag that happens to read "lost" or "NA" must not pass for one that is not there."""
+    return f"tag {name}" if name and name.casefold() in {"lost", *MISSING_NUMBERS} else name
