@@ -1,6 +1,6 @@
 """From aged carcasses and stored tables to return rates and stock-recruit curves; and trends."""
 
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 import pytest
@@ -14,6 +14,7 @@ from apps.records import write
 from apps.spawning.models import Carcass
 from apps.surveys.models import Pass, Survey
 from tests.analyses.test_ages import answer, notes
+from tests.spawning import START, Walked
 
 SHARES, LENGTHS, RATE = {1: 0.2, 2: 0.6, 3: 0.2}, {1: 520, 2: 720, 3: 920}, 0.02
 SMOLTS = {year: 10_000 * (1 + year % 3) for year in range(2011, 2020)}
@@ -211,3 +212,17 @@ def test_a_trend_of_estimates_takes_in_later_surveys_by_itself(cast):
 
     result = analysis.answers.get(scope="provisional").run.outcome.result
     assert result.get("slope", species="Brown trout", section="Upper").value == pytest.approx(16, rel=0.01)
+
+
+@pytest.mark.parametrize(("last_year", "noted"), [("A", False), ("AB", True)])
+def test_a_trend_of_redds_says_when_the_reaches_walked_changed(cast, last_year, noted):
+    for year, sites in enumerate(("A", "A", last_year)):
+        walked = Walked(cast, name=f"Year {year}", start_date=START + timedelta(days=365 * year))
+        for site in sites:
+            walked.redd(walked.visit(365 * year, site))
+    run_pending()
+
+    inputs = {"source": "yearly-estimates", "estimates": "redd-survey", "figure": "redds"}
+    trend = answer(cast, method="trend", inputs=inputs)
+
+    assert ("changing-sites" in notes(trend)) == noted

@@ -26,10 +26,12 @@ _FIGURES: dict[str, tuple[str, dict[str, float]]] = {
     "density-by-length": ("Fish per 100 m", {"density_per_100m": 1}),
     "abundance": ("Total fish", {"abundance": 1}),
     "biomass": ("Total biomass (kg)", {"biomass_kg": 1}),
-    "spawners": ("Spawners", {"escapement": 1, "spawners": 1}),
+    "spawners": ("Spawners", {"escapement": 1}),
     "redds": ("Redds", {"total_redds": 1}),
 }
 _TOTALS = ("abundance", "biomass")
+# Spawning is often followed in the same few reaches, so these may be of part of a section.
+_OF_REACHES = ("spawners", "redds")
 _KEYS = ("species", "size_class", "section")
 _FEWEST_YEARS = 3
 
@@ -64,14 +66,22 @@ def _analyses(project_id: UUID, settings: dict[str, Any]) -> list[Analysis]:
 
 def gather(ask: Ask) -> Inputs:
     rows: list[Row] = []
+    waters: dict[str, set[frozenset[str]]] = defaultdict(set)
     for analysis in _analyses(ask.analysis.project_id, ask.settings):
         if not analysis.survey or not analysis.applies:
             continue
         if analysis.answers.get(scope=ask.scope).run_id:
-            rows += _rows(ask, analysis.survey, ask.run_of(analysis))
+            run = ask.run_of(analysis)
+            rows += (own := _rows(ask, analysis.survey, run))
+            for section in run.outcome.subjects.sections:
+                if any(row["section"] == section.name for row in own):
+                    walked = () if section.covers == Covers.WHOLE else section.sites
+                    waters[section.name].add(frozenset(site.site_id for site in walked))
         else:
             ask.note("no-estimate", f'"{analysis.survey}" has no estimates: missing, not zero.')
     _note_repeats(ask, rows)
+    if ask.settings["figure"] in _OF_REACHES:
+        _note_changing_reaches(ask, waters)
     if rows:
         ask.note(
             "index",
@@ -135,6 +145,14 @@ def _note_repeats(ask: Ask, rows: list[Row]) -> None:
             "several-surveys",
             f"A section has several surveys in {listed(doubled)}. They make one index for that year.",
         )
+
+
+def _note_changing_reaches(ask: Ask, waters: dict[str, set[frozenset[str]]]) -> None:
+    message = (
+        "The surveys did not all walk the same reaches, which can look like a trend. Tick those that did."
+    )
+    for section in (name for name, walked in waters.items() if len(walked) > 1):
+        ask.note("changing-sites", message, section=section)
 
 
 def too_few_years(project: Project) -> str:
