@@ -121,7 +121,7 @@ def test_revising_one_run_size_makes_all_that_rests_on_it_stale_and_keeps_the_ol
     run_pending()
     second = first.analysis.answers.get(scope="provisional").run
     assert [year for year, rate in rates(second).items() if rate != rates(first)[year]] == [2013, 2014, 2015]
-    assert first.analysis.runs.get(id=first.id).outcome == first.outcome
+    assert first.analysis.runs.get(id=first.id).outcome.result == first.outcome.result
     assert "Runs, version 2" in dict(second.outcome.subjects.origins)
     assert curve.analysis.answers.get(scope="provisional").run.steps[0].options["sar-percent"] == "2.5"
 

@@ -6,11 +6,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from apps.analyses.chains.totals import BY_CLASS, SITE, site_key
 from apps.analyses.contents import Columns
 from apps.analyses.recipes import Bench
 from apps.analyses.tables import Row, as_columns, as_rows
 from apps.analyses.tables.marking.histories import ONE_MARK_ESTIMATORS
+from apps.analyses.tables.site_keys import BY_CLASS, SITE, site_key
 from fishproj.errors import InputError
 from fishproj.estimators import Estimate, Result
 from fishproj.estimators.core import Findings, Group, intervals

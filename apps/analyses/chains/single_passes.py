@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from apps.analyses.chains.totals import BY_CLASS, SITE, site_estimates, site_key
+from apps.analyses.chains.totals import site_estimates
 from apps.analyses.contents import Columns
 from apps.analyses.recipes import Bench
 from apps.analyses.tables import Row, as_columns, as_rows
@@ -19,6 +19,7 @@ from apps.analyses.tables.calibrations import (
     same_gear,
     with_all_sizes,
 )
+from apps.analyses.tables.site_keys import BY_CLASS, SITE, site_key
 from apps.surveys.models.plans import ALL_SIZES, UNSIZED
 from fishproj.estimators import Result
 from fishproj.estimators.core import Findings, Group

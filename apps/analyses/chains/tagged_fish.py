@@ -7,11 +7,11 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from apps.analyses.chains.marked_sites import Key, site_row
-from apps.analyses.chains.totals import BY_CLASS, site_key
 from apps.analyses.contents import Columns
 from apps.analyses.recipes import Bench
 from apps.analyses.tables import Row, as_columns, as_rows
 from apps.analyses.tables.marking.waters import POOL
+from apps.analyses.tables.site_keys import BY_CLASS, site_key
 from apps.surveys.models.plans import ALL_SIZES
 from fishproj.errors import InputError
 from fishproj.estimators import Estimate, Result

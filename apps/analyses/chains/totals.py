@@ -1,22 +1,15 @@
 """From estimates at sites to the totals of the section dashboard."""
 
 from collections import Counter
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 from apps.analyses.contents import Columns
 from apps.analyses.recipes import Bench
 from apps.analyses.tables import as_columns, as_rows
+from apps.analyses.tables.site_keys import BY_CLASS, SITE, site_key
 from fishproj.estimators import Result
 from fishproj.estimators.core import Findings
-
-BY_CLASS = ("species", "size_class")
-SITE = (*BY_CLASS, "section", "stratum", "site")
-
-
-def site_key(group: Mapping[str, Any]) -> tuple[str, ...]:
-    return tuple(group[name].strip() for name in SITE)
 
 
 def site_estimates(passes: Columns, result: Result) -> Columns:

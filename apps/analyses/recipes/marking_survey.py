@@ -8,7 +8,7 @@ from apps.analyses.asking import Ask
 from apps.analyses.chains.capture_check import add_capture_check
 from apps.analyses.chains.marked_sites import estimate_sites
 from apps.analyses.chains.tagged_fish import follow_tags, restate_totals
-from apps.analyses.chains.totals import BY_CLASS, add_totals, site_estimates
+from apps.analyses.chains.totals import add_totals, site_estimates
 from apps.analyses.contents import Columns, Inputs
 from apps.analyses.dashboard.marks import marks_context
 from apps.analyses.inputs import VisitsForm
@@ -17,6 +17,7 @@ from apps.analyses.recipes import Bench, Recipe, Route
 from apps.analyses.tables import Row, as_columns, as_rows
 from apps.analyses.tables.marking.occasions import Extent, occasions_field
 from apps.analyses.tables.marking.survey import marking_tables
+from apps.analyses.tables.site_keys import BY_CLASS
 from apps.surveys.models import Design, Survey
 from fishproj.estimators import Result
 from fishproj.estimators.core import Axis, Chart, Findings, Layer

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 from apps.analyses.asking import Ask
 from apps.analyses.chains.single_passes import estimate_repeated
-from apps.analyses.chains.totals import BY_CLASS
 from apps.analyses.contents import Inputs
 from apps.analyses.models import Run
 from apps.analyses.recipes import Bench, Recipe, Route
 from apps.analyses.sources._passes import RemovalForm, gathered_passes, no_repeated_passes, site_name
 from apps.analyses.tables import as_columns
 from apps.analyses.tables.calibrations import by_site
+from apps.analyses.tables.site_keys import BY_CLASS
 from apps.pages.figures import group_text
 from fishproj.estimators import Result
 from fishproj.estimators.core import Group

@@ -7,7 +7,7 @@ from django import forms
 from apps.analyses.asking import Ask
 from apps.analyses.chains import single_passes
 from apps.analyses.chains.capture_check import add_capture_check
-from apps.analyses.chains.totals import BY_CLASS, add_new, add_totals, site_estimates
+from apps.analyses.chains.totals import add_new, add_totals, site_estimates
 from apps.analyses.contents import Columns, Inputs
 from apps.analyses.dashboard.marks import marks_context
 from apps.analyses.inputs import InputsForm
@@ -18,6 +18,7 @@ from apps.analyses.tables import as_columns, as_rows
 from apps.analyses.tables.calibrations import lengths_and_curves, stored_passes, stored_sites
 from apps.analyses.tables.marking.capture_check import check_tables, marked_removal_studies
 from apps.analyses.tables.removal import removal_tables
+from apps.analyses.tables.site_keys import BY_CLASS
 from apps.surveys.models import Design, Survey
 from fishproj.errors import InputError
 from fishproj.estimators import Result

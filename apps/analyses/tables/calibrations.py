@@ -9,6 +9,7 @@ from apps.analyses.contents import Columns
 from apps.analyses.models import Run
 from apps.analyses.tables import Row, as_columns, as_rows
 from apps.analyses.tables.removal import NO_GEAR
+from apps.analyses.tables.site_keys import SITE, site_key
 from apps.surveys.models.plans import ALL_SIZES, UNSIZED
 from fishproj.errors import InputError
 from fishproj.estimators import Result, Table
@@ -18,7 +19,6 @@ CLASS_MM = 5
 # Any curve is level long before this, so a longer fish (or a slip of the pen) is taken at this length.
 LONGEST_MM = 1500
 EVERY_LENGTH = {"min-length-mm": 0, "below-length-mm": LONGEST_MM + CLASS_MM, "class-mm": CLASS_MM}
-_SITE = ("species", "size_class", "section", "stratum", "site")
 # What a curve may be grouped by, and the column of a catch that it must then match.
 _CURVE_KEYS = {
     "species": "species",
@@ -33,7 +33,7 @@ def by_site(rows: Iterable[Row]) -> list[list[Row]]:
     """The rows of each size class at each site."""
     sites = defaultdict(list)
     for row in rows:
-        sites[_key(row)].append(row)
+        sites[site_key(row)].append(row)
     return list(sites.values())
 
 
@@ -43,19 +43,19 @@ def with_all_sizes(passes: Iterable[Row]) -> list[Row]:
     for row in rows:
         if row["size_class"] != ALL_SIZES:
             whole = row | {"size_class": ALL_SIZES, "catch": 0}
-            sums.setdefault((*_key(whole), row["pass"]), whole)["catch"] += row["catch"]
+            sums.setdefault((*site_key(whole), row["pass"]), whole)["catch"] += row["catch"]
     return rows + list(sums.values())
 
 
 def calibration_sites(passes: Sequence[Row], removal: Result) -> Columns:
     """Each site's first catch beside its removal estimate. A site with no fish calibrates nothing."""
-    values = {(e.quantity, _key(e.group)): e.value for e in removal.estimates if "site" in e.group}
+    values = {(e.quantity, site_key(e.group)): e.value for e in removal.estimates if "site" in e.group}
     return as_columns(
         {"species": row["species"], "size_class": row["size_class"], "gear": row["pool"]}
         | {"site": row["site"], "catch": row["catch"], "abundance": abundance}
-        | {"capture_probability": values.get(("capture_probability", _key(row)))}
+        | {"capture_probability": values.get(("capture_probability", site_key(row)))}
         for row in passes
-        if row["pass"] == 1 and (abundance := values["abundance", _key(row)])
+        if row["pass"] == 1 and (abundance := values["abundance", site_key(row)])
     )
 
 
@@ -86,7 +86,7 @@ def lengths_and_curves(ask: Ask, run: Run, passes: Columns, measured: Columns) -
     curves, samples = Curves(run), Lengths(as_rows(measured))
     lengths, used = [], {}
     for site in (row for row in as_rows(passes) if row["pass"] == 1 and row["catch"]):
-        place = {name: site[name] for name in _SITE}
+        place = {name: site[name] for name in SITE}
         if not (curve := curves.matching(site)):
             ask.note("no-curve", "The calibration has no curve for this species, gear and habitat.", **place)
             continue
@@ -113,10 +113,6 @@ def lengths_and_curves(ask: Ask, run: Run, passes: Columns, measured: Columns) -
     return {"lengths": as_columns(lengths), "habitats": as_columns(used.values())}
 
 
-def _key(row: Any) -> tuple[str, ...]:
-    return tuple(row[name].strip() for name in _SITE)
-
-
 class Lengths:
     """Measured fish by length class, at a site and in the whole survey."""
 
@@ -124,7 +120,12 @@ class Lengths:
         self._samples: dict[tuple[Any, ...], dict[float, float]] = defaultdict(lambda: defaultdict(float))
         for fish in measured:
             middle = (min(fish["length_mm"], LONGEST_MM) // CLASS_MM + 0.5) * CLASS_MM
-            for key in ((*_key(fish), fish["pass"]), _key(fish), _key(fish)[:2], _key(fish)[:1]):
+            for key in (
+                (*site_key(fish), fish["pass"]),
+                site_key(fish),
+                site_key(fish)[:2],
+                site_key(fish)[:1],
+            ):
                 self._samples[key][middle] += fish["count"]
 
     def of_catch(self, ask: Ask, site: Row) -> dict[float, float]:
@@ -132,14 +133,14 @@ class Lengths:
         sample, source = self._nearest(site)
         if sample and source:
             message = f"Fish with no length were given the lengths of those measured {source}."
-            ask.note("lengths-borrowed", message, **{name: site[name] for name in _SITE})
+            ask.note("lengths-borrowed", message, **{name: site[name] for name in SITE})
         return {
             length: site["catch"] * number / sum(sample.values()) for length, number in sorted(sample.items())
         }
 
     def _nearest(self, site: Row) -> tuple[dict[float, float], str]:
         """The nearest sample to a site's first pass, and where it is from unless it is that whole catch."""
-        key = _key(site)
+        key = site_key(site)
         if own := self._samples.get((*key, 1)):
             return own, "" if sum(own.values()) == site["catch"] else "on the same pass"
         if key in self._samples:
