@@ -9,6 +9,7 @@ import waitress
 from django.conf import settings
 
 from fishproj.errors import InputError
+from fishproj.threads import DevicesApart
 
 DEFAULT_PORT = 8000
 THREADS = 8
@@ -46,7 +47,7 @@ def web_server(listener: socket.socket, wrap: Callable[[Any], Any] | None = None
         "trusted_proxy": settings.TRUSTED_PROXY,
         "trusted_proxy_headers": {"x-forwarded-for", "x-forwarded-proto"},
     }
-    return waitress.create_server(
+    server = waitress.create_server(
         wrap(application) if wrap else application,
         sockets=[listener],
         threads=THREADS,
@@ -55,3 +56,5 @@ def web_server(listener: socket.socket, wrap: Callable[[Any], Any] | None = None
         connection_limit=400,
         **(proxy if settings.TRUSTED_PROXY else {}),
     )
+    server.task_dispatcher = DevicesApart(server.task_dispatcher)
+    return server

@@ -97,20 +97,27 @@ class _Row(NamedTuple):
 _COMPARED = _Row._fields[: _Row._fields.index("size_class")]
 
 
-def replace_estimates(answer: Answer, run: Run | None) -> None:
-    """Write only the rows that differ: one edit changes a few among thousands."""
-    wanted = {row.id: row for row in _rows(answer, run)} if run else {}
-    outdated = []
-    for stored in answer.estimates.values_list(*_COMPARED):
-        if stored[0] in wanted and stored == wanted[stored[0]][: len(_COMPARED)]:
-            del wanted[stored[0]]
-        else:
-            outdated.append(stored[0])
-    for start in range(0, len(outdated), _BATCH):
-        Estimate.objects.filter(id__in=outdated[start : start + _BATCH]).delete()
-    if wanted:
-        columns = zip(*wanted.values(), strict=True)
-        bulk.insert_columns(Estimate, dict(zip(_Row._fields, columns, strict=True)))
+class Reindexing:
+    """The rows that differ between an answer's figures and a run's: one edit changes a few among thousands."""
+
+    def __init__(self, answer: Answer, run: Run | None) -> None:
+        self._outdated: list[UUID] = []
+        self._new: dict[UUID, _Row] = {}
+        if answer.run_id == (run and run.id):
+            return
+        self._new = {row.id: row for row in _rows(answer, run)} if run else {}
+        for stored in answer.estimates.values_list(*_COMPARED):
+            if stored[0] in self._new and stored == self._new[stored[0]][: len(_COMPARED)]:
+                del self._new[stored[0]]
+            else:
+                self._outdated.append(stored[0])
+
+    def store(self) -> None:
+        for start in range(0, len(self._outdated), _BATCH):
+            Estimate.objects.filter(id__in=self._outdated[start : start + _BATCH]).delete()
+        if self._new:
+            columns = zip(*self._new.values(), strict=True)
+            bulk.insert_columns(Estimate, dict(zip(_Row._fields, columns, strict=True)))
 
 
 def _ids_by_name(model: type[Section | Species], run: Run) -> dict[str, UUID]:

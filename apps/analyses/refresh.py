@@ -11,7 +11,7 @@ from django.db.models import F, QuerySet
 from apps.analyses import recipes
 from apps.analyses.asking import Ask
 from apps.analyses.contents import Inputs
-from apps.analyses.index import replace_estimates
+from apps.analyses.index import Reindexing
 from apps.analyses.models import Analysis, Answer, Run, Scope
 from apps.analyses.packing import as_json, pack_outcome, pack_steps
 from apps.analyses.staleness import queue
@@ -47,7 +47,8 @@ def refresh(analysis_id: UUID) -> None:
         except Exception:
             logger.exception("Analysis %s failed", analysis_id)
             failure = _FAULT
-        _publish(answer, run, failure)
+        # Saves wait while the answer is held, so all that can be is worked out first.
+        _publish(answer, run, failure, Reindexing(answer, run))
 
 
 def stale_analyses(project_id: UUID) -> QuerySet[Analysis]:
@@ -110,7 +111,7 @@ def _fingerprint(analysis: Analysis, inputs: Inputs) -> str:
 
 
 @transaction.atomic
-def _publish(answer: Answer, run: Run | None, failure: str) -> None:
+def _publish(answer: Answer, run: Run | None, failure: str, reindexing: Reindexing) -> None:
     """Make this the answer, unless one to a later question is there already."""
     current = Answer.objects.select_for_update(no_key=True).get(id=answer.id)
     # After a restore, the question that was answered may not have been asked.
@@ -118,8 +119,7 @@ def _publish(answer: Answer, run: Run | None, failure: str) -> None:
         return
     if run and run._state.adding:
         run.save()
-    if current.run_id != (run.id if run else None):
-        replace_estimates(current, run)
+    (reindexing if current.answered == answer.answered else Reindexing(current, run)).store()
     current.run, current.answered, current.failure = run, answer.asked, failure
     current.wanted = False
     current.save(update_fields=["run", "answered", "failure", "wanted"])
