@@ -73,7 +73,9 @@ def reads(project: Project, draw: Random) -> dict[str, tuple[str, tuple[Role, ..
         "API: a survey's answers": api(f"answers/?survey={survey.id}"),
         "API: estimates": api("estimates/"),
         "API: a survey's estimates": api(f"estimates/?survey={survey.id}&scope=approved&level=section"),
-        "API: a section's estimates": api(f"estimates/?section={section.id}&level=section&quantity=abundance"),
+        "API: a section's estimates": api(
+            f"estimates/?section={section.id}&level=section&quantity=abundance"
+        ),
         "API: a site's estimates": api(f"estimates/?site={site.id}"),
         "API: runs": api("runs/"),
         "API: history": api("changes/", STAFF),

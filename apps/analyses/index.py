@@ -98,7 +98,7 @@ _COMPARED = _Row._fields[: _Row._fields.index("size_class")]
 
 
 class Reindexing:
-    """The rows that differ between an answer's figures and a run's: one edit changes a few among thousands."""
+    """Where an answer's figures and a run's differ: one edit changes a few rows among thousands."""
 
     def __init__(self, answer: Answer, run: Run | None) -> None:
         self._outdated: list[UUID] = []

@@ -119,7 +119,9 @@ def _publish(answer: Answer, run: Run | None, failure: str, reindexing: Reindexi
         return
     if run and run._state.adding:
         run.save()
-    (reindexing if current.answered == answer.answered else Reindexing(current, run)).store()
+    if (current.answered, current.run_id) != (answer.answered, answer.run_id):
+        reindexing = Reindexing(current, run)
+    reindexing.store()
     current.run, current.answered, current.failure = run, answer.asked, failure
     current.wanted = False
     current.save(update_fields=["run", "answered", "failure", "wanted"])

@@ -19,6 +19,8 @@ from apps.rivers.models import River, Section, Site, Species
 from apps.surveys.models import SizeClass, Stratum, Survey, Visit
 
 REFRESH = "refresh-analysis"
+# More than this at once, or those of an import, wait behind the ones that a person's edit calls for.
+MOST_URGENT = 20
 
 
 @receiver(write.records_changed)
@@ -41,10 +43,11 @@ def on_change(sender: type[Record], records: Sequence[Any], **_: Any) -> None:
         changed = {Rating.every_one_in(record.project_id) for record in records}
     elif not hasattr(sender, "owning_visit"):
         changed = {record.series_id if sender is Readings else record.id for record in records}
-    mark_stale(Analysis.objects.filter(id__in=Dependency.objects.filter(on__in=changed).values("analysis")))
+    resting = Analysis.objects.filter(id__in=Dependency.objects.filter(on__in=changed).values("analysis"))
+    mark_stale(resting, backlog=records[-1].version == 1 and records[-1].source_id is not None)
 
 
-def mark_stale(analyses: Iterable[Analysis]) -> None:
+def mark_stale(analyses: Iterable[Analysis], *, backlog: bool = False) -> None:
     """Mark these and all that build on them. Quick ones are queued; slow ones wait to be asked."""
     stale = {analysis.id: analysis for analysis in analyses}
     added = list(stale)
@@ -58,7 +61,7 @@ def mark_stale(analyses: Iterable[Analysis]) -> None:
         with transaction.atomic(savepoint=False):
             Answer.objects.filter(id__in=held).update(asked=F("asked") + 1)
         if not analysis.is_slow:
-            queue(analysis)
+            queue(analysis, backlog=backlog or len(stale) > MOST_URGENT)
 
 
 def ask_again(analysis: Analysis) -> None:
@@ -73,9 +76,9 @@ def ask_again(analysis: Analysis) -> None:
         queue(analysis)
 
 
-def queue(analysis: Analysis) -> Job:
+def queue(analysis: Analysis, *, backlog: bool = False) -> Job:
     lane = Job.Lane.LONG if analysis.is_slow else Job.Lane.QUICK
-    return enqueue(REFRESH, analysis.id, project_id=analysis.project_id, lane=lane)
+    return enqueue(REFRESH, analysis.id, project_id=analysis.project_id, lane=lane, backlog=backlog)
 
 
 def _note_dependencies(analysis: Analysis) -> None:

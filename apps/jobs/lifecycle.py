@@ -37,7 +37,7 @@ CANCELLED = Outcome(Job.State.CANCELLED, "Cancelled.")
 
 
 def claim(among: QuerySet[Job]) -> Job | None:
-    """Take the oldest of these jobs that can start now."""
+    """Take the oldest of these jobs that can start now; from the backlog only if there is no other."""
     running_twin = Job.objects.filter(
         kind=OuterRef("kind"), subject=OuterRef("subject"), state=Job.State.RUNNING
     )
@@ -57,7 +57,7 @@ def claim(among: QuerySet[Job]) -> Job | None:
 @transaction.atomic
 def _claim_first(ready: QuerySet[Job]) -> Job | None:
     # A locked job has been joined by a writer who has yet to commit the data that it must read.
-    job = ready.select_for_update(skip_locked=True).first()
+    job = ready.order_by("backlog", "created_at").select_for_update(skip_locked=True).first()
     if job is None:
         return None
     queued = Job.objects.filter(kind=job.kind, subject=job.subject, state=Job.State.QUEUED)

@@ -31,6 +31,9 @@ class Job(InProject):
     kind = models.CharField(max_length=60)
     subject = models.UUIDField()
     lane = models.CharField(max_length=10, choices=Lane, default=Lane.QUICK)
+    backlog = models.BooleanField(
+        default=False, help_text="One of many. It lets the others in its lane go first."
+    )
     state = models.CharField(max_length=10, choices=State, default=State.QUEUED)
     progress = models.FloatField(default=0)
     message = models.TextField(blank=True, help_text="What it is doing, or why it failed.")

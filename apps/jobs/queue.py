@@ -29,7 +29,9 @@ def job(kind: str) -> Callable[[Handler], Handler]:
     return register
 
 
-def enqueue(kind: str, subject: UUID, *, project_id: UUID, lane: Job.Lane = Job.Lane.QUICK) -> Job:
+def enqueue(
+    kind: str, subject: UUID, *, project_id: UUID, lane: Job.Lane = Job.Lane.QUICK, backlog: bool = False
+) -> Job:
     """Ask for a job, inside the transaction that writes its data. A twin that is still queued serves."""
     if kind not in HANDLERS:
         raise LookupError(f'No handler is registered for "{kind}".')
@@ -39,10 +41,12 @@ def enqueue(kind: str, subject: UUID, *, project_id: UUID, lane: Job.Lane = Job.
         twins = Job.objects.filter(kind=kind, subject=subject, state=Job.State.QUEUED)
         queued = twins.select_for_update(skip_locked=True).first()
         if queued is None:
-            queued = Job.objects.create(kind=kind, subject=subject, project_id=project_id, lane=lane)
-        elif queued.lane != lane:
-            queued.lane = lane
-            queued.save(update_fields=["lane"])
+            queued = Job.objects.create(
+                kind=kind, subject=subject, project_id=project_id, lane=lane, backlog=backlog
+            )
+        elif (queued.lane, queued.backlog) != (lane, backlog):
+            queued.lane, queued.backlog = lane, backlog
+            queued.save(update_fields=["lane", "backlog"])
         transaction.on_commit(partial(wake, lane))
     return queued
 

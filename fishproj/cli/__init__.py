@@ -24,6 +24,7 @@ COMMANDS = {
     "estimate": ("estimate", "Run one method on tables in files. Needs no database."),
     "import": ("import_", "Read field files into a project."),
     "export": ("export", "Write a project's tables, report or archive to a file."),
+    "recompute": ("recompute", "Have the workers calculate every estimate again, as after an upgrade."),
     "unpack": ("unpack", "Import a whole project from another installation's archive."),
 }
 
