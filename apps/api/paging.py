@@ -17,7 +17,7 @@ from apps.api.serializers import Field
 PAGE_SIZE = 100
 LARGEST_PAGE_SIZE = 1000
 LAST_PAGE = 10**9
-COUNTED_UP_TO = 30_000
+COUNTED_UP_TO = 10_000
 
 
 def fields() -> dict[str, Field]:

@@ -1,10 +1,11 @@
 """What a device downloads to work with no signal."""
 
+from collections import Counter
 from collections.abc import Collection, Iterable
 from typing import Any
 from uuid import UUID
 
-from django.db.models import Count, Q
+from django.db.models import Q
 
 from apps.accounts.access import role_in
 from apps.accounts.models import Membership, Role, User
@@ -19,6 +20,7 @@ from apps.surveys.models import Catch, SizeClass, Survey, Visit
 # The newest drafts come with their fish. Any other visit is fetched when it is opened.
 DRAFTS_TAKEN_WHOLE = 20
 USUAL_SPECIES = 8
+FISH_THAT_SHOW_HABITS = 5000
 # A crew needs all of the survey's, whichever visit they are of.
 LASTING: tuple[type[Record], ...] = (Redd, ReddSighting, Carcass, CarcassSighting, UnitDraw)
 
@@ -45,7 +47,8 @@ def survey_pack(survey: Survey, user: User) -> Json:
         Section.objects.filter(project=project).select_related("river").order_by("river__name", "order")
     )
     classes = SizeClass.objects.filter(Q(survey=None) | Q(survey=survey), project=project)
-    measured = Catch.objects.filter(project=project).exclude(length_kind="")
+    latest = Catch.objects.filter(project=project).reverse().values_list("species", "length_kind")
+    habits = list(latest[:FISH_THAT_SHOW_HABITS])
     role = role_in(project.id, user)
     return {
         "survey": {
@@ -55,8 +58,8 @@ def survey_pack(survey: Survey, user: User) -> Json:
             "simulated": project.simulated,
             "may_review": bool(role and role.includes(Role.BIOLOGIST)),
             "species_sought": survey.species_sought,
-            "usual_species": _usual_species(survey),
-            "length_kind": measured.order_by("-created_at").values_list("length_kind", flat=True).first(),
+            "usual_species": [one for one, _ in Counter(one for one, _ in habits).most_common(USUAL_SPECIES)],
+            "length_kind": next((kind for _, kind in habits if kind), None),
             "size_classes": list(classes.values("species", "survey", "name", "from_length_mm")),
             "sections": [
                 {"id": one.id, "name": one.name, "river": one.river.name, "line": one.line}
@@ -104,8 +107,3 @@ def _parts(visit_ids: Collection[UUID], models: Iterable[type[Record]]) -> list[
         for model in models
         for record in model.with_deleted.filter(Q((f"{VISIT_PATHS[model]}__in", visit_ids)))
     ]
-
-
-def _usual_species(survey: Survey) -> list[UUID]:
-    caught = Catch.objects.filter(project=survey.project_id).values("species").annotate(rows=Count("id"))
-    return [row["species"] for row in caught.order_by("-rows")[:USUAL_SPECIES]]

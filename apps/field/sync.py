@@ -73,10 +73,15 @@ def take_turn(project_id: UUID) -> None:
 class _Intake:
     def __init__(self, entries: Sequence[Entry], applier: Applier) -> None:
         self.applier = applier
-        of_these = {"project": entries[0].project, "record_id__in": [entry.id for entry in entries]}
-        self.receipts = {receipt.id: receipt for receipt in Receipt.objects.filter(**of_these)}
+        # The project is checked here. Named in the query, it can lead the database to read all its receipts.
+        project_id, ids = entries[0].project, [entry.id for entry in entries]
+        self.receipts = {
+            one.id: one for one in Receipt.objects.filter(record_id__in=ids) if one.project_id == project_id
+        }
         self.merges = {receipt.record_id: receipt for receipt in self.receipts.values() if receipt.same_as}
-        held = HeldEntry.objects.filter(**of_these, made_by=applier.author, set_aside_by=None)
+        held = HeldEntry.objects.filter(
+            project=project_id, record_id__in=ids, made_by=applier.author, set_aside_by=None
+        )
         self.held = {one.record_id: one for one in held}
 
     def is_plain_addition(self, entry: Entry) -> bool:

@@ -34,8 +34,8 @@ class Links:
     def fetch_parents(self, model: type[Record], ids: list[Any]) -> None:
         """In one query, with all that lies between them and their visit."""
         parent = cast(type[Record], model._meta.get_field(model.PARENT).related_model)
-        records = parent.with_deleted.filter(project=self.project_id, id__in=ids)
-        self._found |= {(parent, one.id): one for one in records.select_related(VISIT_PATHS[parent])}
+        records = parent.with_deleted.filter(id__in=ids).select_related(VISIT_PATHS[parent]).order_by()
+        self._found |= {(parent, one.id): one for one in records if one.project_id == self.project_id}
 
     def forget(self) -> None:
         self._found.clear()

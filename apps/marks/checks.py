@@ -17,20 +17,26 @@ SHRINKING_MM, SHRINKING_SHARE = 5, 0.03
 
 @odd
 def odd_tags(sheet: VisitSheet) -> Findings:
-    here = Mark.objects.filter(catch__fishing_pass__visit=sheet.visit, kind__in=Mark.TAGS).exclude(code="")
-    same_codes = Mark.objects.filter(
-        project=sheet.visit.project_id, kind__in=Mark.TAGS, code__in=here.values("code")
+    for life in sheet.pile.look_up(_lives):
+        for index, mark in enumerate(life):
+            if _visit(mark) == sheet.visit:
+                doubts = (*_doubts_of_code(mark), *_doubts_of_life(mark, life[:index], sheet))
+                yield from ((f"{mark}: {doubt}", mark) for doubt in doubts)
+
+
+def _lives(sheets: list[VisitSheet]) -> list[list[Mark]]:
+    """For each tag on these sheets, all its marks in the project, in order."""
+    tags = Mark.objects.filter(kind__in=Mark.TAGS).order_by()
+    here = tags.filter(catch__fishing_pass__visit__in=[sheet.visit for sheet in sheets]).exclude(code="")
+    same_codes = tags.filter(
+        project=sheets[0].visit.project_id, code__in=set(here.values_list("code", flat=True))
     )
     lives: dict[tuple[str, str], list[Mark]] = defaultdict(list)
     for mark in sorted(
         same_codes.select_related("catch__fishing_pass__visit__site", "catch__species"), key=_when
     ):
         lives[mark.kind, mark.code].append(mark)
-    for life in lives.values():
-        for index, mark in enumerate(life):
-            if _visit(mark) == sheet.visit:
-                doubts = (*_doubts_of_code(mark), *_doubts_of_life(mark, life[:index], sheet))
-                yield from ((f"{mark}: {doubt}", mark) for doubt in doubts)
+    return list(lives.values())
 
 
 @odd

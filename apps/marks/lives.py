@@ -135,15 +135,15 @@ def lives_of(code: str, visible: QuerySet[Mark], units: Units) -> tuple[list[Lif
     """Each fish that wore this tag, the latest first, and any doubts about who was who."""
     tags, codes = visible.filter(kind__in=Mark.TAGS).exclude(code="").order_by(), {code}
     for _ in range(_MOST_LINKS):
-        linked = set(
-            tags.filter(catch__in=tags.filter(code__in=codes).values("catch")).values_list("code", flat=True)
-        )
+        wearers = set(tags.filter(code__in=codes).values_list("catch", flat=True))
+        linked = set(tags.filter(catch__in=wearers).values_list("code", flat=True))
         if linked <= codes:
             break
         codes |= linked
-    catches = Catch.objects.filter(id__in=tags.filter(code__in=codes).values("catch"))
+    wearers = set(tags.filter(code__in=codes).values_list("catch", flat=True))
+    catches = Catch.objects.filter(id__in=wearers)
     marks: dict[UUID, list[Mark]] = defaultdict(list)
-    for mark in visible.filter(catch__in=catches.order_by()):
+    for mark in visible.filter(catch__in=wearers):
         marks[mark.catch_id].append(mark)
     related = ("species", *(f"fishing_pass__visit__{name}" for name in ("site", "section", "survey")))
     handlings = [Handling(catch, marks[catch.id]) for catch in catches.prefetch_related(*related)]

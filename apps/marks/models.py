@@ -3,6 +3,7 @@ from typing import Self
 
 from django.db import models
 from django.db.models import Q
+from django.db.models.functions import Upper
 
 from apps.surveys.models import Catch, FieldRecord
 from fishproj.tables.pit_codes import read_pit_code
@@ -47,7 +48,11 @@ class Mark(FieldRecord):
 
     class Meta:
         ordering = ["created_at", "id"]
-        indexes = [models.Index(fields=["project", "code"]), models.Index(fields=["created_at", "id"])]
+        indexes = [
+            models.Index(fields=["project", "code"]),
+            models.Index(fields=["created_at", "id"]),
+            models.Index(Upper("code"), name="mark_code_in_any_case"),
+        ]
 
     def __str__(self) -> str:
         return f"{self.get_kind_display()} {self.code}".strip()

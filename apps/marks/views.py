@@ -14,6 +14,8 @@ from apps.marks.models import Mark, spelling
 from apps.pages.units import units_of
 
 _PAGE_ROWS = 50
+# A project with more lists the tags that were recorded last, and finds the others by their codes.
+_MOST_READINGS = 1000
 _MOST_STAGES = 200
 
 
@@ -22,19 +24,25 @@ def tags(request: SignedInRequest, project_id: UUID) -> HttpResponse:
     typed, found = _typed(request.GET.get("code", "")), _tags(request, project)
     if typed:
         found = found.filter(Q(code__contains=typed) | Q(code=spelling(Mark.Kind.PIT, typed)))
+    latest = list(found.order_by("-created_at", "-id").values_list("code", flat=True)[: _MOST_READINGS + 1])
     day = "catch__fishing_pass__visit__date"
-    rows = found.values("code").annotate(
-        readings=Count("catch", distinct=True),
-        first=Min(day),
-        last=Max(day),
-        species=Min("catch__species__name"),
+    rows = (
+        found.filter(code__in=set(latest))
+        .values("code")
+        .annotate(
+            readings=Count("catch", distinct=True),
+            first=Min(day),
+            last=Max(day),
+            species=Min("catch__species__name"),
+        )
     )
-    page = Paginator(rows.order_by("-readings", "-last", "code"), _PAGE_ROWS).get_page(
-        request.GET.get("page")
-    )
-    if typed and page.paginator.count == 1:
+    in_order = list(rows.order_by("-readings", "-last", "code"))
+    page = Paginator(in_order, _PAGE_ROWS).get_page(request.GET.get("page"))
+    is_all = len(latest) <= _MOST_READINGS
+    if typed and is_all and page.paginator.count == 1:
         return redirect("tag", project.id, page[0]["code"])
-    return render(request, "marks/tags.html", {"project": project, "page": page, "typed": typed})
+    context = {"project": project, "page": page, "typed": typed, "is_all": is_all}
+    return render(request, "marks/tags.html", context)
 
 
 def tag(request: SignedInRequest, project_id: UUID, code: str) -> HttpResponse:

@@ -15,6 +15,8 @@ from apps.records.models import Record
 from apps.surveys.checks import VisitSheet, obstacles_of
 from apps.surveys.models import FieldRecord, Visit
 
+_VISITS_AT_ONCE = 100
+
 
 @transaction.atomic
 def submit(visit: Visit, *, by: User | None) -> Visit:
@@ -31,7 +33,7 @@ def approve(visit: Visit, *, by: User | None, comment: str = "") -> Visit:
     visit = _held(visit, by, Role.BIOLOGIST)
     if visit.status == Visit.Status.APPROVED:
         return visit
-    if obstacles := _impossible(visit):
+    if obstacles := _impossible(VisitSheet.of(visit)):
         reasons = [f"{visit} cannot be approved yet.", *obstacles]
         raise ValidationError([ValidationError(reason, "not-ready") for reason in reasons])
     visit.status, visit.review_comment = Visit.Status.APPROVED, comment
@@ -53,11 +55,15 @@ def withdraw_broken_approvals(sender: type[Record], records: Sequence[Any], **_:
     """Approved data never hold an impossible value: a change that brings one in ends the approval."""
     if not issubclass(sender, FieldRecord):
         return
-    visits = {record.owning_visit for record in records}
-    for visit in Visit.objects.filter(id__in=[visit.id for visit in visits], status=Visit.Status.APPROVED):
-        if obstacles := _impossible(visit):
-            comment = " ".join(["Approval was withdrawn after a change.", *obstacles])
-            _unapprove(visit, Visit.Status.SUBMITTED, comment, None)
+    ids = list({record.owning_visit.id for record in records})
+    approved = Visit.objects.filter(status=Visit.Status.APPROVED).prefetch_related(
+        "project", "survey", "stratum"
+    )
+    for start in range(0, len(ids), _VISITS_AT_ONCE):
+        for sheet in VisitSheet.of_each(list(approved.filter(id__in=ids[start : start + _VISITS_AT_ONCE]))):
+            if obstacles := _impossible(sheet):
+                comment = " ".join(["Approval was withdrawn after a change.", *obstacles])
+                _unapprove(sheet.visit, Visit.Status.SUBMITTED, comment, None)
 
 
 def _held(visit: Visit, by: User | None, needed: Role) -> Visit:
@@ -68,8 +74,8 @@ def _held(visit: Visit, by: User | None, needed: Role) -> Visit:
     return held
 
 
-def _impossible(visit: Visit) -> list[str]:
-    return [problem.message for problem in obstacles_of(VisitSheet.of(visit))]
+def _impossible(sheet: VisitSheet) -> list[str]:
+    return [problem.message for problem in obstacles_of(sheet)]
 
 
 def _unapprove(visit: Visit, status: Visit.Status, comment: str, by: User | None) -> Visit:

@@ -13,6 +13,7 @@ from apps.surveys.models import Catch, Pass, Visit
 LOW_CAPTURE = 0.2
 FEWEST_TO_JUDGE = 20
 NEAR_THE_LIMIT = 0.8
+_VISITS_LOOKED_BACK = 6
 
 
 @odd
@@ -48,18 +49,23 @@ def unlike_the_paper(sheet: VisitSheet) -> Findings:
 @odd
 def new_species(sheet: VisitSheet) -> Findings:
     """Against approved visits to the same basin, or to the same river where sections have no such label."""
-    visit, first_of = (
-        sheet.visit,
-        {catch.species_id: catch for catch in reversed(sheet.catches) if catch.count},
-    )
+    visit, at_sites = sheet.visit, sheet.pile.look_up(_approved_at_sites)
+    # Most have been found at this very site, which spares a search of the whole river.
+    first_of = {
+        catch.species_id: catch
+        for catch in reversed(sheet.catches)
+        if catch.count and not at_sites[visit.section_id, visit.site_id, catch.species_id] - {visit.id}
+    }
+    if not first_of:
+        return
     basin = next((text for name, text in visit.section.labels.items() if name.casefold() == "basin"), "")
     sections = [
-        section.id
-        for section in Section.objects.filter(project=visit.project_id)
-        if section.river_id == visit.section.river_id or (basin and basin in section.labels.values())
+        section_id
+        for section_id, river_id, labels in sheet.pile.look_up(_sections)
+        if river_id == visit.section.river_id or (basin and basin in labels.values())
     ]
     known = Visit.objects.filter(section__in=sections, status=Visit.Status.APPROVED).exclude(id=visit.id)
-    if not first_of or not known.exists():
+    if not known.exists():
         return
     before = Catch.objects.filter(
         species=OuterRef("pk"), count__gt=0, fishing_pass__visit__in=known.order_by()
@@ -69,6 +75,28 @@ def new_species(sheet: VisitSheet) -> Findings:
             f"{species} has no approved record in this {'basin' if basin else 'river'} yet.",
             first_of[species.id],
         )
+
+
+def _approved_at_sites(sheets: list[VisitSheet]) -> dict[tuple[UUID, ...], set[UUID]]:
+    """The approved visits that found a species, by section, site and species."""
+    visits = Visit.objects.filter(
+        site__in={one.visit.site_id for one in sheets}, status=Visit.Status.APPROVED
+    )
+    latest: dict[tuple[UUID, UUID], list[UUID]] = defaultdict(list)
+    for visit_id, section_id, site_id in visits.order_by("-date").values_list("id", "section", "site"):
+        latest[section_id, site_id].append(visit_id)
+    places = {visit_id: place for place, ids in latest.items() for visit_id in ids[:_VISITS_LOOKED_BACK]}
+    catches = Catch.objects.filter(fishing_pass__visit__in=places, count__gt=0).order_by()
+    found: dict[tuple[UUID, ...], set[UUID]] = defaultdict(set)
+    for visit_id, species_id in catches.values_list("fishing_pass__visit", "species").distinct():
+        found[*places[visit_id], species_id].add(visit_id)
+    return found
+
+
+def _sections(sheets: list[VisitSheet]) -> list[tuple[UUID, UUID, dict[str, str]]]:
+    return list(
+        Section.objects.filter(project=sheets[0].visit.project_id).values_list("id", "river", "labels")
+    )
 
 
 @odd

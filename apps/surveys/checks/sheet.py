@@ -1,12 +1,15 @@
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any, TypeVar, cast
 from uuid import UUID
 
 from apps.pages.units import Units, units_of
 from apps.records.models import Record
 from apps.surveys.models import Catch, Design, Pass, Visit
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -18,16 +21,30 @@ class Problem:
 
 @dataclass(frozen=True)
 class VisitSheet:
-    """A visit with all that was entered for it."""
+    """A visit with all that was entered for it. Its `pile` is the sheets that were read along with it."""
 
     visit: Visit
     passes: list[Pass]
     catches: list[Catch]
+    pile: "Pile"
 
     @classmethod
     def of(cls, visit: Visit) -> "VisitSheet":
-        catches = Catch.with_parts_noted().filter(fishing_pass__visit=visit)
-        return cls(visit, list(visit.passes.all()), list(catches.prefetch_related("species", "fishing_pass")))
+        return cls.of_each([visit])[0]
+
+    @classmethod
+    def of_each(cls, visits: Sequence[Visit]) -> "list[VisitSheet]":
+        pile = Pile()
+        sheets = {visit.id: cls(visit, [], [], pile) for visit in visits}
+        pile.sheets += sheets.values()
+        passes = {one.id: one for one in Pass.objects.filter(visit__in=visits)}
+        for one in passes.values():
+            one.visit = sheets[one.visit_id].visit
+            sheets[one.visit_id].passes.append(one)
+        for catch in Catch.with_parts_noted().filter(fishing_pass__in=passes).prefetch_related("species"):
+            catch.fishing_pass = passes[catch.fishing_pass_id]
+            sheets[catch.fishing_pass.visit_id].catches.append(catch)
+        return pile.sheets
 
     @cached_property
     def design(self) -> str:
@@ -56,6 +73,19 @@ class VisitSheet:
         for catch in self.netted:
             totals[catch.fishing_pass_id] += catch.count
         return totals
+
+
+class Pile:
+    """Sheets of one project that are checked together, so that a check asks the store once for them all."""
+
+    def __init__(self) -> None:
+        self.sheets: list[VisitSheet] = []
+        self._found: dict[object, Any] = {}
+
+    def look_up(self, question: Callable[[list[VisitSheet]], T]) -> T:
+        if question not in self._found:
+            self._found[question] = question(self.sheets)
+        return cast(T, self._found[question])
 
 
 # Each is a message, and the record to open in order to mend it.

@@ -1,14 +1,16 @@
 """Checks of a visit's date, place and effort."""
 
 from collections import Counter
+from operator import attrgetter
 
 from apps.rivers.positions import metres_from_line
 from apps.surveys.checks.sheet import Findings, VisitSheet, impossible, odd
-from apps.surveys.models import Design, Pass
+from apps.surveys.models import Design, Pass, Visit
 
 UNEVEN_EFFORT = 1.25
 FAR_FROM_SECTION_M = 250.0
 FAR_FROM_SITE_M = 500
+_SAME_DAY = ("survey_id", "site_id", "date", "purpose", "occasion")
 _ELECTRIC = (Pass.Gear.BACKPACK, Pass.Gear.BANKSIDE, Pass.Gear.BOAT)
 
 
@@ -50,11 +52,13 @@ def odd_date(sheet: VisitSheet) -> Findings:
     visit, survey = sheet.visit, sheet.visit.survey
     if not survey.start_date <= visit.date <= (survey.end_date or visit.date):
         yield "The date is outside the survey's dates.", visit
-    twins = survey.visits.filter(
-        site=visit.site_id, date=visit.date, purpose=visit.purpose, occasion=visit.occasion
-    )
-    if twins.exclude(id=visit.id).exists():
+    if sheet.pile.look_up(_visits_by_day)[attrgetter(*_SAME_DAY)(visit)] > 1:
         yield "There is another visit to this site on this day. Was it entered twice?", visit
+
+
+def _visits_by_day(sheets: list[VisitSheet]) -> Counter[tuple[object, ...]]:
+    sites, days = {one.visit.site_id for one in sheets}, {one.visit.date for one in sheets}
+    return Counter(Visit.objects.filter(site__in=sites, date__in=days).order_by().values_list(*_SAME_DAY))
 
 
 @odd

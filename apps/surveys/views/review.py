@@ -51,7 +51,7 @@ def queue(request: SignedInRequest, project_id: UUID) -> HttpResponse:
         if _decide(request, visits, form):
             return redirect(request.get_full_path())
     page = Paginator(waiting, VISITS_AT_ONCE).get_page(request.GET.get("page"))
-    sheets = [VisitSheet.of(visit) for visit in page]
+    sheets = VisitSheet.of_each(list(page))
     context = {
         "project": project,
         "form": form,
