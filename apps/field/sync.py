@@ -18,6 +18,7 @@ from apps.field.kinds import MODELS, SUBMISSION, Json, as_row
 from apps.field.models import HeldEntry, Outcome, Receipt
 from apps.field.values import Links
 from apps.marks.models import Mark
+from apps.records import bulk
 from apps.surveys.models import Catch, Visit
 
 log = logging.getLogger(__name__)
@@ -94,7 +95,8 @@ class _Intake:
         try:
             with transaction.atomic():
                 done = self.applier.add_all(entries)
-                receipts = Receipt.objects.bulk_create(chain.from_iterable(map(receipts_for, entries, done)))
+                receipts = list(chain.from_iterable(map(receipts_for, entries, done)))
+                bulk.insert(receipts)
         except (OperationalError, InterfaceError):
             raise
         except Exception:

@@ -11,6 +11,7 @@ from django.db import connections, models
 from django.db.models.base import ModelState
 
 from apps.records.models import Record
+from apps.records.statistics import note_rows_added
 
 R = TypeVar("R", bound=Record)
 
@@ -67,6 +68,7 @@ def insert_columns(model: type[models.Model], values: Mapping[str, Sequence[Any]
                     copy.write_row(row)
         else:
             cursor.executemany(f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(fields))})", list(rows))
+    note_rows_added(meta.db_table, len(columns[0]))
 
 
 def _once_each(convert: Callable[[Any], Any], values: Sequence[Any]) -> list[Any]:
