@@ -54,11 +54,12 @@ def _app() -> Celery:
         broker_connection_retry_on_startup=True,
         broker_connection_max_retries=None,
         task_ignore_result=True,
-        # A busy worker leaves messages to idle ones.
-        task_acks_late=True,
-        worker_prefetch_multiplier=1,
+        # No limit. With one, a message that cannot be acknowledged as Redis goes down keeps its place for
+        # ever, and the worker hears no more. The solo pool takes no message while it is busy in any case.
+        worker_prefetch_multiplier=0,
         worker_enable_remote_control=False,
-        worker_cancel_long_running_tasks_on_connection_loss=False,
+        # It concerns only tasks that are acknowledged late. Left off, it warns at every lost connection.
+        worker_cancel_long_running_tasks_on_connection_loss=True,
     )
     return app
 
