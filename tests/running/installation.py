@@ -63,9 +63,13 @@ class Server:
     def output(self):
         return self.log.read_text()
 
+    @property
+    def address(self):
+        return re.search(r"running at (http://127.0.0.1:\d+)", self.output)[1]
+
     def get(self, path, port=None, **headers):
         """The response, with its `text`. Redirects are not followed."""
-        port = port or int(re.search(r"running at http://127.0.0.1:(\d+)", self.output)[1])
+        port = port or int(self.address.rpartition(":")[2])
         with closing(http.client.HTTPConnection("127.0.0.1", port, timeout=PATIENCE)) as connection:
             connection.request(
                 "GET", path, headers={name.replace("_", "-"): value for name, value in headers.items()}

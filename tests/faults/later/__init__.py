@@ -1,0 +1,1 @@
+"""Stands for a later release: its migration adds a table, and changes stored rows."""
