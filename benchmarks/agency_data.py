@@ -39,6 +39,10 @@ class Agency:
         return f"Simulated agency, {self.fish:,} fish in {self.basins * self.years} surveys"
 
 
+def stored_agency() -> Project:
+    return Project.objects.filter(name__startswith="Simulated agency").latest("created_at")
+
+
 def member(project: Project, role: str) -> User:
     return Membership.objects.filter(project=project, role=role).earliest("user__date_joined").user
 

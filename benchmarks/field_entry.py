@@ -15,8 +15,9 @@ import time
 from datetime import date
 from types import SimpleNamespace
 
-from field_world import serving, simulated_project, technician
+from field_world import simulated_project, technician
 from playwright.sync_api import Page, expect, sync_playwright
+from serving import serving
 
 IN_VISIT, KNOWN_TAGS, ROUNDS = 2_000, 20_000, 100
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]

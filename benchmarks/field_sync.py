@@ -2,23 +2,26 @@
 
     python benchmarks/field_sync.py [DEVICES]
 
-They send as the field screen does: 50 entries at a time, again after a failure. It needs the test extras.
+They send as the field screen does: 50 entries at a time, again after a failure. Each sends its first batch
+twice, as if the reply was lost. Three people read the dashboard and lists meanwhile.
 """
 
-import json
 import random
 import sys
 import time
-import urllib.request
 import uuid
 from concurrent.futures import ThreadPoolExecutor
+from itertools import cycle
+from threading import Event
 from types import SimpleNamespace
 from typing import Any
 
-import psutil
-from field_world import serving, simulated_project, technician
+import numpy as np
+from field_world import simulated_project, technician
+from serving import Browser, serving
 
-FISH, BATCH, PATIENCE_S, MOST_TRIES = 500, 50, 60, 20
+FISH, BATCH, MOST_TRIES = 500, 50, 20
+READERS, READERS_PAUSE_S = 3, 0.5
 
 
 def queue(world: SimpleNamespace, device: int) -> list[dict[str, Any]]:
@@ -41,40 +44,57 @@ def queue(world: SimpleNamespace, device: int) -> list[dict[str, Any]]:
     return entries
 
 
-def send(address: str, token: str, entries: list[dict[str, Any]]) -> int:
+def send(device: Browser, entries: list[dict[str, Any]]) -> int:
     """Gives the number of requests that failed."""
-    headers, failures = {"Authorization": f"Bearer {token}", "Content-Type": "application/json"}, 0
-    while entries and failures < MOST_TRIES:
-        body = json.dumps({"entries": entries[:BATCH]}).encode()
-        request = urllib.request.Request(f"{address}api/v1/field/sync/", body, headers)
+    batches, failures = [entries[start : start + BATCH] for start in (0, *range(0, len(entries), BATCH))], 0
+    while batches and failures < MOST_TRIES:
         try:
-            with urllib.request.urlopen(request, timeout=PATIENCE_S) as reply:
-                assert {result["outcome"] for result in json.load(reply)["results"]} == {"stored"}
-            entries = entries[BATCH:]
+            results = device.api("field/sync/", {"entries": batches[0]}, "POST")["results"]
         except OSError:
             failures += 1
             time.sleep(1)
+        else:
+            assert {result["outcome"] for result in results} == {"stored"}
+            del batches[0]
     return failures
 
 
+def read(reader: Browser, paths: list[str], done: Event) -> list[float]:
+    """The seconds that each read took. One that fails ends the benchmark."""
+    seconds = []
+    for path in cycle(paths):
+        if done.wait(READERS_PAUSE_S):
+            break
+        start = time.perf_counter()
+        reader.get(path)
+        seconds.append(time.perf_counter() - start)
+    return seconds
+
+
 def main() -> None:
-    count = int(sys.argv[1]) if sys.argv[1:] else 50
-    with simulated_project() as world:
-        from apps.accounts.models import ApiToken
+    count, done = int(sys.argv[1]) if sys.argv[1:] else 50, Event()
+    with simulated_project() as world, serving() as server, ThreadPoolExecutor(count + READERS) as pool:
         from apps.surveys.models import Catch
 
-        devices = [
-            (ApiToken(user=technician(world), name="phone").issue(), queue(world, n)) for n in range(count)
-        ]
-        with serving() as (address, pid), ThreadPoolExecutor(count) as pool:
-            server, start = psutil.Process(pid), time.perf_counter()
-            idle = sum(server.cpu_times()[:2])
-            failures = sum(pool.map(lambda device: send(address, *device), devices))
-            seconds, cpu = time.perf_counter() - start, sum(server.cpu_times()[:2]) - idle
-        records = sum(len(entries) for _, entries in devices)
-        stored = Catch.objects.filter(project=world.project).count()
-    print(f"{count} devices, {stored:,} of {count * FISH:,} fish stored, {failures} requests sent again")
-    print(f"{seconds:.0f} s; the web server's CPU {cpu:.0f} s, or {1000 * cpu / records:.1f} ms a record")
+        survey, queues = world.survey.id, [queue(world, number) for number in range(count)]
+        paths = [f"/surveys/{survey}/", f"/surveys/{survey}/visits/", f"/api/v1/catches/?survey={survey}"]
+        devices = [Browser(server, technician(world)) for _ in range(count + READERS)]
+        readers = [pool.submit(read, reader, paths, done) for reader in devices[count:]]
+        start = time.perf_counter()
+        try:
+            failures = sum(pool.map(send, devices[:count], queues))
+        finally:
+            seconds = time.perf_counter() - start
+            done.set()
+        reads = [1000 * one for reader in readers for one in reader.result()]
+        stored = sorted(map(str, Catch.objects.filter(project=world.project).values_list("id", flat=True)))
+    sent = sorted(entry["id"] for entries in queues for entry in entries if entry["type"] == "surveys.catch")
+    assert stored == sent, f"{len(stored):,} stored of {len(sent):,}"
+    print(
+        f"{count} devices, {len(sent):,} fish each stored once: {seconds:.0f} s, {failures} failed requests"
+    )
+    median, most = np.percentile(reads, [50, 95])
+    print(f"{len(reads)} reads meanwhile: median {median:.0f} ms, 95% within {most:.0f} ms")
 
 
 if __name__ == "__main__":

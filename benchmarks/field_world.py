@@ -1,25 +1,17 @@
-"""What the field screen's benchmarks share: a simulated project on a real server, on loopback."""
+"""What the field screen's benchmarks share: a simulated project and its crew."""
 
-import os
-import re
-import subprocess
-import sys
-import tempfile
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date
 from types import SimpleNamespace
 
-from fishproj.cli.store import open_store
+from serving import scratch_store
 
 
 @contextmanager
 def simulated_project() -> Iterator[SimpleNamespace]:
-    """In a data folder of its own. With DATABASE_URL set it uses that, so name a scratch database."""
-    with tempfile.TemporaryDirectory() as folder:
-        os.environ["FISHPROJ_DATA_DIR"] = folder
-        open_store()
+    with scratch_store():
         from apps.accounts.models import Project
         from apps.records import write
         from apps.rivers.models import River, Section, Species
@@ -40,15 +32,3 @@ def technician(world: SimpleNamespace) -> object:
     user = User.objects.create_user(f"technician-{uuid.uuid4().hex[:8]}")
     Membership.objects.create(project=world.project, user=user, role="technician")
     return user
-
-
-@contextmanager
-def serving() -> Iterator[tuple[str, int]]:
-    """The server's address and process id."""
-    arguments = [sys.executable, "-m", "fishproj", "serve", "--port", "0"]
-    with subprocess.Popen(arguments, stdout=subprocess.PIPE, text=True) as server:
-        try:
-            found = (re.search(r"running at (\S+)", line) for line in server.stdout or ())
-            yield next(filter(None, found))[1], server.pid
-        finally:
-            server.terminate()

@@ -1,36 +1,30 @@
 """From saving a pass to a fresh estimate: a simulated survey of 50 sites, 5 species and 2 size classes.
 
-It starts `fishproj serve` on a data folder of its own, changes catches over HTTP, and times until the API has
-the new answer. With DATABASE_URL and REDIS_URL set it uses those, so point them at a scratch database.
+It starts `fishproj serve` on a scratch store, changes catches over HTTP, and times until the API has the new
+answer: first with nothing else to do, then while a long simulation runs.
 """
 
-import json
-import os
-import re
 import statistics
-import subprocess
-import sys
-import tempfile
 import time
-import urllib.request
 import uuid
 from datetime import date
 from typing import Any
 
 import numpy as np
-
-from fishproj.cli.store import open_store
+from serving import Browser, scratch_store, serving
 
 SECTIONS, SITES_EACH, EDITS = 5, 10, 10
 SPECIES = ("Brown trout", "Atlantic salmon", "European eel", "Stone loach", "European bullhead")
 # Mean length in mm.
 CLASSES = {"fry": 55, "older": 130}
 MEASURED_PER_PASS = 2
+LONG_FIT = {"name": "Long", "recipe": "one-method", "method": "simulate-removal", "options": {}}
+START_UP_S = 5
 
 
-def build() -> tuple[str, str, list[str]]:
-    """Returns a technician's token, the survey's id, and the ids of some counts to change."""
-    from apps.accounts.models import ApiToken, Membership, Project, User
+def build() -> tuple[Any, str, list[str]]:
+    """Returns a biologist, the survey's id, and the ids of some counts to change."""
+    from apps.accounts.models import Membership, Project, User
     from apps.records import write
     from apps.rivers.models import River, Section, Site, Species
     from apps.surveys import review
@@ -38,7 +32,7 @@ def build() -> tuple[str, str, list[str]]:
 
     rng, name = np.random.default_rng(1), f"benchmark-{uuid.uuid4().hex[:8]}"
     project, user = Project.objects.create(name=name), User.objects.create_user(name)
-    Membership.objects.create(project=project, user=user, role="technician")
+    Membership.objects.create(project=project, user=user, role="biologist")
     river = write.save(River(project=project, name="Simulated"), by=None)
     survey = Survey(project=project, name="Summer", design="removal", site_selection="random")
     survey.start_date = date(2024, 8, 1)
@@ -64,21 +58,13 @@ def build() -> tuple[str, str, list[str]]:
     for visit in {one.visit for one in passes[:-3]}:
         review.approve(visit, by=None)
     counts = [str(catch.id) for catch in catches if catch.fishing_pass is passes[-3] and not catch.length_mm]
-    return ApiToken(user=user, name="benchmark").issue(), str(survey.id), counts
+    return user, str(survey.id), counts
 
 
-def measure(address: str, token: str, survey: str, counts: list[str]) -> list[float]:
-    def call(path: str, body: Any = None) -> Any:
-        headers = {"Authorization": f"Bearer {token}", "Content-Type": "application/json"}
-        data, method = (json.dumps(body).encode(), "PATCH") if body else (None, "GET")
-        with urllib.request.urlopen(
-            urllib.request.Request(f"{address}api/v1/{path}", data, headers, method=method)
-        ) as reply:
-            return json.load(reply)
-
+def measure(user: Browser, survey: str, counts: list[str]) -> str:
     def wait() -> None:
         for _ in range(2400):
-            answers = call(f"answers/?survey={survey}")["results"]
+            answers = user.api(f"answers/?survey={survey}")["results"]
             if not any(answer["stale"] for answer in answers):
                 assert all(answer["run"] for answer in answers), answers
                 return
@@ -87,28 +73,27 @@ def measure(address: str, token: str, survey: str, counts: list[str]) -> list[fl
 
     wait()
     seconds = []
-    for catch in [call(f"catches/{pk}/") for pk in counts[:EDITS]]:
+    for catch in [user.api(f"catches/{pk}/") for pk in counts[:EDITS]]:
         start = time.perf_counter()
-        call(f"catches/{catch['id']}/", {"version": catch["version"], "count": catch["count"] + 5})
+        user.api(
+            f"catches/{catch['id']}/", {"version": catch["version"], "count": catch["count"] + 5}, "PATCH"
+        )
         wait()
         seconds.append(time.perf_counter() - start)
-    return seconds
+    return f"{len(seconds)} saves, median {statistics.median(seconds):.2f} s, slowest {max(seconds):.2f} s"
 
 
 def main() -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        os.environ["FISHPROJ_DATA_DIR"] = folder
-        open_store()
-        survey = build()
-        command = [sys.executable, "-m", "fishproj", "serve", "--port", "0"]
-        with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
-            try:
-                lines = iter(server.stdout or ())
-                address = next(found[1] for line in lines if (found := re.search(r"running at (\S+)", line)))
-                seconds = measure(address, *survey)
-            finally:
-                server.terminate()
-    print(f"{len(seconds)} saves: median {statistics.median(seconds):.2f} s, slowest {max(seconds):.2f} s")
+    with scratch_store():
+        biologist, survey, counts = build()
+        with serving() as server:
+            user = Browser(server, biologist)
+            print("Alone:", measure(user, survey, counts))
+            project = user.api(f"surveys/{survey}/")["project"]
+            jobs = f"jobs/?subject={user.api('analyses/', {'project': project, **LONG_FIT}, 'POST')['id']}"
+            time.sleep(START_UP_S)
+            print("Beside a long fit:", measure(user, survey, counts))
+            assert [job["state"] for job in user.api(jobs)["results"]] == ["running"]
 
 
 if __name__ == "__main__":

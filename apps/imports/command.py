@@ -12,14 +12,12 @@ from django.db import transaction
 from apps.accounts import projects
 from apps.accounts.models import Project, Role
 from apps.imports import flow
-from apps.imports.memory import seldom_collected
 from apps.imports.plan import Plan
 from apps.imports.planning import GivenFile, make_plan
 from apps.imports.preview import describe
 from fishproj.errors import InputError
 
 
-@seldom_collected()
 def import_files(
     paths: Sequence[Path],
     project_name: str,

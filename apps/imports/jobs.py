@@ -1,5 +1,4 @@
 from apps.imports import flow
-from apps.imports.memory import seldom_collected
 from apps.imports.models import Import
 from apps.jobs.models import Job
 from apps.jobs.queue import job
@@ -8,5 +7,4 @@ from apps.jobs.queue import job
 @job(flow.JOB)
 def take_the_next_step(claimed: Job) -> None:
     if upload := Import.objects.filter(id=claimed.subject).first():
-        with seldom_collected():
-            flow.work(upload, claimed.report)
+        flow.work(upload, claimed.report)

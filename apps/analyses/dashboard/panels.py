@@ -1,7 +1,7 @@
 """One species' part of the survey's dashboard, and of a section's page."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from apps.analyses.contents import Covers, SectionSubject, SiteSubject, SpeciesSubject
 from apps.analyses.dashboard.reading import Figures, Reading
@@ -10,6 +10,8 @@ from apps.analyses.dashboard.sentences import section_sentence, species_sentence
 from apps.pages.figures import interval_layer
 from fishproj.estimators import Diagnostic
 from fishproj.estimators.core import Axis, Chart, Layer
+
+MOST_SITES_CHARTED = 40
 
 
 @dataclass(frozen=True)
@@ -49,14 +51,22 @@ class UnitRow:
     passes: list[int]
 
 
-def survey_panel(reading: Reading, species: SpeciesSubject) -> Panel:
+def survey_panel(
+    reading: Reading, species: SpeciesSubject, page: Sequence[SectionSubject] | None = None
+) -> Panel:
+    """With a `page`, the rows and charts are of those sections only. The sentence and total are of all."""
     sections = reading.sections(species)
-    rows = [Row(s.name, reading.by_class(species, section=s.name), s.covers, s) for s in sections]
+    shown = sections if page is None else [one for one in page if one in sections]
+    rows = [Row(s.name, reading.by_class(species, section=s.name), s.covers, s) for s in shown]
     # With one section, its sites make the more telling picture.
-    charts = (
-        _charts(reading, "section", rows) if len(rows) != 1 else _site_charts(reading, species, sections[0])
-    )
-    if len(rows) > 1 and reading.covers(species) == Covers.WHOLE:
+    if len(sections) == 1:
+        sites = sections[0].sites
+        charts = _site_charts(
+            reading, species, sections[0], sites if page is None else sites[:MOST_SITES_CHARTED]
+        )
+    else:
+        charts = _charts(reading, "section", rows)
+    if len(sections) > 1 and reading.covers(species) == Covers.WHOLE:
         rows = [*rows, Row("All sections", reading.by_class(species), Covers.WHOLE)]
     warnings = remarks(_warnings(reading, species), reading.subjects)
     return Panel(
@@ -64,20 +74,27 @@ def survey_panel(reading: Reading, species: SpeciesSubject) -> Panel:
     )
 
 
-def section_panel(reading: Reading, species: SpeciesSubject, section: SectionSubject) -> Panel:
+def section_panel(
+    reading: Reading, species: SpeciesSubject, section: SectionSubject, sites: Sequence[SiteSubject]
+) -> Panel:
     rows = [Row(section.name, reading.by_class(species, section=section.name), section.covers)]
     for stratum, covers in section.strata.items() if len(section.strata) > 1 else ():
         rows.append(Row(stratum, reading.by_class(species, section=section.name, stratum=stratum), covers))
     warnings = remarks(
         about_section(_warnings(reading, species), reading.subjects, section), reading.subjects
     )
-    sentence, charts = section_sentence(reading, species, section), _site_charts(reading, species, section)
+    sentence, charts = (
+        section_sentence(reading, species, section),
+        _site_charts(reading, species, section, sites),
+    )
     return Panel(species, sentence, charts, rows, warnings, species.name in reading.weighed)
 
 
-def site_panels(reading: Reading, species: SpeciesSubject, section: SectionSubject) -> list[SitePanel]:
+def site_panels(
+    reading: Reading, species: SpeciesSubject, section: SectionSubject, sites: Sequence[SiteSubject]
+) -> list[SitePanel]:
     panels, charts = [], reading.run.outcome.within(section.name).charts
-    for site, row in _site_rows(reading, species, section):
+    for site, row in _site_rows(reading, species, section, sites):
         by_class = [
             reading.catches[species.name, name, section.name, site.name] for name in species.size_classes
         ]
@@ -103,7 +120,7 @@ def unit_rows(reading: Reading, species: SpeciesSubject, section: SectionSubject
 
     return [
         UnitRow(site, figures, counts(site, figures, "dive"), counts(site, figures, "electrofishing"))
-        for site, row in _site_rows(reading, species, section)
+        for site, row in _site_rows(reading, species, section, section.sites)
         for figures in [one for one in row.figures if one.catch and not one.is_total] or row.figures[-1:]
     ]
 
@@ -115,17 +132,19 @@ def _warnings(reading: Reading, species: SpeciesSubject) -> list[Diagnostic]:
 
 
 def _site_rows(
-    reading: Reading, species: SpeciesSubject, section: SectionSubject
+    reading: Reading, species: SpeciesSubject, section: SectionSubject, sites: Sequence[SiteSubject]
 ) -> list[tuple[SiteSubject, Row]]:
     rows = []
-    for site in section.sites:
+    for site in sites:
         place = {"section": section.name, "stratum": site.stratum, "site": site.name}
         if reading.has({"species": species.name, "size_class": species.size_classes[0], **place}):
             rows.append((site, Row(site.name, reading.by_class(species, **place))))
     return rows
 
 
-def _site_charts(reading: Reading, species: SpeciesSubject, section: SectionSubject) -> list[Chart]:
+def _site_charts(
+    reading: Reading, species: SpeciesSubject, section: SectionSubject, sites: Sequence[SiteSubject]
+) -> list[Chart]:
     if reading.dived:
         place = {"section": section.name}
         strata = section.strata.items()
@@ -133,7 +152,12 @@ def _site_charts(reading: Reading, species: SpeciesSubject, section: SectionSubj
             Row(name, reading.by_class(species, **place, stratum=name), covers) for name, covers in strata
         ]
         return _charts(reading, "habitat", rows)
-    return _charts(reading, "site", [row for _, row in _site_rows(reading, species, section)])
+    charts = _charts(reading, "site", [row for _, row in _site_rows(reading, species, section, sites)])
+    if len(sites) == len(section.sites):
+        return charts
+    return [
+        replace(one, title=f"{one.title}: {len(sites)} of the {len(section.sites):,} sites") for one in charts
+    ]
 
 
 def _charts(reading: Reading, places: str, rows: Sequence[Row]) -> list[Chart]:

@@ -3,6 +3,7 @@
 from typing import Any
 from uuid import UUID
 
+from django.core.paginator import Page, Paginator
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 
@@ -26,6 +27,7 @@ from fishproj.estimators import Diagnostic
 
 # A survey of a whole fish community shows its commonest species, and offers the rest one at a time.
 SPECIES_AT_ONCE = 6
+SECTIONS_AT_ONCE, SITES_AT_ONCE = 20, 16
 
 
 def survey(request: SignedInRequest, survey_id: UUID) -> HttpResponse:
@@ -44,7 +46,11 @@ def survey(request: SignedInRequest, survey_id: UUID) -> HttpResponse:
                 reading.subjects.species, key=lambda one: -(reading.by_class(one)[-1].catch or 0)
             )
             shown = _chosen(request, by_catch) or by_catch[:SPECIES_AT_ONCE]
-            block |= {"species": by_catch, "panels": [panels.survey_panel(reading, one) for one in shown]}
+            block["page"] = page = _page(request, reading.subjects.sections, SECTIONS_AT_ONCE)
+            block |= {
+                "species": by_catch,
+                "panels": [panels.survey_panel(reading, one, list(page)) for one in shown],
+            }
             block |= _notes(reading, reading.run.outcome.notes)
         elif standing.answer.run:
             block["result"] = described_run(standing.answer.run)
@@ -79,11 +85,15 @@ def section(request: SignedInRequest, survey_id: UUID, section_id: UUID) -> Http
             block |= {"species": sought, "provisional": reading.subjects.is_provisional(subjects[0])}
             block |= _notes(reading, about_section(reading.run.outcome.notes, reading.subjects, subjects[0]))
             for one in (_chosen(request, sought) or sought)[:1]:
-                block["panel"] = panels.section_panel(reading, one, subjects[0])
+                page = _page(request, subjects[0].sites, SITES_AT_ONCE)
+                block["panel"] = panels.section_panel(reading, one, subjects[0], list(page))
                 if reading.dived:
                     block["habitat_units"] = panels.unit_rows(reading, one, subjects[0])
                 else:
-                    block["sites"] = panels.site_panels(reading, one, subjects[0])
+                    block |= {
+                        "page": page,
+                        "sites": panels.site_panels(reading, one, subjects[0], list(page)),
+                    }
     context |= {
         "section": record,
         "trail": [survey],
@@ -149,6 +159,11 @@ def _block(standing: Standing) -> dict[str, Any]:
         block["reading"] = Reading(run)
         block["own"] = {"template": recipe.template, **recipe.context(run)}
     return block
+
+
+def _page(request: SignedInRequest, places: list[Any], size: int) -> "Page[Any]":
+    """A few more than a page's worth still go on one."""
+    return Paginator(places, size, orphans=size // 4).get_page(request.GET.get("page"))
 
 
 def _chosen(request: SignedInRequest, species: list[SpeciesSubject]) -> list[SpeciesSubject]:

@@ -67,7 +67,7 @@ class Part:
             else:
                 # The survey's overall total would take in other rivers.
                 self.panels += [
-                    section_panel(reading, species, one) for one in sought if one in self.sections
+                    section_panel(reading, species, one, one.sites) for one in sought if one in self.sections
                 ]
 
     def _read_any(self, coverage: Coverage) -> None:

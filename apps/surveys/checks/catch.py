@@ -4,7 +4,8 @@ from collections import defaultdict
 from itertools import pairwise
 from uuid import UUID
 
-from django.db.models import Exists, OuterRef, Sum
+from django.db.models import Exists, OuterRef, Sum, Window
+from django.db.models.functions import RowNumber
 
 from apps.rivers.models import Section, Species
 from apps.surveys.checks.sheet import Findings, VisitSheet, odd
@@ -13,7 +14,7 @@ from apps.surveys.models import Catch, Pass, Visit
 LOW_CAPTURE = 0.2
 FEWEST_TO_JUDGE = 20
 NEAR_THE_LIMIT = 0.8
-_VISITS_LOOKED_BACK = 6
+_VISITS_LOOKED_BACK = 10
 
 
 @odd
@@ -49,12 +50,12 @@ def unlike_the_paper(sheet: VisitSheet) -> Findings:
 @odd
 def new_species(sheet: VisitSheet) -> Findings:
     """Against approved visits to the same basin, or to the same river where sections have no such label."""
-    visit, at_sites = sheet.visit, sheet.pile.look_up(_approved_at_sites)
-    # Most have been found at this very site, which spares a search of the whole river.
+    visit, lately = sheet.visit, sheet.pile.look_up(_found_lately)
+    # Most have been found in this section lately, which spares a search of the whole river.
     first_of = {
         catch.species_id: catch
         for catch in reversed(sheet.catches)
-        if catch.count and not at_sites[visit.section_id, visit.site_id, catch.species_id] - {visit.id}
+        if catch.count and not lately[visit.section_id, catch.species_id] - {visit.id}
     }
     if not first_of:
         return
@@ -77,19 +78,21 @@ def new_species(sheet: VisitSheet) -> Findings:
         )
 
 
-def _approved_at_sites(sheets: list[VisitSheet]) -> dict[tuple[UUID, ...], set[UUID]]:
-    """The approved visits that found a species, by section, site and species."""
-    visits = Visit.objects.filter(
-        site__in={one.visit.site_id for one in sheets}, status=Visit.Status.APPROVED
+def _found_lately(sheets: list[VisitSheet]) -> dict[tuple[UUID, UUID], set[UUID]]:
+    """Among each section's latest approved visits, those that found a species."""
+    sections = {one.visit.section_id for one in sheets}
+    approved = Visit.objects.filter(section__in=sections, status=Visit.Status.APPROVED)
+    turn = Window(RowNumber(), partition_by="section", order_by="-date")
+    latest = dict(
+        approved.alias(turn=turn)
+        .filter(turn__lte=_VISITS_LOOKED_BACK)
+        .order_by()
+        .values_list("id", "section")
     )
-    latest: dict[tuple[UUID, UUID], list[UUID]] = defaultdict(list)
-    for visit_id, section_id, site_id in visits.order_by("-date").values_list("id", "section", "site"):
-        latest[section_id, site_id].append(visit_id)
-    places = {visit_id: place for place, ids in latest.items() for visit_id in ids[:_VISITS_LOOKED_BACK]}
-    catches = Catch.objects.filter(fishing_pass__visit__in=places, count__gt=0).order_by()
-    found: dict[tuple[UUID, ...], set[UUID]] = defaultdict(set)
+    catches = Catch.objects.filter(fishing_pass__visit__in=latest, count__gt=0).order_by()
+    found: dict[tuple[UUID, UUID], set[UUID]] = defaultdict(set)
     for visit_id, species_id in catches.values_list("fishing_pass__visit", "species").distinct():
-        found[*places[visit_id], species_id].add(visit_id)
+        found[latest[visit_id], species_id].add(visit_id)
     return found
 
 
