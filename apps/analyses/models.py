@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, Self
 from uuid import UUID, uuid5
@@ -126,6 +127,21 @@ class Analysis(Record):
     def check_delete(self, writer: Writer) -> None:
         if self.automatic:
             raise ValidationError("A survey's own analysis goes only when the survey does.")
+
+    @classmethod
+    def unlinked_parts(cls, ids: Sequence[UUID]) -> "models.QuerySet[Any]":
+        """The parts among which an analysis's work was spread, and whatever joins their results."""
+        parts = cls.with_deleted.filter(recipe__in=recipes.of_parts())
+        own = parts.filter(dependencies__on__in=ids).values("id")
+        joining = Dependency.objects.filter(on__in=parts.filter(id__in=ids).values("id")).values("analysis")
+        return cls.with_deleted.filter(Q(id__in=own) | Q(id__in=joining))
+
+    @property
+    def went_with_its_whole(self) -> bool:
+        if self.survey and self.survey.deleted_at:
+            return True
+        earlier = Analysis.with_deleted.filter(id__in=self.dependencies.values("on"))
+        return earlier.filter(deleted_at=self.deleted_at).exists()
 
 
 def every_survey_with(recipe: str, project_id: UUID) -> UUID:

@@ -80,8 +80,7 @@ def deleted(request: SignedInRequest, project_id: UUID) -> HttpResponse:
     for change in page:
         records = record_model(change.record_type).with_deleted.visible_to(request.user)
         record = records.filter(id=change.record_id, version=change.version).first()
-        # A part comes back with its whole, so only the whole is offered.
-        if record and not getattr(getattr(record, record.PARENT), "deleted_at", None):
+        if record and not record.went_with_its_whole:
             rows.append((change, record, record._meta.verbose_name))
     return render(request, "records/deleted.html", {"project": project, "page": page, "rows": rows})
 

@@ -1,8 +1,10 @@
 import dataclasses
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Any, ClassVar, Self, TypeVar
+from uuid import UUID
 
 from django.apps import apps
 from django.core.serializers.json import DjangoJSONEncoder
@@ -101,6 +103,16 @@ class Record(InProject):
 
     def check_delete(self, writer: Writer) -> None:
         self.check_write(self, writer)
+
+    @classmethod
+    def unlinked_parts(cls, ids: Sequence[UUID]) -> "models.QuerySet[Any]":
+        """Records that are deleted and restored with these, though no foreign key says so."""
+        return cls.with_deleted.none()
+
+    @property
+    def went_with_its_whole(self) -> bool:
+        """Whether it was deleted as a part of another record, and so comes back only with that."""
+        return bool(getattr(getattr(self, self.PARENT), "deleted_at", None))
 
 
 class AboutRecord(InProject):

@@ -332,6 +332,8 @@ def _move_with_parts(
     for dependent, link in dependents(model, models.CASCADE):
         if parts := list(dependent.with_deleted.filter(deleted_at=was, **{f"{link}__in": ids})):
             yield from _move_with_parts(parts, was, to, writer)
+    if parts := list(model.unlinked_parts(ids).filter(deleted_at=was)):
+        yield from _move_with_parts(parts, was, to, writer)
 
 
 def dependents(model: type[Record], on_delete: Any) -> Iterator[tuple[type[Record], str]]:

@@ -239,6 +239,14 @@ def test_each_variant_is_a_task_and_they_are_cancelled_resumed_and_ranked(brood,
     assert (len(shown["ranked"]), shown["ranked"][0]["movement"], len(shown["charts"])) == (6, "constant", 8)
     assert client.post(reverse("analysis-variants", args=[base.id])).url == url
 
+    write.delete(base, by=cast.biologist)
+    assert not Analysis.objects.filter(recipe__in=(variants.PART, variants.RANKING)).exists()
+    offered = client.get(reverse("deleted-records", args=[cast.project.id])).context["rows"]
+    assert [record for _, record, _ in offered] == [base]
+    write.restore(base, by=cast.biologist)
+    assert variants.ranking_of(base) == ranking
+    assert Analysis.objects.filter(recipe=variants.PART).count() == 36
+
 
 def test_a_synthesis_on_curves_from_marks_and_a_given_incubation(brood, cast, client):
     marks = Dataset(
