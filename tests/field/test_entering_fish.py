@@ -111,6 +111,11 @@ def test_a_clip_being_given_carries_over_and_other_marks_do_not(fishing):
     fishing.fill("Envelope or vial", "09")
     fishing.tap("Add to this fish")
     fishing.type("303\n304\n")
+    keys(fishing, "Seen: upper caudal clip")
+    chosen = fishing.page.get_by_role("button", name="Seen: upper caudal clip")
+    chosen.hover()
+    expect(chosen).to_have_css("background-color", "rgb(11, 79, 99)")
+    fishing.type("305\n")
     fishing.unsent(0)
 
     assert set(Mark.objects.values_list("catch__length_mm", "kind", "event", "code", "colour")) == {
@@ -119,8 +124,9 @@ def test_a_clip_being_given_carries_over_and_other_marks_do_not(fishing):
         (302, "clip", "given", "upper caudal", ""),
         (303, "dye", "seen", "left eye", "red"),
         (303, "anchor", "lost", "", ""),
+        (305, "clip", "seen", "upper caudal", ""),
     }
-    assert stored("samples__label") == [(None,), (None,), ("09",), (None,)]
+    assert stored("samples__label") == [(None,), (None,), ("09",), (None,), (None,)]
 
 
 def test_settings_carry_over_and_another_pass_is_suggested_until_the_catch_halves(fishing):

@@ -75,8 +75,10 @@ export class Hand {
 
   addMark(mark) {
     if (isTag(mark.kind)) return this.addTag(mark);
-    const others = this.quickMarks.filter((one) => markKey(one) !== markKey(mark));
-    this.quickMarks = [...others, mark].slice(-MOST_QUICK_MARKS);
+    // A mark that is given will be seen later. With only a Given key, recaptures would be entered as new.
+    const added = mark.event === "given" ? [mark, { ...mark, event: "seen" }] : [mark];
+    const others = this.quickMarks.filter((one) => !added.map(markKey).includes(markKey(one)));
+    this.quickMarks = [...others, ...added].slice(-MOST_QUICK_MARKS);
     remember(`marks ${this.survey.id}`, this.quickMarks);
     return this.has(mark) || this.toggle(mark);
   }
