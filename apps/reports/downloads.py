@@ -13,7 +13,7 @@ from apps.analyses.scopes import scope_for
 from apps.pages.editing import posted
 from apps.reports.exports.archive import read_archive
 from apps.reports.exports.catalogue import EXPORTS
-from apps.reports.exports.extent import Extent
+from apps.reports.exports.extent import YEARS, Extent
 from apps.surveys.models import Survey
 from fishproj.errors import InputError
 
@@ -26,8 +26,12 @@ def project_export(request: SignedInRequest, project_id: UUID, name: str = "") -
     decimals = request.GET.get("decimals", "")
     if decimals and decimals not in DECIMALS:
         raise BadRequest("Positions can be rounded to between 0 and 4 decimals.")
+    year = request.GET.get("year", "")
+    if year and year not in map(str, YEARS):
+        raise BadRequest("Give the year in four digits, such as 2024.")
     name, scope = name or request.GET.get("file", ""), request.GET.get("scope", "")
-    return download(request.user, project, name, scope, decimals=int(decimals) if decimals else None)
+    limits = {key: int(text) for key, text in (("decimals", decimals), ("year", year)) if text}
+    return download(request.user, project, name, scope, survey=None, **limits)
 
 
 def survey_export(request: SignedInRequest, survey_id: UUID, name: str) -> StreamingHttpResponse:
@@ -43,13 +47,15 @@ def download(
     *,
     survey: Survey | None = None,
     decimals: int | None = None,
+    year: int | None = None,
 ) -> StreamingHttpResponse:
     if name not in EXPORTS:
         raise Http404
     export = EXPORTS[name]
     require_role(user, project.id, export.role)
-    extent = Extent(project, scope_for(user, project.id, scope), user, survey, decimals)
-    filename = f"{slugify((survey or project).name, allow_unicode=True)}-{name}".lstrip("-")
+    extent = Extent(project, scope_for(user, project.id, scope), user, survey, decimals, year)
+    of = f"{survey or project} {year or ''}" if name != "archive.zip" else project.name
+    filename = f"{slugify(of, allow_unicode=True)}-{name}".lstrip("-")
     return StreamingHttpResponse(
         export.pieces(extent),
         content_type=export.media_type,

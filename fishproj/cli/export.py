@@ -22,7 +22,10 @@ def main(arguments: list[str]) -> int:
     )
     parser.add_argument("--approved", action="store_true", help="use approved visits only")
     parser.add_argument("--decimals", type=int, choices=range(5), help="round positions in dwca and geojson")
+    parser.add_argument("--year", type=int, help="only that year's visits, and the surveys begun in it")
     given = parser.parse_args(arguments)
+    if given.year is not None and given.format == "archive":
+        raise InputError("An archive is of the whole project, so it takes no --year.")
     if given.decimals is not None and given.format not in ("dwca", "geojson"):
         raise InputError("--decimals rounds positions only in the formats dwca and geojson.")
     open_store()
@@ -32,9 +35,11 @@ def main(arguments: list[str]) -> int:
     from apps.analyses.refresh import refresh_stale
     from apps.reports import issuing
     from apps.reports.exports.catalogue import EXPORTS
-    from apps.reports.exports.extent import Extent
+    from apps.reports.exports.extent import YEARS, Extent
     from apps.reports.models import Report
 
+    if given.year is not None and given.year not in YEARS:
+        raise InputError(f"--year is {given.year}. Give it in four digits, such as 2024.")
     project = project_named(given.project)
     table = given.table or ("estimates" if given.format == "csv" else "sites")
     name = _FILES.get(given.format, f"{table}.{given.format}")
@@ -45,11 +50,13 @@ def main(arguments: list[str]) -> int:
         refresh_stale(project.id, automatic_only=True)
     if name in EXPORTS:
         scope = Scope.APPROVED if given.approved else Scope.PROVISIONAL
-        pieces: Iterable[bytes] = EXPORTS[name].pieces(Extent(project, scope, decimals=given.decimals))
+        extent = Extent(project, scope, decimals=given.decimals, year=given.year)
+        pieces: Iterable[bytes] = EXPORTS[name].pieces(extent)
     else:
         report = Report(
             project=project, title=f"{project}: fish populations", include_provisional=not given.approved
         )
+        report.first_year = report.last_year = given.year
         pieces = [issuing.render(issuing.write_up(report)[0], project, given.format)]
     try:
         with given.output.open("wb") as file:

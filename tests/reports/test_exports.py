@@ -81,6 +81,23 @@ def sheets(content):
     }
 
 
+def test_a_years_files_have_that_years_visits_and_the_surveys_begun_in_it(get, world, client):
+    world.visit("After New Year", (7,), date=date(2025, 1, 2))
+
+    def rows(name, year):
+        return read(get(name, year=year).decode())
+
+    assert [(row["year"], row["handled"]) for row in rows("take.csv", 2025)] == [("2025", "7")]
+    assert {row["year"] for row in rows("take.csv", 2024)} == {"2024"}
+    assert rows("estimates.csv", 2024)
+    assert not rows("estimates.csv", 2025)
+    assert get("take.csv", year=24) == 400
+    page = reverse("project-export", args=[world.project.id])
+    assert client.get(page, {"file": "take.csv", "year": "last"}).status_code == 400
+    named = client.get(page, {"file": "take.csv", "year": "2025"})["Content-Disposition"]
+    assert "test-river-2025-take.csv" in named
+
+
 def test_the_workbook_holds_the_stored_figures_with_text_as_text(get):
     content = get("workbook.xlsx")
     book = sheets(content)

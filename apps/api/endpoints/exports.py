@@ -17,6 +17,7 @@ from apps.api.views import Endpoint
 from apps.reports.downloads import download, require_owner
 from apps.reports.exports.archive import read_archive
 from apps.reports.exports.catalogue import EXPORTS
+from apps.reports.exports.extent import YEARS
 
 
 class ArchiveSerializer(Strict):
@@ -41,6 +42,12 @@ class Exports(Endpoint):
             "decimals": serializers.IntegerField(
                 min_value=0, max_value=4, required=False, help_text="For GeoJSON and Darwin Core positions."
             ),
+            "year": serializers.IntegerField(
+                min_value=YEARS[0],
+                max_value=YEARS[-1],
+                required=False,
+                help_text="Only visits made in it, and estimates of surveys begun in it. Not for archives.",
+            ),
         }
 
     @extend_schema(
@@ -50,7 +57,8 @@ class Exports(Endpoint):
     )
     def file(self, request: Request, id: Any, name: str) -> StreamingHttpResponse:
         project, scope = fetch_project(self.user, id), self.query.get("scope", "")
-        return download(self.user, project, name, scope, decimals=self.query.get("decimals"))
+        decimals, year = self.query.get("decimals"), self.query.get("year")
+        return download(self.user, project, name, scope, decimals=decimals, year=year)
 
     @extend_schema(summary="Import a project's archive", responses={201: ArchiveSerializer})
     def unpack(self, request: Request) -> Response:

@@ -84,6 +84,7 @@ def _workbook(extent: Extent, file: IO[bytes]) -> None:
         f"{extent.project}, exported on {extent.project.today}.",
         *(["These data are simulated."] if extent.project.simulated else []),
         "Approved visits only." if approved else "Holds visits that are not approved. Their rows say so.",
+        *([f"Visits made in {extent.year}, and estimates of surveys begun then."] if extent.year else []),
         "Measurements are metric. An empty cell was not recorded; it is not zero.",
     ]
     write_workbook({name.capitalize(): TABLES[name](extent) for name in names}, about, file)

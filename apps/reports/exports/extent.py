@@ -15,6 +15,7 @@ R = TypeVar("R", bound=Record)
 
 # Rows fetched at a time, so that a table of any length streams.
 CHUNK = 2000
+YEARS = range(1000, 3000)
 
 
 @dataclass(frozen=True)
@@ -26,17 +27,23 @@ class Sheet:
 
 @dataclass(frozen=True)
 class Extent:
-    """No user means the command line. `decimals` rounds the positions of formats that are published."""
+    """No user means the command line. `decimals` rounds the positions of formats that are published.
+
+    `year` keeps the visits made in that calendar year, and the estimates of surveys that started in it.
+    """
 
     project: Project
     scope: Scope
     user: User | None = None
     survey: Survey | None = None
     decimals: int | None = None
+    year: int | None = None
 
     @property
     def surveys(self) -> QuerySet[Survey]:
         surveys = Survey.objects.filter(project=self.project)
+        if self.year:
+            surveys = surveys.filter(start_date__year=self.year)
         return surveys.filter(id=self.survey.id) if self.survey else surveys
 
     def records(self, model: type[R]) -> QuerySet[R]:
@@ -47,6 +54,8 @@ class Extent:
             return rows
         if self.scope == Scope.APPROVED:
             rows = rows.filter(**{f"{path}status": Visit.Status.APPROVED})
+        if self.year:
+            rows = rows.filter(**{f"{path}date__year": self.year})
         return rows.filter(**{f"{path}survey": self.survey}) if self.survey else rows
 
     def rounded(self, degrees: float | None) -> float | None:
