@@ -75,6 +75,31 @@ def page(live_server, monkeypatch):
 
 
 @pytest.fixture
+def new_phone(live_server, monkeypatch, tmp_path):
+    """Starts phones, each with storage of its own. A script's error fails the test."""
+    if not browser.find_chromium():
+        pytest.skip("Needs a browser: no Chromium was found on PATH.")
+    from playwright.sync_api import expect, sync_playwright
+
+    from tests.field.phone import Phone
+
+    monkeypatch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "true")
+    expect.set_options(timeout=30_000)
+    phones, errors = [], []
+    with sync_playwright() as playwright:
+
+        def start(address=live_server.url):
+            phones.append(Phone(playwright, tmp_path / f"phone-{len(phones)}", address, errors))
+            return phones[-1].start()
+
+        yield start
+        for one in phones:
+            one.close()
+        connections.close_all()
+    assert not errors, f"The page's scripts failed: {errors}"
+
+
+@pytest.fixture
 def sign_in():
     return browser.sign_in
 

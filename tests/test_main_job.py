@@ -1,70 +1,180 @@
-"""The main job in Chromium, with a real worker: passes in, section estimate out."""
+"""The main job in Chromium, with a real worker: from an empty project to the agency's files, a day each."""
 
 import csv
 
 import pytest
 from playwright.sync_api import expect
 
-from apps.surveys.models import SizeClass
+from apps.accounts.models import Membership, Project, Role, User
+from apps.accounts.projects import create_project
+from tests.browser import sign_in
+from tests.cast import PASSWORD
+
+EARLIER_YEAR = "site,date,species,pass,count\n" + "".join(
+    f"Ford,2023-08-01,Brown trout,{number},{count}\n" for number, count in enumerate((40, 18, 7), 1)
+)
 
 
-def test_from_typing_three_passes_to_the_agencys_download(cast, page, sign_in, worker):
-    cast.save(cast.survey, species_sought=[str(cast.trout.id)])
-    cast.save(cast.section, length_m=100)
-    for name in ("fry", "parr"):
-        cast.save(SizeClass(species=cast.trout, name=name))
-    cast.site("Ford", length_m=100)
+def test_a_technicians_a_biologists_and_an_agency_officers_day(new_phone, worker):
+    project = create_project(Project(name="Tay"), by=None)
+    people = {role: User.objects.create_user(role, password=PASSWORD) for role in Role}
+    for role, user in people.items():
+        Membership.objects.create(project=project, user=user, role=role)
+    phone, desk = new_phone(), new_phone().page
+    desk.set_viewport_size({"width": 1200, "height": 800})
 
-    sign_in(page, cast.technician)
-    page.get_by_role("link", name="Test river").click()
-    dashboard = page.context.new_page()
-    dashboard.goto(cast.survey.get_absolute_url())
-    expect(dashboard.get_by_text("No completed passes yet")).to_be_visible()
-    dashboard.evaluate("window.neverReloaded = true")
+    sign_in(desk, people[Role.BIOLOGIST])
+    set_up_a_survey(desk)
+    sign_in(phone.page, people[Role.TECHNICIAN])
+    fish_two_sites_with_no_signal(phone)
+    # Nobody has reloaded the biologist's page.
+    expect(desk.locator(".answer")).to_contain_text("brown trout in Upper")
+    expect(desk.get_by_role("status").last).to_contain_text("Provisional")
+    assert desk.evaluate("window.neverReloaded")
 
-    page.get_by_role("link", name="New visit").click()
-    page.get_by_label("Site", exact=True).select_option(label="Ford")
-    page.get_by_label("Date").fill("2024-08-04")
-    page.get_by_role("button", name="Save").click()
-    expect(page.get_by_label("Brown trout fry, pass 1")).to_be_focused()
-    page.keyboard.type("34\n29\n10\n10\n5\n3\n")
-    expect(page.locator("[data-total]")).to_have_text(["63", "20", "8", ""])
-    page.keyboard.press("Control+Enter")
-    expect(page.get_by_text("Saved. The estimates")).to_be_visible()
+    type_a_paper_sheet(desk)
+    send_one_visit_back(desk)
+    recount(phone)
+    approve_and_leave_a_site_out(desk)
+    import_an_earlier_year(desk)
 
-    expect(dashboard.locator(".answer")).to_contain_text("About 97 brown trout in Upper, 95% interval")
-    expect(dashboard.get_by_role("row", name="Fry")).to_contain_text("49 to 61")
-    expect(dashboard.get_by_role("status")).to_contain_text("Provisional")
+    sign_in(phone.page, people[Role.AGENCY])
+    hand_on_the_figures(phone.page)
 
-    page.get_by_label("Stage").fill("parr")
-    page.get_by_label("Species", exact=True).select_option(label="Brown trout")
-    page.get_by_label("Length (mm)").fill("104")
-    page.keyboard.press("Enter")
-    expect(page.get_by_label("Length (mm)")).to_be_empty()
-    expect(page.get_by_label("Length (mm)")).to_be_focused()
-    expect(dashboard.locator(".answer")).to_contain_text("About 98 brown trout")
-    assert dashboard.evaluate("window.neverReloaded")
-    dashboard.close()
-    page.get_by_role("button", name="Submit for approval").click()
-    expect(page.get_by_text("Waiting for a biologist")).to_be_visible()
-    visit_url = page.url
 
-    sign_in(page, cast.agency)
-    page.goto(cast.survey.get_absolute_url())
-    expect(page.get_by_text("No visit has been approved yet")).to_be_visible()
+def follow(page, *links):
+    for name in links:
+        page.get_by_role("link", name=name, exact=True).first.click()
 
-    sign_in(page, cast.biologist)
-    page.goto(visit_url)
-    page.get_by_role("button", name="Approve").click()
-    expect(page.get_by_text("Agency staff can see this visit now")).to_be_visible()
 
-    sign_in(page, cast.agency)
-    page.goto(cast.survey.get_absolute_url())
-    expect(page.get_by_role("status")).to_contain_text("From approved visits only")
-    with page.expect_download() as download:
-        page.get_by_role("link", name="Download estimates").click()
-    with download.value.path().open(encoding="utf-8-sig") as file:
-        rows = {(row["level"], row["size_class"], row["quantity"]): row for row in csv.DictReader(file)}
-    fry = rows["section", "fry", "abundance"]
-    assert (float(fry["value"]), fry["status"]) == (pytest.approx(52.3, abs=0.05), "approved")
-    assert rows["section", "all sizes", "catch"]["value"] == "92"
+def send(page, button, **fields):
+    for label, value in fields.items():
+        page.get_by_label(label, exact=True).fill(value)
+    page.get_by_role("button", name=button, exact=True).click()
+
+
+def set_up_a_survey(desk):
+    follow(desk, "Tay", "Add a river")
+    send(desk, "Save", Name="Almond")
+    follow(desk, "New section")
+    send(desk, "Save", Name="Upper", **{"Length (m)": "2000"})
+    for name in ("Ford", "Bridge", "Mill"):
+        follow(desk, "New site")
+        send(desk, "Save", Name=name, **{"Usual length (m)": "100"})
+    follow(desk, "Plan a survey of these sections")
+    desk.get_by_label("Find in this list").fill("brown tr")
+    expect(desk.get_by_role("checkbox")).to_have_count(1)
+    desk.get_by_role("checkbox").check()
+    send(desk, "Save", Name="Summer", **{"First day": "2024-07-01"})
+    expect(desk.get_by_text("No completed passes yet")).to_be_visible()
+    desk.evaluate("window.neverReloaded = true")
+
+
+def fish_two_sites_with_no_signal(phone):
+    phone.tap("Open the field screen")
+    phone.tap("Summer")
+    phone.sees("Ready to work with no signal")
+    phone.signal(False)
+    for site, catches in (("Ford", (29, 14, 6)), ("Bridge", (20, 9, 3))):
+        phone.start_visit(site)
+        for catch in catches:
+            phone.start_pass()
+            if catch == 29:
+                phone.type("1400\n")
+                phone.correct(1400, 140)
+                phone.sees("Brown trout, 140 mm")
+            phone.page.get_by_label("Count", exact=True).tap()
+            phone.type(f"{catch}\n")
+            phone.end_pass(600)
+        phone.tap("Submit for review")
+        phone.sees("Submitted for review")
+        phone.back()
+    phone.signal(True)
+    phone.unsent(0)
+
+
+def type_a_paper_sheet(desk):
+    follow(desk, "New visit")
+    desk.get_by_label("Site", exact=True).select_option(label="Mill")
+    send(desk, "Save", Date="2024-08-05")
+    expect(desk.get_by_label("Brown trout, pass 1")).to_be_focused()
+    desk.keyboard.type("11\n5\n2\n")
+    expect(desk.locator("[data-total]")).to_have_text(["11", "5", "2", ""])
+    desk.keyboard.press("Control+Enter")
+    expect(desk.get_by_text("Saved. The estimates")).to_be_visible()
+    desk.get_by_label("Species", exact=True).select_option(label="Brown trout")
+    desk.get_by_label("Length (mm)").fill("104")
+    desk.keyboard.press("Enter")
+    expect(desk.get_by_label("Length (mm)")).to_be_empty()
+    expect(desk.get_by_label("Length (mm)")).to_be_focused()
+    send(desk, "Submit for review")
+
+
+def send_one_visit_back(desk):
+    follow(desk, "Review")
+    send(desk, "none")
+    desk.get_by_role("checkbox", name="Bridge").check()
+    send(desk, "Send those ticked back", Comment="Was pass 3 really 3?")
+    expect(desk.get_by_text("Sent 1 visit back")).to_be_visible()
+
+
+def recount(phone):
+    phone.tap("Fetch the latest")
+    phone.sees("Sent back")
+    phone.tap("Bridge")
+    phone.sees("Was pass 3 really 3?")
+    phone.tap("Submit for review")
+    phone.sees("Submitted for review")
+    phone.unsent(0)
+
+
+def approve_and_leave_a_site_out(desk):
+    desk.reload()
+    send(desk, "all")
+    send(desk, "Approve those ticked", Comment="As on the sheets")
+    expect(desk.get_by_text("Approved 3 visits")).to_be_visible()
+    follow(desk, "Surveys", "Summer")
+    # Some 112 fish in the 300 m fished, of 2,000 m.
+    expect(desk.locator(".answer")).to_contain_text("About 747 brown trout in Upper, 95% interval")
+    follow(desk, "Upper")
+    desk.locator("section", has=desk.get_by_role("heading", name="Bridge")).get_by_text("Leave out").click()
+    send(desk, "Save", Reason="The block net fell")
+    expect(desk.locator(".answer")).to_contain_text("About 777 brown trout")
+    expect(desk.get_by_role("status").last).to_contain_text("From approved visits only")
+    follow(desk, "The visit and its fish")
+    expect(desk.get_by_role("row", name="Brown trout 1 140 mm")).to_be_visible()
+
+
+def import_an_earlier_year(desk):
+    follow(desk, "Import")
+    send(desk, "Preview", **{"Or paste cells from a spreadsheet": EARLIER_YEAR})
+    desk.get_by_label("How was this survey designed?").select_option(label="Removal passes")
+    send(desk, "Continue")
+    desk.get_by_role("button", name="Import").click()
+    expect(desk.get_by_role("link", name="Removal passes 2023")).to_be_visible()
+    follow(desk, "Review")
+    send(desk, "all")
+    send(desk, "Approve those ticked", Comment="From the old files")
+    expect(desk.get_by_text("Approved 1 visit")).to_be_visible()
+
+
+def hand_on_the_figures(page):
+    def downloaded(role, name):
+        with page.expect_download() as download:
+            page.get_by_role(role, name=name).click()
+        return download.value.path()
+
+    def rows(name):
+        with downloaded("button", name).open(encoding="utf-8-sig") as file:
+            return list(csv.DictReader(file))
+
+    expect(page.get_by_text("About 777 brown trout in Upper")).to_be_visible()
+    follow(page, "Reports and exports")
+    page.get_by_label("Year").select_option("2024")
+    # The visit that was left out of the estimate still counts against the permit.
+    assert [(row["year"], row["handled"]) for row in rows("Permit take")] == [("2024", "101")]
+    (total,) = (r for r in rows("Estimates") if (r["level"], r["quantity"]) == ("section", "abundance"))
+    assert (float(total["value"]), total["status"]) == (pytest.approx(777, abs=0.5), "approved")
+    follow(page, "New report")
+    send(page, "Issue the report")
+    assert downloaded("link", "Download PDF").read_bytes().startswith(b"%PDF")

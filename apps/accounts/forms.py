@@ -112,7 +112,8 @@ class ProjectForm(forms.ModelForm[Project]):
         names = dict.fromkeys([*time_zones(), self.instance.time_zone])
         choices = [(name, name.replace("_", " ")) for name in names]
         self.fields["units"].required = False
-        self.fields["time_zone"].widget = forms.Select(choices=choices)
+        is_untouched = self.instance._state.adding and not self.is_bound
+        self.fields["time_zone"].widget = forms.Select({"data-guess-zone": is_untouched}, choices)
 
     def clean_units(self) -> str:
         return str(self.cleaned_data["units"] or self.instance.units)

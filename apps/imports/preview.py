@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict
-from typing import Any
+from typing import Any, cast
 
 from apps.datasets.models import Readings
 from apps.imports.inquiry import Question
 from apps.imports.mapped import Mapped
 from apps.imports.plan import Plan
 from apps.records.models import Record
+from apps.rivers.models import Section
 from apps.surveys.models import Catch
 
 TOTALS = ("sites", "visits", "passes", "fish", "tags", "redds", "carcasses", "readings")
@@ -29,6 +30,7 @@ def describe(plan: Plan) -> dict[str, Any]:
         "settled": [_question(question) for question in questions if not question.is_open],
         "problems": [asdict(problem) for problem in plan.inquiry.problems],
         "adds": counted(plan.additions),
+        "rivers": sorted({cast(Section, new).river.name for new, _ in plan.new.get(Section, ())}),
         "edits": len(plan.edits),
         "replaces": len(plan.replaced),
         "tables": [_table(kind, mapped) for kind, mapped in plan.sheets],

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
-from datetime import date
 from typing import NamedTuple
 from uuid import UUID
 
@@ -10,6 +9,7 @@ from django.db.models import QuerySet
 
 from apps.marks.handlings import Handling, name_fish
 from apps.marks.models import Mark
+from apps.pages.labels import day_label
 from apps.pages.units import Units
 from apps.surveys.models import Catch
 from fishproj.estimators.core import Axis, Chart, Layer
@@ -64,7 +64,9 @@ class Life:
         first, last = self.first, self.last
         verb = "tagged" if first.having(Mark.Event.GIVEN, *Mark.TAGS) else "first read"
         size = f" of {self.units.text(first.length_mm, 'mm')}" if first.length_mm else ""
-        parts = [f"{first.catch.species}{size}, {verb} at {first.visit.site} on {_day(first.visit.date)}."]
+        parts = [
+            f"{first.catch.species}{size}, {verb} at {first.visit.site} on {day_label(first.visit.date)}."
+        ]
         if last is not first:
             times = "once" if len(self.handlings) == 2 else f"{len(self.handlings) - 1:,} times, last"
             days = counted((last.visit.date - first.visit.date).days, "day")
@@ -76,7 +78,7 @@ class Life:
             parts.append(f"It had grown {self.units.text(growth, 'mm')}.")
         if end := next((handling for handling in self.handlings if not handling.released), None):
             fate = "was kept" if end.catch.fate == Catch.Fate.KEPT else "died"
-            parts.append(f"It {fate} on {_day(end.visit.date)}.")
+            parts.append(f"It {fate} on {day_label(end.visit.date)}.")
         return " ".join(parts)
 
     def doubts(self) -> list[str]:
@@ -154,7 +156,3 @@ def lives_of(code: str, visible: QuerySet[Mark], units: Units) -> tuple[list[Lif
         fish[handling.fish].append(handling)
     lives = [Life(listed, units) for listed in reversed(fish.values())]
     return [life for life in lives if code in life.codes], doubts
-
-
-def _day(day: date) -> str:
-    return f"{day.day} {day:%b %Y}"

@@ -20,15 +20,16 @@ def sentence(name: str, year: int, sections: Sequence[Section], totals: Sequence
     least, most = known[0], known[-1]
     if not most.density.value:
         return f"No {name} were caught in {year}. That does not prove that there were none."
-    highest = f"about {most.density.text} {unit}"
+    highest, section = f"about {most.density.text} {unit}", names[most.section_id]
     if len(known) == 1:
-        return (
-            f"In {year}, {names[most.section_id]} had {highest}: the only section with a density of {name}."
-        )
+        return f"In {year}, {section} had about {most.density.text} {name} {unit}."
+    if len({total.survey for total in known}) > 1:
+        # Surveys differ in season and method, so the ends may be one section, and are no ranking.
+        low, high = (f"{names[end.section_id]}, {end.survey}" for end in (least, most))
+        span = f"from about {least.density.text} ({low}) to {highest} ({high})"
+        return f"In {year}, the density of {name} ran {span}."
     lowest = f"{names[least.section_id]}, at about {least.density.text}"
-    return (
-        f"In {year}, {name} were densest in {names[most.section_id]}, at {highest}, and sparsest in {lowest}."
-    )
+    return f"In {year}, {name} were densest in {section}, at {highest}, and sparsest in {lowest}."
 
 
 def profile(sections: Sequence[Section], totals: Sequence[Total], unit: str) -> Chart | None:

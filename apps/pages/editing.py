@@ -24,6 +24,7 @@ def edit_page(
     intro: str = "",
     title: str = "",
     then: str = "",
+    action: str = "Save",
 ) -> HttpResponse:
     """Show the form, or save it and go to `then`, by default the record's own page.
 
@@ -38,6 +39,7 @@ def edit_page(
         "record": record,
         "trail": trail,
         "intro": intro,
+        "action": action,
     }
     form = form_class(posted(request), request.FILES or None, instance=record)
     if saved := form.store(request.user):

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 
+from apps.pages.labels import value_phrase
 from fishproj.estimators import Estimate
 from fishproj.estimators.core import Group, Layer
 
@@ -73,6 +74,12 @@ class Figure:
             return f"{self._round(self.lower)} or more"
         return f"{self._round(self.lower)} to {self._round(self.upper)}"
 
+    @property
+    def in_brackets(self) -> str:
+        """The value, then its interval in brackets."""
+        interval = "interval too wide to use" if self.too_wide else self.interval
+        return f"{self.text} ({interval})" if interval else self.text
+
     def _round(self, number: float) -> str:
         if self.lower is None or self.upper is None or self.upper <= self.lower:
             exact = self.whole and float(number).is_integer()
@@ -87,16 +94,8 @@ def percent(level: float) -> str:
 
 
 def group_text(group: Group, shared: Group | None = None) -> str:
-    """A group in words, less the keys that all its fellows share. A bare number is given its key."""
-    parts = ((key, value) for key, value in group.items() if key not in (shared or {}))
-    return ", ".join(
-        _keyed(key, value) if value[:1].isdigit() or len(value) < 3 else value for key, value in parts
-    )
-
-
-def _keyed(key: str, value: str) -> str:
-    name = key.removesuffix("_mm")
-    return f"{name.replace('_', ' ')} {value}{' mm' * (name != key)}"
+    """A group in words, less the keys that all its fellows share."""
+    return ", ".join(value_phrase(key, value) for key, value in group.items() if key not in (shared or {}))
 
 
 def interval_layer(label: str, names: list[str], figures: list[Figure]) -> Layer:

@@ -8,6 +8,7 @@ from uuid import UUID
 from django import forms
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import transaction
+from django.db.models import BLANK_CHOICE_DASH
 from django.forms.models import construct_instance
 
 from apps.accounts.models import InProject, User
@@ -58,6 +59,7 @@ def reason_field() -> forms.CharField:
 def fit_to_project(form: forms.BaseForm, project_id: UUID) -> None:
     """Offer only this project's records, and the browser's own pickers for dates and times."""
     for field in form.fields.values():
+        _name_the_blank(field)
         if isinstance(field, forms.ModelChoiceField) and field.queryset is not None:
             if issubclass(field.queryset.model, InProject):
                 field.queryset = field.queryset.filter(project=project_id)
@@ -65,6 +67,15 @@ def fit_to_project(form: forms.BaseForm, project_id: UUID) -> None:
             field.widget = forms.DateInput({"type": "date"}, "%Y-%m-%d")
         elif isinstance(field, forms.TimeField):
             field.widget = forms.TimeInput({"type": "time"}, "%H:%M")
+
+
+def _name_the_blank(field: forms.Field) -> None:
+    dashes, words = BLANK_CHOICE_DASH[0], "Choose…" if field.required else "Not given"
+    if isinstance(field, forms.ModelChoiceField):
+        field.empty_label = words if field.empty_label == dashes[1] else field.empty_label
+    elif isinstance(field, forms.ChoiceField):
+        listed: Any = field.choices
+        field.choices = [("", words) if choice == dashes else choice for choice in listed]
 
 
 @contextmanager

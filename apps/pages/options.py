@@ -1,15 +1,21 @@
-"""Form fields made from a method's declaration."""
+"""A method's options on a page, made from its declaration."""
 
 from typing import Any
 
 from django import forms
 
+from apps.pages.labels import choice_label
 from fishproj.errors import InputError
 from fishproj.estimators.core.options import OptionSpec, option_text
 
 
-def choice_label(choice: str) -> str:
-    return choice.replace("-", " ").replace("_", " ").capitalize()
+def option_label(spec: OptionSpec, text: str) -> str:
+    """The value that an option had, as its form shows it. Formulas and names stay as they were typed."""
+    if spec.type is bool:
+        return "Yes" if spec.clean(text) else "No"
+    if spec.choices:
+        return choice_label(text)
+    return text.replace(",", ", ") if spec.type is not str else text
 
 
 def option_field(spec: OptionSpec, initial: Any = None, required: bool = False) -> forms.Field:

@@ -6,6 +6,7 @@ from typing import Any
 
 from apps.accounts.models import Project
 from apps.pages.figures import Figure
+from apps.pages.labels import unit_of
 
 _FOOT = 0.3048
 
@@ -38,17 +39,6 @@ _US = {
     "per 100 m": Unit("per mile", 100 / 1609.344),
     "per 100 m²": Unit("per 1,000 ft²", 100 / (1000 * _FOOT**2)),
 }
-# A field's name ends with its unit. The longest endings come first.
-_ENDINGS = {
-    "_m3_s": "m³/s",
-    "_m_s": "m/s",
-    "_mm": "mm",
-    "_km": "km",
-    "_m2": "m²",
-    "_m": "m",
-    "_g": "g",
-    "_c": "°C",
-}
 
 
 @dataclass(frozen=True)
@@ -60,7 +50,7 @@ class Units:
 
     def of_field(self, name: str) -> str:
         """A field's metric unit, if this project shows it in another."""
-        return next((unit for ending, unit in _ENDINGS.items() if self.us and name.endswith(ending)), "")
+        return unit_of(name) if self.us and unit_of(name) in _US else ""
 
     def number(self, value: float | None, metric: str) -> str:
         if value is None:

@@ -15,13 +15,9 @@ def printable(text: object) -> str:
 
 
 def figure_cell(figure: Figure | None, missing: str = "no estimate") -> str:
-    """The value, with its interval in brackets."""
     if figure is None:
         return ""
-    if not figure:
-        return missing
-    interval = "too few data for an interval" if figure.too_wide else figure.interval
-    return f"{figure.text} ({interval})" if interval else figure.text
+    return figure.in_brackets if figure else missing
 
 
 @dataclass

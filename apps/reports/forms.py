@@ -26,6 +26,10 @@ class ReportForm(RecordForm[Report]):
     class Meta:
         model = Report
         fields = ["title", "first_year", "last_year", "rivers", "species", "analyses", "text"]
+        help_texts = {
+            "first_year": "A survey is of the year in which it starts. Left empty, from the earliest."
+        }
+        widgets = {"title": forms.TextInput({"class": "across"})}
 
     def prepare(self) -> None:
         project = self.instance.project_id

@@ -26,6 +26,12 @@
 
 #for part in doc.blocks {
   if part.kind == "heading" {
+    // The summary stays on the first page. A long report's contents come after it.
+    if part.level == 1 and part.text == "Results" and doc.blocks.len() > 120 {
+      pagebreak(weak: true)
+      outline(depth: 2)
+      pagebreak(weak: true)
+    }
     heading(level: part.level, part.text)
   } else if part.kind == "text" {
     if part.strong { block(sticky: true, strong(part.text)) } else { par(part.text) }
@@ -41,7 +47,8 @@
     // Each column's share of the page follows its longest line, within limits.
     let share(x) = {
       let lines = part.rows.map(row => row.at(x).split("\n")).flatten() + part.columns.at(x).split(" ")
-      (calc.clamp(calc.max(..lines.map(line => line.clusters().len())), 6, 40) + 3) * 1fr
+      let most = if x < part.labels { 40 } else { 24 }
+      (calc.clamp(calc.max(..lines.map(line => line.clusters().len())), 6, most) + 3) * 1fr
     }
     block(breakable: part.rows.len() > 20, {
       block(sticky: true, below: .6em, text(size: 9pt, fill: muted, part.caption))

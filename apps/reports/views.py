@@ -1,6 +1,7 @@
 from uuid import UUID
 
 from django.core.paginator import Paginator
+from django.db.models import Min
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.http import content_disposition_header
@@ -14,6 +15,7 @@ from apps.reports import issuing
 from apps.reports.exports.catalogue import RECORD_TABLES
 from apps.reports.forms import ReportForm, StaffReportForm
 from apps.reports.models import Edition, Report
+from apps.surveys.models import Survey
 
 MEDIA_TYPES = {
     "pdf": "application/pdf",
@@ -27,7 +29,10 @@ def reports(request: SignedInRequest, project_id: UUID) -> HttpResponse:
     listed = Report.objects.visible_to(request.user).filter(project=project).select_related("created_by")
     page = Paginator(listed, 50).get_page(request.GET.get("page"))
     tables = [(name, name.replace("-", " ").capitalize()) for name in RECORD_TABLES]
-    return render(request, "reports/reports.html", {"project": project, "page": page, "tables": tables})
+    first = Survey.objects.filter(project=project).aggregate(day=Min("start_date"))["day"] or project.today
+    years = range(project.today.year, first.year - 1, -1)
+    context = {"project": project, "page": page, "tables": tables, "years": years}
+    return render(request, "reports/reports.html", context)
 
 
 def report(request: SignedInRequest, report_id: UUID) -> HttpResponse:
@@ -84,5 +89,6 @@ def file_response(edition: Edition, kind: str) -> HttpResponse:
 
 def _edit(request: SignedInRequest, report: Report) -> HttpResponse:
     is_staff = require_role(request.user, report.project_id, Role.AGENCY).includes(Role.TECHNICIAN)
-    intro = "Saving issues it, as a PDF and as a Word file."
-    return edit_page(request, StaffReportForm if is_staff else ReportForm, report, intro=intro)
+    intro = "You get a PDF and a Word file, with a summary, the figures and the methods."
+    form = StaffReportForm if is_staff else ReportForm
+    return edit_page(request, form, report, intro=intro, action="Issue the report")

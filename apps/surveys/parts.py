@@ -1,16 +1,19 @@
 """The records that other apps hang on a visit or a fish, found without this app knowing of them."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
+from uuid import UUID
 
 from django.db import models
+from django.db.models import Count, Sum
 
 from apps.pages.history import Difference, differences
 from apps.pages.units import units_of
 from apps.records import write
 from apps.surveys.models import Catch, FieldRecord, Pass, Visit
+from fishproj.estimators.core.wording import counted
 
 MOST_LISTED = 200
 
@@ -56,3 +59,19 @@ def _recorded(record: FieldRecord, links: list[str], visit: Visit) -> list[Diffe
     }
     species = [Difference("Species", "", str(found))] if (found := getattr(record, "species", None)) else []
     return species + differences(type(record), visit.project_id, None, content, units_of(visit.project))
+
+
+def spawning_found(visits: Sequence[Visit]) -> dict[UUID, str]:
+    """What each visit added to the redds and carcasses, in words. Revisits are on its own page."""
+    rows = Visit.objects.filter(id__in=[visit.id for visit in visits]).order_by()
+    redds = dict(rows.filter(redds__deleted_at=None).values_list("id").annotate(Count("redds")))
+    dead = dict(rows.filter(carcasses__deleted_at=None).values_list("id").annotate(Sum("carcasses__count")))
+    found = {}
+    for visit in visits:
+        kinds = [
+            (redds.get(visit.id), "new redd", "new redds"),
+            (dead.get(visit.id), "new carcass", "new carcasses"),
+        ]
+        listed = ", ".join(counted(number, one, many) for number, one, many in kinds if number)
+        found[visit.id] = listed or ("cancelled" if visit.cancelled_because else "nothing new")
+    return found

@@ -12,6 +12,25 @@ document.addEventListener("input", ({ target }) => {
   }
 });
 
+// A long list of tick boxes gets a box to search it. Ticks that it hides still count.
+for (const list of document.querySelectorAll(".field-checkboxselectmultiple > div[id]:has(> :nth-child(21))")) {
+  const box = Object.assign(document.createElement("input"), { type: "search", placeholder: "Type to find" });
+  box.setAttribute("aria-label", "Find in this list");
+  box.dataset.filters = `#${CSS.escape(list.id)} > div`;
+  box.addEventListener("keydown", (event) => event.key === "Enter" && event.preventDefault());
+  list.before(box);
+}
+
+document.addEventListener("click", ({ target }) => {
+  if (!target.matches("[data-tick]")) return;
+  for (const box of target.form.querySelectorAll("[type=checkbox]")) box.checked = target.dataset.tick === "all";
+});
+
+// A new project's rivers are most likely where its manager is.
+const zones = document.querySelector("[data-guess-zone]");
+const { timeZone } = Intl.DateTimeFormat().resolvedOptions();
+if (zones && [...zones.options].some(({ value }) => value === timeZone)) zones.value = timeZone;
+
 document.querySelector("[data-print]")?.addEventListener("click", () => print());
 
 // A tab that is off the edge of a phone's screen would hide where you are.

@@ -10,6 +10,7 @@ from apps.analyses.models import Analysis, Estimate
 from apps.analyses.refresh import gather
 from apps.analyses.tables import as_rows
 from apps.analyses.tables.model_set import model_set
+from apps.analyses.workbench.tagged_survival import printed_tables
 from apps.jobs.queue import run_pending
 from fishproj.errors import InputError
 from fishproj.tables.reading import read_sheets
@@ -108,6 +109,9 @@ def test_confounded_and_boundary_estimates_are_said_to_be_so(cast, client, taggi
         pytest.approx(0.4),
     )
     assert shown["recapture"]["rows"][0][2][0][1].badge == "On the boundary"
+    printed = printed_tables(shown["run"])[0].rows
+    assert printed[0][0][0] == shown["survival"][0]["rows"][0][0]
+    assert printed[1][0][1].endswith("confounded")
 
 
 def test_two_occasions_give_no_survival_in_the_answer(cast, client, tagging):

@@ -200,7 +200,7 @@ def test_runs_are_compared_by_their_settings_and_figures(cast, client, new, pass
         reverse("runs-compare", args=[cast.project.id]), {"run": [first.id, second.id]}
     ).context
 
-    assert context["settings"] == [("Removal: estimator", ["carle-strub", "zippin"])]
+    assert context["settings"] == [("Removal: estimator", ["Carle-Strub", "Zippin"])]
     assert [figure.text for figure in context["table"].rows[0][1]] == ["120", "122"]
 
 

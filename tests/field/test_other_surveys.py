@@ -3,6 +3,7 @@
 import pytest
 
 from apps.field.models import UnitDraw
+from apps.jobs.queue import run_pending
 from apps.spawning.models import CarcassSighting, Redd, ReddSighting
 from apps.surveys.models import Catch, Pass, SizeClass, Visit
 from tests.field.tour import last_week
@@ -85,6 +86,25 @@ def test_a_trap_set_keeps_its_effort(phone_for):
         23.5,
         "completed",
     )
+
+
+def test_angling_is_counted_in_rod_hours_and_its_gear_carries_over(cast, phone_for):
+    phone = phone_for("catch-rate")
+    phone.start_visit()
+    phone.tap("Other gear or settings")
+    phone.page.get_by_label("Gear", exact=True).select_option(label="Angling")
+    phone.start_pass("Start")
+    phone.type("250\n260\n")
+    phone.tap("End spell")
+    phone.fill("Effort (hours)", "2")
+    phone.fill("Shockers, traps or rods", "2")
+    phone.tap("End spell")
+    phone.sees("Start spell 2")
+    phone.unsent(0)
+    run_pending()
+
+    phone.page.goto(cast.survey.get_absolute_url())
+    phone.sees("About 0.500 brown trout per rod-hour")
 
 
 def test_units_are_drawn_while_walking_and_calibrated_after_the_first_count(cast, phone_for):

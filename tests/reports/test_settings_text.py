@@ -8,4 +8,4 @@ def test_a_method_called_several_times_states_every_value():
         for estimator in ("zippin", "carle-strub", "zippin")
     ]
 
-    assert settings_text("removal", steps) == "estimator zippin, then carle-strub"
+    assert settings_text("removal", steps) == "Estimator: Zippin, then Carle-Strub"

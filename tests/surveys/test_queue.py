@@ -6,6 +6,7 @@ from django.urls import reverse
 from apps.marks.models import Mark
 from apps.records import write
 from apps.records.models import Conflict
+from apps.spawning.models import Carcass, Redd
 from apps.surveys import review
 from apps.surveys.models import Visit
 
@@ -85,3 +86,16 @@ def test_a_person_chooses_between_two_edits_value_by_value(cast, client, queue):
 
     assert Visit.objects.values_list("crew", "length_m").get() == ("two", 90)
     assert Conflict.objects.get().settled_by == cast.biologist
+
+
+def test_a_spawning_visit_is_listed_by_what_it_found(cast, client, queue):
+    cast.save(cast.survey, design="redd")
+    busy, _ = (review.submit(cast.visit(name), by=None) for name in "AB")
+    *_, slip = (cast.save(Redd(visit=busy, name=name, species=cast.salmon)) for name in "123")
+    write.delete(slip, by=None)
+    cast.save(Carcass(visit=busy, species=cast.salmon, count=4))
+
+    for page in (queue, reverse("survey-visits", args=[cast.survey.id])):
+        text = client.get(page).text.lower()
+        assert "2 new redds, 4 new carcasses" in text
+        assert "nothing new" in text

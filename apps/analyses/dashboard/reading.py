@@ -90,6 +90,9 @@ class Reading:
             index=self.units.figure(of("count_per_m2").times(100, "per 100 m²")),
         )
 
+    def commonest_first(self) -> list[SpeciesSubject]:
+        return sorted(self.subjects.species, key=lambda one: -(self.by_class(one)[-1].catch or 0))
+
     def by_class(self, species: SpeciesSubject, **place: str) -> list[Figures]:
         return [self.figures(species, size_class, **place) for size_class in self.classes(species)]
 

@@ -11,9 +11,12 @@ from fishproj.estimators import Diagnostic
 
 # The tables say these in their own cells.
 _SHOWN_IN_TABLES = frozenset({"sites-only", "zero-catch"})
+# Notes that a biologist answers in the survey's frame.
+FRAME_NOTES = frozenset({"no-frame", "hand-picked", "frame-too-small"})
 # Notes that change what a figure means, and so stand above the results.
 LEADING_NOTES = frozenset(
-    {"no-frame", "hand-picked", "site-size-missing", "frame-too-small", "other-design", "no-stratum"}
+    FRAME_NOTES
+    | {"site-size-missing", "other-design", "no-stratum"}
     | {"cancelled", "leave-out", "first-pass", "passes-left-out", "no-completed-pass", "repeat-visit"}
     | {"single-passes-only", "calibration", "calibration-warning", "no-curve", "no-lengths"}
     | {"modelled-temperatures", "other-year", "above-loggers", "part-of-brood", "not-fitted", "no-ages"}

@@ -252,7 +252,7 @@ def carcass_context(run: Run) -> dict[str, Any]:
     reading, tables, facts = _Reading(run), [], []
     handled = (
         _Column("carcasses_handled", "Handled"),
-        _Column("carcasses_tagged", "Tagged"),
+        _Column("carcasses_tagged", "Tagged before the last round"),
         _Column("carcasses_recovered", "Found again"),
     )
     for species in reading.species:

@@ -20,6 +20,7 @@ from apps.analyses.tables.gravel import Gravel
 from apps.datasets.models import Rating, Series
 from apps.pages.figures import Figure
 from apps.pages.forms import NumberListField
+from apps.pages.labels import value_label
 from apps.spawning.models import Redd
 from fishproj.errors import InputError
 from fishproj.estimators.core.wording import counted
@@ -206,7 +207,8 @@ def sentence(run: Run) -> str:
         if estimate.quantity == "egg_to_fry_survival" and estimate.group["redds"] != ALL_REDDS:
             percent = Figure.of(estimate, "").times(100, "%")
             interval = f" (interval {percent.interval}%)" if percent.interval else ""
-            text += f" Of their eggs, {percent.text}%{interval} were fry on {estimate.group['trip']}."
+            trip = value_label("trip", estimate.group["trip"])
+            text += f" Of their eggs, {percent.text}%{interval} were fry on {trip}."
     fits = [e for e in result.estimates if e.quantity == "r_squared" and e.value is not None]
     if fits:
         listed = " and ".join(f"{e.value:.2f} for {e.group['prediction']}" for e in fits)

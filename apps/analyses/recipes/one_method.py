@@ -15,7 +15,7 @@ from apps.analyses.recipes import Bench, Recipe, Route, of_parts
 from apps.analyses.tables.results import table_from_run
 from apps.datasets.models import Dataset
 from apps.pages.forms import ListField
-from apps.pages.options import choice_label
+from apps.pages.labels import choice_label
 from apps.surveys.models.plans import ALL_SIZES
 from fishproj import estimators
 from fishproj.errors import InputError

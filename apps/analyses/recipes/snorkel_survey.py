@@ -60,7 +60,7 @@ def _applies(survey: Survey) -> bool:
 
 
 RECIPE = Recipe(
-    title="Fish in each section",
+    title="Fish in each section, from dives",
     automatic_for=_applies,
     by_section=True,
     methods={

@@ -268,4 +268,5 @@ RECIPE = Recipe(
     sentence=page.sentence,
     template="analyses/tagging/survival.html",
     context=page.context,
+    printed_tables=page.printed_tables,
 )

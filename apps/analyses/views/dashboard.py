@@ -1,11 +1,13 @@
 """A survey's estimates, and one section's."""
 
 from typing import Any
+from urllib.parse import urlencode
 from uuid import UUID
 
 from django.core.paginator import Page, Paginator
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
 
 from apps.accounts.access import SignedInRequest, fetch
 from apps.accounts.models import Role
@@ -13,7 +15,7 @@ from apps.analyses import recipes
 from apps.analyses.contents import SpeciesSubject
 from apps.analyses.dashboard import panels
 from apps.analyses.dashboard.reading import Reading
-from apps.analyses.dashboard.remarks import LEADING_NOTES, about_section, remarks
+from apps.analyses.dashboard.remarks import FRAME_NOTES, LEADING_NOTES, about_section, remarks
 from apps.analyses.forms import ExclusionForm
 from apps.analyses.models import Analysis, Answer, Exclusion, Scope
 from apps.analyses.progress import Standing
@@ -42,9 +44,7 @@ def survey(request: SignedInRequest, survey_id: UUID) -> HttpResponse:
         if not has_news and block["recipe"].hidden_while_empty(survey):
             continue
         if reading := block.get("reading"):
-            by_catch = sorted(
-                reading.subjects.species, key=lambda one: -(reading.by_class(one)[-1].catch or 0)
-            )
+            by_catch = reading.commonest_first()
             shown = _chosen(request, by_catch) or by_catch[:SPECIES_AT_ONCE]
             block["page"] = page = _page(request, reading.subjects.sections, SECTIONS_AT_ONCE)
             block |= {
@@ -81,7 +81,7 @@ def section(request: SignedInRequest, survey_id: UUID, section_id: UUID) -> Http
             [one for one in reading.subjects.sections if one.section_id == str(section_id)] if reading else []
         )
         if reading and subjects:
-            sought = [one for one in reading.subjects.species if subjects[0] in reading.sections(one)]
+            sought = [one for one in reading.commonest_first() if subjects[0] in reading.sections(one)]
             block |= {"species": sought, "provisional": reading.subjects.is_provisional(subjects[0])}
             block |= _notes(reading, about_section(reading.run.outcome.notes, reading.subjects, subjects[0]))
             for one in (_chosen(request, sought) or sought)[:1]:
@@ -117,7 +117,14 @@ def new_exclusion(request: SignedInRequest, analysis_id: UUID, visit_id: UUID) -
         trail=[visit.survey, visit],
         title="Limit this visit's use",
         intro=intro,
+        then=_section_page(request, visit),
     )
+
+
+def _section_page(request: SignedInRequest, visit: Visit) -> str:
+    """With the species that was being read, whose figure would otherwise seem to have jumped."""
+    page = reverse("survey-section", args=[visit.survey_id, visit.section_id])
+    return f"{page}?{urlencode({'species': species})}" if (species := request.GET.get("species")) else page
 
 
 def edit_exclusion(request: SignedInRequest, exclusion_id: UUID) -> HttpResponse:
@@ -174,5 +181,6 @@ def _notes(reading: Reading, notes: list[Diagnostic]) -> dict[str, Any]:
     listed = remarks(notes, reading.subjects, name_species=True)
     return {
         "leading_notes": [note for note in listed if note.code in LEADING_NOTES],
+        "frame_limits": any(note.code in FRAME_NOTES for note in listed),
         "other_notes": [note for note in listed if note.code not in LEADING_NOTES],
     }

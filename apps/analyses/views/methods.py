@@ -11,7 +11,7 @@ from apps.analyses.contents import Step
 from apps.analyses.workbench import questions
 from apps.analyses.workbench.archive import command, table_csv
 from apps.analyses.workbench.results import Vocabulary, described
-from apps.pages.options import choice_label
+from apps.pages.labels import choice_label
 from fishproj import estimators
 from fishproj.estimators import Method
 from fishproj.estimators.core.options import option_text

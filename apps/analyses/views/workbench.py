@@ -24,7 +24,7 @@ from apps.analyses.workbench import questions
 from apps.analyses.workbench.results import described_run
 from apps.datasets.forms import read_given
 from apps.datasets.models import Dataset
-from apps.pages.options import choice_label
+from apps.pages.labels import choice_label
 from apps.records import write
 from fishproj import estimators
 from fishproj.errors import InputError

@@ -7,7 +7,9 @@ from apps.analyses.index import WORKING_QUANTITIES
 from apps.analyses.models import Run
 from apps.analyses.workbench.results import MOST_ROWS, FigureTable, Vocabulary
 from apps.pages.figures import Figure, group_text
-from apps.pages.options import choice_label
+from apps.pages.labels import choice_label
+from apps.pages.options import option_label
+from fishproj import estimators
 from fishproj.estimators.core import Axis, Chart, Layer
 
 MOST_RUNS = 4
@@ -31,8 +33,10 @@ def differing_settings(runs: Sequence[Run]) -> list[tuple[str, list[str]]]:
         rows["Data"][index] = "provisional" if run.provisional else "approved"
         rows["Biologist's note"][index] = run.rationale or "–"
         for step in reversed(run.steps):
-            for name, value in step.options.items():
-                rows[f"{choice_label(step.method)}: {name.replace('-', ' ')}"][index] = value
+            declared = estimators.load(step.method).options
+            for name in filter(declared.__contains__, step.options):
+                setting = f"{choice_label(step.method)}: {declared[name].label.lower()}"
+                rows[setting][index] = option_label(declared[name], step.options[name])
         for name, table in run.steps[0].tables.items() if run.steps else ():
             rows[f"Rows of {name.replace('-', ' ')}"][index] = f"{len(next(iter(table.values()))):,}"
     return [(name, values) for name, values in rows.items() if len(set(values)) > 1]

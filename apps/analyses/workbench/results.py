@@ -6,6 +6,8 @@ from copy import copy
 from dataclasses import dataclass, replace
 from typing import Any
 
+from django.utils.text import capfirst
+
 from apps.analyses import recipes
 from apps.analyses.contents import Step, Subjects
 from apps.analyses.dashboard.remarks import remarks
@@ -13,7 +15,8 @@ from apps.analyses.index import WORKING_QUANTITIES
 from apps.analyses.models import Run
 from apps.analyses.packing import Outcome, pack_outcome
 from apps.pages.figures import Figure, group_text, percent
-from apps.pages.options import choice_label
+from apps.pages.labels import choice_label, key_names, value_label
+from apps.pages.options import option_label
 from fishproj import estimators
 from fishproj.estimators import Estimate, Result
 from fishproj.estimators.core import Axis, Chart, Group, Layer, Quantity
@@ -56,7 +59,7 @@ class Vocabulary:
 
     def heading(self, name: str) -> str:
         quantity = self[name]
-        repeats = quantity.unit in ("", quantity.label.lower())
+        repeats = not quantity.unit or quantity.unit in quantity.label.lower().split()
         return quantity.label if repeats else f"{quantity.label} ({quantity.unit})"
 
     def figure(self, estimate: Estimate) -> Figure:
@@ -97,21 +100,33 @@ def sentence(result: Result, words: Vocabulary, confidence: float) -> str:
             len(known) < len(headline)
         )
         if len(known) == 1:
-            return f"{subject}: {least.text}{unit} for {group_text(known[0].group, shared)}.{lacking}"
+            subject = f"{quantity.label} ({group_text(known[0].group)})"
+            return _one_figure(subject, least, unit, confidence) + lacking
         ends = [group_text(estimate.group, shared) for estimate in (known[0], known[-1])]
-        return f"{subject} runs from {least.text} ({ends[0]}) to {most.text}{unit} ({ends[1]}).{lacking}"
-    if least.too_wide:
-        return f"{subject}: about {least.text}{unit}. The data are too few to say how sure that is."
-    if least.interval:
-        return f"{subject}: about {least.text}{unit}, {percent(confidence)} interval {least.interval}."
-    return f"{subject}: {least.text}{unit}."
+        span = f"{subject} runs from {least.text} ({ends[0]}) to {most.text}{unit} ({ends[1]})."
+        return span + " Every interval includes zero." * all(map(_may_be_zero, known)) + lacking
+    return _one_figure(subject, least, unit, confidence)
+
+
+def _one_figure(subject: str, figure: Figure, unit: str, confidence: float) -> str:
+    if figure.too_wide:
+        return f"{subject}: about {figure.text}{unit}. The data are too few to say how sure that is."
+    if figure.interval:
+        return f"{subject}: about {figure.text}{unit}, {percent(confidence)} interval {figure.interval}."
+    return f"{subject}: {figure.text}{unit}."
+
+
+def _may_be_zero(estimate: Estimate) -> bool:
+    """Of a change or a difference: its sign is not known."""
+    return (estimate.lower or 0) < 0 < (estimate.upper or 0)
 
 
 def charts(result: Result, words: Vocabulary, confidence: float) -> list[Chart]:
     """The method's own charts, each named by its group; or else one of its headline figures."""
     if result.charts:
         shared = shared_keys(chart.group for chart in result.charts)
-        titled = ((chart, group_text(chart.group, shared)) for chart in result.charts[:MOST_CHARTS])
+        drawn = filter(_shows_anything, result.charts[:MOST_CHARTS])
+        titled = ((chart, group_text(chart.group, shared)) for chart in drawn)
         return [
             replace(chart, title=f"{chart.title}: {name}" if name else chart.title) for chart, name in titled
         ]
@@ -126,6 +141,12 @@ def charts(result: Result, words: Vocabulary, confidence: float) -> list[Chart]:
     return [Chart(title, *axes, (Layer("points", "", values, labels, lowers, uppers),))]
 
 
+def _shows_anything(chart: Chart) -> bool:
+    """Bars that are all of height zero would be an empty frame."""
+    values = "x" if chart.y.scale == "category" else "y"
+    return any(layer.kind not in ("bars", "stacked") or any(getattr(layer, values)) for layer in chart.layers)
+
+
 def tables(result: Result, words: Vocabulary) -> list[FigureTable]:
     """A table for each level of grouping, the headline's first."""
     levels: dict[frozenset[str], list[Estimate]] = defaultdict(list)
@@ -133,8 +154,12 @@ def tables(result: Result, words: Vocabulary) -> list[FigureTable]:
         if estimate.quantity not in WORKING_QUANTITIES - {"df"}:
             levels[frozenset(estimate.group)].append(estimate)
     first = next((frozenset(estimate.group) for estimate in words.headline(result)), None)
-    in_order = sorted(levels, key=lambda keys: (keys != first, len(keys)))
-    return [table for keys in in_order for table in _tables(levels[keys], words)]
+    arranged: list[FigureTable] = []
+    for keys in sorted(levels, key=lambda keys: (keys != first, len(keys))):
+        # With one section or stratum, its table would say the same as that of the whole.
+        said = [(table.headings, table.rows) for table in arranged]
+        arranged += [one for one in _tables(levels[keys], words) if (one.headings, one.rows) not in said]
+    return arranged
 
 
 def _tables(estimates: list[Estimate], words: Vocabulary) -> list[FigureTable]:
@@ -149,16 +174,19 @@ def _tables(estimates: list[Estimate], words: Vocabulary) -> list[FigureTable]:
         rows[tuple(estimate.group[key] for key in keys)][estimate.quantity] = words.figure(estimate)
     if not keys:
         listed: list[Any] = [([words.heading(name)], [rows[()][name]]) for name in names]
-        return [FigureTable(group_text(shared) or "Overall", ["Figure"], ["Value"], listed)]
+        return [FigureTable(capfirst(group_text(shared)) or "Overall", ["Figure"], ["Value"], listed)]
     detail = [key for key in keys if key not in _BROAD_KEYS] or keys
-    caption = ", ".join(filter(None, [f"By {' and '.join(detail).replace('_', ' ')}", group_text(shared)]))
+    caption = ", ".join(filter(None, [f"By {key_names(detail)}", group_text(shared)]))
     return [
         FigureTable(
             caption if start == 0 else f"{caption} (continued)",
             [choice_label(key) for key in keys],
             [words.heading(name) for name in names[start : start + _MOST_COLUMNS]],
             [
-                (list(labels), [row.get(name) for name in names[start : start + _MOST_COLUMNS]])
+                (
+                    list(map(value_label, keys, labels)),
+                    [row.get(name) for name in names[start : start + _MOST_COLUMNS]],
+                )
                 for labels, row in list(rows.items())[:MOST_ROWS]
             ],
             max(len(rows) - MOST_ROWS, 0),
@@ -217,7 +245,10 @@ def _described_step(step: Step) -> dict[str, Any]:
     return {
         "method": method.name,
         "about": method.about,
-        "options": [(method.options[name].label, value) for name, value in options.items()],
+        "options": [
+            (method.options[name].label, option_label(method.options[name], value))
+            for name, value in options.items()
+        ],
         "tables": [
             (name, choice_label(name), len(next(iter(table.values())))) for name, table in step.tables.items()
         ],

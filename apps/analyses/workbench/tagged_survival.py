@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from apps.analyses.contents import Subjects
 from apps.analyses.dashboard.remarks import Remark, remarks
 from apps.analyses.tables import as_rows
+from apps.analyses.workbench.results import FigureTable
 from apps.pages.figures import Figure, percent
 from fishproj.estimators import Diagnostic, Estimate, Result
 from fishproj.estimators.core import Chart, Group
@@ -64,6 +65,10 @@ class Cell:
     figure: Figure
     badge: str
     product: Figure
+
+    @property
+    def printed(self) -> str:
+        return " ".join(filter(None, [self.figure.in_brackets, self.badge.lower()]))
 
 
 class Reading:
@@ -259,6 +264,30 @@ def context(run: "Run") -> dict[str, Any]:
         "of_tests": _said(of_tests),
         "of_histories": _said(of_histories),
     }
+
+
+def printed_tables(run: "Run") -> list[FigureTable]:
+    """The page's tables of rates, which name the periods and mark the figures not to be quoted."""
+    shown = context(run)
+    return [
+        FigureTable(
+            table["caption"],
+            ["When", *table["headings"]],
+            [],
+            [
+                (
+                    [
+                        ", ".join(filter(None, (when, who))),
+                        *(cell.printed if cell else "" for _, cell in cells),
+                    ],
+                    [],
+                )
+                for when, who, cells in table["rows"]
+            ],
+            table["more"],
+        )
+        for table in (*shown["survival"], shown["recapture"])
+    ]
 
 
 def _said(warnings: Iterable[Diagnostic]) -> list[Remark]:

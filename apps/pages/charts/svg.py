@@ -40,7 +40,8 @@ class _Datum(NamedTuple):
     link: str | None
 
     def tip(self, label: str) -> str:
-        figure = Figure(self.value, self.lower, self.upper)
+        is_count = self.lower is None and float(self.value).is_integer()
+        figure = Figure(self.value, self.lower, self.upper, whole=is_count)
         place = self.at if isinstance(self.at, str) else f"{self.at:g}"
         return f"{place}, {label}: {figure.text}" + (f" ({figure.interval})" if figure.interval else "")
 

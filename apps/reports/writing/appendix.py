@@ -6,6 +6,7 @@ from uuid import UUID
 
 from django.db.models import Count, Q, Sum
 
+from apps.pages.labels import day_label
 from apps.pages.units import units_of
 from apps.reports.coverage import Coverage
 from apps.reports.document import Document
@@ -39,8 +40,7 @@ def effort_and_catch(document: Document, coverage: Coverage) -> None:
         rows = [
             [
                 f"{visit.site} ({visit.section})",
-                f"{visit.date.day} {visit.date:%b %Y}"
-                + ", not approved" * (visit.status != Visit.Status.APPROVED),
+                day_label(visit.date) + ", not approved" * (visit.status != Visit.Status.APPROVED),
                 units.text(visit.fished_length_m, "m"),
                 _effort(passes[visit.id]),
                 f"Cancelled: {visit.cancelled_because}"

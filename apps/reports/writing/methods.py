@@ -6,7 +6,10 @@ from collections.abc import Sequence
 from apps.analyses import recipes
 from apps.analyses.contents import Covers, Step
 from apps.analyses.dashboard.remarks import LEADING_NOTES, remarks, sections_of
+from apps.analyses.forms import ONE_METHOD
 from apps.pages.figures import group_text, percent
+from apps.pages.labels import choice_label
+from apps.pages.options import option_label
 from apps.pages.units import units_of
 from apps.reports.coverage import Coverage
 from apps.reports.document import Document
@@ -47,10 +50,7 @@ def what_is_left_out(document: Document, parts: Sequence[Part], coverage: Covera
     document.table(
         "The surveys' frames.", ["Water", "Size", "Sites chosen", "Figures are of", "Surveys"], listed, 5
     )
-    for part in parts:
-        if lines := _notes(part, leading=True):
-            document.text(part.name, strong=True)
-            document.bullets(lines)
+    _list_by_part(document, {part: _notes(part, leading=True) for part in parts})
 
 
 def describe(document: Document, parts: Sequence[Part]) -> None:
@@ -62,10 +62,13 @@ def describe(document: Document, parts: Sequence[Part]) -> None:
             repr((run.recipe, run.method, run.confidence, [(s.method, s.options) for s in run.steps]))
         ].append(part)
     told: set[str] = set()
-    for same in alike.values():
-        run = same[0].run
+    titles = [_title(same[0]) for same in alike.values()]
+    for same in sorted(alike.values(), key=lambda same: titles.index(_title(same[0]))):
+        run, title = same[0].run, _title(same[0])
         route = recipes.load(run.recipe).methods[run.method]
-        document.heading(route.label.partition(":")[0], 2)
+        if title not in told:
+            document.heading(title, 2)
+            told.add(title)
         document.text(
             f"Used for {'; '.join(part.name for part in same)}. Intervals are {percent(run.confidence)}."
         )
@@ -73,8 +76,8 @@ def describe(document: Document, parts: Sequence[Part]) -> None:
             method, settings = estimators.load(name), settings_text(name, run.steps)
             sources = f" ({'; '.join(method.about.citations)})" if method.about.citations else ""
             document.text(
-                f"{method.about.question} The method is {name}{sources}."
-                + f" Settings: {settings}." * bool(settings)
+                f"{method.about.question} The method is “{choice_label(name)}”{sources}."
+                + f" {settings}." * bool(settings)
             )
             if fresh := [line for line in method.about.assumptions if line not in told]:
                 document.bullets(f"Assumed: {line}" for line in fresh)
@@ -82,15 +85,35 @@ def describe(document: Document, parts: Sequence[Part]) -> None:
         if route.caveat not in told:
             document.text(route.caveat)
             told.add(route.caveat)
-        for part in same:
-            decided = (
-                f"{group_text(step.group)}: {step.text}".removeprefix(": ")
-                for step in part.run.outcome.result.decisions
-            )
-            lines = [f"The biologist's note on the settings: {part.run.rationale}"] * bool(part.run.rationale)
-            if lines := [*lines, *decided, *_notes(part, leading=False)]:
-                document.text(part.name, strong=True)
-                document.bullets(lines)
+        _list_by_part(document, {part: [*_choices(part), *_notes(part, leading=False)] for part in same})
+
+
+def _title(part: Part) -> str:
+    """Section totals and single methods are named for the method, and all else for what it gives."""
+    recipe = recipes.load(part.run.recipe)
+    by_method = recipe.by_section or part.run.recipe == ONE_METHOD
+    return recipe.methods[part.run.method].label.partition(":")[0] if by_method else recipe.title
+
+
+def _choices(part: Part) -> list[str]:
+    decided = (
+        f"{group_text(step.group)}: {step.text}".removeprefix(": ")
+        for step in part.run.outcome.result.decisions
+    )
+    return [f"The biologist's note on the settings: {part.run.rationale}"] * bool(part.run.rationale) + [
+        *decided
+    ]
+
+
+def _list_by_part(document: Document, lines: dict[Part, list[str]]) -> None:
+    """Surveys of which the same is said share one list."""
+    alike: dict[tuple[str, ...], list[str]] = defaultdict(list)
+    for part, own in lines.items():
+        if own:
+            alike[tuple(own)].append(part.name)
+    for said, names in alike.items():
+        document.text("; ".join(names), strong=True)
+        document.bullets(said)
 
 
 def settings_text(name: str, steps: Sequence[Step]) -> str:
@@ -99,9 +122,11 @@ def settings_text(name: str, steps: Sequence[Step]) -> str:
     values: dict[str, list[str]] = defaultdict(list)
     for step in steps:
         for key, value in step.options.items():
-            if step.method == name and key in declared and key != "confidence" and value not in values[key]:
-                values[key].append(value)
-    return "; ".join(f"{declared[key].label.lower()} {', then '.join(had)}" for key, had in values.items())
+            if step.method == name and key in declared and key != "confidence":
+                values[key].append(option_label(declared[key], value))
+    return "; ".join(
+        f"{declared[key].label}: {', then '.join(dict.fromkeys(had))}" for key, had in values.items()
+    )
 
 
 def _notes(part: Part, *, leading: bool) -> list[str]:

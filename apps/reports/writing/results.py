@@ -59,8 +59,10 @@ class Part:
         section_ids = {str(section.id) for section in coverage.sections}
         species_ids = {str(one.id) for one in coverage.species}
         self.sections = [one for one in reading.subjects.sections if one.section_id in section_ids]
-        chosen = [one for one in reading.subjects.species if not species_ids or one.species_id in species_ids]
-        for species in sorted(chosen, key=lambda one: -(reading.by_class(one)[-1].catch or 0)):
+        chosen = [
+            one for one in reading.commonest_first() if not species_ids or one.species_id in species_ids
+        ]
+        for species in chosen:
             sought = reading.sections(species)
             if sought and all(section in self.sections for section in sought):
                 self.panels.append(survey_panel(reading, species))
@@ -100,7 +102,7 @@ class Part:
 
 
 def remark_lines(remarks: Iterable[Remark]) -> Iterator[str]:
-    return (f"{remark.where}: {remark.message}" if remark.where else remark.message for remark in remarks)
+    return (f"{capfirst(one.where)}: {one.message}" if one.where else one.message for one in remarks)
 
 
 def summarise(document: Document, parts: Sequence[Part]) -> None:
@@ -159,9 +161,13 @@ def describe(document: Document, part: Part) -> None:
     for table in part.shown["tables"][:_MOST_TABLES]:
         size = len(table.rows) + table.more
         cut = f" The first {_MOST_ROWS} of {size:,} rows; the run's download has all." * (size > _MOST_ROWS)
-        caption = f"{capfirst(table.caption)}. Brackets hold {part.shown['level']} intervals.{cut}"
-        rows = ([*labels, *map(figure_cell, figures)] for labels, figures in table.rows[:_MOST_ROWS])
+        rows = [[*labels, *map(figure_cell, figures)] for labels, figures in table.rows[:_MOST_ROWS]]
+        has_intervals = any(cell.endswith(")") for row in rows for cell in row[1:])
+        brackets = f" Brackets hold {part.shown['level']} intervals." * has_intervals
+        caption = f"{capfirst(table.caption)}.{brackets}{cut}"
         document.table(caption, [*table.keys, *table.headings], rows, len(table.keys))
+    if len(part.shown["tables"]) > _MOST_TABLES or len(part.shown["charts"]) > _MOST_CHARTS:
+        document.text("Its page in Fishproj has further tables or charts.")
     document.bullets(remark_lines(part.shown["warnings"]))
 
 
@@ -179,7 +185,9 @@ def _describe_panel(document: Document, panel: Panel, reading: Reading) -> None:
             )
             biomass = [figure_cell(one.biomass, "–")] * panel.weighed
             caught = "" if one.catch is None else f"{one.catch:,}"
-            rows.append([place, one.size_class, fish, figure_cell(one.density, "–"), *biomass, caught])
+            rows.append(
+                [place, capfirst(one.size_class), fish, figure_cell(one.density, "–"), *biomass, caught]
+            )
     biomass_heading = [f"Biomass ({reading.biomass_unit})"] * panel.weighed
     columns = ["Section", "Size", "Fish", f"Fish {reading.density_unit}", *biomass_heading, "Caught"]
     document.table(f"{panel.species.name}. Brackets hold {reading.level} intervals.", columns, rows, 2)

@@ -92,6 +92,10 @@ class Survey(Record):
         return cls.objects.filter(models.Q(design__in=designs) | models.Q(id__in=strata))
 
     @property
+    def is_of_spawning(self) -> bool:
+        return self.design in (Design.REDD, Design.CARCASS)
+
+    @property
     def designs(self) -> set[str]:
         return {self.design, *self.strata.exclude(design="").values_list("design", flat=True)}
 

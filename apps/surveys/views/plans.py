@@ -8,7 +8,7 @@ from django.shortcuts import render
 from apps.accounts.access import SignedInRequest, fetch, fetch_project
 from apps.accounts.models import Role
 from apps.pages.editing import edit_page
-from apps.rivers.models import Site, Species
+from apps.rivers.models import River, Site, Species
 from apps.surveys.forms import SizeClassForm, StratumForm, SurveyForm
 from apps.surveys.models import Design, SizeClass, Stratum, Survey, Visit
 
@@ -24,6 +24,7 @@ def project(request: SignedInRequest, project_id: UUID) -> HttpResponse:
         "page": page,
         "surveys": [(survey, counts.get(survey.id)) for survey in page],
         "has_sites": Site.objects.filter(project=project).exists(),
+        "has_rivers": not page and River.objects.filter(project=project).exists(),
     }
     return render(request, "surveys/project.html", context)
 

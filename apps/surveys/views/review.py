@@ -21,6 +21,7 @@ from apps.surveys import review
 from apps.surveys.checks import VisitSheet, problems_of
 from apps.surveys.checks.fish import weight_misfits
 from apps.surveys.models import Catch, Survey, Visit
+from apps.surveys.parts import spawning_found
 from fishproj.estimators.core import Axis, Chart, Layer
 from fishproj.estimators.core.wording import counted
 
@@ -52,6 +53,7 @@ def queue(request: SignedInRequest, project_id: UUID) -> HttpResponse:
             return redirect(request.get_full_path())
     page = Paginator(waiting, VISITS_AT_ONCE).get_page(request.GET.get("page"))
     sheets = VisitSheet.of_each(list(page))
+    found = spawning_found([visit for visit in page if visit.survey.is_of_spawning])
     context = {
         "project": project,
         "form": form,
@@ -60,7 +62,13 @@ def queue(request: SignedInRequest, project_id: UUID) -> HttpResponse:
         "chosen": chosen,
         "ticked": request.POST.getlist("visit"),
         "rows": [
-            (sheet.visit, [sheet.caught(one) for one in sheet.passes], problems_of(sheet)) for sheet in sheets
+            (
+                sheet.visit,
+                list(map(sheet.caught, sheet.passes)),
+                found.get(sheet.visit.id),
+                problems_of(sheet),
+            )
+            for sheet in sheets
         ],
         "charts": length_weight_charts(
             [fish for sheet in sheets for fish in sheet.catches], units_of(project)

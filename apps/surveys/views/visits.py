@@ -20,7 +20,7 @@ from apps.surveys.checks import VisitSheet, problems_of
 from apps.surveys.entry_form import EntryForm
 from apps.surveys.forms import CatchForm, FieldRecordForm, PassForm, SendBackForm, VisitForm, part_form
 from apps.surveys.models import Catch, FieldRecord, Pass, Survey, Visit
-from apps.surveys.parts import attach_parts, parts_table
+from apps.surveys.parts import attach_parts, parts_table, spawning_found
 from apps.surveys.views.review import approve_or_say_why_not
 
 _FORMS: dict[type[FieldRecord], type[FieldRecordForm]] = {Visit: VisitForm, Pass: PassForm, Catch: CatchForm}
@@ -40,11 +40,12 @@ def visits(request: SignedInRequest, survey_id: UUID) -> HttpResponse:
     )
     for one in counted_passes.order_by("number"):
         passes[one.visit_id].append(one)
+    found = spawning_found(list(page)) if survey.is_of_spawning else {}
     context = {
         "project": survey.project,
         "survey": survey,
         "page": page,
-        "visits": [(visit, passes[visit.id]) for visit in page],
+        "visits": [(visit, passes[visit.id], found.get(visit.id)) for visit in page],
         "waiting": [visit for visit in page if visit.status == Visit.Status.SUBMITTED],
     }
     return render(request, "surveys/visits.html", context)
