@@ -50,6 +50,7 @@ def _app() -> Celery:
     app = Celery("fishproj", set_as_current=False, fixups=[])
     app.conf.update(
         broker_url=settings.BROKER_URL,
+        broker_transport="fishproj.file_broker:Transport" if settings.BROKER_URL == FILE_BROKER else None,
         broker_transport_options=_transport_options(),
         broker_connection_retry_on_startup=True,
         broker_connection_max_retries=None,
