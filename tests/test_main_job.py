@@ -3,10 +3,12 @@
 import csv
 
 import pytest
+from django.db.models import Sum
 from playwright.sync_api import expect
 
 from apps.accounts.models import Membership, Project, Role, User
 from apps.accounts.projects import create_project
+from apps.surveys.models import Pass
 from tests.browser import sign_in
 from tests.cast import PASSWORD
 
@@ -20,6 +22,7 @@ def test_a_technicians_a_biologists_and_an_agency_officers_day(new_phone, worker
     people = {role: User.objects.create_user(role, password=PASSWORD) for role in Role}
     for role, user in people.items():
         Membership.objects.create(project=project, user=user, role=role)
+    worker.start("long")
     phone, desk = new_phone(), new_phone().page
     desk.set_viewport_size({"width": 1200, "height": 800})
 
@@ -33,6 +36,8 @@ def test_a_technicians_a_biologists_and_an_agency_officers_day(new_phone, worker
     assert desk.evaluate("window.neverReloaded")
 
     type_a_paper_sheet(desk)
+    caught = Pass.objects.values_list("visit__site__name", "number").annotate(Sum("catches__count"))
+    assert [fish for *_, fish in sorted(caught)] == [20, 9, 3, 30, 14, 6, 12, 5, 2]
     send_one_visit_back(desk)
     recount(phone)
     approve_and_leave_a_site_out(desk)
@@ -103,11 +108,13 @@ def type_a_paper_sheet(desk):
     desk.keyboard.press("Control+Enter")
     expect(desk.get_by_text("Saved. The estimates")).to_be_visible()
     desk.get_by_label("Species", exact=True).select_option(label="Brown trout")
+    desk.get_by_label("Pass", exact=True).select_option("1")
     desk.get_by_label("Length (mm)").fill("104")
     desk.keyboard.press("Enter")
     expect(desk.get_by_label("Length (mm)")).to_be_empty()
     expect(desk.get_by_label("Length (mm)")).to_be_focused()
     send(desk, "Submit for review")
+    expect(desk.get_by_role("button", name="Submit for review")).to_be_hidden()
 
 
 def send_one_visit_back(desk):

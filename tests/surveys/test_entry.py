@@ -139,3 +139,12 @@ def test_a_visit_approved_meanwhile_refuses_the_entry_and_keeps_it_on_the_page(c
 
     assert "This visit is approved" in response.text
     assert (stored(), sheet.data["count-0-0"]) == ([], "34")
+
+
+def test_a_new_visit_starts_with_the_gear_last_used_in_its_survey(cast, client, visit):
+    cast.save(cast.visit("B", (4,)).passes.get(), gear="boat")
+
+    Sheet(client, visit).send({})
+    assert not visit.passes.exists()
+    Sheet(client, visit).send({"count-0-0": 5})
+    assert visit.passes.get().gear == "boat"

@@ -130,7 +130,13 @@ def send_back(request: SignedInRequest, visit_id: UUID) -> HttpResponse:
 def _carried_over(request: SignedInRequest, sheet: VisitSheet) -> dict[str, Any]:
     """The next single fish is most likely in the same pass, and of the same species, as the last."""
     last = next((catch for catch in reversed(sheet.catches) if not tally.is_tallied(catch)), None)
-    usual = {"fish_pass": last.fishing_pass.number, "fish_species": last.species_id} if last else {}
+    usual: dict[str, Any] = (
+        {"fish_pass": last.fishing_pass.number, "fish_species": last.species_id} if last else {}
+    )
+    if not sheet.passes:
+        # A site with no gear shares no capture probability with those that have one.
+        others = Pass.objects.filter(visit__survey=sheet.visit.survey_id).exclude(gear="")
+        usual["gear"] = others.order_by("-created_at").values_list("gear", flat=True).first() or ""
     return usual | {name: request.GET[name] for name in _CARRIED_OVER if name in request.GET}
 
 
