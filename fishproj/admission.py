@@ -96,8 +96,6 @@ class AdmissionMiddleware:
         self.get_response = get_response
 
     def __call__(self, request: HttpRequest) -> HttpResponseBase:
-        # Django would decode with any codec that the sender names, and some give text that cannot be stored.
-        request.encoding = "utf-8"
         with ExitStack() as request.META["fishproj.exits"]:
             response: Any = self.get_response(request)
         if isinstance(response, StreamingHttpResponse) and "fishproj.heavy_for" in request.META:

@@ -10,6 +10,7 @@ from django.db import connection, transaction
 from django.test import Client
 
 CSRF_TOKEN = "t" * 32
+_USUAL = {"number": "1", "date": "2024-08-01"}
 _OF_SIGNING_IN = ("django_session", "accounts_wrongpassword")
 
 
@@ -93,7 +94,7 @@ class Form(HTMLParser):
 
     def __init__(self, page):
         super().__init__()
-        self.values, self.offers, self._open = {}, {}, None
+        self.values, self.offers, self.types, self._open = {}, {}, {}, None
         self.feed(page.partition("<main")[2])
         self.offers.pop("csrfmiddlewaretoken", None)
         self.values.pop("csrfmiddlewaretoken", None)
@@ -102,16 +103,20 @@ class Form(HTMLParser):
         given = dict(attributes)
         name, value = given.get("name"), given.get("value") or ""
         if tag in ("select", "textarea"):
-            self._open = name
+            self._open, self._required = name, "required" in given
             self.values[name], self.offers[name] = "", []
         elif tag == "option" and self._open:
             self.offers[self._open].append(value)
-            if "selected" in given or ("required" not in given and not self.values[self._open]):
+            is_first = len(self.offers[self._open]) == 1
+            if "selected" in given or is_first or (self._required and not self.values[self._open]):
                 self.values[self._open] = value
         elif tag in ("input", "button") and name:
             self.offers.setdefault(name, []).append(value)
+            self.types[name] = "number" if "inputmode" in given else given.get("type")
             if tag == "input" and (given.get("type") not in ("checkbox", "radio") or "checked" in given):
-                self.values[name] = value or ("x" if "required" in given else "")
+                self.values[name] = value or (
+                    _USUAL.get(self.types[name], "x") if "required" in given else ""
+                )
 
     def handle_data(self, text):
         if self.lasttag == "textarea" and self._open:
