@@ -42,7 +42,7 @@ class ProjectSerializer(RowSerializer):
     class Meta:
         model = Project
         fields = ["id", "name", "description", "time_zone", "units", "simulated", "created_at", "role"]
-        read_only_fields = ["units"]
+        extra_kwargs = {"units": {"help_text": "For pages and the field screen. The API is always metric."}}
 
 
 class Projects(RowEndpoint):

@@ -145,7 +145,10 @@ class RunSerializer(RowSerializer):
 
     class Meta:
         model = Run
-        exclude = ["packed_steps", "packed_outcome", "fingerprint"]
+        fields = [
+            *("id", "project", "analysis", "recipe", "method", "options", "confidence", "seed", "rationale"),
+            *("program_version", "provisional", "created_at"),
+        ]
 
 
 class StepSerializer(Strict):
@@ -194,9 +197,14 @@ class Runs(RowEndpoint):
 class JobSerializer(RowSerializer):
     """A piece of background work. Finished ones are cleared away in time. Agency staff see none."""
 
+    queue = serializers.ChoiceField(Job.Lane.choices, source="lane")
+
     class Meta:
         model = Job
-        exclude = ["heartbeat_at"]
+        fields = [
+            *("id", "project", "kind", "subject", "queue", "state", "progress", "message", "attempts"),
+            *("cancel_requested", "created_at", "started_at", "finished_at"),
+        ]
         extra_kwargs = {
             "subject": {"help_text": "The record that it works on, such as an analysis."},
             "progress": {"help_text": "From 0 to 1."},

@@ -19,7 +19,10 @@ class ChangeSerializer(RowSerializer):
 
     class Meta:
         model = Change
-        fields = "__all__"
+        fields = [
+            *("id", "project", "record_type", "record_id", "version", "action", "before", "after", "reason"),
+            *("made_by", "made_at"),
+        ]
 
 
 class Changes(RowEndpoint):
@@ -33,7 +36,10 @@ class ConflictSerializer(RowSerializer):
 
     class Meta:
         model = Conflict
-        fields = "__all__"
+        fields = [
+            *("id", "project", "record_type", "record_id", "replaces", "proposed", "made_by", "made_at"),
+            *("settled_by", "settled_at"),
+        ]
 
 
 class SettlementSerializer(Strict):

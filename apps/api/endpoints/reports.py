@@ -21,7 +21,16 @@ class EditionSerializer(RowSerializer):
 
     class Meta:
         model = Edition
-        exclude = ["pdf", "docx", "runs"]
+        fields = [
+            "id",
+            "project",
+            "report",
+            "definition",
+            "include_provisional",
+            "issued_by",
+            "issued_at",
+            "ready",
+        ]
 
 
 class StandingSerializer(Strict):
