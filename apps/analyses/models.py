@@ -199,7 +199,7 @@ class Exclusion(Record):
 class Run(InProject):
     """One answer to an analysis. It never changes."""
 
-    RELEASED = Q(provisional=False, analysis__shared=True)
+    RELEASED = Q(provisional=False, analysis__shared=True, analysis__deleted_at=None)
 
     analysis = models.ForeignKey(Analysis, on_delete=models.CASCADE, related_name="runs")
     recipe = models.CharField(max_length=60)

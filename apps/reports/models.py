@@ -67,7 +67,7 @@ class Report(Record):
 class Edition(InProject):
     """A report as it was issued. Once its files are made, it never changes, and its runs are kept."""
 
-    RELEASED = Q(include_provisional=False)
+    RELEASED = Q(include_provisional=False, report__deleted_at=None)
 
     report = models.ForeignKey(Report, on_delete=models.CASCADE, related_name="editions")
     definition = models.JSONField(help_text="The report's fields when it was issued.")

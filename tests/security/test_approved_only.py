@@ -3,9 +3,10 @@
 import pytest
 from django.urls import reverse
 
-from apps.analyses.models import Exclusion
+from apps.analyses.models import Analysis, Exclusion
 from apps.analyses.refresh import refresh_stale
 from apps.records import write
+from apps.reports.issuing import issue
 from apps.reports.models import Report
 from apps.spawning.models import Carcass, CarcassSighting, Redd, ReddSighting
 from apps.surveys import review
@@ -83,3 +84,18 @@ def test_a_form_that_names_a_hidden_records_id_does_not_show_that_record(cast):
     reply = Visitor("agency", cast.agency).send("POST", form)
 
     assert (reply.holds([UNAPPROVED]), reply.writes) == ([], [])
+
+
+def test_deleting_a_report_or_an_analysis_withdraws_its_files_and_runs(cast):
+    review.approve(cast.visit("A", [30, 12, 5]), by=None)
+    asked = {"survey": cast.survey, "name": "Again", "recipe": "removal-survey", "shared": True}
+    analysis = cast.save(Analysis(project=cast.project, **asked))
+    report = cast.save(Report(project=cast.project, title="Wrong"))
+    refresh_stale(cast.project.id)
+    paths = [f"/api/v1/editions/{issue(report, by=None).id}/", analysis.runs.first().get_absolute_url()]
+    assert [read_as_agency(cast, path).status for path in paths] == [200, 200]
+
+    for record in (report, analysis):
+        write.delete(record, by=None)
+
+    assert [read_as_agency(cast, path).status for path in paths] == [404, 404]
