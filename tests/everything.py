@@ -77,7 +77,7 @@ def every_row():
     """By table and key, as JSON holds it. It is read through the models, which a backup does not use."""
     models = apps.get_models(include_auto_created=True)
     others = set(connection.introspection.table_names()) - {model._meta.db_table for model in models}
-    assert {name for name in others if not name.startswith("later_")} == {"django_migrations"}
+    assert {name for name in others if not name.startswith(("later_", "sqlite_"))} == {"django_migrations"}
     tables = {
         model._meta.db_table: {
             str(row[model._meta.pk.attname]): row for row in model._base_manager.order_by().values()

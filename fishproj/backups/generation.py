@@ -15,7 +15,7 @@ def current() -> str:
         if connection.vendor == "sqlite":
             cursor.execute("PRAGMA user_version")
         else:
-            cursor.execute("SELECT obj_description('django_migrations'::regclass, 'pg_class')")
+            cursor.execute("SELECT obj_description(to_regclass('django_migrations'), 'pg_class')")
         return str(cursor.fetchone()[0] or FIRST)
 
 

@@ -71,6 +71,7 @@ class Restore:
     def _into_sqlite(self, backup: Backup | None, scratch: Path) -> None:
         with self._staged(backup, scratch) as staged:
             self._make_ready()
+            connection.cursor().execute("ANALYZE")
         try:
             sqlite.overwrite(staged, once_locked=self._keep_earlier, patience=PATIENCE)
         except (DatabaseError, sqlite3.Error) as error:

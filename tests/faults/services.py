@@ -8,10 +8,19 @@ import tempfile
 from pathlib import Path
 
 import psycopg
+import pytest
 import redis
 
 from tests.running.installation import free_port
 from tests.workers import PATIENCE, wait_until
+
+
+def find_program(name):
+    # Debian keeps PostgreSQL's own programs off the PATH.
+    found = shutil.which(name) or max(Path("/usr/lib/postgresql").glob(f"*/bin/{name}"), default=None)
+    if not found:
+        pytest.skip(f"Needs {name}, to start a server of its own.")
+    return Path(found).absolute()
 
 
 class Service:
@@ -51,7 +60,15 @@ class Redis(Service):
         return f"redis://127.0.0.1:{self.port}/0"
 
     def launch(self, **options):
-        command = ["redis-server", "--bind", "127.0.0.1", "--port", str(self.port), "--save", ""]
+        command = [
+            find_program("redis-server"),
+            "--bind",
+            "127.0.0.1",
+            "--port",
+            str(self.port),
+            "--save",
+            "",
+        ]
         return subprocess.Popen(command, **options)
 
     def call(self, *command):
@@ -70,13 +87,13 @@ class PostgreSQL(Service):
     ABRUPT_END = "SIGQUIT"
 
     def __init__(self):
+        initdb = find_program("initdb")
         super().__init__()
         # It refuses to run as root.
         self.account = {"user": "postgres"} if os.geteuid() == 0 else {}
         if self.account:
             shutil.chown(self.folder, **self.account)
-        initdb = shutil.which("initdb") or max(Path("/usr/lib/postgresql").glob("*/bin/initdb"))
-        self.programs = Path(initdb).resolve().parent
+        self.programs = initdb.resolve().parent
         command = [initdb, "-D", "data", "-U", "postgres", "-A", "trust", "-E", "UTF8", "--no-sync"]
         subprocess.run(command, cwd=self.folder, check=True, capture_output=True, **self.account)
 

@@ -5,6 +5,7 @@ import zipfile
 from contextlib import closing
 from pathlib import Path
 
+import pytest
 from django.apps import apps
 from django.core.management import call_command
 from django.db import connection
@@ -197,12 +198,14 @@ def test_a_backup_goes_where_it_is_told_and_overwrites_only_a_backup(site, tmp_p
     assert "cannot be written" in capsys.readouterr().err
 
 
+@pytest.mark.sqlite
 def test_an_empty_folder_is_not_backed_up(tmp_path):
     result = Site(tmp_path).run("backup")
 
     assert (result.returncode, "nothing to back up" in result.stderr) == (2, True)
 
 
+@pytest.mark.sqlite
 def test_a_damaged_sqlite_store_is_set_aside_and_replaced(laptop, original):
     (laptop.folder / "data/fishproj.sqlite3").write_bytes(b"rubbish" * 1000)
     assert "`fishproj restore`" in laptop.run("backup").stderr

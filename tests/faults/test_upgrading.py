@@ -20,6 +20,7 @@ def as_upgraded(rows):
     return rows | {"rivers_river": rivers}
 
 
+@pytest.mark.sqlite
 def test_an_upgrade_first_copies_an_sqlite_store_and_the_copy_leads_back(laptop):
     before, copies = rows_of(laptop), laptop.folder / "data/backups"
     laptop.environment["TEST_LATER_RELEASE"] = "yes"

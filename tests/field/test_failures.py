@@ -54,6 +54,18 @@ def test_errors_and_false_replies_leave_the_queue_whole(fishing):
     assert (lengths(), replies) == ([81, 82], [])
 
 
+def test_a_busy_server_is_named_and_tried_again(fishing):
+    busy = {"status": 503, "json": {"code": "unavailable", "message": "Busy."}}
+    fishing.context.route(SYNC, lambda route: route.fulfill(**busy))
+
+    fishing.type("81\n")
+    fishing.sees("Server busy")
+    fishing.context.unroute(SYNC)
+    fishing.unsent(0)
+
+    assert lengths() == [81]
+
+
 def test_a_correction_made_while_its_fish_is_in_flight_is_no_conflict(fishing):
     held = []
     fishing.context.route(SYNC, lambda route: held.append(route), times=1)
