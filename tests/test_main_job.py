@@ -119,7 +119,7 @@ def type_a_paper_sheet(desk):
 
 def send_one_visit_back(desk):
     follow(desk, "Review")
-    send(desk, "none")
+    send(desk, "Tick none")
     desk.get_by_role("checkbox", name="Bridge").check()
     send(desk, "Send those ticked back", Comment="Was pass 3 really 3?")
     expect(desk.get_by_text("Sent 1 visit back")).to_be_visible()
@@ -137,7 +137,7 @@ def recount(phone):
 
 def approve_and_leave_a_site_out(desk):
     desk.reload()
-    send(desk, "all")
+    send(desk, "Tick all")
     send(desk, "Approve those ticked", Comment="As on the sheets")
     expect(desk.get_by_text("Approved 3 visits")).to_be_visible()
     follow(desk, "Surveys", "Summer")
@@ -160,7 +160,7 @@ def import_an_earlier_year(desk):
     desk.get_by_role("button", name="Import").click()
     expect(desk.get_by_role("link", name="Removal passes 2023")).to_be_visible()
     follow(desk, "Review")
-    send(desk, "all")
+    send(desk, "Tick all")
     send(desk, "Approve those ticked", Comment="From the old files")
     expect(desk.get_by_text("Approved 1 visit")).to_be_visible()
 

@@ -103,7 +103,7 @@ class ProjectForm(forms.ModelForm[Project]):
         fields = ["name", "time_zone", "units", "description"]
         help_texts = {
             "time_zone": "Where the rivers are. It decides which day is today.",
-            "units": "For entry and dashboards. Records, analyses and files are always metric.",
+            "units": "For entry and results. Records and exports are always metric.",
         }
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:

@@ -6,6 +6,7 @@ from apps.analyses.chains.early_life import ALL_REDDS
 from apps.analyses.models import Answer, Run, Scope
 from apps.analyses.workbench.results import FigureTable, Vocabulary
 from apps.pages.figures import Figure
+from apps.pages.labels import value_label
 from fishproj.estimators import Estimate
 from fishproj.estimators.core import Axis, Chart, Layer
 
@@ -31,7 +32,9 @@ def across_years(run: Run) -> dict[str, Any]:
         result, trip = one.outcome.result, fry.group["trip"]
         redds = result.get("total_redds")
         figures = (redds, result.get("viable_redds"), result.get("abundance", trip=trip), fry)
-        rows.append(([one.analysis.name, trip], [words.figure(estimate) for estimate in figures]))
+        rows.append(
+            ([one.analysis.name, value_label("trip", trip)], [words.figure(estimate) for estimate in figures])
+        )
         layers.append(
             Layer("points", one.analysis.name, [redds.value], [fry.value], [fry.lower], [fry.upper])
         )

@@ -1,12 +1,13 @@
 """Records are always metric. A US project's figures are converted as they are shown and typed."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 from apps.accounts.models import Project
 from apps.pages.figures import Figure
 from apps.pages.labels import unit_of
+from fishproj.estimators.core import Chart, Layer
 
 _FOOT = 0.3048
 
@@ -38,6 +39,12 @@ _US = {
     "m³/s": Unit("ft³/s", _FOOT**3),
     "per 100 m": Unit("per mile", 100 / 1609.344),
     "per 100 m²": Unit("per 1,000 ft²", 100 / (1000 * _FOOT**2)),
+    "fish per m": Unit("fish per ft", 1 / _FOOT),
+    "fish per 100 m": Unit("fish per mile", 100 / 1609.344),
+    "fish per m²": Unit("fish per 1,000 ft²", 1 / (1000 * _FOOT**2)),
+    "kg per 100 m": Unit("lb per mile", 0.45359237 * 100 / 1609.344),
+    "g per m²": Unit("lb per acre", 453.59237 / 4046.8564224),
+    "mm per day": Unit("in per day", 25.4),
 }
 
 
@@ -68,6 +75,24 @@ class Units:
         """An estimate in these units. Temperatures are never estimates, so there is no zero to mind."""
         unit = self[figure.unit]
         return figure.times(1 / unit.size, unit.symbol)
+
+    def chart(self, chart: Chart) -> Chart:
+        """Converts each axis of numbers whose label gives a unit in brackets."""
+        bounded = "x" if chart.y.scale == "category" else "y"
+        for name, axis in (("x", chart.x), ("y", chart.y)):
+            metric = next((unit for unit in _US if f"({unit})" in axis.label), "")
+            if self.us and metric and axis.scale in ("linear", "log"):
+                parts = (name, "lower", "upper") if name == bounded else (name,)
+                layers = tuple(self._layer(layer, parts, metric) for layer in chart.layers)
+                relabelled: dict[str, Any] = {name: replace(axis, label=self.label(axis.label, metric))}
+                chart = replace(chart, layers=layers, **relabelled)
+        return chart
+
+    def _layer(self, layer: Layer, parts: Sequence[str], metric: str) -> Layer:
+        shown: dict[str, Any] = {
+            part: [each(self[metric].shown, value) for value in getattr(layer, part)] for part in parts
+        }
+        return replace(layer, **shown)
 
     def label(self, label: str, metric: str) -> str:
         relabelled = label.replace(f"({metric})", f"({self[metric].symbol})")

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from django.urls import reverse
 
@@ -105,3 +107,26 @@ def test_a_section_opens_to_its_sites_and_their_passes(cast, client, dashboard):
         ("Site 2", [9, 3]),
         ("Site 10", [34, 10, 5]),
     ]
+
+
+def test_a_biologist_is_led_to_the_frame_where_it_keeps_back_a_total(cast, client):
+    cast.save(cast.survey, site_selection="hand-picked")
+    cast.visit("A", (34, 10, 5))
+    run_pending()
+
+    for user, offered in ((cast.biologist, True), (cast.technician, False)):
+        client.force_login(user)
+        assert ("Set the frame" in client.get(cast.survey.get_absolute_url()).text) == offered
+
+
+def test_a_section_opens_at_its_commonest_species_and_leaving_a_site_out_keeps_the_one_chosen(cast, client):
+    visit = cast.visit("A", (34, 10, 5))
+    cast.catch(visit.passes.first(), species=cast.salmon)
+    run_pending()
+    client.force_login(cast.biologist)
+    page = reverse("survey-section", args=[cast.survey.id, cast.section.id])
+
+    assert client.get(page).context["blocks"][0]["panel"].species.name == "Brown trout"
+    link = re.search(r'href="([^"]+)">Leave out', client.get(page, {"species": cast.salmon.id}).text)[1]
+    saved = client.post(link, {"treatment": "leave-out", "rationale": "The net fell"})
+    assert saved.url == f"{page}?species={cast.salmon.id}"

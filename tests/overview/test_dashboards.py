@@ -102,3 +102,13 @@ def test_search_finds_a_site_a_survey_and_a_tag_in_any_notation(cast, other_cast
     assert look("search", cast.project, q="summer").context["surveys"] == [cast.survey]
     assert look("search", cast.project, q="985.121030333183").context["tags"] == ["3D9.1C2DF852FF"]
     assert not look("search", cast.project, q="3D9", user=cast.agency).context["found"]
+
+
+def test_two_surveys_of_one_section_are_not_ranked_as_two_places(cast, look):
+    fished_in(cast, 2024, (100, 30, 9))
+    cast.visit("A", (34, 10, 5))
+
+    said = look("river", cast.river).context["sentence"]
+
+    assert "ran from about 10.5 (Upper, Summer 2024) to about" in said
+    assert said.endswith("(Upper, August 2024).")

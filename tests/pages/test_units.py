@@ -3,8 +3,12 @@
 import pytest
 from django.urls import reverse
 
+from apps.analyses.workbench.results import Vocabulary, described
 from apps.jobs.queue import run_pending
+from apps.pages.figures import Figure
+from apps.pages.units import Units
 from apps.surveys.models import Visit
+from fishproj import estimators
 
 
 @pytest.fixture(autouse=True)
@@ -36,3 +40,35 @@ def test_the_dashboard_gives_fish_per_mile(cast, client):
     run_pending()
 
     assert "About 523 brown trout per mile" in client.get(cast.survey.get_absolute_url()).text
+
+
+@pytest.mark.parametrize(
+    ("metric", "value", "symbol", "shown"),
+    [
+        ("fish per m", 1, "fish per ft", 0.3048),
+        ("fish per 100 m", 10, "fish per mile", 160.9),
+        ("fish per m²", 1, "fish per 1,000 ft²", 92.90),
+        ("kg per 100 m", 1, "lb per mile", 35.48),
+        ("g per m²", 1, "lb per acre", 8.922),
+        ("mm per day", 2.54, "in per day", 0.1),
+    ],
+)
+def test_rates_and_densities_convert(metric, value, symbol, shown):
+    figure = Units(us=True).figure(Figure(value, unit=metric))
+
+    assert (figure.value, figure.unit) == (pytest.approx(shown, rel=5e-4), symbol)
+
+
+def test_a_results_sentence_table_and_chart_agree_in_inches():
+    growth = estimators.load("growth")
+    result = growth.run(growth.about.example.tables, growth.about.example.options)
+
+    shown = described(result, Vocabulary(["growth"], Units(us=True)), 0.95)
+
+    (heading,), (figure,) = shown["tables"][0].rows[0]
+    assert heading.endswith("(in)")
+    assert figure.value == pytest.approx(result.get("asymptotic_length_mm").value / 25.4)
+    assert f"about {figure.text} in," in shown["sentence"]
+    (chart, *_), (metric, *_) = shown["charts"], result.charts
+    assert (chart.y.label, chart.layers[0].x) == ("Length (in)", metric.layers[0].x)
+    assert chart.layers[0].y == pytest.approx([mm / 25.4 for mm in metric.layers[0].y], rel=1e-5)

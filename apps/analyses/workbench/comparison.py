@@ -9,6 +9,7 @@ from apps.analyses.workbench.results import MOST_ROWS, FigureTable, Vocabulary
 from apps.pages.figures import Figure, group_text
 from apps.pages.labels import choice_label
 from apps.pages.options import option_label
+from apps.pages.units import units_of
 from fishproj import estimators
 from fishproj.estimators.core import Axis, Chart, Layer
 
@@ -44,7 +45,7 @@ def differing_settings(runs: Sequence[Run]) -> list[tuple[str, list[str]]]:
 
 def compared(runs: Sequence[Run]) -> tuple[FigureTable, Chart | None]:
     """The figures that more than one run has, the broadest first; or all, if they have none in common."""
-    words = Vocabulary([])
+    words = Vocabulary([], units_of(runs[0].project))
     for run in runs:
         words.quantities = words.quantities | Vocabulary.of(run).quantities
     rows: dict[tuple[str, frozenset[tuple[str, str]]], list[Figure | None]] = defaultdict(

@@ -17,6 +17,7 @@ from apps.analyses.packing import Outcome, pack_outcome
 from apps.pages.figures import Figure, group_text, percent
 from apps.pages.labels import choice_label, key_names, value_label
 from apps.pages.options import option_label
+from apps.pages.units import METRIC, Units, units_of
 from fishproj import estimators
 from fishproj.estimators import Estimate, Result
 from fishproj.estimators.core import Axis, Chart, Group, Layer, Quantity
@@ -43,7 +44,8 @@ class FigureTable:
 class Vocabulary:
     """The declared quantities of some methods. The last method's headline comes first."""
 
-    def __init__(self, methods: Sequence[str]) -> None:
+    def __init__(self, methods: Sequence[str], units: Units = METRIC) -> None:
+        self.units = units
         self.quantities: dict[str, Quantity] = {}
         for name in methods:
             for quantity in estimators.load(name).about.quantities:
@@ -52,21 +54,25 @@ class Vocabulary:
     @classmethod
     def of(cls, run: Run) -> "Vocabulary":
         names = reversed(run.step_methods)
-        return cls(sorted(names, key=lambda name: name != run.method))
+        return cls(sorted(names, key=lambda name: name != run.method), units_of(run.project))
 
     def __getitem__(self, name: str) -> Quantity:
         return self.quantities.get(name) or Quantity(name, choice_label(name))
 
+    def unit(self, name: str) -> str:
+        return self.units[self[name].unit].symbol
+
     def heading(self, name: str) -> str:
-        quantity = self[name]
-        repeats = not quantity.unit or quantity.unit in quantity.label.lower().split()
-        return quantity.label if repeats else f"{quantity.label} ({quantity.unit})"
+        label, unit = self[name].label, self.unit(name)
+        repeats = not unit or self[name].unit in label.lower().split()
+        return label if repeats else f"{label} ({unit})"
 
     def figure(self, estimate: Estimate) -> Figure:
         unit = self[estimate.quantity].unit
         counts = estimate.value is not None and estimate.value.is_integer() and estimate.lower is None
         is_total = unit in ("fish", "redds") and abs(estimate.value or 0) >= 10
-        return Figure.of(estimate, unit, whole=counts or is_total, may_be_wide=not is_total)
+        whole = (counts or is_total) and self.unit(estimate.quantity) == unit
+        return self.units.figure(Figure.of(estimate, unit, whole=whole, may_be_wide=not is_total))
 
     def headline(self, result: Result) -> list[Estimate]:
         """The estimates of the first declared quantity that there is, at its broadest level."""
@@ -93,7 +99,7 @@ def sentence(result: Result, words: Vocabulary, confidence: float) -> str:
         return "These data give no estimate. The warnings say why." if result.estimates else ""
     shared, quantity = shared_keys(estimate.group for estimate in headline), words[known[0].quantity]
     subject = f"{quantity.label} ({group_text(shared)})" if shared else quantity.label
-    unit = f" {quantity.unit}" if quantity.unit else ""
+    unit = f" {words.unit(quantity.name)}" if quantity.unit else ""
     least, most = words.figure(known[0]), words.figure(known[-1])
     if len(headline) > 1:
         lacking = f" {len(headline) - len(known)} of the {len(headline)} have no estimate." * (
@@ -125,7 +131,7 @@ def charts(result: Result, words: Vocabulary, confidence: float) -> list[Chart]:
     """The method's own charts, each named by its group; or else one of its headline figures."""
     if result.charts:
         shared = shared_keys(chart.group for chart in result.charts)
-        drawn = filter(_shows_anything, result.charts[:MOST_CHARTS])
+        drawn = map(words.units.chart, filter(_shows_anything, result.charts[:MOST_CHARTS]))
         titled = ((chart, group_text(chart.group, shared)) for chart in drawn)
         return [
             replace(chart, title=f"{chart.title}: {name}" if name else chart.title) for chart, name in titled
@@ -135,7 +141,9 @@ def charts(result: Result, words: Vocabulary, confidence: float) -> list[Chart]:
         return []
     shared, name = shared_keys(estimate.group for estimate in headline), headline[0].quantity
     labels = [group_text(estimate.group, shared) or words[name].label for estimate in headline]
-    values, lowers, uppers = zip(*((e.value, e.lower, e.upper) for e in headline), strict=True)
+    values, lowers, uppers = zip(
+        *((e.value, e.lower, e.upper) for e in map(words.figure, headline)), strict=True
+    )
     title = words[name].label + (f", with {percent(confidence)} intervals" if any(lowers) else "")
     axes = Axis(words.heading(name), from_zero=True), Axis("", "category")
     return [Chart(title, *axes, (Layer("points", "", values, labels, lowers, uppers),))]
