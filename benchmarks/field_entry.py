@@ -113,7 +113,7 @@ def main() -> None:
                 profile,
                 executable_path=shutil.which("chromium"),
                 args=QUIET,
-                base_url=address,
+                base_url=f"{address}/",
                 viewport={"width": 360, "height": 640},
             )
             context.add_cookies(

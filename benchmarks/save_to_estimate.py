@@ -18,7 +18,6 @@ SPECIES = ("Brown trout", "Atlantic salmon", "European eel", "Stone loach", "Eur
 # Mean length in mm.
 CLASSES = {"fry": 55, "older": 130}
 MEASURED_PER_PASS = 2
-LONG_FIT = {"name": "Long", "recipe": "one-method", "method": "simulate-removal", "options": {}}
 START_UP_S = 5
 
 
@@ -83,14 +82,27 @@ def measure(user: Browser, survey: str, counts: list[str]) -> str:
     return f"{len(seconds)} saves, median {statistics.median(seconds):.2f} s, slowest {max(seconds):.2f} s"
 
 
+def start_long_fit(user: Browser, survey: str) -> str:
+    """Simulating plans for next year, which takes minutes. Gives the analysis's id."""
+    query = f"survey={survey}&level=section&size_class=fry&page_size=1"
+    (figure,) = user.api(f"estimates/?{query}")["results"]
+    inputs = {"start_from": figure["analysis"], "species": figure["species"], "size_class": "fry"}
+    options = {"removal-plan": {"sites": "4,8,12,18", "passes": "2,3", "replicates": "1000"}}
+    plan = {
+        "recipe": "removal-plan",
+        "inputs": {**inputs, "sections": [figure["section"]]},
+        "options": options,
+    }
+    return str(user.api("analyses/", {"project": figure["project"], "name": "Plan", **plan}, "POST")["id"])
+
+
 def main() -> None:
     with scratch_store():
         biologist, survey, counts = build()
         with serving() as server:
             user = Browser(server, biologist)
             print("Alone:", measure(user, survey, counts))
-            project = user.api(f"surveys/{survey}/")["project"]
-            jobs = f"jobs/?subject={user.api('analyses/', {'project': project, **LONG_FIT}, 'POST')['id']}"
+            jobs = f"jobs/?subject={start_long_fit(user, survey)}"
             time.sleep(START_UP_S)
             print("Beside a long fit:", measure(user, survey, counts))
             assert [job["state"] for job in user.api(jobs)["results"]] == ["running"]
