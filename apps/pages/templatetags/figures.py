@@ -4,6 +4,7 @@ from typing import Any
 from urllib.parse import quote
 
 from django import template
+from django.utils.html import format_html
 
 from apps.pages.charts import draw
 from apps.pages.charts.maps import WIDTH, Map, draw_map
@@ -39,11 +40,17 @@ def river_map(chart: Map) -> dict[str, Any]:
     return {"title": chart.title, "drawing": draw_map(chart), "width": WIDTH}
 
 
-@register.inclusion_tag("figure.html")
-def figure(
-    figure: Figure | None, missing: str = "no estimate", expects_interval: bool = True
-) -> dict[str, Any]:
-    return {"figure": figure, "missing": missing, "expects_interval": expects_interval}
+@register.simple_tag
+def figure(figure: Figure | None, missing: str = "no estimate", expects_interval: bool = True) -> str:
+    """With no template of its own, as a dashboard shows hundreds."""
+    if not figure:
+        return "" if figure is None else format_html('<span class="muted">{}</span>', missing)
+    value = format_html('<span class="value">{}</span>', figure.text)
+    if figure.too_wide:
+        return format_html("{} <small>interval too wide to use</small>", value)
+    if interval := figure.interval:
+        return format_html('{} <small class="nowrap">{}</small>', value, interval)
+    return format_html("{} <small>no interval</small>", value) if figure.value and expects_interval else value
 
 
 @register.filter
