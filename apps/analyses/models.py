@@ -296,9 +296,7 @@ class Estimate(InProject):
     )
     site = models.ForeignKey(Site, models.CASCADE, db_constraint=False, null=True, related_name="+")
     visit = models.ForeignKey(Visit, models.CASCADE, db_constraint=False, null=True, related_name="+")
-    species = models.ForeignKey(
-        Species, models.CASCADE, db_constraint=False, null=True, db_index=False, related_name="+"
-    )
+    species = models.ForeignKey(Species, models.CASCADE, db_constraint=False, null=True, related_name="+")
     size_class = models.CharField(max_length=120, blank=True)
     quantity = models.CharField(max_length=60)
     group = models.JSONField()

@@ -5,11 +5,11 @@ from typing import Any
 from uuid import UUID
 
 from django.db import transaction
-from django.db.models import F, Q
+from django.db.models import F, OuterRef, Q, Subquery
 from django.dispatch import receiver
 
 from apps.analyses import recipes
-from apps.analyses.models import Analysis, Answer, Dependency, Exclusion, Scope, every_survey_with
+from apps.analyses.models import Analysis, Answer, Dependency, Estimate, Exclusion, Scope, every_survey_with
 from apps.datasets.models import Rating, Readings
 from apps.jobs.models import Job
 from apps.jobs.queue import enqueue
@@ -109,8 +109,9 @@ def _surveys_resting_on(model: type[Record], records: Sequence[Any]) -> set[UUID
 def _surveys_with(species_ids: list[UUID], project_id: UUID) -> set[UUID]:
     """The surveys that recorded these species, or whose figures name them."""
     visits = Visit.objects.filter(project=project_id).order_by()
-    named = Answer.objects.filter(project=project_id, estimates__species__in=species_ids)
-    found = set(named.exclude(analysis__survey=None).values_list("analysis__survey", flat=True).distinct())
+    figure = Estimate.objects.filter(answer=OuterRef("pk"), species__in=species_ids).values("answer")[:1]
+    named = Answer.objects.alias(figure=Subquery(figure)).filter(project=project_id, figure__isnull=False)
+    found = set(named.exclude(analysis__survey=None).values_list("analysis__survey", flat=True))
     for path in ("passes__catches", "redds", "carcasses"):
         found |= {
             *visits.filter(Q((f"{path}__species__in", species_ids)))

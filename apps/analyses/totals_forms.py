@@ -3,14 +3,14 @@
 from typing import Any
 
 from django import forms
-from django.db.models import Exists, OuterRef
+from django.db.models import Exists, OuterRef, Prefetch
 
 from apps.accounts.models import Project
 from apps.analyses import recipes
 from apps.analyses.inputs import InputsForm
 from apps.analyses.models import Analysis
 from apps.rivers.models import Species
-from apps.surveys.models import Catch, SizeClass
+from apps.surveys.models import Catch, SizeClass, Stratum
 from apps.surveys.models.plans import ALL_SIZES
 
 
@@ -32,7 +32,8 @@ def with_totals(project_id: Any) -> Any:
     by_section = [name for name, recipe in recipes.catalogue().items() if recipe.by_section]
     found = Analysis.objects.filter(project=project_id, recipe__in=by_section, survey__isnull=False)
     found = found.select_related("survey").order_by("survey__start_date", "created_at")
-    return found.filter(id__in=[analysis.id for analysis in found if analysis.applies])
+    own_designs = Prefetch("survey__strata", Stratum.objects.exclude(design=""))
+    return found.filter(id__in=[one.id for one in found.prefetch_related(own_designs) if one.applies])
 
 
 def too_few_totals(project: Project) -> str:

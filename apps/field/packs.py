@@ -85,7 +85,7 @@ def known_tags(project_id: UUID) -> list[list[Any]]:
         *("kind", "code", "catch", f"{visit}__date", f"{visit}__site"),
         *(f"catch__{name}" for name in ("species", "length_mm", "length_kind", "weight_g", "fate")),
     )
-    return list({capture[:2]: list(capture) for capture in captures.iterator()}.values())
+    return list({capture[:2]: list(capture) for capture in captures}.values())
 
 
 def _heading(survey: Survey) -> Json:

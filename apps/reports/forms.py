@@ -1,5 +1,5 @@
 from django import forms
-from django.db.models import Exists, OuterRef, Q
+from django.db.models import OuterRef, Q, Subquery
 
 from apps.accounts.models import User
 from apps.analyses.models import Analysis, Estimate
@@ -39,8 +39,9 @@ class ReportForm(RecordForm[Report]):
             analyses, figures = analyses.filter(shared=True), figures.filter(Estimate.RELEASED or Q())
         offered = {
             "rivers": River.objects.filter(project=project),
-            "species": Species.objects.filter(
-                Exists(figures) | Q(id__in=self.instance.species), project=project
+            # With Exists, the database would read every figure and not look each species up.
+            "species": Species.objects.alias(figure=Subquery(figures.values("answer")[:1])).filter(
+                Q(figure__isnull=False) | Q(id__in=self.instance.species), project=project
             ),
             "analyses": analyses,
         }

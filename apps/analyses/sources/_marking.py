@@ -22,7 +22,7 @@ class MarkingForm(SpeciesForm):
 
 
 def marks_given(project: Project) -> QuerySet[Mark]:
-    surveys = Survey.of_design(Design.MARK_RECAPTURE)
+    surveys = list(Survey.of_design(Design.MARK_RECAPTURE).filter(project=project))
     return Mark.objects.filter(
         project=project, event=Mark.Event.GIVEN, catch__fishing_pass__visit__survey__in=surveys
     )

@@ -97,7 +97,7 @@ class Survey(Record):
 
     @property
     def designs(self) -> set[str]:
-        return {self.design, *self.strata.exclude(design="").values_list("design", flat=True)}
+        return {self.design, *(stratum.design for stratum in self.strata.all() if stratum.design)}
 
     def clean(self) -> None:
         if self.end_date and self.end_date < self.start_date:
