@@ -11,7 +11,6 @@ import pytest
 from fishproj import ROOT
 from tests.faults.services import PostgreSQL, Redis
 from tests.faults.site import Site
-from tests.field.conftest import new_phone  # noqa: F401
 from tests.running.store import store_of
 
 FILL = "from fishproj.cli.store import open_store; open_store(); from tests.everything import fill; fill()"
