@@ -99,3 +99,14 @@ def test_a_spawning_visit_is_listed_by_what_it_found(cast, client, queue):
         text = client.get(page).text.lower()
         assert "2 new redds, 4 new carcasses" in text
         assert "nothing new" in text
+
+
+@pytest.mark.parametrize(("gear", "fish"), [("snorkel", 16), ("visual", 16), ("backpack", 4)])
+def test_fish_that_were_seen_are_listed_where_seeing_is_the_count(cast, client, queue, gear, fish):
+    visit = cast.visit("A", (4,))
+    cast.catch(cast.save(visit.passes.get(), gear=gear), count=12, fate="seen")
+    review.submit(visit, by=None)
+
+    assert f"Fish by pass: {fish}<" in client.get(queue).text
+    [(_, [listed], _)] = client.get(reverse("survey-visits", args=[cast.survey.id])).context["visits"]
+    assert listed.caught == client.get(visit.get_absolute_url()).context["columns"][0]["caught"] == fish

@@ -61,5 +61,5 @@ def tally(fish: Sequence[Fish], passes: Sequence[Pass], classes: Classes) -> Tal
 
 def as_counted(fish: Sequence[Fish], passes: Sequence[Pass]) -> list[Fish]:
     """Where counting is by eye, as on a dive or at a fish ladder, a fish that was seen is the catch."""
-    by_eye = {one.id for one in passes if one.gear in (Pass.Gear.SNORKEL, Pass.Gear.VISUAL, Pass.Gear.WEIR)}
+    by_eye = {one.id for one in passes if one.gear in Pass.COUNTS_SIGHTINGS}
     return [row._replace(fate=Catch.Fate.RELEASED) if row.pass_id in by_eye else row for row in fish]

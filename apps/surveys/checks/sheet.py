@@ -64,6 +64,12 @@ class VisitSheet:
     def netted(self) -> list[Catch]:
         return [catch for catch in self.catches if catch.fate != Catch.Fate.SEEN]
 
+    def counted(self, fishing_pass: Pass) -> int:
+        """Its catch, with the fish that were only seen if that is how its gear counts."""
+        if fishing_pass.gear not in Pass.COUNTS_SIGHTINGS:
+            return self.caught(fishing_pass)
+        return sum(catch.count for catch in self.catches if catch.fishing_pass_id == fishing_pass.id)
+
     def caught(self, fishing_pass: Pass) -> int:
         return self._by_pass[fishing_pass.id]
 

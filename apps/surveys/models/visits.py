@@ -225,6 +225,9 @@ class Pass(FieldRecord):
         ANTENNA = "antenna", "Tag reader"
         OTHER = "other"
 
+    # With these, a fish that was only seen is part of the count.
+    COUNTS_SIGHTINGS = (Gear.SNORKEL, Gear.VISUAL, Gear.WEIR)
+
     class BlockNets(models.TextChoices):
         CLOSED = "closed"
         PARTIAL = "partial"

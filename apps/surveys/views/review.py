@@ -64,7 +64,7 @@ def queue(request: SignedInRequest, project_id: UUID) -> HttpResponse:
         "rows": [
             (
                 sheet.visit,
-                list(map(sheet.caught, sheet.passes)),
+                list(map(sheet.counted, sheet.passes)),
                 found.get(sheet.visit.id),
                 problems_of(sheet),
             )

@@ -33,7 +33,8 @@ def visits(request: SignedInRequest, survey_id: UUID) -> HttpResponse:
     page = Paginator(visible.select_related("site", "section").reverse(), 100).get_page(
         request.GET.get("page")
     )
-    caught = Q(catches__deleted_at=None) & ~Q(catches__fate=Catch.Fate.SEEN)
+    counts = ~Q(catches__fate=Catch.Fate.SEEN) | Q(gear__in=Pass.COUNTS_SIGHTINGS)
+    caught = Q(catches__deleted_at=None) & counts
     passes = defaultdict(list)
     counted_passes = Pass.objects.filter(visit__in=list(page)).annotate(
         caught=Sum("catches__count", filter=caught)
@@ -144,7 +145,7 @@ def _column(sheet: VisitSheet, pass_id: str | None, number: int) -> dict[str, An
     fishing_pass = next((one for one in sheet.passes if str(one.id) == pass_id), None)
     if fishing_pass is None:
         return {"number": number, "singles": 0}
-    caught = sheet.caught(fishing_pass)
+    caught = sheet.counted(fishing_pass)
     bare = tally.total(
         c for c in sheet.catches if c.fishing_pass_id == fishing_pass.id and tally.is_tallied(c)
     )
