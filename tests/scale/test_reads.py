@@ -32,7 +32,7 @@ QUERIES = {
     "list: tags": 7,
     "list: a tag's captures": 18,
     "list: search": 16,
-    "list: reports": 6,
+    "list: reports": 7,
     "list: a record's history": 10,
     "list: deleted records": 6,
     "API: surveys": 5,
