@@ -134,16 +134,29 @@ def _rows(answer: Answer, run: Run) -> Iterator[_Row]:
     sections = _ids_by_name(Section, run)
     for group, estimates in groupby(run.outcome.result.estimates, attrgetter("group")):
         place, key = places.of(group), answer.id.bytes + repr(sorted(group.items())).encode()
-        about = (
-            species.get(group.get("species", "")),
-            place.section_id or sections.get(group.get("section", "")),
-            *(place.site_id, place.visit_id, place.covers, place.provisional, place.level),
-            *(group.get("size_class", ""), group),
-        )
+        species_id = species.get(group.get("species", ""))
+        section_id = place.section_id or sections.get(group.get("section", ""))
         # Ids that begin alike keep an answer's figures, and a group's, together in the index and in lists.
         prefix = answer.id.bytes[:4] + sha256(key).digest()[:4]
         for one in estimates:
             if one.quantity not in WORKING_QUANTITIES:
                 row_id = UUID(bytes=prefix + sha256(key + one.quantity.encode()).digest()[:8], version=5)
-                figures = one.value, one.se, one.lower, one.upper
-                yield _Row(row_id, *figures, *about, one.quantity, answer.id, answer.project_id)
+                yield _Row(
+                    row_id,
+                    one.value,
+                    one.se,
+                    one.lower,
+                    one.upper,
+                    species_id,
+                    section_id,
+                    place.site_id,
+                    place.visit_id,
+                    place.covers,
+                    place.provisional,
+                    place.level,
+                    group.get("size_class", ""),
+                    group,
+                    one.quantity,
+                    answer.id,
+                    answer.project_id,
+                )

@@ -79,10 +79,11 @@ class _Order:
 
     def __init__(self, rows: QuerySet[Any]) -> None:
         plain = {f.attname: f for f in rows.model._meta.concrete_fields if not f.null}
-        names = [str(name) for name in rows.query.order_by]
-        self.keys = [(plain.get(name.lstrip("-")), "lt" if name[0] == "-" else "gt") for name in names]
-        if any(field is None for field, _ in self.keys):
-            self.keys = []
+        keys = [
+            (str(name).lstrip("-"), "lt" if str(name)[0] == "-" else "gt") for name in rows.query.order_by
+        ]
+        are_plain = all(name in plain for name, _ in keys)
+        self.keys = [(plain[name], beyond) for name, beyond in keys if are_plain]
 
     def place_of(self, row: Model) -> str:
         values = [field.value_to_string(row) for field, _ in self.keys]

@@ -34,15 +34,18 @@ class ReportForm(RecordForm[Report]):
     def prepare(self) -> None:
         project = self.instance.project_id
         analyses = Analysis.objects.filter(project=project, automatic=False).exclude(recipe__in=of_parts())
-        figures = Estimate.objects.filter(species=OuterRef("pk"))
+        # Asked for the next in order, the database uses its index. With Exists it reads every figure.
+        onward = Estimate.objects.filter(species__gte=OuterRef("pk")).order_by("species_id").values("species")
+        species = Species.objects.filter(project=project, id=Subquery(onward[:1]))
         if "include_provisional" not in self.fields:
-            analyses, figures = analyses.filter(shared=True), figures.filter(Estimate.RELEASED or Q())
+            released = Estimate.objects.filter(Estimate.RELEASED or Q())
+            analyses = analyses.filter(shared=True)
+            estimated = [one.id for one in species if released.filter(species=one).exists()]
+        else:
+            estimated = [one.id for one in species]
         offered = {
             "rivers": River.objects.filter(project=project),
-            # With Exists, the database would read every figure and not look each species up.
-            "species": Species.objects.alias(figure=Subquery(figures.values("answer")[:1])).filter(
-                Q(figure__isnull=False) | Q(id__in=self.instance.species), project=project
-            ),
+            "species": Species.objects.filter(project=project, id__in=[*estimated, *self.instance.species]),
             "analyses": analyses,
         }
         for name, records in offered.items():
