@@ -1,6 +1,7 @@
 """When records change, the analyses that rest on them are marked stale and queued."""
 
 from collections.abc import Iterable, Sequence
+from datetime import timedelta
 from typing import Any
 from uuid import UUID
 
@@ -21,6 +22,7 @@ from apps.surveys.models import SizeClass, Stratum, Survey, Visit
 REFRESH = "refresh-analysis"
 # More than this at once, or those of an import, wait behind the ones that a person's edit calls for.
 MOST_URGENT = 20
+LONGEST_QUICK_RUN = timedelta(seconds=10)
 
 
 @receiver(write.records_changed)
@@ -60,6 +62,7 @@ def mark_stale(analyses: Iterable[Analysis], *, backlog: bool = False) -> None:
         held = analysis.answers.order_by("id").select_for_update(no_key=True).values("id")
         with transaction.atomic(savepoint=False):
             Answer.objects.filter(id__in=held).update(asked=F("asked") + 1)
+    for analysis in sorted(stale.values(), key=lambda one: not one.automatic):
         if not analysis.is_slow:
             queue(analysis, backlog=backlog or len(stale) > MOST_URGENT)
 
@@ -77,8 +80,17 @@ def ask_again(analysis: Analysis) -> None:
 
 
 def queue(analysis: Analysis, *, backlog: bool = False) -> Job:
-    lane = Job.Lane.LONG if analysis.is_slow else Job.Lane.QUICK
+    lane = Job.Lane.LONG if analysis.is_slow or _has_proved_long(analysis) else Job.Lane.QUICK
     return enqueue(REFRESH, analysis.id, project_id=analysis.project_id, lane=lane, backlog=backlog)
+
+
+def _has_proved_long(analysis: Analysis) -> bool:
+    """A quick method is long on twenty years of fish, and would hold up the surveys' own estimates."""
+    earlier = Job.objects.filter(kind=REFRESH, subject=analysis.id)
+    return (
+        not analysis.automatic
+        and earlier.filter(finished_at__gt=F("started_at") + LONGEST_QUICK_RUN).exists()
+    )
 
 
 def _note_dependencies(analysis: Analysis) -> None:

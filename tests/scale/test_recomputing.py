@@ -1,9 +1,10 @@
 """Only what rests on a change is worked out again, and a person's edit does not wait behind a backlog."""
 
 import pytest
+from django.db.models import F
 
 from apps.analyses import staleness
-from apps.analyses.models import Answer, Estimate, Run
+from apps.analyses.models import Analysis, Answer, Estimate, Run
 from apps.jobs import lifecycle
 from apps.jobs.models import Job
 from apps.jobs.queue import run_pending
@@ -24,9 +25,9 @@ def stale_surveys():
     return {str(one.analysis.survey) for one in Answer.objects.all() if one.stale}
 
 
-def lengthen_a_fish(survey):
+def lengthen_a_fish(survey, length_mm=200):
     fish = Catch.objects.filter(fishing_pass__visit__survey__name=survey, species__name="Brown trout").first()
-    fish.length_mm, fish.weight_g = 200, 90
+    fish.length_mm, fish.weight_g = length_mm, 90
     return write.save(fish, by=None)
 
 
@@ -74,6 +75,25 @@ def test_a_change_that_reaches_many_analyses_is_a_backlog(project, monkeypatch):
     write.save(species, by=None)
 
     assert [job.backlog for job in Job.objects.all()] == [True] * 4
+
+
+def test_a_surveys_own_estimate_is_not_held_up_by_an_analysis_of_every_survey(project):
+    inputs = {"source": "removal-passes"}
+    wide = Analysis(project=project, name="All years", recipe="one-method", method="removal", inputs=inputs)
+    write.save(wide, by=None)
+    run_pending()
+
+    def queued_after_an_edit(length_mm):
+        lengthen_a_fish("Basin 2, 2025", length_mm)
+        queued = [(job.subject == wide.id, job.lane) for job in Job.objects.filter(state="queued")]
+        run_pending()
+        return queued
+
+    Job.objects.update(started_at=F("finished_at"))
+    assert queued_after_an_edit(200) == [(False, "quick"), (True, "quick")]
+    Job.objects.update(started_at=F("finished_at") - 2 * staleness.LONGEST_QUICK_RUN)
+    assert queued_after_an_edit(210) == [(False, "quick"), (True, "long")]
+    assert not stale_surveys()
 
 
 def test_recompute_gives_new_runs_only_after_an_upgrade(project, monkeypatch, capsys):
