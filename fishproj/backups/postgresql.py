@@ -11,16 +11,20 @@ from django.db import OperationalError, connection, transaction
 from fishproj import outages
 from fishproj.backups.snapshot import table_list
 
+# Every request first reads one of these. With them held none starts, or a busy server would never fall quiet.
+_WAY_IN = "django_session, accounts_apitoken"
+
 
 @contextmanager
 def alone(patience: float) -> Iterator[None]:
     """One transaction, during which all others wait."""
     deadline = time.monotonic() + patience
     with transaction.atomic():
-        while not _lock_all(min(patience, 5)):
-            if time.monotonic() > deadline:
-                raise TimeoutError
-            time.sleep(0.2)
+        for tables in (_WAY_IN, table_list()):
+            while not _lock(tables, min(patience, 5)):
+                if time.monotonic() > deadline:
+                    raise TimeoutError
+                time.sleep(0.2)
         yield
 
 
@@ -37,12 +41,12 @@ def emptied() -> Iterator[None]:
         cursor.execute(f"ANALYZE {table_list()}")
 
 
-def _lock_all(seconds: float) -> bool:
-    """Writers take the tables in other orders, so this may lose a deadlock. It then holds none."""
+def _lock(tables: str, seconds: float) -> bool:
+    """Writers take the tables in other orders, so this may lose a deadlock. It then holds none of these."""
     try:
         with transaction.atomic(), connection.cursor() as cursor:
             cursor.execute(f"SET LOCAL lock_timeout = {round(1000 * seconds)}")
-            cursor.execute(f"LOCK {table_list()} IN ACCESS EXCLUSIVE MODE")
+            cursor.execute(f"LOCK {tables} IN ACCESS EXCLUSIVE MODE")
     except OperationalError as error:
         if outages.explain(error) != outages.BUSY:
             raise

@@ -1,7 +1,9 @@
 import json
 import re
 import sqlite3
+import threading
 import zipfile
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from pathlib import Path
 
@@ -75,6 +77,32 @@ def test_a_backup_is_of_one_moment_and_its_restore_loses_nothing_under_a_running
     assert stored(later) == len(later) > 50
     assert {job["state"] for job in undone.pop("jobs_job").values()} == {"done", "queued"}
     assert undone == {table: found for table, found in at_restore.items() if table != "jobs_job"}
+
+
+def test_a_restore_gets_its_turn_among_busy_crews_and_keeps_all_that_was_confirmed(site, original):
+    waiting, confirmed, done = new_fish(*[80] * 2000), [], threading.Event()
+
+    def crew():
+        while not done.is_set() and len(waiting) > 3:
+            fish = waiting.pop()
+            status = call(server, "field/sync/", {"entries": [fish]}).status
+            assert status in (200, 503)
+            confirmed.extend([fish] * (status == 200))
+            done.wait(0.05)
+
+    with site.serving("--no-workers") as server, ThreadPoolExecutor(3) as pool:
+        crews = [pool.submit(crew) for _ in range(3)]
+        try:
+            wait_until(lambda: confirmed, "the first fish")
+            output = site.succeeds("restore", original.folder / "data/fishproj.sqlite3")
+        finally:
+            done.set()
+        for one in crews:
+            one.result()
+
+    afterwards = stored(confirmed)
+    site.succeeds("restore", kept_copy(output))
+    assert afterwards + stored(confirmed) == len(confirmed) > afterwards
 
 
 def test_a_device_sends_again_what_was_confirmed_after_the_backup(site, original, new_phone):
