@@ -12,6 +12,7 @@ from apps.analyses.tables import as_rows
 from apps.analyses.tables.model_set import model_set
 from apps.analyses.workbench.tagged_survival import printed_tables
 from apps.jobs.queue import run_pending
+from apps.rivers.models import River, Section
 from fishproj.errors import InputError
 from fishproj.tables.reading import read_sheets
 from tests.tagging import Tagging
@@ -312,3 +313,21 @@ def test_the_records_feed_each_method_alone(cast, client, tagging, method, quant
     assert any(e.quantity == quantity and e.value for e in run.outcome.result.estimates)
     client.force_login(cast.biologist)
     assert client.get(reverse("run-histories", args=[run.id])).text.count(";") == 120
+
+
+@pytest.mark.parametrize(
+    ("grouping", "levels"),
+    [("section", ["Upper (Alder)", "Upper (Birch)"]), ("site", ["A (Upper, Alder)", "A (Upper, Birch)"])],
+)
+def test_two_places_of_one_name_are_two_groups(cast, tagging, grouping, levels):
+    namesake = cast.save(Section(river=cast.save(River(project=cast.project, name="Birch")), name="Upper"))
+    for tag, site in (("T1", cast.site("A")), ("T2", cast.site("A", namesake))):
+        tagging.handle(DAYS[0], site, given=tag)
+        tagging.handle(DAYS[1], site, seen=tag)
+        tagging.handle(DAYS[2], site, seen=tag)
+    inputs = {"group": grouping, "survival_effects": ["group"]}
+
+    fish, _ = gathered(cast, **inputs)
+
+    assert [fish[tag]["group"] for tag in ("T1", "T2")] == levels
+    assert run_of(analysis(cast, **inputs)).outcome.has_estimates

@@ -23,9 +23,9 @@ from fishproj.estimators.core.cells import MISSING_NUMBERS
 from fishproj.estimators.core.histories import MOST_OCCASIONS
 
 # key: (label, the level of a fish at its tagging)
-GROUPINGS: dict[str, tuple[str, Callable[[Handling], str]]] = {
-    "section": ("Section", lambda handling: handling.visit.section.name),
-    "site": ("Site", lambda handling: handling.visit.site.name),
+GROUPINGS: dict[str, tuple[str, Callable[[Handling], str | Site | Section]]] = {
+    "section": ("Section", lambda handling: handling.visit.section),
+    "site": ("Site", lambda handling: handling.visit.site),
     "sex": ("Sex", lambda handling: handling.catch.get_sex_display()),
     "gear": ("Gear", lambda handling: handling.catch.fishing_pass.get_gear_display()),
     "stage": ("Stage", lambda handling: handling.catch.size_class),
@@ -94,9 +94,9 @@ def history_tables(
     for column in _MEASURES:
         histories[column] = _measure(ask, followed, column, needed=column in measures_needed)
     for column in ("section", "sex", "gear"):
-        histories[column] = [_level(one, column) for one in followed]
+        histories[column] = _levels(followed, column)
     if grouping := ask.settings["group"]:
-        histories["group"] = [_level(one, grouping) for one in followed]
+        histories["group"] = _levels(followed, grouping)
     return {"events": events, "occasions": calendar, "histories": histories}
 
 
@@ -186,10 +186,16 @@ def _measure(ask: Ask, fish: Sequence[TaggedFish], column: str, *, needed: bool)
     return [value or means[one.species] for one, value in zip(fish, values, strict=True)]
 
 
-def _level(fish: TaggedFish, grouping: str) -> str:
-    """Never blank and never a bare number, which a model would take for a measurement."""
+def _levels(fish: Sequence[TaggedFish], grouping: str) -> list[str]:
+    """Each fish's level at its tagging. Two places of one name are two levels."""
     label, read = GROUPINGS[grouping]
-    level = read(fish.tagging).strip()
+    found = [read(one.tagging) for one in fish]
+    places = distinct_names({one for one in found if not isinstance(one, str)})
+    return [_level(label, one.strip() if isinstance(one, str) else places[one]) for one in found]
+
+
+def _level(label: str, level: str) -> str:
+    """Never blank and never a bare number, which a model would take for a measurement."""
     if not level:
         return f"{label} not recorded"
     return level if level[0].isalpha() and level.casefold() not in MISSING_NUMBERS else f"{label} {level}"
