@@ -65,7 +65,7 @@ class Subjects:
     sections: list[SectionSubject] = field(default_factory=list)
     # The way back to the fish: the name and address of each visit, run, dataset and series that was read.
     origins: list[tuple[str, str]] = field(default_factory=list)
-    # Every figure rests on another analysis, such as a calibration, that has unapproved visits.
+    # Every section rests on something, such as a calibration or a sex ratio, that has unapproved visits.
     on_provisional_run: bool = False
 
     def is_provisional(self, section: SectionSubject) -> bool:

@@ -348,3 +348,20 @@ def test_the_make_up_of_carcasses_needs_no_tags(carcasses):
 
     names = ("escapement", "female_fraction", "prespawn_mortality", "hatchery_fraction")
     assert [result.get(name, **SALMON, section="Upper").value for name in names] == [None, 0.5, 0.25, 0.5]
+
+
+def test_an_approved_sections_spawners_are_provisional_while_the_sexes_behind_them_are(cast, redds):
+    redds.redd(own := redds.visit(0))
+    cast.save(own, status="approved")
+    elsewhere = redds.visit(0, section=cast.save(Section(river=cast.river, name="Lower")))
+    for sex, count in (("female", 10), ("male", 20)):
+        redds.carcass((elsewhere, "chopped"), sex=sex, count=count)
+
+    def spawners():
+        redds.outcome("redd-survey")
+        figures = redds.analysis("redd-survey").answers.get(scope="provisional").estimates
+        return figures.values_list("value", "provisional").get(section=cast.section, quantity="escapement")
+
+    assert spawners() == (3, True)
+    redds.give("redd-survey", fish_per_redd=2)
+    assert spawners() == (2, False)

@@ -1,6 +1,7 @@
 """Redds by section and week, their life and timing, and the spawners that they stand for."""
 
 from collections import Counter, defaultdict
+from dataclasses import replace
 from typing import Any
 
 from apps.analyses.asking import Ask
@@ -39,8 +40,10 @@ class ReddForm(BySpeciesForm):
 
 
 def gather(ask: Ask) -> Inputs:
+    sexes = sexes_in(ask, list(ask.settings["sex_ratio_from"]) or ask.surveys)
+    sexes_are_provisional = ask.provisional
     walks = Walks(ask, ask.surveys[0])
-    every, sexes = read_redds(walks), sexes_in(ask, list(ask.settings["sex_ratio_from"]) or ask.surveys)
+    every = read_redds(walks)
     rows: dict[str, list[dict[str, Any]]] = defaultdict(list)
     plans = {}
     for one in every:
@@ -63,6 +66,8 @@ def gather(ask: Ask) -> Inputs:
         }
     walks.note_partial_cover()
     subjects = walks.subjects([one.sought for one in every], (pk for one in every for pk in one.expanded))
+    if sexes_are_provisional and any("females" in plan["per_redd"] for plan in plans.values()):
+        subjects = replace(subjects, on_provisional_run=True)
     return ask.inputs({name: as_columns(listed) for name, listed in rows.items()}, subjects, options=plans)
 
 
