@@ -17,6 +17,7 @@ from apps.reports.models import Edition, Report
 from apps.rivers.models import River, Section
 from apps.surveys import review
 from apps.surveys.models import Survey
+from tests.spawning import Walked
 
 
 def issued(cast, **fields):
@@ -152,3 +153,18 @@ def test_agency_staff_make_download_and_reuse_a_report_of_approved_data(cast, cl
     assert (copy.title, copy.first_year, copy.last_year, copy.version) == ("Alder 2025", 2025, 2025, 0)
     with pytest.raises(PermissionDenied):
         write.save(Report(project=cast.project, title="All", include_provisional=True), by=cast.agency)
+
+
+def test_another_rivers_section_of_the_same_name_stays_out(cast):
+    birch = cast.save(River(project=cast.project, name="Birch"))
+    walked = Walked(cast)
+    for section, redds in ((cast.section, 1), (cast.save(Section(river=birch, name="Upper")), 2)):
+        visit = walked.visit(0, section=section)
+        for _ in range(redds):
+            walked.redd(visit)
+
+    text = texts(issued(cast, rivers=[str(cast.river.id)], include_provisional=True))[1]
+
+    assert "Upper (Alder)" in text
+    assert "Upper (Birch)" not in text
+    assert "take in sections of other rivers too" in text

@@ -13,6 +13,7 @@ from apps.analyses.dashboard.panels import Panel, section_panel, survey_panel
 from apps.analyses.dashboard.reading import Reading
 from apps.analyses.dashboard.remarks import Remark
 from apps.analyses.models import Analysis, Answer, Run
+from apps.analyses.tables.visits import section_names
 from apps.analyses.workbench.results import Vocabulary, described
 from apps.pages.figures import Figure, interval_layer
 from apps.reports.coverage import Coverage
@@ -73,13 +74,7 @@ class Part:
                 ]
 
     def _read_any(self, coverage: Coverage) -> None:
-        species, inside = (
-            {one.name for one in coverage.species},
-            {section.name for section in coverage.sections},
-        )
-        outside = (
-            set(Section.objects.filter(project=coverage.project).values_list("name", flat=True)) - inside
-        )
+        species, outside = {one.name for one in coverage.species}, _sections_outside(coverage, self.run)
 
         def kept(items: Iterable[Any]) -> tuple[Any, ...]:
             return tuple(item for item in items if is_wanted(item.group))
@@ -99,6 +94,16 @@ class Part:
             self.shown["tables"] = recipe.printed_tables(self.run)
         if any(estimate.group.get("section") in outside for estimate in whole.estimates):
             self.shown["sentence"] += " Its overall figures take in sections of other rivers too."
+
+
+def _sections_outside(coverage: Coverage, run: Run) -> set[str]:
+    """What a run may call the sections of other rivers. Two rivers can each have an "Upper"."""
+    every = list(Section.objects.filter(project=coverage.project).select_related("river"))
+    inside = {str(section.id) for section in coverage.sections}
+    plain = {section.name for section in every} - {section.name for section in coverage.sections}
+    told_apart = {name for pk, name in section_names(every).items() if str(pk) not in inside}
+    recorded = {one.name for one in run.outcome.subjects.sections if one.section_id not in inside}
+    return plain | told_apart | recorded
 
 
 def remark_lines(remarks: Iterable[Remark]) -> Iterator[str]:
