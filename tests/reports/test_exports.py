@@ -304,3 +304,20 @@ def test_a_damaged_or_newer_archive_stores_nothing(world, get, member, change, s
         archive.read_archive(altered, by=None)
 
     assert (Project.objects.count(), User.objects.count()) == (0, 0)
+
+
+def test_the_estimates_of_an_analysis_that_is_no_longer_shared_are_kept_from_agency_staff(cast, client):
+    review.approve(cast.visit("A", (34, 10, 5)), by=None)
+    run_pending()
+
+    def has_figures(user):
+        client.force_login(user)
+        response = client.get(reverse("project-export", args=[cast.project.id]), {"file": "estimates.csv"})
+        return b"abundance" in b"".join(response.streaming_content)
+
+    assert has_figures(cast.agency)
+    cast.save(cast.survey.analyses.get(recipe="removal-survey"), shared=False)
+    run_pending()
+
+    assert has_figures(cast.biologist)
+    assert not has_figures(cast.agency)

@@ -45,6 +45,8 @@ def estimates_sheet(extent: Extent) -> Sheet:
     answers = Answer.objects.filter(
         analysis__survey__in=extent.surveys, analysis__automatic=True, scope=extent.scope
     )
+    if extent.user:
+        answers = answers.visible_to(extent.user)
     in_order = answers.select_related("analysis__survey").order_by(
         "analysis__survey__start_date", "analysis__survey"
     )
