@@ -19,6 +19,9 @@ def sentence(name: str, year: int, sections: Sequence[Section], totals: Sequence
         return f"No density of {name} is known for {year}."
     least, most = known[0], known[-1]
     if not most.density.value:
+        if caught := dict.fromkeys(names[total.section_id] for total in totals if total.catch.value):
+            places = ", ".join(caught)
+            return f"In {year}, {name} were caught only in {places}, where their density is not known."
         return f"No {name} were caught in {year}. That does not prove that there were none."
     highest, section = f"about {most.density.text} {unit}", names[most.section_id]
     if len(known) == 1:

@@ -112,3 +112,12 @@ def test_two_surveys_of_one_section_are_not_ranked_as_two_places(cast, look):
 
     assert "ran from about 10.5 (Upper, Summer 2024) to about" in said
     assert said.endswith("(Upper, August 2024).")
+
+
+def test_a_river_is_not_said_to_have_no_catch_because_its_only_density_is_zero(cast, look):
+    cast.visit("A", (0, 0, 0))
+    cast.visit("B", (12,), section=cast.save(Section(river=cast.river, name="Below", order=2)))
+
+    assert look("river", cast.river).context["sentence"] == (
+        "In 2024, brown trout were caught only in Below, where their density is not known."
+    )
