@@ -69,8 +69,7 @@ def _add_latest(desk: Desk, answer: Answer | None) -> None:
     if answer is None or answer.run is None:
         return
     reading, desk.latest = Reading(answer.run), answer
-    commonest = sorted(reading.subjects.species, key=lambda one: -(reading.by_class(one)[-1].catch or 0))
-    desk.sentences = [species_sentence(reading, one) for one in commonest[:_SPECIES_LISTED]]
+    desk.sentences = [species_sentence(reading, one) for one in reading.commonest_first()[:_SPECIES_LISTED]]
     if desk.reviews:
         desk.warnings = remarks(answer.run.outcome.outline.warnings, reading.subjects, name_species=True)[
             :_SPECIES_LISTED
