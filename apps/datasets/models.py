@@ -141,6 +141,12 @@ class Series(Record):
         return {"discharge": "m³/s", "temperature": "°C", "stage": "m"}[self.quantity]
 
     @property
+    def column_name(self) -> str:
+        return {"discharge": "discharge_m3s", "temperature": "temperature_c", "stage": "stage_m"}[
+            self.quantity
+        ]
+
+    @property
     def clock(self) -> str:
         if self.utc_offset_minutes is None:
             return "As in its files"

@@ -23,7 +23,6 @@ from fishproj.estimators.core.wording import counted
 from fishproj.tables.writing import csv_lines
 
 _KINDS = {spells.GAP: "Gap", spells.OUT_OF_WATER: "Out of the water", spells.RESET_CLOCK: "Clock reset"}
-_COLUMNS = {"discharge": "discharge_m3s", "temperature": "temperature_c", "stage": "stage_m"}
 _MARGIN = timedelta(days=2)
 
 
@@ -82,7 +81,7 @@ def series_csv(request: SignedInRequest, series_id: UUID) -> HttpResponseBase:
         np.datetime_as_string(trace.times).tolist(), trace.values.tolist(), flags.tolist(), strict=True
     )
     return StreamingHttpResponse(
-        csv_lines(["time", _COLUMNS[series.quantity], "flag"], rows),
+        csv_lines(["time", series.column_name, "flag"], rows),
         content_type="text/csv; charset=utf-8",
         headers={"Content-Disposition": f'attachment; filename="{series.quantity}.csv"'},
     )

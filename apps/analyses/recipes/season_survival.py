@@ -30,7 +30,6 @@ from fishproj.errors import InputError
 from fishproj.estimators import Result
 from fishproj.estimators.core import Findings
 
-_COLUMN_ENDINGS = {"discharge": "discharge_m3s", "temperature": "temperature_c", "stage": "stage_m"}
 _UNLIKE_SPANS = 1.5
 
 
@@ -133,7 +132,7 @@ def gather(ask: Ask) -> Inputs:
             "The periods differ much in length, which alone changes survival. Choose one pair of seasons."
         )
         ask.note("unlike-periods", message)
-    predictor = f"{settings['statistic']}_{_COLUMN_ENDINGS[series.quantity]}"
+    predictor = f"{settings['statistic']}_{series.column_name}"
     windows = [_window(ask, series, predictor, *pair) for pair in pairs]
     options = {"predictor": predictor, "response": settings["response"]}
     return ask.inputs({"totals": as_columns(totals), "windows": as_columns(windows)}, options=options)
