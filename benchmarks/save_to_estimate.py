@@ -87,7 +87,7 @@ def start_long_fit(user: Browser, survey: str) -> str:
     query = f"survey={survey}&level=section&size_class=fry&page_size=1"
     (figure,) = user.api(f"estimates/?{query}")["results"]
     inputs = {"start_from": figure["analysis"], "species": figure["species"], "size_class": "fry"}
-    options = {"removal-plan": {"sites": "4,8,12,18", "passes": "2,3", "replicates": "1000"}}
+    options = {"removal-plan": {"sites": "4,8,12,18", "passes": "2,3", "replicates": "10000"}}
     plan = {
         "recipe": "removal-plan",
         "inputs": {**inputs, "sections": [figure["section"]]},
@@ -105,7 +105,8 @@ def main() -> None:
             jobs = f"jobs/?subject={start_long_fit(user, survey)}"
             time.sleep(START_UP_S)
             print("Beside a long fit:", measure(user, survey, counts))
-            assert [job["state"] for job in user.api(jobs)["results"]] == ["running"]
+            states = [job["state"] for job in user.api(jobs)["results"]]
+            assert states == ["running"], f"The long fit did not outlast the saves: {states}"
 
 
 if __name__ == "__main__":
