@@ -2,7 +2,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from itertools import count, groupby, pairwise
-from typing import Any
+from typing import Any, Self
 from uuid import UUID, uuid5
 
 import numpy as np
@@ -135,6 +135,11 @@ class Series(Record):
 
     def get_absolute_url(self) -> str:
         return reverse("series", args=[self.id])
+
+    def complete(self, stored: Self | None) -> None:
+        if stored and stored.quantity != self.quantity and self.blocks.exists():
+            problem = f"Its readings are in {stored.unit}. Make a new series for another quantity."
+            raise ValidationError({"quantity": problem})
 
     @property
     def unit(self) -> str:

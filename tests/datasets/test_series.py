@@ -140,3 +140,10 @@ def test_a_rating_is_typed_in_and_a_later_one_takes_over(cast, client):
 def test_an_impossible_rating_is_refused(cast, flows, levels, problem):
     with pytest.raises(ValidationError, match=problem):
         cast.save(Rating(site=cast.site("Bar"), discharges_m3_s=flows, stages_m=levels))
+
+
+def test_a_series_with_readings_keeps_its_quantity(cast):
+    series = stored(cast, every(15, 2), [8, 9])
+
+    with pytest.raises(ValidationError, match="°C"):
+        cast.save(series, quantity="discharge")
