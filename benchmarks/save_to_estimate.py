@@ -105,8 +105,9 @@ def main() -> None:
             jobs = f"jobs/?subject={start_long_fit(user, survey)}"
             time.sleep(START_UP_S)
             print("Beside a long fit:", measure(user, survey, counts))
-            states = [job["state"] for job in user.api(jobs)["results"]]
-            assert states == ["running"], f"The long fit did not outlast the saves: {states}"
+            assert user.api(jobs)["results"][0]["state"] == "running", (
+                "The long fit did not outlast the saves."
+            )
 
 
 if __name__ == "__main__":

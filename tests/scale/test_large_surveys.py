@@ -27,6 +27,7 @@ def sections(cast, client):
 def test_pages_of_sections_each_give_the_total_of_all(cast, client, sections, monkeypatch):
     whole = client.get(cast.survey.get_absolute_url()).context["blocks"][0]["panels"][0]
     monkeypatch.setattr(dashboard, "SECTIONS_AT_ONCE", 2)
+    monkeypatch.setattr(dashboard, "FEWEST_SECTIONS", 1)
 
     pages = [client.get(cast.survey.get_absolute_url(), {"page": page}) for page in (1, 2)]
 

@@ -40,7 +40,9 @@ class Gravel:
         self.brood, self.ask, settings = brood, brood.ask, brood.ask.settings
         spans = list(map(brood.dug, brood.nests))
         self.first, self.last_dug = min(first for first, _ in spans), max(last for _, last in spans)
-        self.days = np.arange(np.datetime64(self.first), np.datetime64(self.last_dug) + _TEMPERATURE_DAYS)
+        self.days = np.arange(
+            np.datetime64(self.first), np.datetime64(self.last_dug + timedelta(_TEMPERATURE_DAYS))
+        )
         # Whole weeks, so that a dam's Sundays stay Sundays.
         self._shift = timedelta(weeks=round(settings["years_earlier"] * 365.25 / 7))
         if self._shift:

@@ -29,7 +29,9 @@ from fishproj.estimators import Diagnostic
 
 # A survey of a whole fish community shows its commonest species, and offers the rest one at a time.
 SPECIES_AT_ONCE = 6
-SECTIONS_AT_ONCE, SITES_AT_ONCE = 20, 16
+# The sections are shared among the species shown, down to the fewest.
+SECTIONS_AT_ONCE, FEWEST_SECTIONS = 30, 8
+SITES_AT_ONCE = 12
 
 
 def survey(request: SignedInRequest, survey_id: UUID) -> HttpResponse:
@@ -46,7 +48,8 @@ def survey(request: SignedInRequest, survey_id: UUID) -> HttpResponse:
         if reading := block.get("reading"):
             by_catch = reading.commonest_first()
             shown = _chosen(request, by_catch) or by_catch[:SPECIES_AT_ONCE]
-            block["page"] = page = _page(request, reading.subjects.sections, SECTIONS_AT_ONCE)
+            size = max(SECTIONS_AT_ONCE // max(len(shown), 1), FEWEST_SECTIONS)
+            block["page"] = page = _page(request, reading.subjects.sections, size)
             block |= {
                 "species": by_catch,
                 "panels": [panels.survey_panel(reading, one, list(page)) for one in shown],

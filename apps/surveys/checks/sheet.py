@@ -5,6 +5,8 @@ from functools import cached_property
 from typing import Any, TypeVar, cast
 from uuid import UUID
 
+from django.db.models import QuerySet
+
 from apps.pages.units import Units, units_of
 from apps.records.models import Record
 from apps.surveys.models import Catch, Design, Pass, Visit
@@ -30,10 +32,11 @@ class VisitSheet:
 
     @classmethod
     def of(cls, visit: Visit) -> "VisitSheet":
-        return cls.of_each([visit])[0]
+        """With its fish's parts noted, for editing."""
+        return cls.of_each([visit], Catch.with_parts_noted())[0]
 
     @classmethod
-    def of_each(cls, visits: Sequence[Visit]) -> "list[VisitSheet]":
+    def of_each(cls, visits: Sequence[Visit], among: QuerySet[Catch] = Catch.objects) -> "list[VisitSheet]":
         pile = Pile()
         sheets = {visit.id: cls(visit, [], [], pile) for visit in visits}
         pile.sheets += sheets.values()
@@ -41,7 +44,7 @@ class VisitSheet:
         for one in passes.values():
             one.visit = sheets[one.visit_id].visit
             sheets[one.visit_id].passes.append(one)
-        for catch in Catch.with_parts_noted().filter(fishing_pass__in=passes).prefetch_related("species"):
+        for catch in among.filter(fishing_pass__in=passes).prefetch_related("species"):
             catch.fishing_pass = passes[catch.fishing_pass_id]
             sheets[catch.fishing_pass.visit_id].catches.append(catch)
         return pile.sheets

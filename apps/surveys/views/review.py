@@ -42,7 +42,7 @@ def queue(request: SignedInRequest, project_id: UUID) -> HttpResponse:
     waiting = Visit.objects.filter(project=project, status=Visit.Status.SUBMITTED)
     surveys = Survey.objects.filter(id__in=waiting.values("survey"))
     chosen = next((survey for survey in surveys if str(survey.id) == request.GET.get("survey")), None)
-    waiting = (waiting.filter(survey=chosen) if chosen else waiting).select_related(
+    waiting = (waiting.filter(survey=chosen) if chosen else waiting).prefetch_related(
         "project", "survey", "site", "section", "stratum"
     )
     form = DecisionForm(request.POST or None)
