@@ -36,7 +36,7 @@ class VisitSheet:
         return cls.of_each([visit], Catch.with_parts_noted())[0]
 
     @classmethod
-    def of_each(cls, visits: Sequence[Visit], among: QuerySet[Catch] = Catch.objects) -> "list[VisitSheet]":
+    def of_each(cls, visits: Sequence[Visit], among: QuerySet[Catch] | None = None) -> "list[VisitSheet]":
         pile = Pile()
         sheets = {visit.id: cls(visit, [], [], pile) for visit in visits}
         pile.sheets += sheets.values()
@@ -44,7 +44,8 @@ class VisitSheet:
         for one in passes.values():
             one.visit = sheets[one.visit_id].visit
             sheets[one.visit_id].passes.append(one)
-        for catch in among.filter(fishing_pass__in=passes).prefetch_related("species"):
+        fish = Catch.objects.all() if among is None else among
+        for catch in fish.filter(fishing_pass__in=passes).prefetch_related("species"):
             catch.fishing_pass = passes[catch.fishing_pass_id]
             sheets[catch.fishing_pass.visit_id].catches.append(catch)
         return pile.sheets
