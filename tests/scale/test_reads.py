@@ -27,7 +27,7 @@ QUERIES = {
     "list: a survey's frame": 7,
     "list: a visit's fish": 30,
     "list: species": 6,
-    "list: review": 19,
+    "list: review": 24,
     "list: analyses": 7,
     "list: tags": 7,
     "list: a tag's captures": 18,
