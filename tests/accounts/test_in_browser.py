@@ -4,6 +4,8 @@ from tests.cast import PASSWORD
 def check_page(page):
     from axe_playwright_python.sync_playwright import Axe
 
+    # A click returns while a long page is still being read, and its last element may be empty.
+    page.wait_for_load_state()
     findings = Axe().run(page).response["violations"]
     assert [found["id"] for found in findings if found["impact"] in ("serious", "critical")] == [], page.url
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), page.url
@@ -40,6 +42,7 @@ def test_a_manager_invites_a_newcomer_who_makes_a_token_on_a_phone(page, sign_in
     token = page.get_by_label("Your new token").input_value()
     check_page(page)
     page.get_by_role("link", name="the API").click()
+    page.wait_for_url("**/api/v1/docs/")
     check_page(page)
 
     page.context.clear_cookies()
