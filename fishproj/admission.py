@@ -11,6 +11,7 @@ from django.core.exceptions import RequestDataTooBig, TooManyFieldsSent, TooMany
 from django.http import HttpRequest, HttpResponse, HttpResponseBase, JsonResponse, StreamingHttpResponse
 from django.template.loader import render_to_string
 
+from fishproj.estimators.core.wording import counted
 from fishproj.rates import InProgress, Rate
 from fishproj.tables.limits import MOST_BYTES
 
@@ -62,7 +63,7 @@ class TooMany(NotAdmitted):
     def __init__(self, cause: str, seconds: float) -> None:
         wait = math.ceil(seconds)
         count, unit = (wait, "second") if wait < 90 else (math.ceil(wait / 60), "minute")
-        super().__init__(f"{cause} Try again in {count} {unit}{'s' * (count != 1)}.")
+        super().__init__(f"{cause} Try again in {counted(count, unit)}.")
         self.headers = {"Retry-After": str(wait)}
 
 

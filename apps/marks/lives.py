@@ -136,13 +136,13 @@ def distance_between(before: Handling | None, after: Handling) -> float | None:
 def lives_of(code: str, visible: QuerySet[Mark], units: Units) -> tuple[list[Life], list[str]]:
     """Each fish that wore this tag, the latest first, and any doubts about who was who."""
     tags, codes = visible.filter(kind__in=Mark.TAGS).exclude(code="").order_by(), {code}
+    wearers = set(tags.filter(code=code).values_list("catch", flat=True))
     for _ in range(_MOST_LINKS):
-        wearers = set(tags.filter(code__in=codes).values_list("catch", flat=True))
         linked = set(tags.filter(catch__in=wearers).values_list("code", flat=True))
         if linked <= codes:
             break
         codes |= linked
-    wearers = set(tags.filter(code__in=codes).values_list("catch", flat=True))
+        wearers = set(tags.filter(code__in=codes).values_list("catch", flat=True))
     catches = Catch.objects.filter(id__in=wearers)
     marks: dict[UUID, list[Mark]] = defaultdict(list)
     for mark in visible.filter(catch__in=wearers):

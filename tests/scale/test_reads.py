@@ -30,7 +30,7 @@ QUERIES = {
     "list: review": 24,
     "list: analyses": 7,
     "list: tags": 7,
-    "list: a tag's captures": 18,
+    "list: a tag's captures": 17,
     "list: search": 16,
     "list: reports": 7,
     "list: a record's history": 10,

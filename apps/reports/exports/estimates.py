@@ -61,7 +61,7 @@ def _estimate_rows(answer: Answer) -> Iterator[list[Any]]:
         return
     subjects = run.outcome.subjects
     places, warnings = Places(subjects, run.provisional), _Warnings(run)
-    units = {q.name: q.unit for step in run.steps for q in estimators.load(step.method).about.quantities}
+    units = {q.name: q.unit for name in run.step_methods for q in estimators.load(name).about.quantities}
     sections = {section.name: section for section in subjects.sections}
     dates = {(section.name, site.name): site.date for section in subjects.sections for site in section.sites}
     for estimate in run.outcome.result.estimates:
