@@ -27,7 +27,7 @@ def tags(request: SignedInRequest, project_id: UUID) -> HttpResponse:
     latest = list(found.order_by("-created_at", "-id").values_list("code", flat=True)[: _MOST_READINGS + 1])
     day = "catch__fishing_pass__visit__date"
     rows = (
-        found.filter(code__in=set(latest))
+        found.filter(code__in=set(latest[:_MOST_READINGS]))
         .values("code")
         .annotate(
             readings=Count("catch", distinct=True),

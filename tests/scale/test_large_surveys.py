@@ -78,6 +78,7 @@ def test_among_many_tags_the_latest_are_listed_and_any_is_found(cast, client, mo
     listed = client.get(address).text
 
     assert ("NEW3" in listed, "OLD1" in listed, "Find any other" in listed) == (True, False, True)
+    assert "The latest 1 tag," in listed
     assert client.get(address, {"code": "old"}).url == reverse("tag", args=[cast.project.id, "OLD1"])
 
 
