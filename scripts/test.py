@@ -1,5 +1,8 @@
 #!/usr/bin/env python3
-"""Install Fishproj if need be, and run its tests. Takes the options of pytest."""
+"""Install Fishproj if need be, and run its tests on every core. `--all` adds the slow ones.
+
+Takes the options of pytest. `-n 0` keeps to one process.
+"""
 
 import os
 import sys
@@ -8,4 +11,6 @@ import bootstrap
 
 bootstrap.install("test")
 os.chdir(bootstrap.ROOT)
-bootstrap.run_module("pytest", *sys.argv[1:])
+# The tests start many processes, and without bytecode each would compile Fishproj anew.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+bootstrap.run_module("pytest", "-n", "logical", "--dist", "worksteal", *sys.argv[1:])

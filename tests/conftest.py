@@ -1,18 +1,34 @@
 import os
+import shutil
 import uuid
 
 import pytest
 import redis
-from django.db import connection, connections
+from django.db import connection
+from playwright.sync_api import expect
 
 from fishproj.environment import FILE_BROKER
 from tests import browser
 from tests.cast import Cast
+from tests.empty_store import kept_in
+from tests.field.phone import Phone
+from tests.snapshots import new_cast
 from tests.workers import Workers
 
 
 def pytest_addoption(parser):
     parser.addoption("--no-skips", action="store_true", help="Fail the run if any test is skipped.")
+    parser.addoption("--all", action="store_true", help="Also run the tests that are marked slow.")
+
+
+def pytest_collection_modifyitems(config, items):
+    """Slow tests run with --all, or when their file is named."""
+    if config.getoption("--all"):
+        return
+    named = {(config.invocation_params.dir / given.partition("::")[0]).resolve() for given in config.args}
+    slow = {item for item in items if item.get_closest_marker("slow") and item.path.resolve() not in named}
+    config.hook.pytest_deselected(items=list(slow))
+    items[:] = [item for item in items if item not in slow]
 
 
 def pytest_runtest_setup(item):
@@ -29,9 +45,24 @@ def pytest_sessionfinish(session):
         session.exitstatus = session.exitstatus or pytest.ExitCode.TESTS_FAILED
 
 
+@pytest.fixture(scope="session")
+def empty_store(pytestconfig, tmp_path_factory):
+    cache = getattr(pytestconfig, "cache", None)
+    return kept_in(cache.mkdir("store") if cache else tmp_path_factory.mktemp("store"))
+
+
+@pytest.fixture(scope="session")
+def django_db_keepdb(django_db_keepdb, django_db_modify_db_settings, request):
+    """On SQLite, Django finds a test database that is migrated already."""
+    if connection.vendor != "sqlite":
+        return django_db_keepdb
+    shutil.copy(request.getfixturevalue("empty_store"), connection.settings_dict["TEST"]["NAME"])
+    return True
+
+
 @pytest.fixture
 def cast(db):
-    return Cast()
+    return new_cast()
 
 
 @pytest.fixture
@@ -45,57 +76,53 @@ def outsider(other_cast):
     return other_cast.manager
 
 
-@pytest.fixture
-def page(live_server, monkeypatch):
-    """A Chromium tab on the live server, so that `page.goto("/")` works. A script's error fails the test."""
-    chromium = browser.find_chromium()
-    if not chromium:
+@pytest.fixture(scope="session")
+def shared_driver():
+    if not browser.find_chromium():
         pytest.skip("Needs a browser: no Chromium was found on PATH.")
-    from playwright.sync_api import expect, sync_playwright
-
-    # Playwright runs an event loop in this thread, which Django takes for asynchronous code.
-    monkeypatch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "true")
     expect.set_options(timeout=30_000)
+    started = browser.Driver()
+    yield started
+    started.stop()
+
+
+@pytest.fixture
+def driver(shared_driver, live_server, monkeypatch):
+    monkeypatch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "true")
+    with shared_driver.in_use():
+        yield shared_driver
+
+
+@pytest.fixture
+def page(live_server, driver):
+    """A Chromium tab on the live server, so that `page.goto("/")` works. A script's error fails the test."""
     errors = []
 
     def note_blocked(message):
         if "Content Security Policy" in message.text:
             errors.append(message.text)
 
-    with sync_playwright() as playwright:
-        chrome = playwright.chromium.launch(executable_path=chromium, args=browser.ARGUMENTS)
-        context = chrome.new_context(base_url=live_server.url)
-        context.on("weberror", lambda failure: errors.append(str(failure.error)))
-        context.on("console", note_blocked)
-        yield context.new_page()
-        chrome.close()
-        # Django keeps separate connections while the loop runs, and could not reach them afterwards.
-        connections.close_all()
+    context = driver.chromium.new_context(base_url=live_server.url)
+    context.on("weberror", lambda failure: errors.append(str(failure.error)))
+    context.on("console", note_blocked)
+    yield context.new_page()
+    for opened in driver.chromium.contexts:
+        opened.close()
     assert not errors, f"The page's scripts failed: {errors}"
 
 
 @pytest.fixture
-def new_phone(live_server, monkeypatch, tmp_path):
+def new_phone(live_server, driver, tmp_path):
     """Starts phones, each with storage of its own. A script's error fails the test."""
-    if not browser.find_chromium():
-        pytest.skip("Needs a browser: no Chromium was found on PATH.")
-    from playwright.sync_api import expect, sync_playwright
-
-    from tests.field.phone import Phone
-
-    monkeypatch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "true")
-    expect.set_options(timeout=30_000)
     phones, errors = [], []
-    with sync_playwright() as playwright:
 
-        def start(address=live_server.url):
-            phones.append(Phone(playwright, tmp_path / f"phone-{len(phones)}", address, errors))
-            return phones[-1].start()
+    def start(address=live_server.url):
+        phones.append(Phone(driver.playwright, tmp_path / f"phone-{len(phones)}", address, errors))
+        return phones[-1].start()
 
-        yield start
-        for one in phones:
-            one.close()
-        connections.close_all()
+    yield start
+    for one in phones:
+        one.close()
     assert not errors, f"The page's scripts failed: {errors}"
 
 

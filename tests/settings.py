@@ -27,5 +27,7 @@ if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
     # A file, so that a live server's threads and a worker meet the same locks as in real use.
     DATABASES["default"]["TEST"] = {"NAME": str(Path(DATA_DIR, "test.sqlite3"))}
     DATABASES["default"]["OPTIONS"]["init_command"] += "; PRAGMA synchronous=OFF"
+    # A test's connection outlives thousands of requests, and would otherwise prepare their queries anew.
+    DATABASES["default"]["OPTIONS"]["cached_statements"] = 4096
 # A connection that a live server's thread kept open would stop the test database from being dropped.
 DATABASES["default"]["CONN_MAX_AGE"] = 0
