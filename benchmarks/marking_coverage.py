@@ -7,7 +7,6 @@ sites, by each of a survey's two methods.
 import argparse
 import os
 from collections.abc import Callable
-from types import SimpleNamespace
 from typing import Any
 
 import django
@@ -41,9 +40,9 @@ def tagged_fish(rng: np.random.Generator, capture: Callable[[Any, Any], Any]) ->
 
 
 def sample_sites(rng: np.random.Generator, fish: int, capture: float) -> list[Estimate]:
-    from apps.analyses.chains.marked_sites import estimate_sites
-    from apps.analyses.recipes import Bench
-    from apps.analyses.tables import as_columns
+    from apps.analyses.calculation import Calculation
+    from apps.analyses.tidy import as_columns
+    from apps.studies.marking.compute.marked_sites import estimate_sites
 
     sites, place = [], {"species": "Trout", "size_class": "all sizes", "section": "S", "stratum": "All"}
     for number, present in enumerate(rng.poisson(rng.gamma(2.5, fish / 2.5, SITES))):
@@ -56,12 +55,12 @@ def sample_sites(rng: np.random.Generator, fish: int, capture: float) -> list[Es
             | {"captures": marked + again + fresh, "recaptures": again, "marks_at_large": marked}
             | {"later_catch": again + fresh}
         )
-    bench = Bench(SimpleNamespace(confidence=0.95, seed=1, options={}))
+    calculation = Calculation()
     frame, tables = (
         [{"section": "S", "stratum": "All", "length_m": 20_000}],
         {"mark-counts": as_columns(sites)},
     )
-    by_route = (estimate_sites(Findings(), bench, sites, tables, lend=lend) for lend in (True, False))
+    by_route = (estimate_sites(Findings(), calculation, sites, tables, lend=lend) for lend in (True, False))
     return [section_total(rows, frame, failed_sites="void").get("abundance") for rows in by_route]
 
 

@@ -71,6 +71,7 @@ INSTALLED_APPS = [
     "apps.reports",
     "apps.demo",
 ]
+STUDIES = "apps.studies.catalogue.STUDIES"
 
 MIDDLEWARE = [
     "fishproj.middleware.content_security_policy",

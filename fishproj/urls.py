@@ -12,6 +12,7 @@ urlpatterns = [
     path("", include("apps.imports.urls")),
     path("", include("apps.datasets.urls")),
     path("", include("apps.analyses.urls")),
+    path("", include("apps.studies.urls")),
     path("", include("apps.overview.urls")),
     path("", include("apps.reports.urls")),
 ]

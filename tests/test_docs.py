@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def prose(page):
@@ -39,3 +39,11 @@ def test_every_page_is_linked_from_another():
     linked = {file for page in PAGES for file, _ in links(page) if file != page.resolve()}
 
     assert not [page.name for page in PAGES[1:] if page.resolve() not in linked]
+
+
+def test_every_file_that_the_guides_to_the_code_name_exists():
+    text = prose(ROOT / "CONTRIBUTING.md") + prose(ROOT / "docs/architecture.md")
+    named = re.findall(r"`((?:apps|fishproj|tests|templates|static|benchmarks)/[a-z_/.]+)`", text)
+
+    assert len(named) > 30
+    assert [name for name in named if not list(ROOT.glob(f"{name.rstrip('/')}*"))] == []

@@ -1,1 +1,1 @@
-"""From records to tables, from tables to runs, and the pages that show them."""
+"""The engine: saved questions, their runs, staleness, storage and the workbench. It knows no study."""

@@ -8,13 +8,12 @@ from apps.analyses import recipes
 from apps.analyses.contents import Inputs
 from apps.analyses.models import Analysis, Exclusion, Scope
 from apps.analyses.refresh import gather
+from apps.analyses.workbench.one_method import ONE_METHOD
 from apps.pages.forms import RecordForm
 from apps.pages.options import option_field
 from apps.surveys.models import Survey
 from fishproj import estimators
 from fishproj.errors import InputError
-
-ONE_METHOD = "one-method"
 
 
 class AnalysisForm(RecordForm[Analysis]):
@@ -29,17 +28,17 @@ class AnalysisForm(RecordForm[Analysis]):
     def prepare(self) -> None:
         analysis = self.instance
         self.recipe = recipes.load(analysis.recipe)
-        names = [analysis.method] if analysis.recipe == ONE_METHOD else list(self.recipe.methods)
-        self.routes = {name: self.recipe.methods[name] for name in names}
-        self.fields["method"].choices = [(name, route.label) for name, route in self.routes.items()]  # type: ignore[attr-defined]
+        names = [analysis.method] if analysis.recipe == ONE_METHOD else list(self.recipe.choices)
+        self.choices = {name: self.recipe.choices[name] for name in names}
+        self.fields["method"].choices = [(name, choice.label) for name, choice in self.choices.items()]  # type: ignore[attr-defined]
         if len(names) == 1:
             self.fields["method"].widget = forms.HiddenInput()
-        self.inputs = self.recipe.form(
+        self.inputs = self.recipe.gathering.form(
             analysis, self.data if self.is_bound else None, prefix="input", use_required_attribute=False
         )
-        steps = {step: route for route in self.routes.values() for step in route.steps}
-        for step, route in steps.items():
-            for name, spec in recipes.offered_options(route, step).items():
+        steps = {step: choice for choice in self.choices.values() for step in choice.steps}
+        for step, choice in steps.items():
+            for name, spec in recipes.offered_options(choice, step).items():
                 # The records may settle it, and a run says so if they do not.
                 needed = (
                     spec.required
@@ -66,7 +65,7 @@ class AnalysisForm(RecordForm[Analysis]):
         names = dict.fromkeys(name.partition(":")[0] for name in self.fields if ":" in name)
         return [
             (
-                " ".join(method for method, route in self.routes.items() if step in route.steps),
+                " ".join(method for method, choice in self.choices.items() if step in choice.steps),
                 estimators.load(step).about.question if len(names) > 1 else "Options",
                 [self[name] for name in self.fields if name.startswith(f"{step}:")],
             )
@@ -89,14 +88,14 @@ class AnalysisForm(RecordForm[Analysis]):
             step, _, name = key.partition(":")
             if name and value and name in self._offered(data["method"], step):
                 analysis.options.setdefault(step, {})[name] = value
-        overridden = analysis.inputs or analysis.options or data["method"] != next(iter(self.routes))
+        overridden = analysis.inputs or analysis.options or data["method"] != next(iter(self.choices))
         if analysis.automatic and overridden and not data["rationale"]:
             self.add_error("rationale", "Say why the defaults are not used, for whoever reads the results.")
         return data
 
     def _offered(self, method: str, step: str) -> dict[str, Any]:
-        route = self.routes[method]
-        return recipes.offered_options(route, step) if step in route.steps else {}
+        choice = self.choices[method]
+        return recipes.offered_options(choice, step) if step in choice.steps else {}
 
     def preview(self) -> Inputs | None:
         """The tables that would go in; or None, with the reason among the form's errors."""

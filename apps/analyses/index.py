@@ -8,7 +8,8 @@ from operator import attrgetter
 from typing import NamedTuple
 from uuid import UUID
 
-from apps.analyses.contents import PLACE_KEYS, Covers, Subjects
+from apps.analyses.contents import PLACE_KEYS, Sampling
+from apps.analyses.covers import Covers
 from apps.analyses.models import Answer, Estimate, Run
 from apps.records import bulk
 from apps.rivers.models import Section, Species
@@ -34,23 +35,23 @@ class Place(NamedTuple):
 class Places:
     """Finds what a group of a run is about."""
 
-    def __init__(self, subjects: Subjects, provisional: bool) -> None:
-        self.species = {one.name: UUID(one.species_id) for one in subjects.species}
+    def __init__(self, sampling: Sampling, provisional: bool) -> None:
+        self.species = {one.name: UUID(one.species_id) for one in sampling.species}
         self._other = Place(Estimate.Level.OTHER, None, None, None, "", provisional)
         self._places: dict[tuple[str | None, ...], Place] = {}
-        if subjects.sections:
-            covers = Covers.together([section.covers for section in subjects.sections])
+        if sampling.sections:
+            covers = Covers.together([section.covers for section in sampling.sections])
             self._places[None, None, None] = Place(
                 Estimate.Level.SURVEY, None, None, None, covers, provisional
             )
-        for section in subjects.sections:
+        for section in sampling.sections:
             whole = Place(
                 Estimate.Level.SECTION,
                 UUID(section.section_id),
                 None,
                 None,
                 section.covers,
-                subjects.is_provisional(section),
+                sampling.is_provisional(section),
             )
             self._places[section.name, None, None] = whole
             for stratum, part in section.strata.items():
@@ -128,8 +129,8 @@ def _ids_by_name(model: type[Section | Species], run: Run) -> dict[str, UUID]:
 
 
 def _rows(answer: Answer, run: Run) -> Iterator[_Row]:
-    places = Places(run.outcome.subjects, run.provisional)
-    # A run with no subjects still names species and sections, and their pages show its figures.
+    places = Places(run.outcome.sampling, run.provisional)
+    # A run that keeps no sampling still names species and sections, and their pages show its figures.
     species = _ids_by_name(Species, run) | places.species
     sections = _ids_by_name(Section, run)
     for group, estimates in groupby(run.outcome.result.estimates, attrgetter("group")):

@@ -2,19 +2,17 @@
 
 from collections.abc import Iterator
 from datetime import date
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 from uuid import UUID
 
 from django import forms
 from django.db.models import Exists, Model, OuterRef, QuerySet
 
+from apps.analyses.models import Analysis
 from apps.pages.forms import fit_to_project
 from apps.rivers.models import Section, Site, Species
 from apps.surveys.models import Catch, Survey
 from fishproj.errors import InputError
-
-if TYPE_CHECKING:
-    from apps.analyses.models import Analysis
 
 
 class InputsForm(forms.Form):
@@ -26,7 +24,7 @@ class InputsForm(forms.Form):
     # Fields that the page shows only while another has a value, like {"calibration": "method=single-pass"}.
     SHOWN_WHEN: ClassVar[dict[str, str]] = {}
 
-    def __init__(self, analysis: "Analysis", *args: Any, **kwargs: Any) -> None:
+    def __init__(self, analysis: Analysis, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.initial = dict(analysis.inputs)
         self.analysis = analysis
@@ -103,7 +101,7 @@ def several(model: Any, label: str, help_text: str) -> "forms.ModelMultipleChoic
 
 
 class VisitsForm(InputsForm):
-    """Which visits an analysis uses. `Ask.visits` applies it."""
+    """Which visits an analysis uses. `Selection.visits` applies it."""
 
     # The designs whose surveys are offered; none means all.
     DESIGNS: ClassVar[tuple[str, ...]] = ()
@@ -134,7 +132,7 @@ class VisitsForm(InputsForm):
 
 
 class SpeciesForm(VisitsForm):
-    """Which of those visits' fish it uses. `Ask.catches` applies it."""
+    """Which of those visits' fish it uses. `Selection.catches` applies it."""
 
     species = forms.ModelChoiceField(Species.objects.all(), required=False, empty_label="Each species apart")
 

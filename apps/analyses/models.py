@@ -1,6 +1,6 @@
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, Protocol, Self
 from uuid import UUID, uuid5
 
 from django.core.exceptions import ValidationError
@@ -11,8 +11,9 @@ from django.urls import reverse
 from django.utils import timezone
 
 from apps.accounts.models import InProject, Membership, Project, Role, User
-from apps.analyses import recipes
-from apps.analyses.contents import Covers, Step
+from apps.analyses import registry
+from apps.analyses.contents import Step
+from apps.analyses.covers import Covers
 from apps.analyses.packing import Outcome, unpack_steps
 from apps.records import fields
 from apps.records.models import LIVE, Record, Writer
@@ -26,10 +27,19 @@ class Scope(models.TextChoices):
     APPROVED = "approved", "Approved visits only"
 
 
-def _of_readers(user: User, method: str) -> Q:
-    """Agreement statistics hold other readers' ages, which a technician must never see."""
-    reads_only = Membership.objects.filter(user=user, role=Role.TECHNICIAN).values("project")
-    return Q((method, "age-agreement"), project__in=reads_only)
+def _hidden_from_technicians(user: User, method_field: str) -> Q:
+    as_technician = Membership.objects.filter(user=user, role=Role.TECHNICIAN).values("project")
+    return Q((f"{method_field}__in", registry.declared("hidden_from_technicians")), project__in=as_technician)
+
+
+class _RecipeRules(Protocol):
+    """What an analysis needs of its `Recipe`, which itself depends on these models."""
+
+    automatic_for: Callable[[Survey], bool] | None
+
+    def is_slow(self, analysis: "Analysis") -> bool: ...
+
+    def settle(self, analysis: "Analysis") -> set[UUID]: ...
 
 
 class Analysis(Record):
@@ -80,7 +90,12 @@ class Analysis(Record):
 
     @classmethod
     def hidden_from(cls, user: User) -> Q:
-        return _of_readers(user, "method")
+        return _hidden_from_technicians(user, "method")
+
+    @property
+    def _rules(self) -> _RecipeRules:
+        rules: _RecipeRules = registry.recipe(self.recipe)
+        return rules
 
     @property
     def full_name(self) -> str:
@@ -89,7 +104,7 @@ class Analysis(Record):
     @property
     def applies(self) -> bool:
         """A survey's own analysis rests while the survey has another design."""
-        wanted_by = recipes.load(self.recipe).automatic_for
+        wanted_by = self._rules.automatic_for
         return not (self.automatic and self.survey and wanted_by) or wanted_by(self.survey)
 
     def get_absolute_url(self) -> str:
@@ -100,7 +115,7 @@ class Analysis(Record):
     @property
     def is_slow(self) -> bool:
         """A slow analysis waits to be asked, and runs in the long queue."""
-        return recipes.load(self.recipe).is_slow(self)
+        return self._rules.is_slow(self)
 
     def waits_for(self) -> "models.QuerySet[Analysis]":
         """The stale analyses whose results feed this one."""
@@ -114,7 +129,7 @@ class Analysis(Record):
 
     def complete(self, stored: Self | None) -> None:
         try:
-            self.rests_on = rests_on = recipes.load(self.recipe).settle(self)
+            self.rests_on = rests_on = self._rules.settle(self)
         except InputError as error:
             raise ValidationError(str(error)) from None
         while rests_on:
@@ -131,7 +146,7 @@ class Analysis(Record):
     @classmethod
     def unlinked_parts(cls, ids: Sequence[UUID]) -> "models.QuerySet[Any]":
         """The parts among which an analysis's work was spread, and whatever joins their results."""
-        parts = cls.with_deleted.filter(recipe__in=recipes.of_parts())
+        parts = cls.with_deleted.filter(recipe__in=registry.recipes_of_parts())
         own = parts.filter(dependencies__on__in=ids).values("id")
         joining = Dependency.objects.filter(on__in=parts.filter(id__in=ids).values("id")).values("analysis")
         return cls.with_deleted.filter(Q(id__in=own) | Q(id__in=joining))
@@ -224,7 +239,7 @@ class Run(InProject):
 
     @classmethod
     def hidden_from(cls, user: User) -> Q:
-        return _of_readers(user, "method")
+        return _hidden_from_technicians(user, "method")
 
     def save(self, *args: Any, **kwargs: Any) -> None:
         if not self._state.adding:
@@ -266,7 +281,7 @@ class Answer(InProject):
 
     @classmethod
     def hidden_from(cls, user: User) -> Q:
-        return _of_readers(user, "analysis__method")
+        return _hidden_from_technicians(user, "analysis__method")
 
     @property
     def stale(self) -> bool:
@@ -318,4 +333,4 @@ class Estimate(InProject):
 
     @classmethod
     def hidden_from(cls, user: User) -> Q:
-        return _of_readers(user, "answer__analysis__method")
+        return _hidden_from_technicians(user, "answer__analysis__method")

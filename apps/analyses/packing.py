@@ -3,7 +3,6 @@
 import json
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import asdict
 from functools import cached_property
 from io import BytesIO
 from operator import itemgetter
@@ -12,12 +11,18 @@ from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 from django.core.serializers.json import DjangoJSONEncoder
 
-from apps.analyses.contents import PLACE_KEYS, Step, Subjects
+from apps.analyses.contents import PLACE_KEYS, SampledSection, SampledSite, SampledSpecies, Sampling, Step
 from fishproj.estimators import Diagnostic, Estimate, Result
 from fishproj.estimators.core import Chart, Group
 from fishproj.estimators.core.decisions import Decision
 
 FORMAT = 1
+# The stored keys of each thing, in the order of its class's fields. A field may be renamed, and a key never.
+_STEP = ("method", "tables", "options", "by")
+_SPECIES = ("name", "species_id", "size_classes")
+_SECTION = ("name", "section_id", "river", "covers", "strata", "pools", "sites")
+_SITE = ("name", "stratum", "site_id", "visit_id", "date", "provisional", "repeat")
+_SAMPLING = ("species", "sections", "origins", "on_provisional_run")
 
 Packed = bytes | memoryview
 # An estimate or a chart, with its place in the whole result.
@@ -60,8 +65,8 @@ class Outcome:
         return [Diagnostic(**note) for note in self._head["notes"]]
 
     @cached_property
-    def subjects(self) -> Subjects:
-        return Subjects.from_dict(self._head["subjects"])
+    def sampling(self) -> Sampling:
+        return _read_sampling(self._head["subjects"])
 
     def _with_figures(self, parts: list[Any]) -> Result:
         decisions = ({k: v for k, v in step.items() if k != "text"} for step in self._head["decisions"])
@@ -79,7 +84,7 @@ def section_within(group: Group) -> str | None:
     return group.get("section") if is_part else None
 
 
-def pack_outcome(result: Result, notes: list[Diagnostic], subjects: Subjects) -> bytes:
+def pack_outcome(result: Result, notes: list[Diagnostic], sampling: Sampling) -> bytes:
     estimates, charts = _by_section(result.estimates), _by_section(result.charts)
     sections = [section for section in {**estimates, **charts} if section is not None]
     names = {section: f"section-{number}" for number, section in enumerate(sections, 1)}
@@ -91,7 +96,7 @@ def pack_outcome(result: Result, notes: list[Diagnostic], subjects: Subjects) ->
         "warnings": [warning.to_dict() for warning in result.warnings],
         "decisions": [step.to_dict() for step in result.decisions],
         "notes": [note.to_dict() for note in notes],
-        "subjects": asdict(subjects),
+        "subjects": stored_sampling(sampling),
         "known": [[*key, count] for key, count in known.items()],
         "sections": names,
     }
@@ -100,11 +105,42 @@ def pack_outcome(result: Result, notes: list[Diagnostic], subjects: Subjects) ->
 
 
 def pack_steps(steps: Iterable[Step]) -> bytes:
-    return _pack({"steps": [vars(step) for step in steps]}, {})
+    return _pack({"steps": [_keyed(step, _STEP) for step in steps]}, {})
 
 
 def unpack_steps(packed: Packed) -> list[Step]:
-    return [Step(**step) for step in _read(ZipFile(BytesIO(packed)), "head")["steps"]]
+    return [Step(*_values(step, _STEP)) for step in _read(ZipFile(BytesIO(packed)), "head")["steps"]]
+
+
+def stored_sampling(sampling: Sampling) -> dict[str, Any]:
+    sections = [
+        _keyed(section, _SECTION) | {"sites": [_keyed(site, _SITE) for site in section.sites]}
+        for section in sampling.sections
+    ]
+    species = [_keyed(one, _SPECIES) for one in sampling.species]
+    return _keyed(sampling, _SAMPLING) | {"species": species, "sections": sections}
+
+
+def _read_sampling(stored: dict[str, Any]) -> Sampling:
+    def section(own: dict[str, Any]) -> SampledSection:
+        sites = [SampledSite(*_values(site, _SITE)) for site in own["sites"]]
+        return SampledSection(*_values(own | {"sites": sites}, _SECTION))
+
+    parts = {
+        "species": [SampledSpecies(*_values(one, _SPECIES)) for one in stored["species"]],
+        "sections": [section(one) for one in stored["sections"]],
+        "origins": [(name, url) for name, url in stored["origins"]],
+    }
+    return Sampling(*_values(stored | parts, _SAMPLING))
+
+
+def _keyed(thing: Any, keys: tuple[str, ...]) -> dict[str, Any]:
+    return dict(zip(keys, vars(thing).values(), strict=True))
+
+
+def _values(stored: dict[str, Any], keys: tuple[str, ...]) -> list[Any]:
+    """Keys are only added at the end, so those that an older run lacks take their fields' defaults."""
+    return [stored[key] for key in keys if key in stored]
 
 
 def as_json(data: Any) -> bytes:

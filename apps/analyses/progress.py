@@ -5,15 +5,15 @@ from dataclasses import dataclass
 from django.db import transaction
 from django.db.models import QuerySet
 
-from apps.analyses import recipes
 from apps.analyses.models import Analysis, Answer
+from apps.analyses.registry import recipes_of_parts
 from apps.analyses.staleness import REFRESH, queue
 from apps.jobs.models import Job
 from apps.jobs.queue import cancel
 
 
 @dataclass(frozen=True)
-class Standing:
+class Progress:
     answer: Answer
     # For a stale answer: its latest job, and the analyses that must be answered first.
     job: Job | None = None
@@ -24,7 +24,7 @@ class Standing:
     parts_working: bool = False
 
     @classmethod
-    def of(cls, answer: Answer) -> "Standing":
+    def of(cls, answer: Answer) -> "Progress":
         if not answer.stale:
             return cls(answer)
         jobs = Job.objects.filter(kind=REFRESH, subject=answer.analysis_id)
@@ -84,4 +84,4 @@ def leave_waiting(analysis: Analysis) -> None:
 
 
 def _parts(analysis: Analysis) -> QuerySet[Analysis]:
-    return Analysis.objects.filter(id__in=analysis.dependencies.values("on"), recipe__in=recipes.of_parts())
+    return Analysis.objects.filter(id__in=analysis.dependencies.values("on"), recipe__in=recipes_of_parts())

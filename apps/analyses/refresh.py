@@ -2,18 +2,18 @@
 
 import hashlib
 import logging
-from dataclasses import asdict
 from uuid import UUID
 
 from django.db import InterfaceError, OperationalError, transaction
 from django.db.models import F, QuerySet
 
 from apps.analyses import recipes
-from apps.analyses.asking import Ask
+from apps.analyses.calculation import Calculation
 from apps.analyses.contents import Inputs
 from apps.analyses.index import Reindexing
 from apps.analyses.models import Analysis, Answer, Run, Scope
-from apps.analyses.packing import as_json, pack_outcome, pack_steps
+from apps.analyses.packing import as_json, pack_outcome, pack_steps, stored_sampling
+from apps.analyses.selection import Selection
 from apps.analyses.staleness import queue
 from fishproj import __version__
 from fishproj.errors import InputError
@@ -71,16 +71,16 @@ def refresh_in_order(analysis: Analysis, *, slow_too: bool = True) -> None:
 
 
 def gather(analysis: Analysis, scope: str) -> Inputs:
-    recipe = recipes.load(analysis.recipe)
-    return recipe.gather(Ask(analysis, recipe.form(analysis), scope))
+    gathering = recipes.load(analysis.recipe).gathering
+    return gathering.gather(Selection(analysis, gathering.form(analysis), scope))
 
 
 def _run(analysis: Analysis, scope: str, known: dict[str, Run]) -> Run:
     inputs = gather(analysis, scope)
     fingerprint = _fingerprint(analysis, inputs)
     if fingerprint not in known:
-        bench = recipes.Bench(analysis)
-        result = recipes.load(analysis.recipe).compute(inputs, bench)
+        calculation = Calculation(analysis.method, analysis.options, analysis.confidence, analysis.seed)
+        result = recipes.load(analysis.recipe).computation.compute(inputs, calculation)
         known[fingerprint] = Run(
             project_id=analysis.project_id,
             analysis=analysis,
@@ -93,9 +93,9 @@ def _run(analysis: Analysis, scope: str, known: dict[str, Run]) -> Run:
             program_version=__version__,
             provisional=inputs.provisional,
             fingerprint=fingerprint,
-            step_methods=[step.method for step in bench.steps],
-            packed_steps=pack_steps(bench.steps),
-            packed_outcome=pack_outcome(result, inputs.notes, inputs.subjects),
+            step_methods=[step.method for step in calculation.steps],
+            packed_steps=pack_steps(calculation.steps),
+            packed_outcome=pack_outcome(result, inputs.notes, inputs.sampling),
         )
     return known[fingerprint]
 
@@ -103,9 +103,12 @@ def _run(analysis: Analysis, scope: str, known: dict[str, Run]) -> Run:
 def _fingerprint(analysis: Analysis, inputs: Inputs) -> str:
     settings = {name: value for name, value in analysis.content().items() if name not in ("name", "shared")}
     read = {
-        **vars(inputs),
+        "tables": inputs.tables,
         "notes": [note.to_dict() for note in inputs.notes],
-        "subjects": asdict(inputs.subjects),
+        "subjects": stored_sampling(inputs.sampling),
+        "provisional": inputs.provisional,
+        "by": inputs.by,
+        "options": inputs.options,
     }
     return hashlib.sha256(as_json([__version__, settings, read])).hexdigest()
 

@@ -14,7 +14,7 @@ from django.utils.text import capfirst
 from apps.accounts.models import User
 from apps.field.entries import Entry, Intent, Refusal
 from apps.field.kinds import MODELS, NAMED, SUBMISSION, editable_fields
-from apps.field.models import HeldEntry, Outcome
+from apps.field.models import HeldEntry, SyncStatus
 from apps.field.values import Links, assign
 from apps.records import write
 from apps.records.models import Record
@@ -63,7 +63,7 @@ class Applier:
         for record, own in zip(records, values, strict=True):
             assign(record, own, self.links)
         write.create_many(records, by=self.by, with_history=True)
-        return [Done(Outcome.STORED, record.version, record) for record in records]
+        return [Done(SyncStatus.STORED, record.version, record) for record in records]
 
     def _write(self, model: type[Record], entry: Entry, intent: Intent) -> Done:
         rows = model.with_deleted.filter(project=entry.project, id=entry.id).order_by("id")
@@ -71,7 +71,7 @@ class Applier:
         if stored is None:
             return self._add(model, entry, intent)
         if intent == Intent():
-            return Done(Outcome.STORED, entry.version, stored)
+            return Done(SyncStatus.STORED, entry.version, stored)
         edit = write.as_of(stored, entry.version) if entry.version else _new(model, entry)
         # Submitting or approving a visit makes a new version, but changes nothing that a crew entered.
         if entry.version and all(
@@ -86,22 +86,22 @@ class Applier:
             stored = write.restore(stored, by=self.by, reason=self.reason)
             edit = write.as_of(stored, stored.version if was_current else edit.version)
             if not intent.values:
-                return Done(Outcome.STORED, edit.version, stored)
+                return Done(SyncStatus.STORED, edit.version, stored)
         assign(edit, intent.values, self.links)
         return self._save(edit)
 
     def _add(self, model: type[Record], entry: Entry, intent: Intent) -> Done:
         if intent.deleted or intent == Intent():
-            return Done(Outcome.STORED, 0, None)
+            return Done(SyncStatus.STORED, 0, None)
         if entry.version:
             raise Refusal("invalid", f"The server has no such {model._meta.verbose_name} to change.")
         if intent.same_as is not None and model in NAMED:
-            return Done(Outcome.MERGED, 0, self.links.find(model, intent.same_as))
+            return Done(SyncStatus.MERGED, 0, self.links.find(model, intent.same_as))
         record = _new(model, entry)
         assign(record, intent.values, self.links)
         if namesake := _namesake(record):
             if self.reason:
-                return Done(Outcome.MERGED, 0, namesake)
+                return Done(SyncStatus.MERGED, 0, namesake)
             kind = model._meta.verbose_name
             raise Refusal("name-taken", f"A {kind} called {namesake} has been added already.", namesake.id)
         return self._save(record)
@@ -113,37 +113,37 @@ class Applier:
         except write.StaleEdit as stale:
             stale.keep(by=self.author)
             message = f"{stale} Your version is kept too, and a biologist will choose between them."
-            return Done(Outcome.CONFLICT, replaced, stale.stored, message)
+            return Done(SyncStatus.CONFLICT, replaced, stale.stored, message)
         # Where someone made the same edit and then others, the device has not seen those.
-        return Done(Outcome.STORED, min(saved.version, replaced + 1), saved)
+        return Done(SyncStatus.STORED, min(saved.version, replaced + 1), saved)
 
     def _delete(self, seen: Record, stored: Record, intent: Intent) -> Done:
         """A deletion never takes away what its author has not seen: a device deletes each part by itself."""
         if stored.deleted_at:
-            return Done(Outcome.STORED, stored.version, stored)
+            return Done(SyncStatus.STORED, stored.version, stored)
         if isinstance(stored, FieldRecord) and not self.reason and stored.owning_visit.is_approved_now():
             raise PermissionDenied
         obstacle = "someone else has changed it" if seen.version != stored.version else _parts_left(stored)
         if obstacle:
             message = f"It was not removed, as {obstacle}. Look at it, and at the visit's removed rows."
-            return Done(Outcome.DECLINED, seen.version, stored, message)
+            return Done(SyncStatus.DECLINED, seen.version, stored, message)
         # So that it comes back as it was last seen. A bad value is no reason to keep it, though.
         with suppress(ValidationError, Refusal), transaction.atomic():
             assign(seen, intent.values, self.links)
             stored = write.save(seen, by=self.by, reason=self.reason)
         write.delete(stored, by=self.by, reason=self.reason)
         stored = type(stored).with_deleted.get(id=stored.id)
-        return Done(Outcome.STORED, stored.version, stored)
+        return Done(SyncStatus.STORED, stored.version, stored)
 
     def _submit(self, intent: Intent) -> Done:
         if intent.deleted or intent == Intent():
-            return Done(Outcome.STORED, 0, None)
+            return Done(SyncStatus.STORED, 0, None)
         visit = self.links.find(Visit, intent.values.get("visit"))
         assert isinstance(visit, Visit)
         held = HeldEntry.objects.filter(project=visit.project_id, visit_id=visit.id, set_aside_by=None)
         if held.filter(made_by=self.author).exclude(entry__type=SUBMISSION).exists():
             raise Refusal("waiting", "The visit will be submitted once all of its records are in.")
-        return Done(Outcome.STORED, 0, review.submit(visit, by=self.author))
+        return Done(SyncStatus.STORED, 0, review.submit(visit, by=self.author))
 
     def _forbidden(self, entry: Entry, message: str) -> Refusal:
         if not Visit.objects.filter(project=entry.project, id__in=[entry.visit], status="approved").exists():

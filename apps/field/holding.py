@@ -17,7 +17,7 @@ from apps.field import sync
 from apps.field.applying import Done
 from apps.field.entries import Entry
 from apps.field.kinds import MODELS, SUBMISSION, editable_fields
-from apps.field.models import HeldEntry, Outcome, Receipt
+from apps.field.models import HeldEntry, Receipt, SyncStatus
 from apps.pages.history import differences
 from apps.surveys.models import Visit
 
@@ -47,7 +47,7 @@ def set_aside(held: Sequence[HeldEntry], *, by: User, reason: str) -> None:
         entry = Entry.read(one.entry)
         signed = set(Receipt.objects.filter(id__in=[step.id for step in entry.steps]).values_list("id"))
         entry = replace(entry, steps=tuple(step for step in entry.steps if (step.id,) not in signed))
-        done = Done(Outcome.SET_ASIDE, entry.version, None, f"{by} set this aside: {reason}")
+        done = Done(SyncStatus.SET_ASIDE, entry.version, None, f"{by} set this aside: {reason}")
         Receipt.objects.bulk_create(sync.receipts_for(entry, done))
         one.set_aside_by, one.set_aside_because = by, reason
         one.save()

@@ -9,7 +9,7 @@ from apps.surveys.models import FieldRecord, Visit
 SHARE = (MinValueValidator(0), MaxValueValidator(1))
 
 
-class Outcome(models.TextChoices):
+class SyncStatus(models.TextChoices):
     """What became of an entry. With any but `REFUSED`, the device need not keep it."""
 
     STORED = "stored"
@@ -27,7 +27,7 @@ class Receipt(InProject):
     """
 
     record_id = models.UUIDField(db_index=True)
-    outcome = models.CharField(max_length=10, choices=Outcome)
+    outcome = models.CharField(max_length=10, choices=SyncStatus)
     version = models.PositiveIntegerField(help_text="The version that the device's next step builds on.")
     message = models.TextField(blank=True)
     same_as = models.UUIDField(null=True, help_text="The site or species that a merged one stands for.")

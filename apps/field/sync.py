@@ -15,7 +15,7 @@ from apps.accounts.models import Project, Role, User
 from apps.field.applying import Applier, Done
 from apps.field.entries import Entry, Refusal
 from apps.field.kinds import MODELS, SUBMISSION, Json, as_row
-from apps.field.models import HeldEntry, Outcome, Receipt
+from apps.field.models import HeldEntry, Receipt, SyncStatus
 from apps.field.values import Links
 from apps.marks.models import Mark
 from apps.records import bulk
@@ -154,7 +154,7 @@ class _Intake:
 
 
 def receipts_for(entry: Entry, done: Done) -> list[Receipt]:
-    same_as = done.record.id if done.record and done.outcome == Outcome.MERGED else None
+    same_as = done.record.id if done.record and done.outcome == SyncStatus.MERGED else None
     return [
         Receipt(
             id=step.id,
@@ -188,7 +188,7 @@ def _confirmed(done: Done, *, repeat: bool) -> Json:
 
 def _refused(refusal: Refusal, *, held: bool) -> Json:
     return {
-        "outcome": Outcome.REFUSED,
+        "outcome": SyncStatus.REFUSED,
         "message": str(refusal),
         "code": refusal.code,
         "existing": refusal.existing,

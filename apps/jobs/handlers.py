@@ -7,14 +7,14 @@ from typing import Any
 
 from django.db import InterfaceError, OperationalError, connection
 
-from apps.jobs.lifecycle import CANCELLED, INTERRUPTED, MAX_ATTEMPTS, Outcome
+from apps.jobs.lifecycle import CANCELLED, INTERRUPTED, MAX_ATTEMPTS, JobEnd
 from apps.jobs.models import Cancelled, Job
 from fishproj.errors import InputError
 
 Handler = Callable[[Job], None]
 
 HANDLERS: dict[str, Handler] = {}
-CRASHED = Outcome(
+CRASHED = JobEnd(
     Job.State.FAILED,
     "Something went wrong in Fishproj itself. Your records are safe; the server's log has the details.",
 )
@@ -22,14 +22,14 @@ CRASHED = Outcome(
 log = logging.getLogger(__name__)
 
 
-def run_handler(job: Job) -> Outcome:
+def run_handler(job: Job) -> JobEnd:
     try:
         with _writing_only_while_ours(job):
             HANDLERS[job.kind](job)
     except Cancelled:
         return CANCELLED
     except InputError as error:
-        return Outcome(Job.State.FAILED, str(error))
+        return JobEnd(Job.State.FAILED, str(error))
     except (OperationalError, InterfaceError):
         # A busy or restarting database, or a deadlock: worth another try.
         log.exception("The database failed %s.", job)
@@ -37,7 +37,7 @@ def run_handler(job: Job) -> Outcome:
     except Exception:
         log.exception("%s failed.", job)
         return CRASHED
-    return Outcome(Job.State.DONE)
+    return JobEnd(Job.State.DONE)
 
 
 def _writing_only_while_ours(job: Job) -> AbstractContextManager[None]:

@@ -23,17 +23,17 @@ log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
-class Outcome:
+class JobEnd:
     state: Job.State
     message: str = ""
 
 
-INTERRUPTED = Outcome(Job.State.QUEUED, "Interrupted; waiting to start again.")
-GIVEN_UP = Outcome(
+INTERRUPTED = JobEnd(Job.State.QUEUED, "Interrupted; waiting to start again.")
+GIVEN_UP = JobEnd(
     Job.State.FAILED,
     f"This was interrupted {MAX_ATTEMPTS} times and has been given up. The server may be short of memory.",
 )
-CANCELLED = Outcome(Job.State.CANCELLED, "Cancelled.")
+CANCELLED = JobEnd(Job.State.CANCELLED, "Cancelled.")
 
 
 def claim(among: QuerySet[Job]) -> Job | None:
@@ -78,7 +78,7 @@ def _claim_first(ready: QuerySet[Job]) -> Job | None:
     return job
 
 
-def finish(job: Job, outcome: Outcome) -> None:
+def finish(job: Job, outcome: JobEnd) -> None:
     """End this attempt, unless the job has been taken from it. An interrupted job is queued again."""
     if outcome.state == Job.State.QUEUED:
         if job.must_stop():

@@ -11,7 +11,7 @@ from django.db import close_old_connections
 
 # The child imports this module before Django is set up.
 if TYPE_CHECKING:
-    from apps.jobs.lifecycle import Outcome
+    from apps.jobs.lifecycle import JobEnd
     from apps.jobs.models import Job
 
 
@@ -30,7 +30,7 @@ class JobProcess:
     def begin(self, job: "Job") -> None:
         self._pipe.send(job)
 
-    def outcome(self, timeout: float) -> "Outcome | None":
+    def outcome(self, timeout: float) -> "JobEnd | None":
         """None while the job runs. Raises EOFError or OSError if the process has died."""
         return self._pipe.recv() if self._pipe.poll(timeout) else None
 

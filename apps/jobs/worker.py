@@ -10,7 +10,7 @@ from django.conf import settings
 from django.db import Error, close_old_connections, connection
 
 from apps.jobs import lifecycle
-from apps.jobs.lifecycle import Outcome
+from apps.jobs.lifecycle import JobEnd
 from apps.jobs.models import Job
 from apps.jobs.process import JobProcess
 
@@ -80,11 +80,11 @@ class Worker:
             else:
                 self._store(job, outcome)
 
-    def _watch(self, job: Job) -> Outcome | None:
+    def _watch(self, job: Job) -> JobEnd | None:
         """Run the job to its outcome. None means that the worker is stopping."""
         limit = settings.JOB_TIME_LIMITS[self.lane]
         deadline = time.monotonic() + limit
-        verdict: Outcome | None = None
+        verdict: JobEnd | None = None
         try:
             process = self._ready_process()
             process.begin(job)
@@ -93,7 +93,7 @@ class Worker:
                 if outcome := process.outcome(WATCH_EVERY):
                     return outcome
                 if time.monotonic() > deadline:
-                    verdict = Outcome(
+                    verdict = JobEnd(
                         Job.State.FAILED, f"This was stopped at its time limit of {_span(limit)}."
                     )
                 elif _must_stop(job):
@@ -104,7 +104,7 @@ class Worker:
         self._end_process()
         return verdict
 
-    def _store(self, job: Job, outcome: Outcome) -> None:
+    def _store(self, job: Job, outcome: JobEnd) -> None:
         """Outlast a busy or restarting database, or else finished work would be done again."""
         while True:
             try:

@@ -6,11 +6,12 @@ from django.db.models import Exists, OuterRef, Q
 
 from apps.accounts.models import Membership, Project, Role
 from apps.analyses import recipes
-from apps.analyses.dashboard.reading import Reading
-from apps.analyses.dashboard.remarks import Remark, remarks
-from apps.analyses.dashboard.sentences import species_sentence
 from apps.analyses.models import Answer, Estimate, Scope
+from apps.analyses.registry import recipes_of_parts
+from apps.analyses.remarks import Remark, remarks
 from apps.records.models import Conflict
+from apps.studies.shared.pages.results import SectionResults
+from apps.studies.shared.pages.sentences import species_sentence
 from apps.surveys.models import Survey, Visit
 
 _LISTED = 5
@@ -18,7 +19,7 @@ _SPECIES_LISTED = 3
 
 
 @dataclass
-class Desk:
+class ProjectSummary:
     project: Project
     role: Role
     surveys: list[Survey] = field(default_factory=list)
@@ -39,38 +40,40 @@ class Desk:
         return self.role.includes(Role.TECHNICIAN)
 
 
-def desk_of(membership: Membership) -> Desk:
+def summary_of(membership: Membership) -> ProjectSummary:
     project, user = membership.project, membership.user
-    desk = Desk(project, Role(membership.role))
+    summary = ProjectSummary(project, Role(membership.role))
     visits = Visit.objects.filter(project=project)
-    if desk.enters:
+    if summary.enters:
         under_way = Q(end_date=None) | Q(end_date__gte=project.today)
-        desk.surveys = list(Survey.objects.filter(under_way, project=project)[:_LISTED])
+        summary.surveys = list(Survey.objects.filter(under_way, project=project)[:_LISTED])
         drafts = visits.filter(status=Visit.Status.DRAFT, created_by=user).select_related("site")
-        desk.drafts = list(drafts.order_by("-updated_at")[:_LISTED])
-        desk.conflicts = Conflict.objects.visible_to(user).filter(project=project, settled_at=None).count()
-    scope = Scope.PROVISIONAL if desk.enters else Scope.APPROVED
+        summary.drafts = list(drafts.order_by("-updated_at")[:_LISTED])
+        summary.conflicts = Conflict.objects.visible_to(user).filter(project=project, settled_at=None).count()
+    scope = Scope.PROVISIONAL if summary.enters else Scope.APPROVED
     answers = Answer.objects.visible_to(user).filter(project=project, scope=scope, analysis__deleted_at=None)
     answers = answers.select_related("analysis__survey")
-    if desk.reviews:
-        desk.to_review = visits.filter(status=Visit.Status.SUBMITTED).count()
-        desk.failed = list(
-            answers.exclude(failure="").exclude(analysis__recipe__in=recipes.of_parts())[:_LISTED]
+    if summary.reviews:
+        summary.to_review = visits.filter(status=Visit.Status.SUBMITTED).count()
+        summary.failed = list(
+            answers.exclude(failure="").exclude(analysis__recipe__in=recipes_of_parts())[:_LISTED]
         )
-    if desk.role is not Role.TECHNICIAN:
-        by_section = [name for name, recipe in recipes.catalogue().items() if recipe.by_section]
+    if summary.role is not Role.TECHNICIAN:
+        by_section = [name for name, recipe in recipes.catalogue().items() if recipe.page.by_section]
         has_figures = Exists(Estimate.objects.filter(answer=OuterRef("pk")))
         usual = answers.filter(has_figures, analysis__automatic=True, analysis__recipe__in=by_section)
-        _add_latest(desk, usual.order_by("-analysis__survey__start_date").first())
-    return desk
+        _add_latest(summary, usual.order_by("-analysis__survey__start_date").first())
+    return summary
 
 
-def _add_latest(desk: Desk, answer: Answer | None) -> None:
+def _add_latest(summary: ProjectSummary, answer: Answer | None) -> None:
     if answer is None or answer.run is None:
         return
-    reading, desk.latest = Reading(answer.run), answer
-    desk.sentences = [species_sentence(reading, one) for one in reading.commonest_first()[:_SPECIES_LISTED]]
-    if desk.reviews:
-        desk.warnings = remarks(answer.run.outcome.outline.warnings, reading.subjects, name_species=True)[
+    results, summary.latest = SectionResults(answer.run), answer
+    summary.sentences = [
+        species_sentence(results, one) for one in results.commonest_first()[:_SPECIES_LISTED]
+    ]
+    if summary.reviews:
+        summary.warnings = remarks(answer.run.outcome.outline.warnings, results.sampling, name_species=True)[
             :_SPECIES_LISTED
         ]

@@ -10,7 +10,7 @@ from django.db.models import Q, QuerySet, Sum
 
 from apps.accounts.models import User
 from apps.analyses import recipes
-from apps.analyses.contents import Covers
+from apps.analyses.covers import Covers
 from apps.analyses.models import Analysis, Estimate, Scope
 from apps.analyses.workbench.questions import topic_of
 from apps.overview.totals import Total, Totals
@@ -186,4 +186,8 @@ def analysis_sections(analysis: Analysis) -> list[str]:
 
 def _topics(analysis: Analysis) -> set[str]:
     recipe = recipes.load(analysis.recipe)
-    return {recipe.topic} if recipe.topic else set(map(topic_of, recipe.methods[analysis.method].steps))
+    return (
+        {recipe.menu.topic}
+        if recipe.menu.topic
+        else set(map(topic_of, recipe.choices[analysis.method].steps))
+    )

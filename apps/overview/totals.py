@@ -9,14 +9,14 @@ from django.db.models import QuerySet, Sum
 
 from apps.accounts.models import Project, User
 from apps.analyses import recipes
-from apps.analyses.contents import Covers
+from apps.analyses.covers import Covers
 from apps.analyses.models import Answer, Estimate
 from apps.analyses.scopes import scope_for
 from apps.pages.figures import Figure, percent
 from apps.pages.units import Units, units_of
 from apps.rivers.models import Section, Species
 from apps.surveys.models import Survey
-from apps.surveys.models.plans import ALL_SIZES
+from apps.surveys.size_names import ALL_SIZES
 
 # quantity: (factor, unit)
 _QUANTITIES = {
@@ -63,7 +63,7 @@ class Total:
     @property
     def method(self) -> str:
         run = self.answer.run
-        return recipes.load(run.recipe).methods[run.method].label.partition(":")[0] if run else ""
+        return recipes.load(run.recipe).choices[run.method].label.partition(":")[0] if run else ""
 
     @property
     def level(self) -> str:
@@ -77,7 +77,7 @@ class Totals:
         self.scope = scope_for(user, project.id, query.get("scope", ""))
         self.units: Units = units_of(project)
         self.biomass_unit = self.units["kg"].symbol
-        by_section = [name for name, recipe in recipes.catalogue().items() if recipe.by_section]
+        by_section = [name for name, recipe in recipes.catalogue().items() if recipe.page.by_section]
         answers = Answer.objects.visible_to(user).filter(
             project=project, scope=self.scope, analysis__automatic=True, analysis__recipe__in=by_section
         )

@@ -9,16 +9,16 @@ from django.utils.http import urlencode
 
 from apps.accounts.access import SignedInRequest, fetch, fetch_project
 from apps.accounts.models import Membership
-from apps.analyses.dashboard.sentences import in_sentence
 from apps.analyses.models import Analysis, Scope
 from apps.marks.models import Mark, spelling
 from apps.overview import river as rivers
 from apps.overview import section as sections
-from apps.overview.home import desk_of
+from apps.overview.home import summary_of
 from apps.overview.totals import Totals
 from apps.rivers.models import River, Section, Site
+from apps.studies.shared.pages.sentences import in_sentence
 from apps.surveys.models import Survey, Visit
-from apps.surveys.models.plans import ALL_SIZES
+from apps.surveys.size_names import ALL_SIZES
 
 _PROJECTS_AT_ONCE = 4
 _MATCHES_LISTED = 20
@@ -27,7 +27,10 @@ _MATCHES_LISTED = 20
 def home(request: SignedInRequest) -> HttpResponse:
     memberships = Membership.objects.filter(user=request.user).select_related("project", "user")
     listed = list(memberships.order_by("project__simulated", "-project__created_at"))
-    context = {"desks": list(map(desk_of, listed[:_PROJECTS_AT_ONCE])), "others": listed[_PROJECTS_AT_ONCE:]}
+    context = {
+        "summaries": list(map(summary_of, listed[:_PROJECTS_AT_ONCE])),
+        "others": listed[_PROJECTS_AT_ONCE:],
+    }
     return render(request, "overview/home.html", context)
 
 

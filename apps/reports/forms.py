@@ -3,7 +3,7 @@ from django.db.models import OuterRef, Q, Subquery
 
 from apps.accounts.models import User
 from apps.analyses.models import Analysis, Estimate
-from apps.analyses.recipes import of_parts
+from apps.analyses.registry import recipes_of_parts
 from apps.pages.forms import RecordForm
 from apps.reports.issuing import issue
 from apps.reports.models import Report
@@ -33,7 +33,9 @@ class ReportForm(RecordForm[Report]):
 
     def prepare(self) -> None:
         project = self.instance.project_id
-        analyses = Analysis.objects.filter(project=project, automatic=False).exclude(recipe__in=of_parts())
+        analyses = Analysis.objects.filter(project=project, automatic=False).exclude(
+            recipe__in=recipes_of_parts()
+        )
         # Asked for the next in order, the database uses its index. With Exists it reads every figure.
         onward = Estimate.objects.filter(species__gte=OuterRef("pk")).order_by("species_id").values("species")
         species = Species.objects.filter(project=project, id=Subquery(onward[:1]))

@@ -157,7 +157,8 @@ def test_agency_staff_see_an_analysis_only_once_it_is_shared(cast, passes):
 
 
 def test_a_slow_analysis_waits_to_be_asked_and_can_be_cancelled(cast, passes, monkeypatch):
-    slow = replace(recipes.load("one-method"), slow=lambda _: True)
+    usual = recipes.load("one-method")
+    slow = replace(usual, computation=replace(usual.computation, slow=lambda _: True))
     monkeypatch.setitem(recipes.catalogue(), "one-method", slow)
     analysis = ask(cast, "removal", **{"table-passes": str(passes.id)})
     assert Job.objects.get(subject=analysis.id).lane == "long"

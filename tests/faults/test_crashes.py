@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from apps.analyses.models import Run
-from apps.analyses.progress import Standing
+from apps.analyses.progress import Progress
 from apps.imports.models import Import
 from apps.jobs.models import Job
 from apps.surveys.models import Catch, Visit
@@ -89,7 +89,7 @@ def test_a_run_past_its_time_limit_is_stopped_and_says_so(site):
 
     with site.serving() as server:
         send(server, new_fish(81))
-        reason = wait_until(lambda: Standing.of(answer()).stopped_because, "the run to be stopped")
+        reason = wait_until(lambda: Progress.of(answer()).stopped_because, "the run to be stopped")
 
     assert reason == "This was stopped at its time limit of 1 s."
     assert (answer().run_id, answer().stale) == (run, True)

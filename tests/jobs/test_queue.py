@@ -12,7 +12,7 @@ from apps.jobs.models import Cancelled, Job
 from apps.jobs.queue import cancel, enqueue, run_pending
 
 SUBJECT = uuid.uuid4()
-DONE = lifecycle.Outcome(Job.State.DONE)
+DONE = lifecycle.JobEnd(Job.State.DONE)
 
 
 @pytest.fixture

@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from apps.analyses.workbench.results import Vocabulary, described, sentence
+from apps.analyses.workbench.results import Quantities, described, sentence
 from apps.pages.figures import group_text
 from apps.pages.labels import choice_label
 from apps.pages.options import option_label
@@ -36,7 +36,7 @@ def test_no_caption_or_heading_of_a_result_holds_a_programs_name(name):
     method = estimators.load(name)
     result = method.run(method.about.example.tables, method.about.example.options)
 
-    shown = described(result, Vocabulary([name]), 0.95)
+    shown = described(result, Quantities([name]), 0.95)
 
     texts = [text for table in shown["tables"] for text in (table.caption, *table.keys, *table.headings)]
     assert texts
@@ -59,4 +59,4 @@ def test_a_trend_that_may_be_none_does_not_read_as_a_fact(second, ending):
             estimators.Estimate("slope", {"section": section}, value, lower=lower, upper=upper)
         )
 
-    assert sentence(found.result("trend"), Vocabulary(["trend"]), 0.95).endswith(ending)
+    assert sentence(found.result("trend"), Quantities(["trend"]), 0.95).endswith(ending)

@@ -3,7 +3,7 @@
 import pytest
 from django.urls import reverse
 
-from apps.analyses.workbench.results import Vocabulary, described
+from apps.analyses.workbench.results import Quantities, described
 from apps.jobs.queue import run_pending
 from apps.pages.figures import Figure
 from apps.pages.units import Units
@@ -63,7 +63,7 @@ def test_a_results_sentence_table_and_chart_agree_in_inches():
     growth = estimators.load("growth")
     result = growth.run(growth.about.example.tables, growth.about.example.options)
 
-    shown = described(result, Vocabulary(["growth"], Units(us=True)), 0.95)
+    shown = described(result, Quantities(["growth"], Units(us=True)), 0.95)
 
     (heading,), (figure,) = shown["tables"][0].rows[0]
     assert heading.endswith("(in)")

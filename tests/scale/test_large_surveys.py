@@ -3,12 +3,12 @@ from django.urls import reverse
 
 from apps.analyses import packing
 from apps.analyses.models import Answer
-from apps.analyses.views import dashboard
 from apps.jobs.queue import run_pending
 from apps.marks import views as tag_views
 from apps.marks.models import Mark
 from apps.records import statistics, write
 from apps.rivers.models import Section
+from apps.studies.shared.pages import views as dashboard
 from apps.surveys.models import Catch
 
 

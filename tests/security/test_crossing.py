@@ -168,8 +168,8 @@ def test_no_input_of_an_analysis_reaches_it(near, world, in_both):
     for recipe, method, inputs in [*asks, ("one-method", "removal", {})]:
         body = {"recipe": recipe, "method": method, "name": "New"}
         analysis = apps.get_model("analyses.analysis")(project=near.project, inputs=inputs, **body)
-        analysis.method = method or next(iter(recipes.load(recipe).methods))
-        for name, field in recipes.load(recipe).form(analysis).fields.items():
+        analysis.method = method or next(iter(recipes.load(recipe).choices))
+        for name, field in recipes.load(recipe).gathering.form(analysis).fields.items():
             if hasattr(field, "queryset"):
                 assert not field.queryset.exclude(project=near.project).exists(), (recipe, inputs, name)
                 tried += 1

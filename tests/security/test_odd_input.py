@@ -16,6 +16,7 @@ from apps.accounts.models import Role
 from apps.analyses import recipes
 from apps.analyses.models import Answer
 from apps.analyses.refresh import refresh_stale
+from apps.analyses.registry import recipes_of_parts
 from apps.records.models import Record
 from apps.rivers.models import Species
 from apps.surveys.models import Catch, Visit
@@ -98,7 +99,7 @@ def test_a_character_set_may_be_anything(charset, monkeypatch):
 
 def test_every_recipes_form_survives_a_preview_of_extremes(world, visitors):
     errors = []
-    for recipe in recipes.catalogue().keys() - {"one-method", *recipes.of_parts()}:
+    for recipe in recipes.catalogue().keys() - {"one-method", *recipes_of_parts()}:
         request = replace(requests_for("analysis-new", "GET", world)[0], query={"recipe": recipe})
         form = Form(visitors.manager.send("GET", request).text)
         for kind, values in EXTREME.items():

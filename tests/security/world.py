@@ -11,7 +11,6 @@ from apps.accounts.models import ApiToken, InProject, Role
 from apps.ages.models import AgeReading, FinalAge, Sample
 from apps.analyses.models import Analysis, Answer, Exclusion
 from apps.analyses.refresh import refresh_stale
-from apps.analyses.views.ages import ready_made
 from apps.field.models import UnitDraw
 from apps.marks.models import Mark
 from apps.records.models import Record
@@ -20,6 +19,7 @@ from apps.reports.exports.extent import path_to_visit
 from apps.reports.models import Report
 from apps.rivers.models import Site
 from apps.spawning.models import Carcass, CarcassSighting, Redd, ReddSighting
+from apps.studies.ages.pages.views import ready_made
 from apps.surveys import review
 from apps.surveys.models import Catch, Pass, Survey, Visit
 from tests.api.world import examples

@@ -26,6 +26,7 @@ _MEMBERS = {
     "Table": ["__init__", "columns", "from_rows"],
 }
 _CODE = re.compile(r"[a-z]+(-[a-z]+)*")
+_CODE_FOLDERS = {"warning codes": ["fishproj/estimators"], "note codes": ["apps/analyses", "apps/studies"]}
 _GIVE_CODES = {"warn", "add_nulls", "Obstacle", "Diagnostic", "give_up", "note", "_note", "note_fish"}
 
 
@@ -77,8 +78,8 @@ def _methods():
 
 
 def _codes():
-    for subject, folder in (("warning codes", "fishproj/estimators"), ("note codes", "apps/analyses")):
-        files = (fishproj.ROOT / folder).rglob("*.py")
+    for subject, folders in _CODE_FOLDERS.items():
+        files = (file for folder in folders for file in (fishproj.ROOT / folder).rglob("*.py"))
         nodes = (node for file in files for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))))
         yield subject, sorted({code for node in nodes for code in _codes_given(node)})
 
@@ -122,8 +123,8 @@ def _api():
 
 def _analyses():
     for name, recipe in recipes.catalogue().items():
-        yield f"recipe {name} methods", recipe.methods
-        yield from _inputs(f"recipe {name}", recipe.form)
+        yield f"recipe {name} methods", recipe.choices
+        yield from _inputs(f"recipe {name}", recipe.gathering.form)
     for name, source in sources.catalogue().items():
         yield f"source {name} methods", source.feeds
         yield from _inputs(f"source {name}", source.form)

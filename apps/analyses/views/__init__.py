@@ -1,1 +1,1 @@
-"""The pages of analyses: a survey's dashboard, the workbench, runs and the methods' help."""
+"""The pages of the workbench, of runs and of the methods' help."""

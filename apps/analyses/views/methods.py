@@ -10,7 +10,7 @@ from django.shortcuts import render
 from apps.analyses.contents import Step
 from apps.analyses.workbench import questions
 from apps.analyses.workbench.archive import command, table_csv
-from apps.analyses.workbench.results import Vocabulary, described
+from apps.analyses.workbench.results import Quantities, described
 from apps.pages.labels import choice_label
 from fishproj import estimators
 from fishproj.estimators import Method
@@ -22,14 +22,14 @@ _EXAMPLE_ROWS = 12
 def methods(request: HttpRequest) -> HttpResponse:
     topics = [
         (
-            question,
+            topic.question,
             [
                 (name, _load(name).about)
                 for name in estimators.catalogue()
-                if questions.topic_of(name) == topic
+                if questions.topic_of(name) == topic.name
             ],
         )
-        for topic, (question, _) in questions.TOPICS.items()
+        for topic in questions.topics().values()
     ]
     return render(request, "analyses/methods.html", {"topics": topics})
 
@@ -80,4 +80,4 @@ def _example_result(name: str) -> dict[str, Any]:
     method = estimators.load(name)
     example = method.about.example
     confidence = float(example.options.get("confidence", 0.95))
-    return described(method.run(example.tables, example.options), Vocabulary([name]), confidence)
+    return described(method.run(example.tables, example.options), Quantities([name]), confidence)

@@ -10,8 +10,8 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import render
 
 from apps.accounts.access import SignedInRequest, fetch, fetch_project
-from apps.analyses import recipes
 from apps.analyses.models import Run
+from apps.analyses.registry import recipes_of_parts
 from apps.analyses.workbench import archive, comparison
 from apps.analyses.workbench.results import described_run
 
@@ -58,7 +58,7 @@ def compare(request: SignedInRequest, project_id: UUID) -> HttpResponse:
         raise Http404 from None
     chosen = list(runs.order_by("created_at")[: comparison.MOST_RUNS])
     current = visible.filter(analysis__deleted_at=None, analysis__answers__run=F("id")).distinct()
-    current = current.exclude(recipe__in=recipes.of_parts())
+    current = current.exclude(recipe__in=recipes_of_parts())
     context: dict[str, Any] = {
         "project": project,
         "runs": [(comparison.letter(index), run) for index, run in enumerate(chosen)],

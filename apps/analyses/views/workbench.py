@@ -13,14 +13,17 @@ from django.views.decorators.http import require_POST
 
 from apps.accounts.access import SignedInRequest, fetch, fetch_project
 from apps.accounts.models import Role
-from apps.analyses import progress, recipes, sources, variants
-from apps.analyses.contents import Columns, Inputs
-from apps.analyses.dashboard.remarks import remarks
-from apps.analyses.forms import ONE_METHOD, AnalysisForm
+from apps.analyses import progress, recipes, sources
+from apps.analyses.contents import Inputs
+from apps.analyses.forms import AnalysisForm
 from apps.analyses.models import Analysis, Answer, Run, Scope
+from apps.analyses.registry import recipes_of_parts
+from apps.analyses.remarks import remarks
 from apps.analyses.scopes import scope_for
-from apps.analyses.views.live import Live
+from apps.analyses.tidy import Columns
+from apps.analyses.views.polling import Polling
 from apps.analyses.workbench import questions
+from apps.analyses.workbench.one_method import ONE_METHOD
 from apps.analyses.workbench.results import described_run
 from apps.datasets.forms import read_given
 from apps.datasets.models import Dataset
@@ -38,24 +41,26 @@ def analyses(request: SignedInRequest, project_id: UUID) -> HttpResponse:
     answers = Answer.objects.filter(scope=scope_for(request.user, project.id, "")).select_related("run")
     light = Prefetch("answers", answers.defer("run__packed_steps", "run__packed_outcome"), to_attr="shown")
     saved = Analysis.objects.visible_to(request.user).filter(project=project, automatic=False)
-    saved = saved.exclude(recipe__in=recipes.of_parts())
+    saved = saved.exclude(recipe__in=recipes_of_parts())
     page = Paginator(saved.prefetch_related(light).order_by("-updated_at"), 50).get_page(
         request.GET.get("page")
     )
     return render(
-        request, "analyses/analyses.html", {"project": project, "topics": questions.TOPICS, "page": page}
+        request,
+        "analyses/analyses.html",
+        {"project": project, "topics": questions.topics().values(), "page": page},
     )
 
 
 def topic(request: SignedInRequest, project_id: UUID, topic: str) -> HttpResponse:
     project = fetch_project(request.user, project_id, Role.BIOLOGIST)
-    if topic not in questions.TOPICS:
+    if topic not in questions.topics():
         raise Http404
     from_records, from_tables = questions.offers(project, topic)
     context = {
         "project": project,
-        "title": questions.TOPICS[topic][0],
-        "topic": topic,
+        "title": questions.topics()[topic].question,
+        "topic": questions.topics()[topic],
         "ready": [offer for offer in from_records if not offer.obstacle],
         "blocked": [offer for offer in from_records if offer.obstacle],
         "from_tables": from_tables,
@@ -70,7 +75,7 @@ def new_analysis(request: SignedInRequest, project_id: UUID) -> HttpResponse:
         recipe = recipes.load(name)
         return _edit(
             request,
-            Analysis(project=project, recipe=name, method=next(iter(recipe.methods)), name=recipe.title),
+            Analysis(project=project, recipe=name, method=next(iter(recipe.choices)), name=recipe.title),
         )
     if method not in estimators.catalogue() or (source and source not in sources.feeding(method)):
         raise Http404
@@ -88,8 +93,8 @@ def analysis(request: SignedInRequest, analysis_id: UUID) -> HttpResponse:
     analysis = fetch(Analysis, request.user, analysis_id)
     scope = scope_for(request.user, analysis.project_id, request.GET.get("scope", ""))
     answer = analysis.answers.get(scope=scope)
-    live = Live(request, [answer])
-    if unchanged := live.unchanged():
+    polling = Polling(request, [answer])
+    if unchanged := polling.unchanged():
         return unchanged
     runs = (
         Run.objects.visible_to(request.user).filter(analysis=analysis).defer("packed_steps", "packed_outcome")
@@ -98,14 +103,14 @@ def analysis(request: SignedInRequest, analysis_id: UUID) -> HttpResponse:
         "project": analysis.project,
         "analysis": analysis,
         "answer": answer,
-        "standing": live.standings[0],
+        "progress": polling.progress[0],
         "approved_only": scope == Scope.APPROVED,
         "run": answer.run,
         "provisional": answer.run and answer.run.provisional,
         "result": answer.run and described_run(answer.run),
         "runs": runs[:20],
     }
-    return render(request, "analyses/analysis.html", context | live.context())
+    return render(request, "analyses/analysis.html", context | polling.context())
 
 
 @require_POST
@@ -122,18 +127,6 @@ def stop(request: SignedInRequest, analysis_id: UUID) -> HttpResponse:
     return redirect(analysis)
 
 
-@require_POST
-def fit_variants(request: SignedInRequest, analysis_id: UUID) -> HttpResponse:
-    analysis = fetch(Analysis, request.user, analysis_id, Role.BIOLOGIST)
-    if analysis.recipe != variants.METHOD:
-        raise Http404
-    try:
-        return redirect(variants.fit_all(analysis, request.user))
-    except ValidationError as error:
-        messages.error(request, " ".join(error.messages))
-        return redirect(analysis)
-
-
 def _edit(request: SignedInRequest, analysis: Analysis) -> HttpResponse:
     is_one_method = analysis.recipe == ONE_METHOD
     context: dict[str, Any] = {
@@ -143,7 +136,7 @@ def _edit(request: SignedInRequest, analysis: Analysis) -> HttpResponse:
         "title": "How the figures are estimated" if analysis.automatic else analysis.name,
         "intro": estimators.load(analysis.method).about.use_when
         if is_one_method
-        else recipes.load(analysis.recipe).about,
+        else recipes.load(analysis.recipe).menu.about,
         "help_method": analysis.method if is_one_method else "",
     }
     data = request.POST.copy() if request.method == "POST" else None
@@ -191,7 +184,7 @@ def _previewed(inputs: Inputs) -> dict[str, Any]:
     tables = [_first_rows(name, table) for name, table in inputs.tables.items() if table]
     return {
         "tables": tables,
-        "notes": remarks(inputs.notes, inputs.subjects, name_species=True),
+        "notes": remarks(inputs.notes, inputs.sampling, name_species=True),
         "by": [choice_label(c).lower() for c in inputs.by],
     }
 

@@ -5,9 +5,10 @@ import shlex
 import zipfile
 from collections.abc import Iterator
 
-from apps.analyses.contents import Columns, Step
+from apps.analyses.contents import Step
 from apps.analyses.models import Run
 from apps.analyses.packing import as_json
+from apps.analyses.tidy import Columns
 from fishproj import estimators
 from fishproj.estimators import Result
 from fishproj.tables.writing import csv_lines

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from apps.analyses.index import WORKING_QUANTITIES
 from apps.analyses.models import Run
-from apps.analyses.workbench.results import MOST_ROWS, FigureTable, Vocabulary
+from apps.analyses.workbench.results import MOST_ROWS, FigureTable, Quantities
 from apps.pages.figures import Figure, group_text
 from apps.pages.labels import choice_label
 from apps.pages.options import option_label
@@ -25,7 +25,7 @@ def differing_settings(runs: Sequence[Run]) -> list[tuple[str, list[str]]]:
     """Each setting that is not the same in all the runs."""
     rows: dict[str, list[str]] = defaultdict(lambda: ["–"] * len(runs))
     stored = [
-        [name for name, url in run.outcome.subjects.origins if url.startswith("/data/")] for run in runs
+        [name for name, url in run.outcome.sampling.origins if url.startswith("/data/")] for run in runs
     ]
     for index, run in enumerate(runs):
         own = [name for name in stored[index] if not all(name in names for names in stored)]
@@ -45,9 +45,9 @@ def differing_settings(runs: Sequence[Run]) -> list[tuple[str, list[str]]]:
 
 def compared(runs: Sequence[Run]) -> tuple[FigureTable, Chart | None]:
     """The figures that more than one run has, the broadest first; or all, if they have none in common."""
-    words = Vocabulary([], units_of(runs[0].project))
+    words = Quantities([], units_of(runs[0].project))
     for run in runs:
-        words.quantities = words.quantities | Vocabulary.of(run).quantities
+        words.quantities = words.quantities | Quantities.of(run).quantities
     rows: dict[tuple[str, frozenset[tuple[str, str]]], list[Figure | None]] = defaultdict(
         lambda: [None] * len(runs)
     )

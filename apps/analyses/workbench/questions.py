@@ -7,30 +7,20 @@ from django.urls import reverse
 from django.utils.http import urlencode
 
 from apps.accounts.models import Project
-from apps.analyses import recipes, sources
+from apps.analyses import recipes, registry, sources
+from apps.analyses.presentation import Topic
 from fishproj import estimators
 
-# key: (question, what it takes in)
-TOPICS = {
-    "abundance": ("How many fish are there?", "From passes, marks, snorkel counts, traps or catch rates."),
-    "survival": ("How many survive?", "From tagged fish, from totals over time, or from ages."),
-    "movement": ("Where do they move?", "From the places where tagged fish were seen again."),
-    "spawning": (
-        "How many spawned, and what came of it?",
-        "From redds, live counts, carcasses, flow and warmth.",
-    ),
-    "age": ("How old and how large are they?", "Ages, growth, weight and condition."),
-    "productivity": ("Are numbers changing, and why?", "Trends, returns, and young per spawner."),
-    "design": ("How should the next survey be planned?", "How much effort a given precision takes."),
-    "statistics": ("Do these figures differ, or go together?", "General tests and lines."),
-}
-_TOPIC_OF_FAMILY = {"passes": "abundance", "marks": "abundance"}
-_TOPIC_OF_METHOD = {"movement": "movement", "recapture-summary": "movement", "site-closure": "movement"}
+
+def topics() -> dict[str, Topic]:
+    return {topic.name: topic for topic in registry.declared("topics")}
 
 
 def topic_of(method: str) -> str:
-    family = estimators.catalogue()[method]
-    return _TOPIC_OF_METHOD.get(method) or _TOPIC_OF_FAMILY.get(family, family)
+    """The topic that names the method, or else the one of its family."""
+    every, family = topics().values(), estimators.catalogue()[method]
+    named = [topic for topic in every if method in topic.methods]
+    return (named or [topic for topic in every if family in topic.families])[0].name
 
 
 @dataclass(frozen=True)
@@ -50,9 +40,9 @@ def offers(project: Project, topic: str) -> tuple[list[Offer], list[Offer]]:
 
     obstacle = cache(lambda name: sources.catalogue()[name].obstacle(project))
     from_records = [
-        Offer(recipe.title, recipe.about, url(recipe=name), obstacle=recipe.obstacle(project))
+        Offer(recipe.title, recipe.menu.about, url(recipe=name), obstacle=recipe.menu.obstacle(project))
         for name, recipe in recipes.catalogue().items()
-        if recipe.topic == topic
+        if recipe.menu.topic == topic
     ]
     from_tables = []
     for method in (name for name in estimators.catalogue() if topic_of(name) == topic):

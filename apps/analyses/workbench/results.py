@@ -8,12 +8,12 @@ from typing import Any
 
 from django.utils.text import capfirst
 
-from apps.analyses import recipes
-from apps.analyses.contents import Step, Subjects
-from apps.analyses.dashboard.remarks import remarks
+from apps.analyses import recipes, registry
+from apps.analyses.contents import Sampling, Step
 from apps.analyses.index import WORKING_QUANTITIES
 from apps.analyses.models import Run
 from apps.analyses.packing import Outcome, pack_outcome
+from apps.analyses.remarks import remarks
 from apps.pages.figures import Figure, group_text, percent
 from apps.pages.labels import choice_label, key_names, value_label
 from apps.pages.options import option_label
@@ -41,7 +41,7 @@ class FigureTable:
     more: int = 0
 
 
-class Vocabulary:
+class Quantities:
     """The declared quantities of some methods. The last method's headline comes first."""
 
     def __init__(self, methods: Sequence[str], units: Units = METRIC) -> None:
@@ -52,7 +52,7 @@ class Vocabulary:
                 self.quantities.setdefault(quantity.name, quantity)
 
     @classmethod
-    def of(cls, run: Run) -> "Vocabulary":
+    def of(cls, run: Run) -> "Quantities":
         names = reversed(run.step_methods)
         return cls(sorted(names, key=lambda name: name != run.method), units_of(run.project))
 
@@ -92,7 +92,7 @@ def shared_keys(groups: Iterable[Group]) -> dict[str, str]:
     )
 
 
-def sentence(result: Result, words: Vocabulary, confidence: float) -> str:
+def sentence(result: Result, words: Quantities, confidence: float) -> str:
     headline = words.headline(result)
     known = sorted((e for e in headline if e.value is not None), key=lambda estimate: estimate.value or 0)
     if not known:
@@ -127,7 +127,7 @@ def _may_be_zero(estimate: Estimate) -> bool:
     return (estimate.lower or 0) < 0 < (estimate.upper or 0)
 
 
-def charts(result: Result, words: Vocabulary, confidence: float) -> list[Chart]:
+def charts(result: Result, words: Quantities, confidence: float) -> list[Chart]:
     """The method's own charts, each named by its group; or else one of its headline figures."""
     if result.charts:
         shared = shared_keys(chart.group for chart in result.charts)
@@ -155,7 +155,7 @@ def _shows_anything(chart: Chart) -> bool:
     return any(layer.kind not in ("bars", "stacked") or any(getattr(layer, values)) for layer in chart.layers)
 
 
-def tables(result: Result, words: Vocabulary) -> list[FigureTable]:
+def tables(result: Result, words: Quantities) -> list[FigureTable]:
     """A table for each level of grouping, the headline's first."""
     levels: dict[frozenset[str], list[Estimate]] = defaultdict(list)
     for estimate in result.estimates:
@@ -170,7 +170,7 @@ def tables(result: Result, words: Vocabulary) -> list[FigureTable]:
     return arranged
 
 
-def _tables(estimates: list[Estimate], words: Vocabulary) -> list[FigureTable]:
+def _tables(estimates: list[Estimate], words: Quantities) -> list[FigureTable]:
     rank = {name: index for index, name in enumerate(words.quantities)}
     names = sorted(
         {estimate.quantity for estimate in estimates}, key=lambda name: (rank.get(name, len(rank)), name)
@@ -203,14 +203,14 @@ def _tables(estimates: list[Estimate], words: Vocabulary) -> list[FigureTable]:
     ]
 
 
-def described(result: Result, words: Vocabulary, confidence: float) -> dict[str, Any]:
+def described(result: Result, words: Quantities, confidence: float) -> dict[str, Any]:
     """The context of `analyses/result.html`."""
     return {
         "sentence": sentence(result, words, confidence),
         "charts": charts(result, words, confidence),
         "more_charts": max(len(result.charts) - MOST_CHARTS, 0),
         "tables": tables(result, words),
-        "warnings": remarks(result.warnings, Subjects(), name_species=True, every_code=True),
+        "warnings": remarks(result.warnings, Sampling(), name_species=True, every_code=True),
         "decisions": [(group_text(step.group), step) for step in result.decisions],
         "level": percent(confidence),
     }
@@ -220,15 +220,15 @@ def described_run(run: Run, section: str = "") -> dict[str, Any]:
     """With a section's name, only what the run says of that section."""
     run = _narrowed(run, section) if section else run
     recipe, outcome = recipes.load(run.recipe), run.outcome
-    shown = described(outcome.result, Vocabulary.of(run), run.confidence)
-    if recipe.sentence and outcome.result.estimates:
-        shown["sentence"] = recipe.sentence(run)
-    notes = remarks(outcome.notes, outcome.subjects, name_species=True)
-    own = {"template": recipe.template, **recipe.context(run)} if outcome.result.estimates else {}
+    shown = described(outcome.result, Quantities.of(run), run.confidence)
+    if recipe.page.sentence and outcome.result.estimates:
+        shown["sentence"] = recipe.page.sentence(run)
+    notes = remarks(outcome.notes, outcome.sampling, name_species=True)
+    own = {"template": recipe.page.template, **recipe.page.context(run)} if outcome.result.estimates else {}
     return {
         **shown,
         "run": run,
-        "route": recipe.methods[run.method],
+        "choice": recipe.choices[run.method],
         "notes": notes,
         "steps": list(map(_described_step, run.steps)),
         **own,
@@ -243,7 +243,7 @@ def _narrowed(run: Run, section: str) -> Run:
     result = replace(
         result, estimates=own(result.estimates), warnings=own(result.warnings), charts=own(result.charts)
     )
-    part.outcome = Outcome(pack_outcome(result, list(own(run.outcome.notes)), run.outcome.subjects))
+    part.outcome = Outcome(pack_outcome(result, list(own(run.outcome.notes)), run.outcome.sampling))
     return part
 
 
@@ -257,6 +257,7 @@ def _described_step(step: Step) -> dict[str, Any]:
             (method.options[name].label, option_label(method.options[name], value))
             for name, value in options.items()
         ],
+        "downloads": [one for one in registry.declared("downloads") if one.fits(step)],
         "tables": [
             (name, choice_label(name), len(next(iter(table.values())))) for name, table in step.tables.items()
         ],

@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
-from apps.analyses.contents import Covers
-from apps.analyses.dashboard.remarks import LEADING_NOTES
+from apps.analyses.covers import Covers
 from apps.analyses.index import WORKING_QUANTITIES, Places
 from apps.analyses.models import Answer, Estimate, Run
 from apps.reports.exports.extent import Extent, Sheet
+from apps.studies.shared.pages.notes import LEADING_NOTES
 from fishproj import estimators
 from fishproj.estimators import Diagnostic
 from fishproj.estimators.core import Group
@@ -59,7 +59,7 @@ def _estimate_rows(answer: Answer) -> Iterator[list[Any]]:
         if answer.failure:
             yield _row(survey=survey, status="failed", warnings=answer.failure)
         return
-    subjects = run.outcome.subjects
+    subjects = run.outcome.sampling
     places, warnings = Places(subjects, run.provisional), _Warnings(run)
     units = {q.name: q.unit for name in run.step_methods for q in estimators.load(name).about.quantities}
     sections = {section.name: section for section in subjects.sections}
@@ -106,7 +106,7 @@ class _Warnings:
             if warning.code == "sites-only" and warning.group.get("section") in explained:
                 continue
             pool = warning.group.get("pool")
-            pooled = [section.name for section in run.outcome.subjects.sections if pool in section.pools]
+            pooled = [section.name for section in run.outcome.sampling.sections if pool in section.pools]
             for section in pooled or [warning.group.get("section", "")]:
                 self._by_section[section].append(warning)
 

@@ -4,9 +4,10 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from apps.analyses import recipes
-from apps.analyses.contents import Covers, Step
-from apps.analyses.dashboard.remarks import LEADING_NOTES, remarks, sections_of
-from apps.analyses.forms import ONE_METHOD
+from apps.analyses.contents import Step
+from apps.analyses.covers import Covers
+from apps.analyses.remarks import remarks, sections_of
+from apps.analyses.workbench.one_method import ONE_METHOD
 from apps.pages.figures import group_text, percent
 from apps.pages.labels import choice_label
 from apps.pages.options import option_label
@@ -14,6 +15,7 @@ from apps.pages.units import units_of
 from apps.reports.coverage import Coverage
 from apps.reports.document import Document
 from apps.reports.writing.results import Part, remark_lines
+from apps.studies.shared.pages.notes import LEADING_NOTES
 from apps.surveys.models import Selection, Stratum
 from fishproj import estimators
 from fishproj.estimators import Diagnostic
@@ -65,7 +67,7 @@ def describe(document: Document, parts: Sequence[Part]) -> None:
     titles = [_title(same[0]) for same in alike.values()]
     for same in sorted(alike.values(), key=lambda same: titles.index(_title(same[0]))):
         run, title = same[0].run, _title(same[0])
-        route = recipes.load(run.recipe).methods[run.method]
+        choice = recipes.load(run.recipe).choices[run.method]
         if title not in told:
             document.heading(title, 2)
             told.add(title)
@@ -82,17 +84,17 @@ def describe(document: Document, parts: Sequence[Part]) -> None:
             if fresh := [line for line in method.about.assumptions if line not in told]:
                 document.bullets(f"Assumed: {line}" for line in fresh)
             told.update(fresh)
-        if route.caveat not in told:
-            document.text(route.caveat)
-            told.add(route.caveat)
+        if choice.caveat not in told:
+            document.text(choice.caveat)
+            told.add(choice.caveat)
         _list_by_part(document, {part: [*_choices(part), *_notes(part, leading=False)] for part in same})
 
 
 def _title(part: Part) -> str:
     """Section totals and single methods are named for the method, and all else for what it gives."""
     recipe = recipes.load(part.run.recipe)
-    by_method = recipe.by_section or part.run.recipe == ONE_METHOD
-    return recipe.methods[part.run.method].label.partition(":")[0] if by_method else recipe.title
+    by_method = recipe.page.by_section or part.run.recipe == ONE_METHOD
+    return recipe.choices[part.run.method].label.partition(":")[0] if by_method else recipe.title
 
 
 def _choices(part: Part) -> list[str]:
@@ -133,8 +135,8 @@ def _notes(part: Part, *, leading: bool) -> list[str]:
     outcome = part.run.outcome
 
     def is_inside(note: Diagnostic) -> bool:
-        sections = sections_of(note, outcome.subjects)
+        sections = sections_of(note, outcome.sampling)
         return not (sections and part.sections) or any(section in part.sections for section in sections)
 
     notes = [note for note in outcome.notes if (note.code in LEADING_NOTES) == leading and is_inside(note)]
-    return list(remark_lines(remarks(notes, outcome.subjects, name_species=True, most_places=None)))
+    return list(remark_lines(remarks(notes, outcome.sampling, name_species=True, most_places=None)))

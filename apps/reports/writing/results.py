@@ -8,17 +8,18 @@ from typing import Any
 from django.utils.text import capfirst
 
 from apps.analyses import recipes
-from apps.analyses.contents import Covers, SectionSubject
-from apps.analyses.dashboard.panels import Panel, section_panel, survey_panel
-from apps.analyses.dashboard.reading import Reading
-from apps.analyses.dashboard.remarks import Remark
+from apps.analyses.contents import SampledSection
+from apps.analyses.covers import Covers
 from apps.analyses.models import Analysis, Answer, Run
-from apps.analyses.tables.visits import section_names
-from apps.analyses.workbench.results import Vocabulary, described
+from apps.analyses.remarks import Remark
+from apps.analyses.workbench.results import Quantities, described
 from apps.pages.figures import Figure, interval_layer
 from apps.reports.coverage import Coverage
 from apps.reports.document import Document, figure_cell
 from apps.rivers.models import Section
+from apps.studies.shared.pages.panels import Panel, section_panel, survey_panel
+from apps.studies.shared.pages.results import SectionResults
+from apps.studies.shared.tables.places import section_names
 from fishproj.estimators.core import Axis, Chart, Group
 
 _SPECIES_SUMMED_UP = 6
@@ -33,8 +34,8 @@ class Part:
 
     analysis: Analysis
     run: Run
-    reading: Reading | None = None
-    sections: list[SectionSubject] = field(default_factory=list)
+    results: SectionResults | None = None
+    sections: list[SampledSection] = field(default_factory=list)
     panels: list[Panel] = field(default_factory=list)
     shown: dict[str, Any] = field(default_factory=dict)
 
@@ -43,7 +44,7 @@ class Part:
         if answer.run is None or not answer.run.outcome.result.estimates:
             return None
         part = cls(answer.analysis, answer.run)
-        if recipes.load(answer.run.recipe).by_section:
+        if recipes.load(answer.run.recipe).page.by_section:
             part._read_sections(coverage)
         else:
             part._read_any(coverage)
@@ -52,25 +53,25 @@ class Part:
     @property
     def name(self) -> str:
         return (
-            str(self.analysis.survey) if self.reading and self.analysis.automatic else self.analysis.full_name
+            str(self.analysis.survey) if self.results and self.analysis.automatic else self.analysis.full_name
         )
 
     def _read_sections(self, coverage: Coverage) -> None:
-        self.reading = reading = Reading(self.run)
+        self.results = results = SectionResults(self.run)
         section_ids = {str(section.id) for section in coverage.sections}
         species_ids = {str(one.id) for one in coverage.species}
-        self.sections = [one for one in reading.subjects.sections if one.section_id in section_ids]
+        self.sections = [one for one in results.sampling.sections if one.section_id in section_ids]
         chosen = [
-            one for one in reading.commonest_first() if not species_ids or one.species_id in species_ids
+            one for one in results.commonest_first() if not species_ids or one.species_id in species_ids
         ]
         for species in chosen:
-            sought = reading.sections(species)
+            sought = results.sections(species)
             if sought and all(section in self.sections for section in sought):
-                self.panels.append(survey_panel(reading, species))
+                self.panels.append(survey_panel(results, species))
             else:
                 # The survey's overall total would take in other rivers.
                 self.panels += [
-                    section_panel(reading, species, one, one.sites) for one in sought if one in self.sections
+                    section_panel(results, species, one, one.sites) for one in sought if one in self.sections
                 ]
 
     def _read_any(self, coverage: Coverage) -> None:
@@ -87,11 +88,11 @@ class Part:
         result = replace(
             whole, estimates=kept(whole.estimates), warnings=kept(whole.warnings), charts=kept(whole.charts)
         )
-        self.shown = described(result, Vocabulary.of(self.run), self.run.confidence)
-        if recipe.sentence and len(result.estimates) == len(whole.estimates):
-            self.shown["sentence"] = recipe.sentence(self.run)
-        if recipe.printed_tables and len(result.estimates) == len(whole.estimates):
-            self.shown["tables"] = recipe.printed_tables(self.run)
+        self.shown = described(result, Quantities.of(self.run), self.run.confidence)
+        if recipe.page.sentence and len(result.estimates) == len(whole.estimates):
+            self.shown["sentence"] = recipe.page.sentence(self.run)
+        if recipe.report.tables and len(result.estimates) == len(whole.estimates):
+            self.shown["tables"] = recipe.report.tables(self.run)
         if any(estimate.group.get("section") in outside for estimate in whole.estimates):
             self.shown["sentence"] += " Its overall figures take in sections of other rivers too."
 
@@ -102,7 +103,7 @@ def _sections_outside(coverage: Coverage, run: Run) -> set[str]:
     inside = {str(section.id) for section in coverage.sections}
     plain = {section.name for section in every} - {section.name for section in coverage.sections}
     told_apart = {name for pk, name in section_names(every).items() if str(pk) not in inside}
-    recorded = {one.name for one in run.outcome.subjects.sections if one.section_id not in inside}
+    recorded = {one.name for one in run.outcome.sampling.sections if one.section_id not in inside}
     return plain | told_apart | recorded
 
 
@@ -129,12 +130,12 @@ def over_the_years(document: Document, parts: Sequence[Part]) -> None:
     """Where several surveys estimated the same species and sizes: density by section and survey."""
     series: dict[tuple[str, str, str], dict[Part, dict[str, Figure]]] = defaultdict(lambda: defaultdict(dict))
     for part in parts:
-        for panel in part.panels if part.reading and part.analysis.automatic else ():
-            assert part.reading is not None
-            sought = part.reading.sections(panel.species)
+        for panel in part.panels if part.results and part.analysis.automatic else ():
+            assert part.results is not None
+            sought = part.results.sections(panel.species)
             for section in (one for one in part.sections if one in sought):
-                whole = part.reading.by_class(panel.species, section=section.name)[-1]
-                key = panel.species.name, whole.size_class, part.reading.density_unit
+                whole = part.results.by_class(panel.species, section=section.name)[-1]
+                key = panel.species.name, whole.size_class, part.results.density_unit
                 series[key][part][section.name] = whole.density or Figure()
     for (species, sizes, unit), by_part in series.items():
         surveys = [part for part, found in by_part.items() if any(one.value for one in found.values())]
@@ -156,8 +157,8 @@ def describe(document: Document, part: Part) -> None:
     if part.run.provisional:
         document.text("Provisional: this includes visits that are not approved.", strong=True)
     for panel in part.panels:
-        assert part.reading is not None
-        _describe_panel(document, panel, part.reading)
+        assert part.results is not None
+        _describe_panel(document, panel, part.results)
     if not part.shown:
         return
     document.text(part.shown["sentence"], strong=True)
@@ -176,7 +177,7 @@ def describe(document: Document, part: Part) -> None:
     document.bullets(remark_lines(part.shown["warnings"]))
 
 
-def _describe_panel(document: Document, panel: Panel, reading: Reading) -> None:
+def _describe_panel(document: Document, panel: Panel, results: SectionResults) -> None:
     document.heading(panel.species.name, 3)
     document.text(panel.sentence, strong=True)
     for chart in panel.charts[:1]:
@@ -193,7 +194,7 @@ def _describe_panel(document: Document, panel: Panel, reading: Reading) -> None:
             rows.append(
                 [place, capfirst(one.size_class), fish, figure_cell(one.density, "–"), *biomass, caught]
             )
-    biomass_heading = [f"Biomass ({reading.biomass_unit})"] * panel.weighed
-    columns = ["Section", "Size", "Fish", f"Fish {reading.density_unit}", *biomass_heading, "Caught"]
-    document.table(f"{panel.species.name}. Brackets hold {reading.level} intervals.", columns, rows, 2)
+    biomass_heading = [f"Biomass ({results.biomass_unit})"] * panel.weighed
+    columns = ["Section", "Size", "Fish", f"Fish {results.density_unit}", *biomass_heading, "Caught"]
+    document.table(f"{panel.species.name}. Brackets hold {results.level} intervals.", columns, rows, 2)
     document.bullets(remark_lines(panel.warnings))

@@ -11,9 +11,8 @@ from apps.accounts.models import Role
 from apps.records import fields
 from apps.records.models import Record
 from apps.rivers.models import Section, Species
+from apps.surveys.size_names import ALL_SIZES, UNSIZED
 
-ALL_SIZES = "all sizes"
-UNSIZED = "unsized"
 WHOLE_SECTION = "Whole section"
 
 

@@ -1,1 +1,0 @@
-"""A run's figures, arranged for reading: sentences, rows, charts and warnings."""

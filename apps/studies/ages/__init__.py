@@ -1,0 +1,1 @@
+"""Sizes, ages, growth and condition."""

@@ -1,0 +1,23 @@
+"""A catch rate in a sentence."""
+
+from apps.analyses.models import Run
+from apps.pages.figures import Figure, percent
+from apps.studies.shared.pages.sentences import in_sentence
+from apps.studies.shared.tables.columns import NO_GEAR
+from apps.surveys.size_names import ALL_SIZES
+
+
+def catch_rates_sentence(run: Run) -> str:
+    """Of the species and gear with the largest catch."""
+    result = run.outcome.result
+    catches = (e for e in result.estimates if e.quantity == "catch")
+    most = max(catches, key=lambda e: (e.value, e.group["size_class"] == ALL_SIZES, -len(e.group)))
+    if not most.value:
+        return "Nothing was caught. That does not prove that there are no fish."
+    rate, group = Figure.of(result.get("cpue", **most.group), may_be_wide=True), most.group
+    gear = "" if group["gear"] == NO_GEAR else f" ({group['gear'].lower()})"
+    interval = f", {percent(run.confidence)} interval {rate.interval}" if rate.interval else ""
+    return (
+        f"About {rate.text} {in_sentence(group['species'])} per {group['per']}{gear}{interval}. "
+        "A catch rate is an index, not a number of fish."
+    )

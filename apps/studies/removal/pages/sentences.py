@@ -1,0 +1,39 @@
+"""A calibration or a plan in a sentence."""
+
+from collections import defaultdict
+
+from apps.analyses.models import Run
+from apps.pages.figures import group_text
+from apps.studies.shared.tables.columns import BY_CLASS
+
+
+def pass_calibration_sentence(run: Run) -> str:
+    shares = sorted(
+        (e.value, group_text({key: e.group[key] for key in BY_CLASS}))
+        for e in run.outcome.result.estimates
+        if e.quantity == "capture_probability" and e.value
+    )
+    if not shares:
+        return "These sites give no mean capture probability. Their tables and warnings are below."
+    ends = [f"{share:.0%} of the fish ({name})" for share, name in (shares[0], shares[-1])]
+    return (
+        f"One pass catches about {ends[0]}."
+        if len(shares) == 1
+        else f"One pass catches from {' to '.join(ends)}."
+    )
+
+
+def removal_plan_sentence(run: Run) -> str:
+    """For each section, the plan that reaches the target with the fewest passes in all."""
+    plans: dict[str, list[tuple[float, float, str]]] = defaultdict(list)
+    for estimate in run.outcome.result.estimates:
+        if estimate.quantity == "sites_needed":
+            passes, listed = estimate.group["passes"], plans[estimate.group["scenario"]]
+            listed += [(estimate.value * int(passes), estimate.value, passes)] if estimate.value else []
+    needs = [
+        f"{name} needs about {min(listed)[1]:g} sites of {min(listed)[2]} passes"
+        if listed
+        else f"{name} needs more than was tried"
+        for name, listed in plans.items()
+    ]
+    return f"For ±{run.steps[0].options['target-precision-percent']}%: {'; '.join(needs)}."

@@ -1,0 +1,229 @@
+"""A removal survey's records as the tables `passes`, `sections` and `fish`, with repeat visits apart."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from uuid import UUID
+
+from django.db.models import QuerySet
+
+from apps.analyses.contents import Inputs, SampledSection, SampledSpecies, Sampling
+from apps.analyses.covers import Covers
+from apps.analyses.models import Exclusion
+from apps.analyses.tidy import Row, as_columns
+from apps.rivers.models import Species
+from apps.studies.shared.tables.catches import Tally, tally
+from apps.studies.shared.tables.columns import NO_GEAR
+from apps.studies.shared.tables.exclusions import Exclusions, note_limit
+from apps.studies.shared.tables.frame import Frame, frame_of
+from apps.studies.shared.tables.sampling import sampled_section, sampled_site
+from apps.studies.shared.tables.size_classes import Classes
+from apps.studies.shared.tables.species import class_labels, note_classing, sought_species
+from apps.studies.shared.tables.visits import (
+    Fish,
+    FishedVisit,
+    if_measured,
+    leading_passes,
+    read_visits,
+)
+from apps.surveys.models import Catch, Design, Survey, Visit
+from fishproj.estimators import Diagnostic
+from fishproj.estimators.core.wording import counted
+
+
+def removal_tables(
+    survey: Survey,
+    visits: QuerySet[Visit],
+    exclusions: Iterable[Exclusion] = (),
+    *,
+    join_sections: bool = False,
+    calibrated: bool = False,
+) -> Inputs:
+    """`visits` are those of the survey that may be used.
+
+    If `calibrated`, the pool is the gear, passes have their conditions, and `measured` has lengths.
+    """
+    return _Builder(survey, exclusions, join_sections, calibrated).build(visits)
+
+
+class _Builder:
+    def __init__(
+        self, survey: Survey, exclusions: Iterable[Exclusion], join_sections: bool, calibrated: bool
+    ) -> None:
+        self.survey = survey
+        self.join_sections = join_sections
+        self.calibrated = calibrated
+        self.notes: list[Diagnostic] = []
+        self.rows: dict[str, list[Row]] = defaultdict(list)
+        self.exclusions = Exclusions(exclusions)
+
+    def build(self, query: QuerySet[Visit]) -> Inputs:
+        visits = read_visits(query, self.notes)
+        usable = [fished for fished in visits if self._choose_passes(fished)]
+        _mark_repeats(usable)
+        by_section: dict[str, list[FishedVisit]] = defaultdict(list)
+        for fished in usable:
+            by_section[fished.section].append(fished)
+        frames = {name: self._frames(sites) for name, sites in by_section.items()}
+        species = [self._add_species(*sought, frames) for sought in sought_species(self.survey, usable)]
+        sections = [self._section(sites, frames[name]) for name, sites in by_section.items()]
+        return Inputs(
+            {name: as_columns(rows) for name, rows in self.rows.items()},
+            self.notes,
+            Sampling([one for one in species if one], sections),
+        )
+
+    def _choose_passes(self, fished: FishedVisit) -> bool:
+        """Settle which of a visit's passes count, and say whether any does."""
+        if not fished.is_sample_by(Design.REMOVAL):
+            return False
+        leading, stopped = leading_passes(fished.all_passes)
+        used = {one.id for one in leading}
+        lost = sum(
+            row.number for row in fished.fish if row.pass_id not in used and row.fate != Catch.Fate.SEEN
+        )
+        if not leading:
+            fished.note("no-completed-pass", f"Left out. {stopped or 'No pass is entered'}.")
+        elif lost or any(one.status != one.Status.NOT_FISHED for one in fished.all_passes[len(leading) :]):
+            kept = counted(len(leading), "pass counts", "passes count")
+            fished.note(
+                "passes-left-out", f"{stopped}, so only {kept}, and {lost:,} later fish are left out."
+            )
+        fished.passes = leading[: self._passes_allowed(fished, None)]
+        if len({one.gear for one in fished.passes} - {""}) > 1:
+            fished.note(
+                "gear-changed", "The gear changed between passes, but the estimate assumes equal effort."
+            )
+        visit = fished.visit
+        unmeasured = visit.length_m is None and visit.area_m2 is None
+        if fished.passes and unmeasured and (visit.fished_length_m or visit.fished_area_m2):
+            fished.note("usual-size", "The visit has no size of its own, so the site's usual size was used.")
+        return bool(fished.passes)
+
+    def _passes_allowed(self, fished: FishedVisit, species: Species | None) -> int | None:
+        """0 or 1 where a biologist has limited the visit; else None."""
+        own = self.exclusions.naming(fished.visit, species)
+        group = {"species": species.name} if species else {}
+        return min((note_limit(fished, exclusion, "pass", **group) for exclusion in own), default=None)
+
+    def _frames(self, sites: Sequence[FishedVisit]) -> list[Frame]:
+        """The frame of one section. A stratum that is yet to be fished stays in it, and voids the total."""
+        section, frames = sites[0].section, []
+        for stratum in self.survey.strata.filter(section=sites[0].visit.section_id):
+            group = {"section": section, "stratum": stratum.name}
+            if stratum.effective_design != Design.REMOVAL:
+                note = f"The figures leave out {stratum.name}, which was not fished by removal."
+                self.notes.append(Diagnostic("other-design", group, note))
+                frames.append(Frame(stratum.name, code="other-design"))
+                continue
+            own = [site for site in sites if site.visit.stratum_id == stratum.id and not site.repeat]
+            frames.append(frame := frame_of(stratum, own))
+            if frame.code:
+                self.notes.append(Diagnostic(frame.code, group, frame.note))
+        return frames
+
+    def _add_species(
+        self,
+        species: Species,
+        classes: Classes,
+        sought: list[tuple[FishedVisit, list[Fish]]],
+        frames: dict[str, list[Frame]],
+    ) -> SampledSpecies | None:
+        tallies = [
+            (fished, tally(rows, passes, classes))
+            for fished, rows in sought
+            if (passes := fished.passes[: self._passes_allowed(fished, species)])
+        ]
+        if not tallies:
+            return None
+        labels = class_labels(classes, (counts for _, counts in tallies))
+        for fished, rows in sought:
+            if seen := sum(row.number for row in rows if row.fate == Catch.Fate.SEEN):
+                fished.note("only-seen", f"{seen:,} seen but not caught are not catch.", species=species.name)
+        weighed = any(row.weight_g for _, counts in tallies for _, row in counts.sized)
+        for fished, counts in tallies:
+            note_classing(fished, species, counts, labels)
+            self._add_site(fished, species, counts, labels, weighed)
+        for section, parts in frames.items():
+            self._add_frame(
+                species, section, parts, [f for f, _ in tallies if f.section == section and not f.repeat]
+            )
+        return SampledSpecies(species.name, str(species.id), list(labels.values()))
+
+    def _add_site(
+        self, fished: FishedVisit, species: Species, counts: Tally, labels: dict[str, str], weighed: bool
+    ) -> None:
+        prefix = "repeat-" if fished.repeat else ""
+        place = {"section": fished.section, "stratum": fished.stratum, "site": fished.site}
+        size = {"length_m": fished.visit.fished_length_m, "area_m2": fished.visit.fished_area_m2}
+        site = {**place, **size, "pool": self._pool(fished)}
+        self.rows[f"{prefix}passes"] += [
+            {"species": species.name, "size_class": label, **site, "pass": number, "catch": catch}
+            | (_conditions(fished, number) if self.calibrated else {})
+            for name, label in labels.items()
+            for number, catch in enumerate(counts.of(name), 1)
+        ]
+        self.rows[f"{prefix}fish"] += [
+            {"species": species.name, "size_class": labels[name], **place, **_sizes(row)}
+            for name, row in counts.sized
+            if weighed and name in labels
+        ]
+        if self.calibrated:
+            numbers = {one.id: one.number for one in fished.passes}
+            self.rows["measured"] += [
+                {"species": species.name, "size_class": labels[name], **place, "pass": numbers[row.pass_id]}
+                | {"length_mm": row.length_mm, "count": row.number}
+                for name, row in counts.sized
+                if name in labels and (row.length_mm or 0) > 0
+            ]
+
+    def _add_frame(
+        self, species: Species, section: str, frames: list[Frame], sites: list[FishedVisit]
+    ) -> None:
+        sampled = {site.stratum for site in sites}
+        self.rows["sections"] += [
+            {"species": species.name, "section": section, "stratum": frame.stratum}
+            | {"length_m": frame.length_m, "area_m2": frame.area_m2}
+            for frame in frames
+            if frame.stratum in sampled or (sampled and frame.covers == Covers.WHOLE)
+        ]
+
+    def _pool(self, fished: FishedVisit) -> str:
+        """The sites that share what they say about capture probability. Gears are always kept apart."""
+        if self.calibrated:
+            return fished.passes[0].get_gear_display() or NO_GEAR
+        if fished.repeat:
+            return f"{fished.section}: {fished.site}"
+        section = "All sections" if self.join_sections else fished.section
+        gear = fished.passes[0].get_gear_display()
+        return " / ".join(part for part in (section, fished.stratum, gear) if part)
+
+    def _section(self, sites: list[FishedVisit], frames: list[Frame]) -> SampledSection:
+        pools = sorted({self._pool(site) for site in sites})
+        listed = [sampled_site(f.site, f.stratum, f.visit, f.provisional, f.repeat) for f in sites]
+        return sampled_section(sites[0].section, sites[0].visit.section, frames, pools, listed)
+
+
+def _mark_repeats(visits: Sequence[FishedVisit]) -> None:
+    """A site counts once in a total: by its visit with the most passes, the earliest among equals."""
+    counts: dict[UUID, FishedVisit] = {}
+    for fished in sorted(visits, key=lambda fished: (-len(fished.passes), fished.visit.date)):
+        first = counts.setdefault(fished.visit.site_id, fished)
+        if first is not fished:
+            fished.repeat = True
+            note = f"A repeat visit, estimated by itself. The totals count this site once, as {first.site}."
+            fished.note("repeat-visit", note)
+
+
+def _conditions(fished: FishedVisit, number: int) -> Row:
+    readings = ("water_temperature_c", "conductivity_us_cm", "discharge_m3_s")
+    return {"seconds": fished.passes[number - 1].seconds} | {
+        name: getattr(fished.visit, name) for name in readings
+    }
+
+
+def _sizes(row: Fish) -> Row:
+    return {
+        "length_mm": if_measured(row.length_mm),
+        "weight_g": if_measured(row.weight_g),
+        "count": row.number,
+    }

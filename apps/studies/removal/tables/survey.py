@@ -1,0 +1,56 @@
+"""The tables of a removal survey's own analysis, with any calibration that it uses."""
+
+from dataclasses import replace
+
+from apps.analyses.contents import Inputs
+from apps.analyses.selection import Selection
+from apps.analyses.tidy import as_columns, as_rows
+from apps.studies.removal.tables.calibrations import lengths_and_curves, stored_passes, stored_sites
+from apps.studies.removal.tables.capture_check import check_tables, marked_removal_experiments
+from apps.studies.removal.tables.passes import removal_tables
+from fishproj.errors import InputError
+
+_CALIBRATED = ("single-pass", "catch-expansion")
+
+
+def gather_removal_survey(selection: Selection) -> Inputs:
+    method, settings = selection.analysis.method, selection.settings
+    chosen = settings["mark_calibration" if method == "catch-expansion" else "pass_calibration"]
+    chosen = None if method == "section-total" else chosen
+    made = removal_tables(
+        selection.surveys[0],
+        selection.visits,
+        selection.analysis.exclusions.all(),
+        join_sections=settings["pooling"] == "survey",
+        calibrated=method in _CALIBRATED or bool(chosen),
+    )
+    selection.notes += made.notes
+    tables, sampling = dict(made.tables), made.sampling
+
+    def note(code: str, message: str) -> None:
+        for section in sampling.sections:
+            selection.note(code, message, section=section.name)
+
+    measured, repeated = tables.pop("measured", {}), max(tables.get("passes", {}).get("pass", [0])) > 1
+    if method == "catch-expansion" and not chosen:
+        raise InputError("Choose a capture curve: an analysis of how capture varies with length.")
+    if chosen and tables.get("passes"):
+        run = selection.run_of(chosen)
+        sampling = replace(sampling, on_provisional_run=run.provisional)
+        note("calibration", f'Single passes are calibrated by "{chosen}", and its error is in the intervals.')
+        if method == "single-pass":
+            tables["calibrations"] = stored_sites(run)
+        elif method == "section-removal":
+            tables["calibration-passes"] = stored_passes(run, selection.surveys[0].name)
+        else:
+            passes = as_columns([*as_rows(tables["passes"]), *as_rows(tables.get("repeat-passes", {}))])
+            tables |= lengths_and_curves(selection, run, passes, measured)
+            if repeated:
+                note("first-passes-only", "Only each site's first pass counts: the curve is for one pass.")
+    elif tables.get("passes") and not repeated:
+        note(
+            "single-passes-only",
+            "Every site has one pass, which cannot show how many fish were missed. A biologist can choose a "
+            "stored calibration under Change method.",
+        )
+    return selection.inputs(tables | check_tables(marked_removal_experiments(selection)), sampling)

@@ -1,0 +1,1 @@
+"""Adult returns by cohort, and smolts per spawner."""

@@ -1,0 +1,1 @@
+"""Rules that several studies use, each written once."""

@@ -1,0 +1,69 @@
+"""From estimates at sites to the totals of the section dashboard."""
+
+from collections import Counter
+from dataclasses import replace
+from typing import Any
+
+from apps.analyses.calculation import Calculation
+from apps.analyses.tidy import Columns, as_columns, as_rows
+from apps.studies.shared.tables.columns import BY_CLASS, SITE, site_key
+from fishproj.estimators import Result
+from fishproj.estimators.core import Findings
+
+
+def site_estimates(passes: Columns, result: Result) -> Columns:
+    """One row for each site and class: its size and catch from `passes`, and its figures from `result`.
+
+    Sites share the error of their `calibration`, or else of their class in their pool.
+    """
+    figures = {(e.quantity, site_key(e.group)): e for e in result.estimates if "site" in e.group}
+    catches: Counter[tuple[str, ...]] = Counter()
+    sites: dict[tuple[str, ...], dict[str, Any]] = {}
+    for row in as_rows(passes):
+        catches[site_key(row)] += row["catch"]
+        sites.setdefault(site_key(row), row)
+    rows = []
+    for key, row in sites.items():
+        abundance, shared = figures["abundance", key], figures.get(("calibration_se", key))
+        if abundance.se is None:
+            # Without its error a figure cannot go into a total, unless it is a plain zero.
+            nothing = 0 if abundance.value == 0 else None
+            abundance = replace(abundance, value=nothing, se=nothing)
+        shares_error = shared is not None and bool(shared.value)
+        calibration = row.get("calibration") or f"{row['size_class']} / {row['pool']}"
+        rows.append(
+            {name: row[name] for name in (*SITE, "length_m", "area_m2")}
+            | {"catch": catches[key], "abundance": abundance.value, "se": abundance.se}
+            | {"lower": abundance.lower, "upper": abundance.upper}
+            | {"calibration": calibration if shares_error else None}
+            | {"calibration_se": shared.value if shared and shares_error else None}
+        )
+    return as_columns(rows)
+
+
+def add_totals(
+    found: Findings,
+    calculation: Calculation,
+    sites: Columns,
+    frame: Columns | None,
+    fish: Columns | None,
+    failed_sites: str,
+) -> None:
+    """Add the totals of each class, then of all sizes and of biomass."""
+    tables = {"sites": sites, "sections": frame}
+    add_new(found, calculation.run("section-total", tables, BY_CLASS, failed_sites=failed_sites))
+    settings = {**calculation.options.get("section-total", {}), "failed_sites": failed_sites}
+    add_new(
+        found,
+        calculation.run(
+            "standing-stock", {**tables, "fish": fish}, ("species",), shared_calibrations=True, **settings
+        ),
+    )
+
+
+def add_new(found: Findings, later: Result) -> None:
+    """Add a later step's findings. What an earlier step has said stands."""
+    said = {(e.quantity, frozenset(e.group.items())) for e in found.estimates}
+    found.estimates += [e for e in later.estimates if (e.quantity, frozenset(e.group.items())) not in said]
+    warned = {(w.code, frozenset(w.group.items())) for w in found.warnings}
+    found.warnings += [w for w in later.warnings if (w.code, frozenset(w.group.items())) not in warned]

@@ -1,0 +1,1 @@
+"""A survey's dashboard: its sentences, rows, charts and warnings, by section and site."""

@@ -1,0 +1,77 @@
+"""Whether a stratum's sites may be expanded to all its water, and by what measure."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from apps.analyses.covers import Covers
+from apps.studies.shared.tables.visits import FishedVisit
+from apps.surveys.models import Stratum
+
+_SLACK = 1 + 1e-9
+
+
+@dataclass(frozen=True)
+class Frame:
+    """A row of the frame table. With no sizes, the sites stand for themselves, and `note` says why."""
+
+    stratum: str
+    length_m: float | None = None
+    area_m2: float | None = None
+    code: str = ""
+    note: str = ""
+
+    @property
+    def covers(self) -> Covers:
+        return Covers.WHOLE if self.length_m or self.area_m2 else Covers.SITES_FISHED
+
+
+class Expansion(NamedTuple):
+    """Whether sites may stand for all their stratum, with a note and its code if they were hand-picked."""
+
+    allowed: bool
+    code: str = ""
+    note: str = ""
+
+
+def expansion_of(stratum: Stratum, sites: str = "sites") -> Expansion:
+    """Hand-picked sites stand for themselves until a biologist says otherwise. `sites` is their name."""
+    if not stratum.hand_picked:
+        return Expansion(True)
+    if stratum.may_expand:
+        note = f"A biologist let the hand-picked {sites} stand for it all: {stratum.expansion_reason}"
+        return Expansion(True, "expansion-confirmed", note)
+    note = f"The {sites} were hand-picked, so they stand only for themselves."
+    return Expansion(False, "hand-picked", f"{note} A biologist can confirm a total in the frame.")
+
+
+def frame_of(stratum: Stratum, sites: Sequence[FishedVisit]) -> Frame:
+    name = stratum.name
+    if not (stratum.length_m or stratum.area_m2):
+        note = "The frame has no length or area for this water, so the figures are of the sites fished."
+        return Frame(name, code="no-frame", note=f"{note} A biologist can set the frame.")
+    expansion = expansion_of(stratum)
+    if not expansion.allowed:
+        return Frame(name, code=expansion.code, note=expansion.note)
+    lengths = [site.visit.fished_length_m or 0 for site in sites]
+    areas = [site.visit.fished_area_m2 or 0 for site in sites]
+    if stratum.length_m and all(lengths):
+        frame, fished, whole, unit = (
+            Frame(name, stratum.length_m, stratum.area_m2),
+            sum(lengths),
+            stratum.length_m,
+            "m",
+        )
+    elif stratum.area_m2 and all(areas):
+        frame, fished, whole, unit = Frame(name, None, stratum.area_m2), sum(areas), stratum.area_m2, "m²"
+    else:
+        measure, sizes = ("length", lengths) if stratum.length_m else ("area", areas)
+        lacking = ", ".join(site.site for site, size in zip(sites, sizes, strict=True) if not size)
+        note = f"No {measure} is known for {lacking}, so the figures are of the sites fished."
+        return Frame(name, code="site-size-missing", note=f"{note} Enter it to get a total.")
+    if fished > whole * _SLACK:
+        note = f"The sites add up to {fished:,.6g} {unit}, more than the frame's {whole:,.6g} {unit}."
+        return Frame(
+            name, code="frame-too-small", note=f"{note} Until one is corrected, the figures are of the sites."
+        )
+    return replace(frame, code=expansion.code, note=expansion.note)

@@ -1,0 +1,1 @@
+"""Marked fish: each handling, then occasions, captures and sightings at each site."""

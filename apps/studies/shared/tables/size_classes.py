@@ -1,0 +1,85 @@
+"""Which size class a fish is in, and what becomes of fish that were only counted."""
+
+import heapq
+from bisect import bisect_right
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+
+from django.db.models import Q, QuerySet
+
+from apps.rivers.models import Species
+from apps.surveys.models import SizeClass, Survey
+from apps.surveys.size_names import ALL_SIZES, UNSIZED
+
+
+class Classes:
+    """One species' classes in one survey. Recorded names match whatever their case."""
+
+    def __init__(self, defined: Sequence[SizeClass]) -> None:
+        own = SizeClass.in_force(defined)
+        rules = sorted((one.from_length_mm, one.name) for one in own if one.from_length_mm is not None)
+        if rules and rules[0][0] > 0:
+            rules.insert(0, (0, f"under {rules[0][0]:g} mm"))
+        self._limits = [limit for limit, _ in rules]
+        self.by_length = [name for _, name in rules]
+        self._names = {name.casefold(): name for name in (*self.by_length, *(one.name for one in own))}
+
+    @classmethod
+    def in_survey(cls, survey: Survey, species: Species) -> "Classes":
+        return cls(list(defined_for(survey).filter(species=species)))
+
+    @property
+    def names(self) -> list[str]:
+        """The classes defined or met so far, those with a length rule first."""
+        return list(self._names.values())
+
+    def of(self, length_mm: float | None, recorded: str) -> str | None:
+        """By length where there is a rule; else as recorded; else None."""
+        if self._limits and length_mm and length_mm > 0:
+            return self.by_length[bisect_right(self._limits, length_mm) - 1]
+        name = " ".join(recorded.split())
+        if name.casefold() in ("", ALL_SIZES, UNSIZED):
+            return None
+        return self._names.setdefault(name.casefold(), name)
+
+    def in_order(self, names: Iterable[str]) -> list[str]:
+        ranks = {name: rank for rank, name in enumerate(self.by_length)}
+        return sorted(names, key=lambda name: (name == UNSIZED, ranks.get(name, len(ranks)), name.casefold()))
+
+
+def defined_for(survey: Survey | None) -> QuerySet[SizeClass]:
+    """The classes that may hold in a survey: its own, and those of no one survey."""
+    return SizeClass.objects.filter(Q(survey=None) | Q(survey=survey))
+
+
+def share(counted: Sequence[int], measured: Mapping[str, int]) -> list[Counter[str]]:
+    """Share each pass's counted fish among classes, in whole fish, as the measured fish were.
+
+    The running total is shared, not each pass by itself, so that rounding cannot starve a small class.
+    """
+    shared, before, total = [], Counter[str](), 0
+    for count in counted:
+        total += count
+        now = _apportion(total, measured, before)
+        shared.append(now - before)
+        before = now
+    return shared
+
+
+def _apportion(total: int, weights: Mapping[str, int], at_least: Counter[str]) -> Counter[str]:
+    """Sainte-Laguë's method, under which no class loses a fish when the total grows."""
+    whole = sum(weights.values())
+    # Start a little under each exact share, so that millions of fish need only a few turns.
+    seats = Counter(
+        {
+            name: max(at_least[name], (total - len(weights)) * weight // whole - 1)
+            for name, weight in weights.items()
+        }
+    )
+    queue = [((seats[name] + 0.5) / weight, name) for name, weight in weights.items()]
+    heapq.heapify(queue)
+    for _ in range(total - seats.total()):
+        _, name = heapq.heappop(queue)
+        seats[name] += 1
+        heapq.heappush(queue, ((seats[name] + 0.5) / weights[name], name))
+    return seats

@@ -1,0 +1,1 @@
+"""Dive counts in habitat units, calibrated by repeat dives or electrofishing."""

@@ -1,0 +1,135 @@
+"""A snorkel survey's records as the tables `counts` and `strata` of `habitat-survey`."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from uuid import UUID
+
+from apps.analyses.contents import Inputs, SampledSection, SampledSpecies, Sampling
+from apps.analyses.selection import Selection
+from apps.analyses.tidy import Row, as_columns
+from apps.rivers.models import Species
+from apps.studies.shared.tables.catches import Tally, tally
+from apps.studies.shared.tables.exclusions import Exclusions
+from apps.studies.shared.tables.sampling import sampled_site
+from apps.studies.shared.tables.size_classes import Classes
+from apps.studies.shared.tables.species import class_labels, note_classing, sought_species
+from apps.studies.shared.tables.visits import Fish, FishedVisit, read_visits
+from apps.studies.snorkel.tables.dives import Unit, dive_tally, read_units
+from apps.studies.snorkel.tables.habitats import Habitat, SectionHabitats
+from apps.surveys.models import Survey
+from fishproj.estimators import Diagnostic
+
+
+class SnorkelTables:
+    """`counts` has a row for every size class on every dive and pass, and `strata` one for each habitat."""
+
+    def __init__(self, selection: Selection, survey: Survey) -> None:
+        self._selection, self._survey = selection, survey
+        self.counts: list[Row] = []
+        self.strata: list[Row] = []
+        self._exclusions = Exclusions.of(selection.analysis)
+        visits = read_visits(selection.visits.filter(survey=survey), selection.notes)
+        units = read_units(visits, each_visit=selection.settings["repeats"] == "visit")
+        by_section: dict[str, list[Unit]] = defaultdict(list)
+        for unit in units:
+            by_section[unit.lead.section].append(unit)
+        self._sections = [SectionHabitats(selection, survey, own) for own in by_section.values()]
+        selection.provisional |= any(section.provisional for section in self._sections)
+        chosen = selection.settings.get("species")
+        species = [
+            self._add_species(one, classes, {fished.visit.id: fish for fished, fish in sought})
+            for one, classes, sought in sought_species(survey, [v for unit in units for v in unit.visits])
+            if chosen in (None, one)
+        ]
+        self.sampling = Sampling([one for one in species if one], list(map(_sampled, self._sections)))
+
+    def _add_species(
+        self, species: Species, classes: Classes, fish: dict[UUID, list[Fish]]
+    ) -> SampledSpecies | None:
+        tallies = {
+            id(unit): self._tallies(unit, species, classes, fish)
+            for section in self._sections
+            for habitat in section.habitats
+            for unit in habitat.sampled
+        }
+        if not any(tallies.values()):
+            return None
+        labels = class_labels(classes, (counts for own in tallies.values() for *_, counts in own))
+        for section in self._sections:
+            place = {"species": species.name, "section": section.name}
+            if not any(tallies[id(unit)] for habitat in section.habitats for unit in habitat.sampled):
+                continue
+            for habitat in section.habitats:
+                units = [unit for unit in habitat.sampled if tallies[id(unit)]]
+                self._add_stratum(place, habitat, [section.area_of(unit) for unit in units])
+                for unit in units:
+                    row = place | {"survey": self._survey.name, "habitat": habitat.name}
+                    row |= {"unit": unit.name}
+                    for method, fished, counts in tallies[id(unit)]:
+                        note_classing(fished, species, counts, labels)
+                        self.counts += [
+                            {**row, "area_m2": section.area_of(unit), "size_class": label, "method": method}
+                            | {"pass": number, "count": count}
+                            for name, label in labels.items()
+                            for number, count in enumerate(counts.of(name), 1)
+                        ]
+        return SampledSpecies(species.name, str(species.id), list(labels.values()))
+
+    def _add_stratum(self, place: dict[str, str], habitat: Habitat, areas: Sequence[float | None]) -> None:
+        units, area = habitat.units, habitat.area_m2
+        if not units:
+            units, area = len(areas), sum(filter(None, areas)) if all(areas) else None
+        if units:
+            self.strata.append({**place, "habitat": habitat.name, "units": units, "area_m2": area})
+
+    def _tallies(
+        self, unit: Unit, species: Species, classes: Classes, fish: dict[UUID, list[Fish]]
+    ) -> list[tuple[str, FishedVisit, Tally]]:
+        """A unit's counts of one species by each method, as far as they were sought and are allowed."""
+        allowed = {
+            one.visit.id: self._exclusions.passes_allowed(one, species, "dive") if one.visit.id in fish else 0
+            for one in unit.visits
+        }
+        found = []
+        if dived := unit.dived:
+            if not (dives := unit.dives[: allowed[dived.visit.id]]):
+                return []
+            found.append(("dive", dived, dive_tally(fish[dived.visit.id], dives, classes)))
+        if (shocked := unit.shocked) and allowed[shocked.visit.id] is None:
+            found.append(("electrofishing", shocked, tally(fish[shocked.visit.id], unit.passes, classes)))
+        return found
+
+
+def choose_auxiliary(counts: Sequence[Row], strata: Sequence[Row], notes: list[Diagnostic]) -> str:
+    """Areas are allowed for only if all are known, since a unit without one would be left out."""
+    if all(row["area_m2"] for row in (*counts, *strata)):
+        return "area"
+    notes.append(
+        Diagnostic("areas-missing", {}, "Some units have no area, so the totals go by the number of units.")
+    )
+    return "none"
+
+
+def _sampled(section: SectionHabitats) -> SampledSection:
+    record = section.habitats[0].sampled[0].lead.visit.section
+    sites = [
+        sampled_site(
+            unit.name,
+            habitat.name,
+            unit.lead.visit,
+            section.provisional or any(fished.provisional for fished in unit.visits),
+        )
+        for habitat in section.habitats
+        for unit in habitat.sampled
+    ]
+    strata: dict[str, str] = {habitat.name: habitat.covers for habitat in section.habitats}
+    return SampledSection(section.name, str(record.id), record.river.name, section.covers, strata, [], sites)
+
+
+def gather_snorkel_survey(selection: Selection) -> Inputs:
+    made = SnorkelTables(selection, selection.surveys[0])
+    auxiliary = choose_auxiliary(made.counts, made.strata, selection.notes)
+    tables = {"counts": as_columns(made.counts), "strata": as_columns(made.strata)}
+    return selection.inputs(
+        tables, made.sampling, options={"auxiliary": auxiliary, "estimator": "jackknife-adjusted"}
+    )

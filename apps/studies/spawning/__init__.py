@@ -1,0 +1,1 @@
+"""Spawners three ways: from redds, live counts and carcasses."""

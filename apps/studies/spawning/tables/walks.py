@@ -1,0 +1,243 @@
+"""The visits of a redd or carcass survey: the rounds that they form, and the species that they sought."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
+from itertools import groupby, pairwise
+from statistics import fmean, median
+from typing import NamedTuple
+from uuid import UUID
+
+import numpy as np
+
+from apps.analyses.contents import SampledSection, SampledSite, SampledSpecies, Sampling
+from apps.analyses.covers import Covers
+from apps.analyses.selection import Selection
+from apps.rivers.models import Species
+from apps.studies.shared.tables.exclusions import Exclusions
+from apps.studies.shared.tables.places import section_names
+from apps.studies.shared.tables.sampling import site_over_visits
+from apps.studies.shared.tables.species import seeks, sought_on
+from apps.studies.shared.tables.visits import design_of, in_river_order
+from apps.surveys.models import Design, Stratum, Survey, Visit
+from fishproj.estimators.core.days import mean_date
+from fishproj.estimators.core.wording import counted
+
+DESIGNS = (Design.REDD, Design.CARCASS)
+# How often crews come back, where no site has been visited twice.
+_USUAL_INTERVAL_DAYS = 14
+_NEARLY_ALL = 0.98
+
+
+class Sought(NamedTuple):
+    """A species, or None for records that name none, with the visits that looked for it."""
+
+    species: Species | None
+    name: str
+    visits: list[Visit]
+
+
+class Walks:
+    """The visits that an analysis may use of one survey, in order along the river."""
+
+    def __init__(self, selection: Selection, survey: Survey) -> None:
+        self.selection, self.survey = selection, survey
+        query = selection.visits.filter(survey=survey).exclude(purpose=Visit.Purpose.INVENTORY)
+        self.visits = [visit for visit in in_river_order(query) if design_of(visit) in DESIGNS]
+        self.query = query.order_by()
+        self.by_id = {visit.id: visit for visit in self.visits}
+        self._sections = section_names({visit.section for visit in self.visits})
+        rounds = in_rounds(self.visits)
+        self.round_of = {visit.id: number for number, visits in enumerate(rounds) for visit in visits}
+        self.round_dates = _distinct_dates(rounds)
+
+    def section(self, visit: Visit) -> str:
+        return self._sections[visit.section_id]
+
+    def place(self, visit: Visit) -> str:
+        """A name for the site that no other in the survey has."""
+        return f"{self.section(visit)}: {visit.site.name}" if len(self._sections) > 1 else visit.site.name
+
+    def by_section(self, visits: Iterable[Visit]) -> dict[str, list[Visit]]:
+        sections: dict[str, list[Visit]] = defaultdict(list)
+        for visit in visits:
+            sections[self.section(visit)].append(visit)
+        return sections
+
+    def species_of(self, species_id: UUID | None, visit_id: UUID) -> UUID | None:
+        """A record with no species is of the species sought, if only one was."""
+        listed = sought_on(self.by_id[visit_id])
+        return species_id or (UUID(listed[0]) if len(listed) == 1 else None)
+
+    def sought(self, recorded: Iterable[UUID | None], *, zeros: bool) -> list[Sought]:
+        """The species recorded. With `zeros`, also those that were sought and never found."""
+        ids = set(recorded)
+        unnamed = "Species not known" if ids else "Any species"
+        if zeros:
+            ids |= {UUID(text) for visit in self.visits for text in sought_on(visit)}
+            ids = ids or {None}
+        if chosen := self.selection.settings.get("species"):
+            ids &= {chosen.id}
+        excluded = Exclusions.of(self.selection.analysis)
+        found = [
+            Sought(
+                species,
+                species.name,
+                [visit for visit in self.visits if self._seeks(visit, species, excluded)],
+            )
+            for species in Species.objects.filter(id__in=[pk for pk in ids if pk])
+        ]
+        return [one for one in found + [Sought(None, unnamed, self.visits)] * (None in ids) if one.visits]
+
+    def totals(self, counts: Mapping[UUID, float], what: str, **group: str) -> list[tuple[date, int]]:
+        """Counts by visit, added up over the sites for each round in which any was counted.
+
+        A site that a round missed takes the line between its own counts before and after.
+        """
+        sites: dict[str, dict[int, list[float]]] = defaultdict(lambda: defaultdict(list))
+        for visit_id, count in counts.items():
+            sites[self.place(self.by_id[visit_id])][self.round_of[visit_id]].append(count)
+        rounds = sorted({number for own in sites.values() for number in own})
+        days = np.array([self.round_dates[number].toordinal() for number in rounds])
+        total = np.zeros(len(rounds))
+        for site, own in sites.items():
+            known = np.isin(rounds, list(own))
+            means = [fmean(own[number]) for number in sorted(own)]
+            total += np.interp(days, days[known], means, left=0, right=0)
+            if len(means) < sum(map(len, own.values())):
+                self.selection.note(
+                    "repeat-count",
+                    f"The {what} of repeat visits in one round were averaged.",
+                    site=site,
+                    **group,
+                )
+            if (~known & (days[known][0] < days) & (days < days[known][-1])).any():
+                message = (
+                    f"A round missed the site, so its {what} then were read between those before and after."
+                )
+                self.selection.note("count-filled", message, site=site, **group)
+            if (means[0] and not known[0]) or (means[-1] and not known[-1]):
+                message = (
+                    f"The site's {what} start late or end early. It adds nothing outside them, "
+                    "so totals run low."
+                )
+                self.selection.note("count-cut-short", message, site=site, **group)
+        return [
+            (self.round_dates[number], round(count))
+            for number, count in zip(rounds, total.tolist(), strict=True)
+        ]
+
+    def note_left_out(self, number: int, one: str, many: str, code: str) -> None:
+        if number:
+            why = {
+                "not-sought": "of a species that their visit did not seek or is not used for",
+                "found-elsewhere": "first found on a visit that is not used here",
+            }
+            self.selection.note(code, f"Left out, as {why[code]}: {counted(number, one, many)}.")
+
+    def note_partial_cover(self) -> None:
+        for visit in self.visits:
+            if visit.covered_percent is not None and visit.covered_percent < 100 * _NEARLY_ALL:
+                message = "Only part of the site was covered. What was found is not scaled up."
+                self.selection.note("partly-covered", message, site=str(visit))
+
+    def sampling(self, sought: Sequence[Sought], expanded: Iterable[UUID] = ()) -> Sampling:
+        """`expanded` are the strata whose figures stand for all their water, however little was walked."""
+        whole, sections = set(expanded), []
+        strata = list(Stratum.objects.filter(survey=self.survey))
+        used = {visit.id for one in sought for visit in one.visits}
+        for name, visits in self.by_section(visit for visit in self.visits if visit.id in used).items():
+            section = visits[0].section
+            covers: list[str] = [
+                Covers.WHOLE if stratum.id in whole or _walked_whole(stratum, visits) else Covers.SITES_FISHED
+                for stratum in strata
+                if stratum.section_id == section.id
+            ]
+            sites = [_sampled_site(list(own)) for _, own in groupby(visits, lambda visit: visit.site_id)]
+            cover = Covers.together(covers) if covers else Covers.SITES_FISHED
+            sections.append(SampledSection(name, str(section.id), section.river.name, cover, {}, [], sites))
+        species = [SampledSpecies(one.name, str(one.species.id), []) for one in sought if one.species]
+        return Sampling(species, sections)
+
+    def _seeks(self, visit: Visit, species: Species, excluded: Exclusions) -> bool:
+        left_out = [
+            one for one in excluded.naming(visit, species) if one.treatment == one.Treatment.LEAVE_OUT
+        ]
+        if left_out:
+            self.selection.note(
+                "leave-out",
+                f"Left out by a biologist: {left_out[-1].rationale}",
+                species=species.name,
+                site=str(visit),
+            )
+            return False
+        if not seeks(visit, species) and visit.species_sought:
+            self.selection.note(
+                "not-sought", "Not sought here: missing, not zero.", species=species.name, site=str(visit)
+            )
+        return seeks(visit, species)
+
+
+def in_rounds(visits: Sequence[Visit]) -> list[list[Visit]]:
+    """The rounds in order: by the visits' occasions if all have one, and otherwise by their dates.
+
+    A round then ends before a day that returns to one of its sites, that follows a pause of over half the
+    usual time between a site's visits, or that is three quarters of that time from the round's start.
+    """
+    in_order = sorted(visits, key=lambda visit: visit.date)
+    if all(visit.occasion is not None for visit in visits):
+        numbered: dict[int | None, list[Visit]] = defaultdict(list)
+        for visit in in_order:
+            numbered[visit.occasion].append(visit)
+        return sorted(numbered.values(), key=_mean_day)
+    interval = _usual_interval(in_order)
+    rounds: list[list[Visit]] = []
+    for day, same_day in groupby(in_order, lambda visit: visit.date):
+        new, current = list(same_day), rounds[-1] if rounds else []
+        if (
+            not current
+            or {visit.site_id for visit in new} & {visit.site_id for visit in current}
+            or (day - current[-1].date).days > interval / 2
+            or (day - current[0].date).days >= interval * 3 / 4
+        ):
+            rounds.append([])
+        rounds[-1] += new
+    return rounds
+
+
+def _usual_interval(in_order: Sequence[Visit]) -> float:
+    days: dict[UUID, list[date]] = defaultdict(list)
+    for visit in in_order:
+        days[visit.site_id].append(visit.date)
+    gaps = [
+        (later - earlier).days for own in days.values() for earlier, later in pairwise(own) if later > earlier
+    ]
+    return median(gaps) if gaps else _USUAL_INTERVAL_DAYS
+
+
+def _mean_day(visits: Sequence[Visit]) -> int:
+    return mean_date(visit.date for visit in visits).toordinal()
+
+
+def _distinct_dates(rounds: Sequence[Sequence[Visit]]) -> list[date]:
+    days: list[int] = []
+    for visits in rounds:
+        days.append(max(_mean_day(visits), days[-1] + 1 if days else 1))
+    return [date.fromordinal(min(day, date.max.toordinal())) for day in days]
+
+
+def _walked_whole(stratum: Stratum, visits: Sequence[Visit]) -> bool:
+    lengths = {
+        visit.site_id: visit.fished_length_m or 0 for visit in visits if visit.stratum_id == stratum.id
+    }
+    return bool(stratum.length_m and sum(lengths.values()) >= _NEARLY_ALL * stratum.length_m)
+
+
+def _sampled_site(visits: Sequence[Visit]) -> SampledSite:
+    last = visits[-1]
+    return site_over_visits(last.site.name, last.stratum.name if last.stratum else "", visits[::-1])
+
+
+def is_spawning_survey(survey: Survey) -> bool:
+    """Crews on either kind of survey may record redds, live fish and carcasses."""
+    return bool(survey.designs & set(DESIGNS))

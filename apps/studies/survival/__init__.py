@@ -1,0 +1,1 @@
+"""Survival and movement, from tagged fish or from totals over time."""

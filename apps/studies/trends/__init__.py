@@ -1,0 +1,1 @@
+"""Counts and estimates over the years."""

@@ -1,0 +1,76 @@
+"""From stored visits and estimates to trends."""
+
+from datetime import date, timedelta
+
+import pytest
+
+from apps.jobs.queue import run_pending
+from apps.surveys.models import Pass, Survey
+from tests.spawning import START, Walked
+from tests.studies.ages.test_ages import answer, notes
+
+
+def summer(cast, year, **sites):
+    survey = cast.save(
+        Survey(
+            project=cast.project,
+            name=str(year),
+            design="removal",
+            start_date=date(year, 7, 1),
+            site_selection="random",
+        )
+    )
+    return [
+        cast.visit(name, catches, survey=survey, date=date(year, 8, 1), area_m2=200)
+        for name, catches in sites.items()
+    ]
+
+
+def test_counts_give_the_trend_with_zeros_for_empty_passes_and_nothing_for_unfinished_ones(cast):
+    for year, first in zip(range(2018, 2022), (80, 40, 20, 0), strict=True):
+        visits = summer(cast, year, A=[first, 0], B=[first], C=[999])
+        cast.save(visits[-1].passes.get(), status=Pass.Status.ABORTED)
+    inputs, group = (
+        {"source": "yearly-counts", "last_date": "2023-01-01"},
+        {"species": "Brown trout", "counted_by": "first pass"},
+    )
+
+    trend = answer(
+        cast, method="trend", inputs=inputs, options={"trend": {"years": "2018-2020", "log": "response"}}
+    )
+    sites = answer(
+        cast, method="trend-sites", inputs=inputs, options={"trend-sites": {"periods": "2018-2021"}}
+    )
+    seen = answer(cast, method="occurrence", inputs=inputs).outcome.result
+
+    assert trend.outcome.result.get("annual_change_percent", **group).value == pytest.approx(-50)
+    assert trend.outcome.result.get("index", **group, year="2018").value == 40
+    assert "4 visits" in notes(trend)["no-completed-pass"]
+    assert any(e.quantity == "selected" for e in sites.outcome.result.estimates)
+    assert seen.get("occurrence", **group).value == 0.75
+
+
+def test_a_trend_of_estimates_takes_in_later_surveys_by_itself(cast):
+    for year, fish in ((2018, 32), (2019, 64)):
+        summer(cast, year, A=[fish, 0, 0], B=[fish, 0, 0])
+    analysis = answer(cast, method="trend", inputs={"source": "yearly-estimates"}).analysis
+
+    summer(cast, 2020, A=[96, 0, 0], B=[96, 0, 0])
+    run_pending()
+
+    result = analysis.answers.get(scope="provisional").run.outcome.result
+    assert result.get("slope", species="Brown trout", section="Upper").value == pytest.approx(16, rel=0.01)
+
+
+@pytest.mark.parametrize(("last_year", "noted"), [("A", False), ("AB", True)])
+def test_a_trend_of_redds_says_when_the_reaches_walked_changed(cast, last_year, noted):
+    for year, sites in enumerate(("A", "A", last_year)):
+        walked = Walked(cast, name=f"Year {year}", start_date=START + timedelta(days=365 * year))
+        for site in sites:
+            walked.redd(walked.visit(365 * year, site))
+    run_pending()
+
+    inputs = {"source": "yearly-estimates", "estimates": "redd-survey", "figure": "redds"}
+    trend = answer(cast, method="trend", inputs=inputs)
+
+    assert ("changing-sites" in notes(trend)) == noted
