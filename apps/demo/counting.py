@@ -14,7 +14,7 @@ from apps.demo.river import DemoRiver, save
 from apps.marks.models import Mark
 from apps.records import write
 from apps.rivers.models import Section, Site, Species
-from apps.surveys.models import Catch, Design, Pass, Selection, Stratum, Survey, Visit
+from apps.surveys.models import Catch, Design, Pass, SiteSelection, Stratum, Survey, Visit
 
 # habitat: units in the reach, one in how many is counted, their mean length in m, parr per 100 m²
 HABITATS = {"pool": (24, 2, 45, 11), "run": (21, 2, 70, 7), "cascade": (9, 0, 55, 0)}
@@ -40,7 +40,7 @@ class _Records:
             design=design,
             start_date=start,
             end_date=start + timedelta(days=TRAP_DAYS if design == Design.TRAP else 10),
-            site_selection=Selection.SYSTEMATIC,
+            site_selection=SiteSelection.SYSTEMATIC,
             species_sought=[str(species.id)],
             notes="Simulated.",
         )

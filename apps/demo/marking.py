@@ -10,7 +10,7 @@ from apps.demo.river import DemoRiver, save
 from apps.marks.models import Mark
 from apps.records import write
 from apps.rivers.models import Site, Species
-from apps.surveys.models import Catch, Design, Pass, Selection, Stratum, Survey, Visit
+from apps.surveys.models import Catch, Design, Pass, SiteSelection, Stratum, Survey, Visit
 
 # The truth: adult trout in each of the three lower sections, and parr in 100 m of channel and of bank.
 ADULT_TROUT = (240, 330, 180)
@@ -94,7 +94,7 @@ def _tag_trout(demo: DemoRiver, rng: np.random.Generator) -> None:
 def _clip_parr(demo: DemoRiver, rng: np.random.Generator) -> None:
     """The channel gets a clip for each of three days, and the banks three passes."""
     section, start = demo.sections[2], date(demo.last_year, 9, 1)
-    more = {"season": Survey.Season.AUTUMN, "site_selection": Selection.SYSTEMATIC}
+    more = {"season": Survey.Season.AUTUMN, "site_selection": SiteSelection.SYSTEMATIC}
     entry = _Entry(demo, "Parr in channel and banks", start, demo.species("Atlantic salmon"), **more)
     length = section.length_m or 0
     channel = save(Stratum(survey=entry.survey, section=section, name="Channel", length_m=length))

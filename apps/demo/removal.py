@@ -7,7 +7,7 @@ from datetime import UTC, date, datetime, timedelta
 from apps.demo.river import DemoRiver, save
 from apps.records import write
 from apps.rivers.models import Site, Species
-from apps.surveys.models import Catch, Design, Pass, Selection, Survey, Visit
+from apps.surveys.models import Catch, Design, Pass, SiteSelection, Survey, Visit
 
 YEAR_STRENGTHS = (1.0, 0.7, 1.25, 1.05)
 MEASURED_PER_PASS = 6
@@ -41,7 +41,7 @@ def add_surveys(demo: DemoRiver) -> None:
             season=Survey.Season.SUMMER,
             start_date=date(year, 8, 1),
             end_date=date(year, 9, 15) if year < demo.last_year else None,
-            site_selection=Selection.SYSTEMATIC,
+            site_selection=SiteSelection.SYSTEMATIC,
             species_sought=[str(one.id) for one in species.values()],
             notes="Simulated.",
         )

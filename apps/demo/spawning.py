@@ -14,7 +14,7 @@ from apps.records import write
 from apps.records.models import Record
 from apps.rivers.models import Section, Site
 from apps.spawning.models import Carcass, CarcassSighting, Redd, ReddSighting
-from apps.surveys.models import Catch, Design, Pass, Selection, Survey, Visit
+from apps.surveys.models import Catch, Design, Pass, SiteSelection, Survey, Visit
 
 # The spawners of each walked section, in the earlier and the later autumn.
 SPAWNERS = {"Gorge": (90, 120), "Meadows": (140, 200)}
@@ -126,7 +126,7 @@ class Season:
             project=self.demo.project, name=f"{name} {self.start.year}", design=design, season="autumn"
         )
         survey.start_date, survey.end_date = self.start, self.start + timedelta(weeks=ROUNDS - 1)
-        survey.species_sought, survey.site_selection = [str(self.salmon.id)], Selection.SYSTEMATIC
+        survey.species_sought, survey.site_selection = [str(self.salmon.id)], SiteSelection.SYSTEMATIC
         return save(survey)
 
     def _visits(self, survey: Survey, site: Site, rounds: Iterable[int]) -> dict[int, Visit]:

@@ -13,7 +13,7 @@ from apps.demo.river import DemoRiver, position, save
 from apps.marks.models import Mark
 from apps.records import write
 from apps.rivers.models import River, Section, Site
-from apps.surveys.models import Catch, Design, Pass, Selection, Survey, Visit
+from apps.surveys.models import Catch, Design, Pass, SiteSelection, Survey, Visit
 
 # The truth, for a parr of 100 mm: survival between the rounds, then to the trap, and to the dam below it.
 TAGGED_SURVIVAL = (0.8, 0.5, 0.75, 0.9)
@@ -140,7 +140,7 @@ def _add_winters(demo: DemoRiver, rng: np.random.Generator) -> None:
         )
     )
     surveys, passes, catches, readings = [], [], [], []
-    sampling = {"site_selection": Selection.SYSTEMATIC, "species_sought": [str(trout.id)]}
+    sampling = {"site_selection": SiteSelection.SYSTEMATIC, "species_sought": [str(trout.id)]}
     for year, (flow, survival) in enumerate(WINTERS, demo.last_year - len(WINTERS)):
         fry = rng.poisson(rng.uniform(110, 160), len(sites))
         for season, day, size_class, present in (

@@ -14,7 +14,7 @@ from apps.demo.river import DemoRiver, save
 from apps.records import write
 from apps.rivers.models import River, Section, Site
 from apps.spawning.models import Redd, ReddSighting
-from apps.surveys.models import Catch, Design, Pass, Selection, Stratum, Survey, Visit
+from apps.surveys.models import Catch, Design, Pass, SiteSelection, Stratum, Survey, Visit
 from fishproj.estimators.core import Floats
 
 REDDS, EGGS_PER_REDD, FRY_PER_REDD, REDD_LIFE_DAYS = 110, 2500, 800, 28
@@ -103,7 +103,7 @@ class Tailwater:
         first, last = (self.start + timedelta(days=days[end]) for end in (0, -1))
         survey = Survey(project=self.project, name=f"{name} {last.year}", design=design, notes="Simulated.")
         survey.start_date, survey.end_date = first, last
-        survey.species_sought, survey.site_selection = [str(self.trout.id)], Selection.RANDOM
+        survey.species_sought, survey.site_selection = [str(self.trout.id)], SiteSelection.RANDOM
         return save(survey)
 
     def _visit(self, survey: Survey, site: Site, day: int) -> Visit:

@@ -59,11 +59,11 @@ def _estimate_rows(answer: Answer) -> Iterator[list[Any]]:
         if answer.failure:
             yield _row(survey=survey, status="failed", warnings=answer.failure)
         return
-    subjects = run.outcome.sampling
-    places, warnings = Places(subjects, run.provisional), _Warnings(run)
+    sampling = run.outcome.sampling
+    places, warnings = Places(sampling, run.provisional), _Warnings(run)
     units = {q.name: q.unit for name in run.step_methods for q in estimators.load(name).about.quantities}
-    sections = {section.name: section for section in subjects.sections}
-    dates = {(section.name, site.name): site.date for section in subjects.sections for site in section.sites}
+    sections = {section.name: section for section in sampling.sections}
+    dates = {(section.name, site.name): site.date for section in sampling.sections for site in section.sites}
     for estimate in run.outcome.result.estimates:
         group, place = estimate.group, places.of(estimate.group)
         section = sections.get(group.get("section", ""))

@@ -16,7 +16,7 @@ from apps.reports.coverage import Coverage
 from apps.reports.document import Document
 from apps.reports.writing.results import Part, remark_lines
 from apps.studies.shared.pages.notes import LEADING_NOTES
-from apps.surveys.models import Selection, Stratum
+from apps.surveys.models import SiteSelection, Stratum
 from fishproj import estimators
 from fishproj.estimators import Diagnostic
 
@@ -41,7 +41,7 @@ def what_is_left_out(document: Document, parts: Sequence[Part], coverage: Covera
         ):
             cover = covers.get((str(stratum.section_id), stratum.name))
             size = units.text(stratum.length_m, "m") or units.text(stratum.area_m2, "m²") or "not given"
-            chosen = Selection(stratum.selection or stratum.survey.site_selection).label
+            chosen = SiteSelection(stratum.selection or stratum.survey.site_selection).label
             rows[str(stratum), size, chosen, Covers(cover).label if cover else "not surveyed"].append(
                 part.name
             )

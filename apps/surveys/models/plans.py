@@ -27,7 +27,7 @@ class Design(models.TextChoices):
     CARCASS = "carcass", "Carcass survey"
 
 
-class Selection(models.TextChoices):
+class SiteSelection(models.TextChoices):
     RANDOM = "random", "At random"
     SYSTEMATIC = "systematic", "At even steps from a random start"
     HAND_PICKED = "hand-picked", "Hand-picked, or not known"
@@ -57,8 +57,8 @@ class Survey(Record):
     site_selection = models.CharField(
         "how the sites were chosen",
         max_length=12,
-        choices=Selection,
-        default=Selection.HAND_PICKED,
+        choices=SiteSelection,
+        default=SiteSelection.HAND_PICKED,
         help_text="Hand-picked sites give a density, and no section total until a biologist confirms it.",
     )
     permitted_deaths = models.PositiveIntegerField(
@@ -125,7 +125,7 @@ class Stratum(Record):
     selection = models.CharField(
         "how the sites were chosen",
         max_length=12,
-        choices=Selection,
+        choices=SiteSelection,
         blank=True,
         help_text="Left empty, as in the rest of the survey.",
     )
@@ -170,7 +170,7 @@ class Stratum(Record):
 
     @property
     def hand_picked(self) -> bool:
-        return (self.selection or self.survey.site_selection) == Selection.HAND_PICKED
+        return (self.selection or self.survey.site_selection) == SiteSelection.HAND_PICKED
 
     @property
     def may_expand(self) -> bool:
