@@ -40,9 +40,15 @@ class Source(InProject):
         return self.name
 
 
+@cache
+def _live(model: type["Record"]) -> models.QuerySet[Any]:
+    """Nearly every query starts from this filter, and a copy costs a fraction of building it."""
+    return InProjectQuerySet(model).filter(LIVE)
+
+
 class LiveManager(models.Manager[R]):
     def get_queryset(self) -> models.QuerySet[R]:
-        return super().get_queryset().filter(LIVE)
+        return _live(self.model).using(self._db)
 
 
 LiveRecords = LiveManager.from_queryset(InProjectQuerySet)

@@ -56,11 +56,13 @@ def withdraw_broken_approvals(sender: type[Record], records: Sequence[Any], **_:
     if not issubclass(sender, FieldRecord):
         return
     ids = list({record.owning_visit.id for record in records})
-    approved = Visit.objects.filter(status=Visit.Status.APPROVED).prefetch_related(
-        "project", "survey", "stratum"
-    )
     for start in range(0, len(ids), _VISITS_AT_ONCE):
-        for sheet in VisitSheet.of_each(list(approved.filter(id__in=ids[start : start + _VISITS_AT_ONCE]))):
+        batch = ids[start : start + _VISITS_AT_ONCE]
+        approved = Visit.objects.filter(id__in=batch, status=Visit.Status.APPROVED)
+        # Most writes are to drafts, and asking is far quicker than preparing to read.
+        if not approved.exists():
+            continue
+        for sheet in VisitSheet.of_each(list(approved.prefetch_related("project", "survey", "stratum"))):
             if obstacles := _impossible(sheet):
                 comment = " ".join(["Approval was withdrawn after a change.", *obstacles])
                 _unapprove(sheet.visit, Visit.Status.SUBMITTED, comment, None)
