@@ -21,6 +21,12 @@ def pytest_addoption(parser):
     parser.addoption("--all", action="store_true", help="Also run the tests that are marked slow.")
 
 
+def pytest_itemcollected(item):
+    # These packages know no Django, so a second run on PostgreSQL could show nothing new.
+    if item.nodeid.startswith(("tests/estimators/", "tests/tables/")):
+        item.add_marker("sqlite")
+
+
 def pytest_collection_modifyitems(config, items):
     """Slow tests run with --all, or when their file is named."""
     if config.getoption("--all"):

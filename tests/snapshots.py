@@ -14,7 +14,7 @@ from django.db import connection
 from apps.accounts.models import Project, User
 from tests.cast import Cast
 
-_FILLED_BY_MIGRATING = ("auth_permission", "django_content_type")
+_FILLED_BY_MIGRATING = {"auth_permission", "django_content_type"}
 _snapshots = {}
 
 
@@ -43,6 +43,13 @@ def _rows_written():
     return connection.connection.total_changes
 
 
+def _stored_rows(table):
+    execute = connection.connection.execute
+    # The plus sign keeps Django from turning texts into dates and times.
+    columns = ", ".join(f'+"{name}"' for _, name, *_ in execute(f'PRAGMA table_info("{table}")'))
+    return execute(f'SELECT {columns} FROM "{table}" ORDER BY rowid').fetchall()
+
+
 def _build_or_copy(build, cast):
     if build in _snapshots:
         return _snapshots[build].restore(cast)
@@ -55,12 +62,9 @@ class _Snapshot:
     """Every row, the cast, and what was built with it. Each test gets objects of its own."""
 
     def __init__(self, cast, result):
-        tables = (model._meta.db_table for model in apps.get_models(include_auto_created=True))
-        self.rows = {
-            table: connection.connection.execute(f'SELECT * FROM "{table}" ORDER BY rowid').fetchall()
-            for table in tables
-            if table not in _FILLED_BY_MIGRATING
-        }
+        models = apps.get_models(include_auto_created=True)
+        tables = {model._meta.db_table for model in models} - _FILLED_BY_MIGRATING
+        self.rows = {table: _stored_rows(table) for table in tables}
         self.objects = io.BytesIO()
         pickler = pickle.Pickler(self.objects)
         pickler.persistent_id = lambda one: "cast" if one is cast else None

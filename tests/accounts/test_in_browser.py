@@ -1,3 +1,5 @@
+import pytest
+
 from tests.cast import PASSWORD
 
 
@@ -11,6 +13,7 @@ def check_page(page):
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), page.url
 
 
+@pytest.mark.slow
 def test_a_manager_invites_a_newcomer_who_makes_a_token_on_a_phone(page, sign_in, cast):
     from playwright.sync_api import expect
 

@@ -3,9 +3,11 @@ import pytest
 from apps.ages.models import Sample
 from apps.records import write
 from apps.surveys import review
+from tests.snapshots import built_once
 
 
 @pytest.fixture
+@built_once
 def sample(cast):
     """Scales of a fish whose visit is approved."""
     visit = cast.visit("A", [0, 0])

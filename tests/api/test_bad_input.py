@@ -80,6 +80,7 @@ def test_a_fault_has_the_same_shape_and_is_logged_not_shown(cast, biologist, mon
     assert "division" not in reply.text
 
 
+@pytest.mark.slow
 def test_no_value_in_any_field_is_a_server_error(cast, manager, apart):
     rows = examples(cast)
     for prefix in WRITABLE:

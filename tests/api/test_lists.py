@@ -22,6 +22,7 @@ def test_no_list_costs_a_query_per_row(cast, manager, django_assert_num_queries)
             assert manager.rows(f"{prefix}/")
 
 
+@pytest.mark.slow
 def test_every_filter_and_ordering_runs(cast, manager):
     examples(cast)
 

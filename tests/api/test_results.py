@@ -5,6 +5,7 @@ from apps.jobs.queue import run_pending
 from apps.surveys import review
 from fishproj import estimators
 from tests.api.caller import refusal
+from tests.snapshots import built_once
 
 TOTAL = {"level": "section", "size_class": "all sizes"}
 
@@ -15,6 +16,7 @@ def figure(caller, quantity, **filters):
 
 
 @pytest.fixture
+@built_once
 def visits(cast):
     approved, draft = review.approve(cast.visit("A", [34, 10, 5]), by=None), cast.visit("B", [700, 90, 9])
     run_pending()

@@ -7,9 +7,11 @@ from apps.surveys import review
 from apps.surveys.models import Catch
 from tests.api.caller import Caller, refusal
 from tests.api.world import RECORDS, examples
+from tests.snapshots import built_once
 
 
 @pytest.fixture
+@built_once
 def visit(cast):
     return cast.visit("A", [10, 4])
 

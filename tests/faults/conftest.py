@@ -1,7 +1,6 @@
 """Real installations. With DATABASE_URL set they run on a PostgreSQL and a Redis that the tests start."""
 
 import os
-import shutil
 import subprocess
 import sys
 import uuid
@@ -17,9 +16,9 @@ FILL = "from fishproj.cli.store import open_store; open_store(); from tests.ever
 
 
 @pytest.fixture(scope="session")
-def original(tmp_path_factory):
+def original(tmp_path_factory, empty_store):
     """A laptop with a row in every table. Tests work on copies."""
-    site = Site(tmp_path_factory.mktemp("original"))
+    site = Site(tmp_path_factory.mktemp("original")).holding(empty_store)
     subprocess.run([sys.executable, "-c", FILL], cwd=ROOT, env=site.environment, check=True)
     return site
 
@@ -47,8 +46,7 @@ def broker():
 
 @pytest.fixture
 def laptop(original, tmp_path, django_db_blocker):
-    site = Site(tmp_path / "laptop")
-    shutil.copy(original.folder / "data/fishproj.sqlite3", site.folder / "data")
+    site = Site(tmp_path / "laptop").holding(original.folder / "data/fishproj.sqlite3")
     with django_db_blocker.unblock():
         yield site
 

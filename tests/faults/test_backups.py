@@ -44,6 +44,7 @@ def test_every_kind_of_column_has_a_spelling():
     assert kinds <= rows.SPELLINGS.keys()
 
 
+@pytest.mark.slow
 def test_a_backup_is_of_one_moment_and_its_restore_loses_nothing_under_a_running_server(site, monkeypatch):
     path, dump, later = site.folder / "backup.zip", rows.dump, []
     at_backup, catch, gate = every_row(), estimated_catch(), site.gate("run-computed")
@@ -79,6 +80,7 @@ def test_a_backup_is_of_one_moment_and_its_restore_loses_nothing_under_a_running
     assert undone == {table: found for table, found in at_restore.items() if table != "jobs_job"}
 
 
+@pytest.mark.slow
 def test_a_restore_gets_its_turn_among_busy_crews_and_keeps_all_that_was_confirmed(site, original):
     waiting, confirmed, done = new_fish(*[80] * 2000), [], threading.Event()
 
@@ -105,6 +107,7 @@ def test_a_restore_gets_its_turn_among_busy_crews_and_keeps_all_that_was_confirm
     assert afterwards + stored(confirmed) == len(confirmed) > afterwards
 
 
+@pytest.mark.slow
 def test_a_device_sends_again_what_was_confirmed_after_the_backup(site, original, new_phone):
     def lengths():
         with store_of(site):
@@ -145,6 +148,7 @@ def test_a_device_sends_again_what_was_confirmed_after_the_backup(site, original
         wait_until(lambda: lengths() == [81, 92, 93], "the records to come back")
 
 
+@pytest.mark.slow
 def test_a_file_that_cannot_be_restored_changes_nothing(site, backup_file, tmp_path, capsys):
     whole, before = backup_file.read_bytes(), every_row()
     with zipfile.ZipFile(backup_file) as archive:
@@ -198,6 +202,7 @@ def test_a_restore_does_not_take_the_place_of_other_projects_unasked(site, origi
     assert every_row() == rows_of(original)
 
 
+@pytest.mark.slow
 def test_a_restore_gives_way_to_a_long_write(site, original, monkeypatch, capsys):
     monkeypatch.setattr(restoring, "PATIENCE", 0.1)
     with closing(connection.copy()) as other, other.cursor() as cursor:
@@ -234,6 +239,7 @@ def test_an_empty_folder_is_not_backed_up(tmp_path):
 
 
 @pytest.mark.sqlite
+@pytest.mark.slow
 def test_a_damaged_sqlite_store_is_set_aside_and_replaced(laptop, original):
     (laptop.folder / "data/fishproj.sqlite3").write_bytes(b"rubbish" * 1000)
     assert "`fishproj restore`" in laptop.run("backup").stderr

@@ -43,6 +43,7 @@ def test_the_web_process_is_killed_in_mid_sync(site):
     assert Catch.objects.count() == fish + 5
 
 
+@pytest.mark.slow
 def test_the_web_process_is_killed_in_mid_preview_and_in_mid_import(site):
     fish, visits = Catch.objects.count(), Visit.objects.count()
     upload = {"project": answer().project_id, "cells": CELLS, "answers": {"design": "removal"}}
@@ -66,6 +67,7 @@ def test_the_web_process_is_killed_in_mid_preview_and_in_mid_import(site):
     assert (Catch.objects.count(), Visit.objects.count()) == (fish + 47, visits + 1)
 
 
+@pytest.mark.slow
 def test_a_worker_is_killed_as_it_stores_a_run(site):
     catch, runs, gate = estimated_catch(), Run.objects.count(), site.gate("run-written")
     with site.serving() as server:
@@ -80,6 +82,7 @@ def test_a_worker_is_killed_as_it_stores_a_run(site):
     assert Job.objects.filter(attempts=2).count() == 1
 
 
+@pytest.mark.slow
 def test_a_run_past_its_time_limit_is_stopped_and_says_so(site):
     site.environment["FISHPROJ_QUICK_TIME_LIMIT"] = "1"
     run = answer().run_id
@@ -95,6 +98,7 @@ def test_a_run_past_its_time_limit_is_stopped_and_says_so(site):
     assert (answer().run_id, answer().stale) == (run, True)
 
 
+@pytest.mark.slow
 def test_the_run_of_a_worker_that_stalled_never_replaces_a_newer_one(site):
     answer().analysis.survey.analyses.filter(automatic=False).delete()
     catch, gate = estimated_catch(), site.gate("run-computed")

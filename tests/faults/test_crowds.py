@@ -2,10 +2,14 @@
 
 from concurrent.futures import ThreadPoolExecutor
 
+import pytest
+
 from apps.surveys.models import Catch
 from fishproj.server import THREADS
 from tests.faults.site import estimated_catch, new_fish, send, settle, stored
 from tests.running.store import call
+
+pytestmark = pytest.mark.slow
 
 DEVICES = THREADS + 4
 

@@ -11,7 +11,7 @@ from tests.faults.site import estimated_catch, new_fish, send, settle, stored
 from tests.running.store import call
 from tests.workers import wait_until
 
-pytestmark = [pytest.mark.postgresql, pytest.mark.redis]
+pytestmark = [pytest.mark.postgresql, pytest.mark.redis, pytest.mark.slow]
 
 
 def workers_of(server):

@@ -13,6 +13,8 @@ from tests.everything import every_row, plain
 from tests.faults.site import Site
 from tests.running.store import rows_of, store_of
 
+pytestmark = pytest.mark.slow
+
 
 def as_upgraded(rows):
     """What the migration in tests/faults/later makes of them."""

@@ -1,6 +1,7 @@
 import pytest
 
 from tests.field.queue import Device
+from tests.snapshots import built_once
 
 
 @pytest.fixture
@@ -9,6 +10,7 @@ def device(cast):
 
 
 @pytest.fixture
+@built_once
 def fishing_pass(cast):
     return cast.visit("A", [0]).passes.get()
 

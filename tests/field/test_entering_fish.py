@@ -50,6 +50,7 @@ def test_taps_counts_deaths_undo_and_corrections(cast, fishing):
     ]
 
 
+@pytest.mark.slow
 def test_tags_are_known_and_questioned_while_the_fish_is_in_hand(cast, survey, new_phone):
     last_week(cast)
     phone = new_phone()
@@ -99,6 +100,7 @@ def add_mark(phone, kind, event, code="", colour=""):
     phone.tap("Add to this fish")
 
 
+@pytest.mark.slow
 def test_a_clip_being_given_carries_over_and_other_marks_do_not(fishing):
     add_mark(fishing, "Fin clip", "Given", "Upper caudal")
     add_mark(fishing, "Anchor tag", "Given", "00412", "yellow")
@@ -129,6 +131,7 @@ def test_a_clip_being_given_carries_over_and_other_marks_do_not(fishing):
     assert stored("samples__label") == [(None,), (None,), ("09",), (None,), (None,)]
 
 
+@pytest.mark.slow
 def test_settings_carry_over_and_another_pass_is_suggested_until_the_catch_halves(fishing):
     fishing.type("+" * 9 + "88")
     fishing.tap("End pass")
@@ -150,6 +153,7 @@ def test_settings_carry_over_and_another_pass_is_suggested_until_the_catch_halve
     assert list(Pass.objects.values_list("volts", "block_nets", "waveform")) == [(350, "closed", "")] * 3
 
 
+@pytest.mark.slow
 def test_a_us_project_is_typed_in_us_units_and_stored_metric(cast, survey, new_phone):
     cast.project.units = "us"
     cast.project.save()

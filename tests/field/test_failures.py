@@ -3,6 +3,7 @@
 import json
 from dataclasses import replace
 
+import pytest
 from django.contrib.sessions.models import Session
 from playwright.sync_api import expect
 
@@ -14,6 +15,8 @@ from apps.surveys import review
 from apps.surveys.models import Catch, Visit
 from tests import browser
 from tests.field.phone import PLAIN_HOST, SYNC
+
+pytestmark = pytest.mark.slow
 
 # Chromium's own quota is not enforced to the byte, so the refusal is made here.
 FILL_DISK = """() => {

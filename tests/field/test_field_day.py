@@ -14,6 +14,8 @@ from apps.spawning.models import CarcassSighting, ReddSighting
 from apps.surveys.models import Catch, Pass, Visit
 from tests.field.phone import SYNC
 
+pytestmark = pytest.mark.slow
+
 CATCHES = (125, 52, 23)
 
 

@@ -8,6 +8,8 @@ from apps.spawning.models import CarcassSighting, Redd, ReddSighting
 from apps.surveys.models import Catch, Pass, SizeClass, Visit
 from tests.field.tour import last_week
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def phone_for(cast, survey, new_phone):

@@ -1,8 +1,11 @@
 """Every screen, at 360 px: nothing to scroll sideways, large targets, and no serious axe-core finding."""
 
+import pytest
 from axe_playwright_python.sync_playwright import Axe
 
 from tests.field.tour import tour
+
+pytestmark = pytest.mark.slow
 
 SMALL_TARGETS = """() => [...document.querySelectorAll("a, button, input, select, textarea, summary")]
     .filter((one) => one.checkVisibility())

@@ -1,7 +1,10 @@
+import pytest
 from django.urls import reverse
 
 from apps.surveys.models import Catch
 from tests.imports.helpers import LONG
+
+pytestmark = pytest.mark.slow
 
 
 def test_paste_answer_import_and_undo_with_a_worker(page, sign_in, cast, workers):

@@ -217,5 +217,6 @@ def assert_names_the_file(error):
 
 
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.slow
 def test_no_damaged_file_is_a_crash(run, tmp_path, seed):
     fuzz(run, tmp_path, seed, 2 * len(SAMPLES))

@@ -49,6 +49,7 @@ def test_a_message_wakes_the_worker(workers, ask, cast):
     assert marks(cast) == 4
 
 
+@pytest.mark.slow
 def test_progress_shows_and_cancel_works_during_a_write_transaction(workers, ask, cast):
     workers.start("long")
     job = ask("sample-hold", "long")
@@ -62,6 +63,7 @@ def test_progress_shows_and_cancel_works_during_a_write_transaction(workers, ask
     assert marks(cast) == 0
 
 
+@pytest.mark.slow
 def test_a_long_job_does_not_hold_up_a_quick_one(worker, ask):
     worker.start("long")
     slow = ask("sample-idle", "long")
@@ -72,6 +74,7 @@ def test_a_long_job_does_not_hold_up_a_quick_one(worker, ask):
     assert ended(slow).state == "done"
 
 
+@pytest.mark.slow
 def test_a_job_is_stopped_at_its_time_limit(workers, ask):
     workers.start(JOB_TIME_LIMITS={"quick": 1})
 
@@ -80,6 +83,7 @@ def test_a_job_is_stopped_at_its_time_limit(workers, ask):
     assert (job.state, job.message) == ("failed", "This was stopped at its time limit of 1 s.")
 
 
+@pytest.mark.slow
 def test_the_job_of_a_killed_worker_is_done_once_by_another(workers, ask, cast):
     doomed = workers.start(**IMPATIENT)
     job = ask("sample-hold")
@@ -93,6 +97,7 @@ def test_the_job_of_a_killed_worker_is_done_once_by_another(workers, ask, cast):
     assert (ended(job).state, ended(job).attempts, marks(cast)) == ("done", 2, 1)
 
 
+@pytest.mark.slow
 def test_a_job_that_kills_its_process_is_given_up_and_the_worker_goes_on(worker, ask):
     job = ended(ask("sample-crash"))
 
@@ -102,6 +107,7 @@ def test_a_job_that_kills_its_process_is_given_up_and_the_worker_goes_on(worker,
 
 
 @pytest.mark.parametrize("how", ["closed pipe", *(["SIGTERM"] if os.name == "posix" else [])])
+@pytest.mark.slow
 def test_a_worker_that_is_stopped_hands_its_job_back(workers, ask, cast, how):
     process = workers.start(JOB_POLL_INTERVAL=3600)
     ended(ask("sample-mark"))
@@ -117,6 +123,7 @@ def test_a_worker_that_is_stopped_hands_its_job_back(workers, ask, cast, how):
     assert (process.returncode, job.state, job.attempts, marks(cast)) == (0, "queued", 0, 1)
 
 
+@pytest.mark.slow
 def test_saving_and_working_go_on_while_the_broker_is_down(workers, ask, settings, caplog):
     with socket.socket() as never_listening:
         never_listening.bind(("127.0.0.1", 0))
@@ -128,6 +135,7 @@ def test_saving_and_working_go_on_while_the_broker_is_down(workers, ask, setting
         wait_until(lambda: "broker cannot be reached" in caplog.text, "the warning")
 
 
+@pytest.mark.slow
 def test_run_pending_shares_the_work_with_a_live_worker(worker, ask):
     ended(ask("sample-mark"))
     jobs = [ask("sample-mark") for _ in range(30)]

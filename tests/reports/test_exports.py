@@ -23,6 +23,7 @@ from apps.surveys.models import Survey
 from fishproj.cli import export, main
 from fishproj.errors import InputError
 from tests.reports.test_csv import read
+from tests.snapshots import built_once
 
 NAME = '=1+1 <script> "Łososiowa"'
 TAG = "003E214807"
@@ -40,6 +41,7 @@ STANDARD_TERMS = {*TERMS} | {
 
 
 @pytest.fixture
+@built_once
 def world(cast):
     cast.site(NAME, latitude=56.54321, longitude=-3.98765, width_m=4)
     visit = cast.visit(NAME, (34, 10, 5), size_class="parr", notes="<r>plain</r>", permit="P-1")

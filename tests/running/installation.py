@@ -3,6 +3,7 @@
 import http.client
 import os
 import re
+import shutil
 import socket
 import subprocess
 import sys
@@ -23,6 +24,12 @@ class Installation:
         ours = ("FISHPROJ_", "DJANGO_", "DATABASE_URL", "REDIS_URL", "PYTHONPATH")
         self.environment = {name: value for name, value in os.environ.items() if not name.startswith(ours)}
         self.environment["FISHPROJ_DATA_DIR"] = str(folder / "data")
+
+    def holding(self, store):
+        """Put a copy of this SQLite file in place as its database."""
+        (self.folder / "data").mkdir(exist_ok=True)
+        shutil.copy(store, self.folder / "data/fishproj.sqlite3")
+        return self
 
     def start(self, *arguments, **options):
         return subprocess.Popen(

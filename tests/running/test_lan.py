@@ -11,7 +11,6 @@ import pytest
 from fishproj import lan
 from fishproj.certificates import Authority
 from fishproj.errors import InputError
-from tests.running.installation import Installation
 
 
 def handshake(authority, certificate, name):
@@ -26,10 +25,8 @@ def handshake(authority, certificate, name):
     client.do_handshake()
 
 
-def test_a_phone_gets_the_certificate_and_then_trusts_the_server(tmp_path):
-    with Installation(tmp_path).serving(
-        "--lan", "--host", "127.0.0.1", "--lan-port", "0", "--no-workers"
-    ) as server:
+def test_a_phone_gets_the_certificate_and_then_trusts_the_server(migrated):
+    with migrated.serving("--lan", "--host", "127.0.0.1", "--lan-port", "0", "--no-workers") as server:
         set_up = re.search(r"open (\S+) on the phone", server.output)[1]
         secure = re.search(r"Phones then use (\S+)", server.output)[1]
         assert "data:image/svg+xml" in server.get("/phone/").text

@@ -10,6 +10,7 @@ import pytest
 from tests.running.installation import free_port
 from tests.workers import wait_until
 
+pytestmark = pytest.mark.sqlite
 posix = pytest.mark.skipif(sys.platform == "win32", reason="Needs POSIX signals.")
 
 
@@ -48,8 +49,9 @@ def test_a_first_start_serves_pages_and_offers_one_owner_link(installation):
 
 @posix
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGKILL"])
-def test_workers_end_with_the_server(installation, name):
-    with installation.serving() as server:
+@pytest.mark.slow
+def test_workers_end_with_the_server(migrated, name):
+    with migrated.serving() as server:
         wait_until(lambda: any(worker.children() for worker in workers_of(server)), "the workers")
         family = psutil.Process(server.process.pid).children(recursive=True)
 
@@ -61,8 +63,9 @@ def test_workers_end_with_the_server(installation, name):
 
 
 @posix
-def test_a_dead_worker_is_replaced(installation):
-    with installation.serving() as server:
+@pytest.mark.slow
+def test_a_dead_worker_is_replaced(migrated):
+    with migrated.serving() as server:
         victim = wait_until(lambda: workers_of(server))[0]
 
         victim.kill()
@@ -81,11 +84,11 @@ def test_a_port_in_use_is_named(installation):
 
 
 @pytest.mark.parametrize(("proxy", "status"), [("", 200), ("127.0.0.2", 301)])
-def test_only_the_trusted_proxy_can_vouch_for_tls(installation, proxy, status):
-    installation.environment |= {"FISHPROJ_URL": "https://fish.example.org", "FISHPROJ_TRUSTED_PROXY": proxy}
+def test_only_the_trusted_proxy_can_vouch_for_tls(migrated, proxy, status):
+    migrated.environment |= {"FISHPROJ_URL": "https://fish.example.org", "FISHPROJ_TRUSTED_PROXY": proxy}
     port = free_port()
 
-    with installation.serving("--no-workers", "--port", str(port)) as server:
+    with migrated.serving("--no-workers", "--port", str(port)) as server:
         page = server.get("/sign-in/", port, Host="fish.example.org", X_Forwarded_Proto="https")
         assert server.get("/healthz", port, Host="some-container").status == 200
         assert "https://fish.example.org/join/" in server.output
@@ -96,6 +99,7 @@ def test_only_the_trusted_proxy_can_vouch_for_tls(installation, proxy, status):
         assert "max-age" in page.headers["Strict-Transport-Security"]
 
 
+@pytest.mark.slow
 def test_commands_that_start_together_share_one_new_store(installation):
     started = [installation.start("password", "nobody", stderr=subprocess.PIPE) for _ in range(3)]
 

@@ -10,18 +10,25 @@ from apps.records import statistics, write
 from apps.rivers.models import Section
 from apps.studies.shared.pages import views as dashboard
 from apps.surveys.models import Catch
+from tests.snapshots import built_once
 
 
 @pytest.fixture
-def sections(cast, client):
+@built_once
+def fished_sections(cast):
     """Three sections, with three sites in the first and two in the others."""
     others = [cast.save(Section(river=cast.river, name=n, order=2, length_m=900)) for n in ("Weir", "Wood")]
     for section, sites in zip([cast.section, *others], ("ABC", "DE", "FG"), strict=True):
         for site in sites:
             cast.visit(f"Site {site}", (30 + ord(site) % 7, 11, 4), section=section)
     run_pending()
-    client.force_login(cast.biologist)
     return [cast.section, *others]
+
+
+@pytest.fixture
+def sections(fished_sections, cast, client):
+    client.force_login(cast.biologist)
+    return fished_sections
 
 
 def test_pages_of_sections_each_give_the_total_of_all(cast, client, sections, monkeypatch):

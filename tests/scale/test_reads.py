@@ -62,7 +62,9 @@ QUERIES = {
     "agency",
     [
         pytest.param(Agency(1000, years=2, rivers=1, basins=1, fish_a_visit=10), id="small"),
-        pytest.param(Agency(3000, years=3, rivers=2, basins=1, fish_a_visit=10), id="larger"),
+        pytest.param(
+            Agency(3000, years=3, rivers=2, basins=1, fish_a_visit=10), id="larger", marks=pytest.mark.slow
+        ),
     ],
 )
 def test_each_read_takes_its_fixed_number_of_queries(db, client, agency):

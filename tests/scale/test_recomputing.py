@@ -45,6 +45,7 @@ def test_an_edit_recomputes_its_own_survey_and_no_other(project):
     assert [(one.run, one.scope) for one in changed] == [(new, "provisional")]
 
 
+@pytest.mark.slow
 def test_a_change_to_a_site_recomputes_the_surveys_that_fished_it(project):
     run_pending()
     site = Site.objects.get(name="Site 1.1.1")
@@ -55,6 +56,7 @@ def test_a_change_to_a_site_recomputes_the_surveys_that_fished_it(project):
     assert stale_surveys() == {"Basin 1, 2024"}
 
 
+@pytest.mark.slow
 def test_an_edit_goes_ahead_of_imported_surveys_that_are_waiting(project):
     Job.objects.filter(backlog=False).delete()
     assert Job.objects.count() == 2
@@ -67,6 +69,7 @@ def test_an_edit_goes_ahead_of_imported_surveys_that_are_waiting(project):
     )
 
 
+@pytest.mark.slow
 def test_a_change_that_reaches_many_analyses_is_a_backlog(project, monkeypatch):
     monkeypatch.setattr(staleness, "MOST_URGENT", 3)
     species = Catch.objects.first().species
@@ -77,6 +80,7 @@ def test_a_change_that_reaches_many_analyses_is_a_backlog(project, monkeypatch):
     assert [job.backlog for job in Job.objects.all()] == [True] * 4
 
 
+@pytest.mark.slow
 def test_a_surveys_own_estimate_is_not_held_up_by_an_analysis_of_every_survey(project):
     inputs = {"source": "removal-passes"}
     wide = Analysis(project=project, name="All years", recipe="one-method", method="removal", inputs=inputs)
@@ -96,6 +100,7 @@ def test_a_surveys_own_estimate_is_not_held_up_by_an_analysis_of_every_survey(pr
     assert not stale_surveys()
 
 
+@pytest.mark.slow
 def test_recompute_gives_new_runs_only_after_an_upgrade(project, monkeypatch, capsys):
     monkeypatch.setattr(recompute, "open_store", lambda: None)
     run_pending()

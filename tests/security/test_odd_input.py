@@ -97,6 +97,7 @@ def test_a_character_set_may_be_anything(charset, monkeypatch):
     assert wsgi.application(environ, lambda *_: None).status_code == 200
 
 
+@pytest.mark.slow
 def test_every_recipes_form_survives_a_preview_of_extremes(world, visitors):
     errors = []
     for recipe in recipes.catalogue().keys() - {"one-method", *recipes_of_parts()}:
@@ -113,6 +114,7 @@ def test_every_recipes_form_survives_a_preview_of_extremes(world, visitors):
 
 
 @pytest.mark.parametrize(("number", "day"), [(1e12, date.max), (-1e12, date.min), (0, date(2024, 2, 29))])
+@pytest.mark.slow
 def test_extremes_that_were_stored_break_no_page_or_export(world, visitors, number, day):
     """Field records take any value, and every page must then show it."""
     for model in (model for model in MODELS if issubclass(model, Record) and model is not Species):

@@ -112,6 +112,7 @@ def assert_refused(reply, visitor, needed, who):
         assert reply.status in ((403, 404) if visitor.name in Role.values else (404,)), who
 
 
+@pytest.mark.slow
 def test_a_method_that_the_table_leaves_out_does_no_more_than_a_read(world, visitors):
     for route, methods in ROUTES.items():
         request = requests_for(route, next(iter(methods)), world)[0]
