@@ -169,7 +169,7 @@ def test_a_slow_analysis_waits_to_be_asked_and_can_be_cancelled(cast, passes, mo
 
     progress.start(analysis)
     progress.stop(analysis)
-    assert progress.Standing.of(answer(analysis)).stopped_because
+    assert progress.Progress.of(answer(analysis)).stopped_because
 
     progress.start(analysis)
     assert figure(analysis, site="A") > before

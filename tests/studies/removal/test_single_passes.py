@@ -100,7 +100,7 @@ def test_a_change_to_a_calibration_fish_reaches_the_later_survey(cast):
     cast.catch(visits["K1"].passes.get(number=3), count=8)
 
     assert total(outcome(analysis)).value > total(before).value
-    assert before.subjects.is_provisional(before.subjects.sections[0])
+    assert before.sampling.is_provisional(before.sampling.sections[0])
     assert total(outcome(analysis, "approved")).value is None
 
 
