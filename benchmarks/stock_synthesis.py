@@ -12,9 +12,9 @@ import numpy as np
 
 from fishproj.estimators import Table, stock_synthesis
 from fishproj.estimators.core import Findings
-from fishproj.estimators.spawning._synthesis_model import AGES, Constants, Model
-from fishproj.estimators.spawning._synthesis_parameters import HABITATS, Variant, parameters_of
-from fishproj.estimators.spawning._synthesis_season import MIDPOINTS_MM, read_season
+from fishproj.estimators.spawning.synthesis.model import AGES, Constants, Model
+from fishproj.estimators.spawning.synthesis.parameters import HABITATS, Variant, parameters_of
+from fishproj.estimators.spawning.synthesis.season import MIDPOINTS_MM, read_season
 
 VARIANT = Variant("constant", "habitat", "length")
 # (quantity, habitat): the true value, and the bias in per cent that Table 6.5 prints

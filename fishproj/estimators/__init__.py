@@ -46,7 +46,7 @@ def catalogue() -> dict[str, str]:
         for family in pkgutil.iter_modules([str(root)])
         if family.ispkg and family.name != "core"
         for module in pkgutil.iter_modules([str(root / family.name)])
-        if not module.name.startswith("_")
+        if not module.ispkg and not module.name.startswith("_")
     }
 
 

@@ -7,9 +7,9 @@ from fishproj.estimators import InputError, Table, stock_synthesis
 from fishproj.estimators.core import Findings
 from fishproj.estimators.core.likelihood import jacobian
 from fishproj.estimators.core.progress import listening
-from fishproj.estimators.spawning._synthesis_model import Constants, Model
-from fishproj.estimators.spawning._synthesis_parameters import Variant, parameters_of
-from fishproj.estimators.spawning._synthesis_season import read_season
+from fishproj.estimators.spawning.synthesis.model import Constants, Model
+from fishproj.estimators.spawning.synthesis.parameters import Variant, parameters_of
+from fishproj.estimators.spawning.synthesis.season import read_season
 from tests.estimators.support import assert_sound, rows
 
 EXAMPLE = stock_synthesis.about.example.tables

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fishproj.estimators.core.columns import Column
+from fishproj.estimators.core.columns import Column, Rows
 from fishproj.estimators.core.reading import refuse_repeats
 from fishproj.estimators.core.table import Floats, Table
 
@@ -16,6 +16,26 @@ CORRELATIONS = {
 RISE_COLUMNS = (
     Column("length_50_mm", "number", "The length at which the chance is half of its top.", optional=True),
     Column("length_scale_mm", "number", "How gradually it rises with length.", optional=True, minimum=0),
+)
+HABITATS = Rows(
+    "One row for each habitat, with its capture curve. With no lengths in it, the curve is level.",
+    Column("habitat", "text", "The habitat.", blank="refuse"),
+    Column("shoreline_m", "number", "Its whole length; needed for totals.", optional=True, above=0),
+    Column(
+        PARAMETERS[0], "number", "The chance of catching a large fish.", blank="refuse", above=0, maximum=1
+    ),
+    *RISE_COLUMNS,
+    *(
+        Column(
+            f"{name}_se", "number", "Its standard error, to carry into the totals.", optional=True, minimum=0
+        )
+        for name in PARAMETERS
+    ),
+    *(
+        Column(name, "number", "The correlation of those two errors.", optional=True, minimum=-1, maximum=1)
+        for name in CORRELATIONS
+    ),
+    Column("calibration", "text", "Habitats with the same name here share one curve's error.", optional=True),
 )
 
 

@@ -6,29 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit
 
-from fishproj.estimators.core import Column, Floats, Rows, Table
-from fishproj.estimators.core.capture_curve import CORRELATIONS, PARAMETERS, RISE_COLUMNS, read_rise
-
-HABITATS = Rows(
-    "One row for each habitat, with its capture curve. With no lengths in it, the curve is level.",
-    Column("habitat", "text", "The habitat.", blank="refuse"),
-    Column("shoreline_m", "number", "Its whole length; needed for totals.", optional=True, above=0),
-    Column(
-        PARAMETERS[0], "number", "The chance of catching a large fish.", blank="refuse", above=0, maximum=1
-    ),
-    *RISE_COLUMNS,
-    *(
-        Column(
-            f"{name}_se", "number", "Its standard error, to carry into the totals.", optional=True, minimum=0
-        )
-        for name in PARAMETERS
-    ),
-    *(
-        Column(name, "number", "The correlation of those two errors.", optional=True, minimum=-1, maximum=1)
-        for name in CORRELATIONS
-    ),
-    Column("calibration", "text", "Habitats with the same name here share one curve's error.", optional=True),
-)
+from fishproj.estimators.core import Floats, Table
+from fishproj.estimators.core.capture_curve import CORRELATIONS, PARAMETERS, read_rise
 
 
 @dataclass(frozen=True)

@@ -27,12 +27,13 @@ from fishproj.estimators.core import (
     method,
 )
 from fishproj.estimators.core.bootstrap import Bootstrap, Resamples
+from fishproj.estimators.core.capture_curve import HABITATS
 from fishproj.estimators.core.cells import as_text
 from fishproj.estimators.core.drawing import MOST_CHARTS, estimates_chart
 from fishproj.estimators.core.progress import report_progress
 from fishproj.estimators.core.reading import usable_rows
 from fishproj.estimators.core.wording import counted
-from fishproj.estimators.passes._capture_curves import HABITATS, Habitat, read_habitats
+from fishproj.estimators.passes._capture_curves import Habitat, read_habitats
 from fishproj.estimators.passes._expansion import Sample
 from fishproj.estimators.passes._frame import site_value
 

@@ -24,9 +24,7 @@ from fishproj.estimators.core import (
     method,
 )
 from fishproj.estimators.core.drawing import spaced
-from fishproj.estimators.core.reading import refuse_repeats
-from fishproj.estimators.core.wording import counted, listed
-from fishproj.estimators.passes._calibration import (
+from fishproj.estimators.core.first_pass import (
     FEWEST_SITES,
     MeanCapture,
     Prediction,
@@ -34,6 +32,8 @@ from fishproj.estimators.passes._calibration import (
     mean_capture_error,
     root_line_error,
 )
+from fishproj.estimators.core.reading import refuse_repeats
+from fishproj.estimators.core.wording import counted, listed
 from fishproj.estimators.passes._catches import CATCH
 
 _ADVISED_SITES = 30

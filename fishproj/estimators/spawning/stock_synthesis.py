@@ -17,10 +17,10 @@ from fishproj.estimators.core import (
     Table,
     method,
 )
-from fishproj.estimators.spawning import _synthesis_season as tables
-from fishproj.estimators.spawning._synthesis_fit import fit_model
-from fishproj.estimators.spawning._synthesis_model import Constants, Model
-from fishproj.estimators.spawning._synthesis_parameters import (
+from fishproj.estimators.spawning.synthesis import season as tables
+from fishproj.estimators.spawning.synthesis.fit import fit_model
+from fishproj.estimators.spawning.synthesis.model import Constants, Model
+from fishproj.estimators.spawning.synthesis.parameters import (
     HABITATS,
     KINDS,
     Mortality,
@@ -29,7 +29,7 @@ from fishproj.estimators.spawning._synthesis_parameters import (
     Variant,
     parameters_of,
 )
-from fishproj.estimators.spawning._synthesis_report import Report
+from fishproj.estimators.spawning.synthesis.report import Report
 
 # Simulated counts in 5 mm classes from 20 mm.
 _CATCH = {

@@ -21,9 +21,9 @@ from apps.surveys.models import Catch, Stratum, Survey, Visit
 from fishproj.errors import InputError
 from fishproj.estimators import Table
 from fishproj.estimators.core import Findings
+from fishproj.estimators.core.capture_curve import HABITATS
 from fishproj.estimators.core.days import mean_date
 from fishproj.estimators.core.wording import counted
-from fishproj.estimators.passes._capture_curves import HABITATS
 
 
 @dataclass

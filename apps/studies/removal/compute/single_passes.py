@@ -22,7 +22,7 @@ from apps.studies.shared.tables.columns import BY_CLASS, SITE, site_key
 from apps.surveys.size_names import ALL_SIZES, UNSIZED
 from fishproj.estimators import Result
 from fishproj.estimators.core import Findings, Group
-from fishproj.estimators.passes._calibration import FEWEST_SITES
+from fishproj.estimators.core.first_pass import FEWEST_SITES
 
 _CALIBRATION = "(The calibration)"
 

@@ -10,9 +10,9 @@ from fishproj.estimators.core.drawing import spaced
 from fishproj.estimators.core.information import aic
 from fishproj.estimators.core.intervals import log_interval, logit_interval, symmetric
 from fishproj.estimators.core.likelihood import LikelihoodFit
-from fishproj.estimators.spawning._synthesis_model import AGES, LEAST_MEAN, STEP, Batch, Model, stepped
-from fishproj.estimators.spawning._synthesis_parameters import DEVIATION, HABITATS, MOVEMENT_SHAPE, Parameter
-from fishproj.estimators.spawning._synthesis_season import MIDPOINTS_MM, WEEKS
+from fishproj.estimators.spawning.synthesis.model import AGES, LEAST_MEAN, STEP, Batch, Model, stepped
+from fishproj.estimators.spawning.synthesis.parameters import DEVIATION, HABITATS, MOVEMENT_SHAPE, Parameter
+from fishproj.estimators.spawning.synthesis.season import MIDPOINTS_MM, WEEKS
 
 Interval = Callable[[float, float, float], tuple[float, float]]
 

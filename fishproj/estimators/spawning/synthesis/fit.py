@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from fishproj.estimators.core import Floats
 from fishproj.estimators.core.likelihood import LikelihoodFit, invert_information, jacobian
 from fishproj.estimators.core.progress import report_progress
-from fishproj.estimators.spawning._synthesis_model import Model
-from fishproj.estimators.spawning._synthesis_parameters import MOVEMENT_SHAPE
+from fishproj.estimators.spawning.synthesis.model import Model
+from fishproj.estimators.spawning.synthesis.parameters import MOVEMENT_SHAPE
 
 _START_SD = math.sqrt(math.log1p(0.5**2))  # a CV of 0.5
 _SAME_OPTIMUM = 0.05

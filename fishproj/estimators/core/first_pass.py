@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit, logit
 
-from fishproj.estimators.core import Floats, intervals
+from fishproj.estimators.core import intervals
 from fishproj.estimators.core.least_squares import Line, fit_line
+from fishproj.estimators.core.table import Floats
 
 FEWEST_SITES = 3
 

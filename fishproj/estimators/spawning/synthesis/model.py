@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 from scipy.special import gammaln, ndtr
 
 from fishproj.estimators.core import Floats
-from fishproj.estimators.spawning._synthesis_parameters import DEVIATION, HABITATS, Parameters
-from fishproj.estimators.spawning._synthesis_season import EDGES_MM, WEEKS, Season
+from fishproj.estimators.spawning.synthesis.parameters import DEVIATION, HABITATS, Parameters
+from fishproj.estimators.spawning.synthesis.season import EDGES_MM, WEEKS, Season
 
 Batch = NDArray[Any]
 

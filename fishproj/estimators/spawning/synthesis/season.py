@@ -8,7 +8,7 @@ from fishproj.errors import InputError
 from fishproj.estimators.core import Column, Findings, Floats, Integers, Rows, Table
 from fishproj.estimators.core.capture_curve import RISE_COLUMNS, read_rise
 from fishproj.estimators.core.wording import counted, listed
-from fishproj.estimators.spawning._synthesis_parameters import HABITATS, KINDS
+from fishproj.estimators.spawning.synthesis.parameters import HABITATS, KINDS
 
 WEEKS = 52
 LAST_WEEK = 2 * WEEKS

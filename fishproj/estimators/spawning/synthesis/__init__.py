@@ -1,0 +1,1 @@
+"""The parts of `stock-synthesis`: its data, parameters, model, fit and report."""
