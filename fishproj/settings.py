@@ -9,6 +9,7 @@ from fishproj import ROOT, environment, interpreter, mail
 # Lets Django's classes take type arguments at run time.
 django_stubs_ext.monkeypatch()
 interpreter.tune()
+interpreter.put_apps_on_path()
 
 DATA_DIR = environment.data_dir()
 SECRET_KEY = environment.secret_key(DATA_DIR)

@@ -1,6 +1,7 @@
 """Installs the package as a user would, which is slow and needs the network. Run by name, as CI does."""
 
 import csv
+import shutil
 import subprocess
 import sys
 import venv
@@ -8,6 +9,7 @@ import venv
 import pytest
 
 from fishproj import ROOT
+from tests.running import own_apps
 from tests.running.installation import Installation
 from tests.workers import wait_until
 
@@ -54,3 +56,14 @@ def test_an_installed_copy_does_the_main_job(installed):
         assert server.get("/api/v1/schema/").status == 200
         wait_until((installed.folder / "data/broker/control/quick.exchange").exists, "a worker")
         assert "Traceback" not in server.output
+
+
+def test_an_installed_copy_leaves_a_users_own_apps_alone_until_django_is_set_up(installed):
+    python = Installation(installed.folder, [installed.command[0].with_name("python")])
+    own_apps.write(installed.folder)
+    shutil.copy(ROOT / "manage.py", installed.folder)
+
+    assert own_apps.output(python, "-c", own_apps.NOTEBOOK) == "mine"
+    for program in own_apps.DJANGO_ENTRIES.values():
+        assert own_apps.output(python, "-c", program) == "apps.accounts.models"
+    assert "no issues" in own_apps.output(python, "manage.py", "check")
