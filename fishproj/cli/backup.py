@@ -9,8 +9,8 @@ from fishproj.backups import files, sqlite
 from fishproj.backups.zipped import Backup, is_backup
 from fishproj.cli import command_parser
 from fishproj.cli.store import applied_migrations, set_up_django
-from fishproj.cli.text import printable
 from fishproj.errors import InputError
+from fishproj.text import printable
 
 
 def main(arguments: list[str]) -> int:

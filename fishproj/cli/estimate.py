@@ -9,11 +9,13 @@ from pathlib import Path
 
 from fishproj import estimators
 from fishproj.cli import command_parser
-from fishproj.cli.text import aligned, printable
 from fishproj.estimators import Method, Result
-from fishproj.estimators.core.method import COMMON_OPTIONS, TableSpec
+from fishproj.estimators.core.about import TableSpec
+from fishproj.estimators.core.display import full_text
+from fishproj.estimators.core.method import COMMON_OPTIONS
 from fishproj.estimators.core.options import option_text
 from fishproj.tables import read_table
+from fishproj.text import printable
 
 
 def main(arguments: list[str]) -> int:
@@ -97,30 +99,5 @@ def _attach_negative_values(arguments: list[str]) -> list[str]:
 
 
 def _readable(method: Method[...], result: Result, confidence: float) -> str:
-    keys = list(dict.fromkeys(key for estimate in result.estimates for key in estimate.group))
     labels = {q.name: f"{q.label} ({q.unit})" if q.unit else q.label for q in method.about.quantities}
-    rows = [
-        (
-            *(estimate.group.get(key, "") for key in keys),
-            labels.get(estimate.quantity, estimate.quantity),
-            *map(_figure, (estimate.value, estimate.se, estimate.lower, estimate.upper)),
-        )
-        for estimate in result.estimates
-    ]
-    level = f"{100 * confidence:g}%"
-    header = (*keys, "quantity", "value", "se", f"lower {level}", f"upper {level}")
-    lines = [method.about.question, "", aligned(header, rows, numbers=4)]
-    if result.decisions:
-        lines += ["", "Decisions", *(printable(f"- {step.text}") for step in result.decisions)]
-    if result.warnings:
-        lines += ["", "Warnings"]
-    for warning in result.warnings:
-        where = ", ".join(f"{key} {value}" for key, value in warning.group.items())
-        lines.append(printable(f"- {where}{': ' * bool(where)}{warning.message} [{warning.code}]"))
-    return "\n".join(lines)
-
-
-def _figure(number: float | None) -> str:
-    if number is None:
-        return "-"
-    return f"{number:,.0f}" if abs(number) >= 1000 else f"{number:.4g}"
+    return full_text(result.to_dict(), method.about.question, labels, confidence)

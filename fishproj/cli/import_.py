@@ -8,8 +8,8 @@ from typing import Any
 
 from fishproj.cli import BAD_INPUT, command_parser
 from fishproj.cli.store import open_store
-from fishproj.cli.text import aligned, printable
 from fishproj.errors import InputError
+from fishproj.text import aligned, printable
 
 MOST_PRINTED_OF_A_KIND = 8
 

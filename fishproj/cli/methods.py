@@ -4,7 +4,7 @@ import json
 
 from fishproj import estimators
 from fishproj.cli import command_parser
-from fishproj.cli.text import aligned
+from fishproj.text import aligned
 
 
 def main(arguments: list[str]) -> int:

@@ -6,7 +6,7 @@ from django.db import connection
 
 from fishproj.cli import command_parser
 from fishproj.cli.store import one_process_at_a_time, open_store, set_up_django
-from fishproj.cli.text import printable
+from fishproj.text import printable
 
 
 def main(arguments: list[str]) -> int:

@@ -10,9 +10,9 @@ from django.db import connection
 from fishproj import server
 from fishproj.cli import command_parser
 from fishproj.cli.store import open_store
-from fishproj.cli.text import aligned
 from fishproj.errors import InputError
 from fishproj.supervisor import Supervisor, until_stopped
+from fishproj.text import aligned
 
 
 def main(arguments: list[str]) -> int:

@@ -4,8 +4,8 @@ from pathlib import Path
 
 from fishproj.cli import command_parser
 from fishproj.cli.store import open_store
-from fishproj.cli.text import printable
 from fishproj.errors import InputError
+from fishproj.text import printable
 
 
 def main(arguments: list[str]) -> int:

@@ -1,8 +1,9 @@
 """What every method is made of: its declaration, its tables and its result."""
 
+from fishproj.estimators.core.about import About, Example, Quantity
 from fishproj.estimators.core.charts import Axis, Chart, Layer
 from fishproj.estimators.core.columns import Column, Rows
-from fishproj.estimators.core.method import About, Example, Method, Quantity, method
+from fishproj.estimators.core.method import Method, method
 from fishproj.estimators.core.options import Alpha, At, Confidence, Option, Seed
 from fishproj.estimators.core.result import Diagnostic, Estimate, Findings, Group, Obstacle, Result
 from fishproj.estimators.core.table import Floats, Integers, Table

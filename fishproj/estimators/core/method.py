@@ -3,60 +3,21 @@
 import inspect
 import typing
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, replace
 from typing import Any, Generic, ParamSpec
 
 import numpy as np
 
 from fishproj.errors import InputError
+from fishproj.estimators.core.about import About, TableSpec
 from fishproj.estimators.core.columns import Column, Rows
+from fishproj.estimators.core.help_text import help_text
 from fishproj.estimators.core.options import Confidence, OptionSpec, Seed, option_text, without_none
 from fishproj.estimators.core.reading import usable_rows
 from fishproj.estimators.core.result import Estimate, Findings, Group, Result
 from fishproj.estimators.core.table import Table, column_key
 
 P = ParamSpec("P")
-
-
-@dataclass(frozen=True)
-class Quantity:
-    name: str
-    label: str
-    unit: str = ""
-
-
-@dataclass(frozen=True)
-class Example:
-    """Small tables, as columns, and options that show the method at work."""
-
-    tables: Mapping[str, Mapping[str, Sequence[Any]]]
-    options: Mapping[str, Any] = field(default_factory=dict)
-
-
-@dataclass(frozen=True)
-class About:
-    """What a person needs to know of a method. The first quantity is its headline."""
-
-    question: str
-    use_when: str
-    quantities: tuple[Quantity, ...]
-    assumptions: tuple[str, ...]
-    formulas: tuple[str, ...]
-    citations: tuple[str, ...]
-    checked_against: str
-    example: Example
-    slow: bool = False
-
-
-@dataclass(frozen=True)
-class TableSpec:
-    parameter: str
-    rows: Rows
-    required: bool
-
-    @property
-    def name(self) -> str:
-        return self.parameter.replace("_", "-")
 
 
 class Method(Generic[P]):
@@ -66,14 +27,18 @@ class Method(Generic[P]):
         self.about = about
         self.name = function.__name__.replace("_", "-")
         self.family = function.__module__.split(".")[-2]
-        self.__doc__ = function.__doc__
-        self.__name__ = function.__name__
-        self.__signature__ = inspect.signature(function)
         self._function: Callable[..., Result] = function
         self.tables: dict[str, TableSpec] = {}
         self.options: dict[str, OptionSpec] = {}
-        for parameter in self.__signature__.parameters.values():
+        parameters = inspect.signature(function).parameters.values()
+        for parameter in parameters:
             self._declare(parameter)
+
+        # What `help` and a notebook's `?` and `??` read. The annotations would bury the signature.
+        self.__name__ = function.__name__
+        self.__wrapped__ = function
+        self.__signature__ = inspect.Signature([one.replace(annotation=one.empty) for one in parameters])
+        self.__doc__ = help_text(self.__name__, function.__doc__ or "", about, self.tables, self.options)
 
     def __repr__(self) -> str:
         return f"<Method {self.name}: {self.about.question}>"

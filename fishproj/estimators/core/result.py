@@ -3,10 +3,14 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, SupportsFloat
+from typing import TYPE_CHECKING, Any, NamedTuple, SupportsFloat
 
+from fishproj.estimators.core import display
 from fishproj.estimators.core.charts import Chart
 from fishproj.estimators.core.decisions import Decision
+
+if TYPE_CHECKING:
+    import pandas
 
 Group = Mapping[str, str]
 Figure = SupportsFloat | None
@@ -53,8 +57,14 @@ class Obstacle(NamedTuple):
     message: str
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Result:
+    """What a method found: an estimate for each quantity and group, and the warnings that go with them.
+
+    `get("abundance", site="Ford")` gives one estimate, and `to_frame()` all. Read the `warnings`: they say
+    why a figure is missing, or is less sure than its interval suggests.
+    """
+
     estimates: tuple[Estimate, ...] = ()
     warnings: tuple[Diagnostic, ...] = ()
     charts: tuple[Chart, ...] = ()
@@ -80,6 +90,24 @@ class Result:
             "warnings": [warning.to_dict() for warning in self.warnings],
             **decisions,
         }
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """The estimates: a column for each key of the groups, then quantity, value, se, lower and upper.
+
+        What cannot be estimated is NaN. Needs pandas.
+        """
+        rows = [estimate.to_dict() for estimate in self.estimates]
+        return display.data_frame(rows, ("quantity", *display.FIGURES))
+
+    def warnings_frame(self) -> "pandas.DataFrame":
+        """The warnings: a column for each key of the groups, then code and message. Needs pandas."""
+        return display.data_frame([warning.to_dict() for warning in self.warnings], ("code", "message"))
+
+    def __repr__(self) -> str:
+        return display.short_text(self.to_dict())
+
+    def _repr_html_(self) -> str:
+        return display.short_html(self.to_dict())
 
 
 class Findings:
