@@ -36,7 +36,7 @@ from fishproj.estimators.core.information import aicc
 from fishproj.estimators.core.intervals import log_interval
 from fishproj.estimators.core.least_squares import fit_linear
 from fishproj.estimators.core.likelihood import invert_information
-from fishproj.estimators.core.newton import Point, ascend
+from fishproj.estimators.core.newton import LikelihoodPoint, ascend
 from fishproj.estimators.core.reading import usable_rows
 from fishproj.estimators.core.reporting import (
     add_nulls,
@@ -161,12 +161,12 @@ class _Model:
             target = self.spread if one.quantity == "sigma" else self.line
             target[one.rows, index] = x[one.rows] / (x.mean() or 1) if one.quantity == "slope" else 1
 
-    def evaluate(self, coefficients: Floats) -> Point:
+    def evaluate(self, coefficients: Floats) -> LikelihoodPoint:
         mean, log_sigma = self.line @ coefficients, self.spread @ coefficients
         residual, precision = np.log(self.y / mean), np.exp(-2 * log_sigma)
         squares, relative = precision * residual**2, self.line / mean[:, None]
         across = (relative.T * 2 * precision * residual) @ self.spread
-        return Point(
+        return LikelihoodPoint(
             coefficients,
             float(-(log_sigma + squares / 2 + math.log(2 * math.pi) / 2).sum()),
             relative.T @ (precision * residual) + self.spread.T @ (squares - 1),

@@ -1,4 +1,9 @@
-"""The bootstrap: repeat a calculation on resampled data, and read errors and bounds from the repeats."""
+"""The bootstrap (Efron 1979): repeat a calculation on resampled data, and read its error from the repeats.
+
+The standard error is the standard deviation of the repeats, and the bounds are their quantiles: the
+percentile interval, with no correction for bias. The caller draws each resample, since it knows what the
+sampling unit is. A repeat that fails is left out, and many failures bring a warning.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -53,8 +58,8 @@ def bootstrap(
     rng = np.random.default_rng(seed)
     values = np.full((resamples, figures), np.nan)
     for index in range(resamples):
-        if (outcome := statistic(rng)) is not None:
-            values[index] = outcome
+        if (replicate := statistic(rng)) is not None:
+            values[index] = replicate
         report_progress(index + 1, resamples)
     return Resamples(values)
 

@@ -1,4 +1,13 @@
-"""The curve of capture probability against length, p = π/(1 + exp(−(L − ψ)/τ)), as tables carry it."""
+"""The logistic curve of capture probability against fish length (Korman 2009), as tables carry it.
+
+    p(L) = π / (1 + exp(−(L − ψ)/τ))
+
+    π    `max_capture_probability`, the asymptote for large fish
+    ψ    `length_50_mm`, the length at which p is half of π
+    τ    `length_scale_mm`, how gradually p rises
+
+Without ψ and τ the curve is level, at π. `capture-by-length` fits it, and `catch-expansion` divides by it.
+"""
 
 import numpy as np
 

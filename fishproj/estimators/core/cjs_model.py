@@ -1,4 +1,9 @@
-"""A Cormack-Jolly-Seber model of given capture histories: set up once, and fitted as often as needed."""
+"""A Cormack-Jolly-Seber model of given capture histories: set up once, and fitted as often as needed.
+
+`cjs_likelihood` has the model and its symbols (Lebreton et al. 1992). Here formulas become design matrices,
+like fish are pooled into kinds, and Newton's method climbs from several starts, since sparse data can give
+the likelihood several peaks.
+"""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -14,7 +19,7 @@ from fishproj.estimators.core.cjs_likelihood import CERTAIN, Block, Tallies
 from fishproj.estimators.core.design_matrix import Design, Factor, Variable, build_design, read_variable
 from fishproj.estimators.core.formulas import Formula
 from fishproj.estimators.core.histories import Histories
-from fishproj.estimators.core.newton import Point, ascend
+from fishproj.estimators.core.newton import LikelihoodPoint, ascend
 from fishproj.estimators.core.table import Floats, Integers, Table
 
 _BUILT_IN = re.compile(r"(time|cohort)(\d{0,3})|just_tagged", re.ASCII)
@@ -156,9 +161,9 @@ class CjsModel:
         `counts` replace those of the histories' rows, as in a bootstrap; a row that had 0 must keep it.
         """
         tallies = self._tallies if counts is None else self._tally(counts)
-        peaks: list[Point] = []
+        peaks: list[LikelihoodPoint] = []
 
-        def climb(point: Floats) -> Point:
+        def climb(point: Floats) -> LikelihoodPoint:
             with np.errstate(all="ignore"):
                 peak, reached = ascend(lambda at: self.evaluate(at, tallies), point, next(iter(peaks), None))
             if reached and not any(peak is known for known in peaks):
@@ -181,12 +186,12 @@ class CjsModel:
             best.coefficients, best.log_likelihood, best.information, bool(peaks), tuple(rivals), several
         )
 
-    def evaluate(self, coefficients: Floats, tallies: Sequence[Tallies] | None = None) -> Point:
+    def evaluate(self, coefficients: Floats, tallies: Sequence[Tallies] | None = None) -> LikelihoodPoint:
         value, gradient, information = 0.0, np.zeros(self.size), np.zeros((self.size, self.size))
         for (block, _), counted in zip(self._blocks, tallies or self._tallies, strict=True):
             more = block.evaluate(coefficients, counted)
             value, gradient, information = value + more[0], gradient + more[1], information + more[2]
-        return Point(coefficients, value, gradient, information)
+        return LikelihoodPoint(coefficients, value, gradient, information)
 
     def rates(self, coefficients: Floats) -> tuple[Floats, Floats]:
         """For each row of the histories and each interval: survival over all of it, and recapture at its end.
@@ -284,7 +289,7 @@ class CjsModel:
             for x in (design.matrix for design in self.designs)
         ]
 
-    def _is_sharp(self, peak: Point) -> bool:
+    def _is_sharp(self, peak: LikelihoodPoint) -> bool:
         """Whether every estimable direction has a standard error well under one logit."""
         return bool((np.linalg.eigvalsh(peak.information)[self.size - self.parameters :] > 4).all())
 

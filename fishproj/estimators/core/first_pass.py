@@ -1,4 +1,8 @@
-"""Two ways to turn a first-pass catch into abundance, both learnt from sites fished several times."""
+"""Two ways to turn a first-pass catch c into abundance N, both learnt from sites fished several times.
+
+`MeanCapture` is N = c/p̄, with p̄ the mean capture probability of those sites. `RootLine` is the regression
+of √N on √c. Both follow Mitro (1999).
+"""
 
 import math
 from dataclasses import dataclass

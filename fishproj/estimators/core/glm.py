@@ -1,4 +1,10 @@
-"""Logistic and Poisson regression, by Newton's method."""
+"""Logistic and Poisson regression, by iteratively reweighted least squares (Nelder and Wedderburn 1972).
+
+The linear predictor η = Xβ is the logit of a binomial chance, or the log of a Poisson mean. With these
+canonical links, Newton's step for β is the regression on X of the working residuals (y − E[y])/Var(y), with
+the weights W = Var(y). A step that lowers the likelihood is halved. The covariance of β is (X′WX)⁻¹, with no
+allowance for overdispersion; `pearson` and `df` are there to make one.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,9 +18,9 @@ from fishproj.estimators.core.table import Floats
 
 _MOST_STEPS = 60
 _MOST_HALVINGS = 30
-_SETTLED = 1e-9
+_CONVERGED = 1e-9
 # A fit that runs away pushes some rows' linear predictor on by about 1 at every step.
-_RUNNING = 0.01
+_DIVERGING = 0.01
 _NO_GAIN = 1e-13
 
 
@@ -86,29 +92,36 @@ def _fit(
     variance: Callable[[Floats], Floats],
     log_likelihood: Callable[[Floats], float],
 ) -> GlmFit:
-    def standardised(eta: Floats, power: float) -> Floats:
+    """`guess` is a first η for each row, from its own data. The functions all take η."""
+
+    def scaled_residuals(eta: Floats, power: float) -> Floats:
+        """Working residuals for a power of 1, and Pearson's for ½. A row with no variance has none."""
         return np.nan_to_num(residual(eta) / variance(eta) ** power, posinf=0, neginf=0)
 
     first = fit_linear(design, guess, variance(guess))
     coefficients, eta, diverged = first.coefficients, first.fitted, True
     for _ in range(_MOST_STEPS):
-        reached = log_likelihood(eta)
-        if not np.isfinite(reached):
+        current = log_likelihood(eta)
+        if not np.isfinite(current):
+            # The start overflowed, so draw it towards 0.
             coefficients, eta = coefficients / 2, eta / 2
             continue
-        step = fit_linear(design, standardised(eta, 1), variance(eta))
-        slack, share = _NO_GAIN * (1 + abs(reached)), 1.0
+        step = fit_linear(design, scaled_residuals(eta, 1), variance(eta))
+        rounding = _NO_GAIN * (1 + abs(current))
+        step_size = 1.0
         for _ in range(_MOST_HALVINGS):
-            if log_likelihood(eta + share * step.fitted) >= reached - slack:
+            if log_likelihood(eta + step_size * step.fitted) >= current - rounding:
                 break
-            share /= 2
-        coefficients, eta = coefficients + share * step.coefficients, eta + share * step.fitted
-        moved = np.abs(step.fitted[variance(guess) > 0]).max(initial=0)
-        if moved < _SETTLED or log_likelihood(eta) - reached < slack:
-            diverged = bool(moved > _RUNNING) or step.rank < first.rank
+            step_size /= 2
+        coefficients = coefficients + step_size * step.coefficients
+        eta = eta + step_size * step.fitted
+        largest_move = np.abs(step.fitted[variance(guess) > 0]).max(initial=0)
+        if largest_move < _CONVERGED or log_likelihood(eta) - current < rounding:
+            # Separation: the likelihood levels off while η still moves, or weights vanish and rank is lost.
+            diverged = bool(largest_move > _DIVERGING) or step.rank < first.rank
             break
-    last = fit_linear(design, eta, np.nan_to_num(variance(eta), posinf=0))
-    pearson = float(np.square(standardised(eta, 0.5)).sum())
+    covariance = fit_linear(design, eta, np.nan_to_num(variance(eta), posinf=0)).unscaled
+    pearson = float(np.square(scaled_residuals(eta, 0.5)).sum())
     return GlmFit(
-        coefficients, last.unscaled, mean(eta), log_likelihood(eta), pearson, first.rank, first.df, diverged
+        coefficients, covariance, mean(eta), log_likelihood(eta), pearson, first.rank, first.df, diverged
     )

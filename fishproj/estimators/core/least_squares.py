@@ -1,4 +1,12 @@
-"""Least squares: straight lines, linear models and curves."""
+"""Least squares: straight lines, linear models and curves.
+
+The model is y = Xβ + ε, with independent errors of variance σ²/w for the weights w. The estimate minimizes
+the residual sum of squares, RSS = Σw(y − Xβ)². σ² is estimated by RSS/(n − rank), and the covariance of β is
+σ²(X′WX)⁻¹. X is inverted by its singular value decomposition, so its columns may depend on one another.
+
+A curve is fitted by SciPy's trust-region reflective method (Branch et al. 1999). Its errors are those of the
+linear approximation at the solution, with the Jacobian for X (Bates and Watts 1988).
+"""
 
 import math
 from collections.abc import Callable, Iterable, Sequence
@@ -47,18 +55,18 @@ def fit_line(x: Floats, y: Floats) -> Line | None:
     """The line of y on x; None with fewer than three points, or if x never varies."""
     if len(x) < 3 or np.ptp(x) == 0:
         return None
-    across, up = x - x.mean(), y - y.mean()
-    slope = float(across @ up / (across @ across))
-    unexplained = float(np.square(up - slope * across).sum())
-    residual_sd = math.sqrt(unexplained / (len(x) - 2))
+    dx, dy = x - x.mean(), y - y.mean()
+    slope = float(dx @ dy / (dx @ dx))
+    rss = float(np.square(dy - slope * dx).sum())
+    residual_sd = math.sqrt(rss / (len(x) - 2))
     return Line(
         centre=float(x.mean()),
         level=float(y.mean()),
         slope=slope,
         level_se=residual_sd / math.sqrt(len(x)),
-        slope_se=residual_sd / math.sqrt(across @ across),
+        slope_se=residual_sd / math.sqrt(dx @ dx),
         residual_sd=residual_sd,
-        r_squared=1 - unexplained / float(up @ up) if np.ptp(y) else math.nan,
+        r_squared=1 - rss / float(dy @ dy) if np.ptp(y) else math.nan,
         df=len(x) - 2,
     )
 
@@ -109,10 +117,10 @@ def fit_linear(design: Floats, y: Floats, weights: Floats | None = None) -> Leas
     about the weighted mean.
     """
     weights = np.ones(len(y)) if weights is None else weights
-    root = np.sqrt(weights)
-    solver, rank = _pseudo_inverse(design * root[:, None])
-    coefficients = solver @ (y * root)
-    return _fit(coefficients, solver, rank, y, design @ coefficients, weights)
+    root_weights = np.sqrt(weights)
+    pseudo_inverse, rank = _pseudo_inverse(design * root_weights[:, None])
+    coefficients = pseudo_inverse @ (y * root_weights)
+    return _fit(coefficients, pseudo_inverse, rank, y, design @ coefficients, weights)
 
 
 def fit_curve(
@@ -148,23 +156,23 @@ def fit_curve(
             best = trial
     if best is None:
         return None
-    solver, rank = _pseudo_inverse(best.jac * scale)
-    return _fit(best.x, solver, rank, y, curve(best.x), np.ones(len(y)))
+    pseudo_inverse, rank = _pseudo_inverse(best.jac * scale)
+    return _fit(best.x, pseudo_inverse, rank, y, curve(best.x), np.ones(len(y)))
 
 
 def _fit(
-    coefficients: Floats, solver: Floats, rank: int, y: Floats, fitted: Floats, weights: Floats
+    coefficients: Floats, pseudo_inverse: Floats, rank: int, y: Floats, fitted: Floats, weights: Floats
 ) -> LeastSquaresFit:
     rss = float(weights @ np.square(y - fitted))
     varies = weights.any() and np.ptp(y[weights > 0]) > 0
-    spread = float(weights @ np.square(y - np.average(y, weights=weights))) if varies else math.nan
+    total_ss = float(weights @ np.square(y - np.average(y, weights=weights))) if varies else math.nan
     return LeastSquaresFit(
-        coefficients, solver @ solver.T, fitted, rss, rank, len(y) - rank, 1 - rss / spread
+        coefficients, pseudo_inverse @ pseudo_inverse.T, fitted, rss, rank, len(y) - rank, 1 - rss / total_ss
     )
 
 
 def _pseudo_inverse(design: Floats) -> tuple[Floats, int]:
-    """With the rank. Columns are scaled first, so that the rank does not depend on their units."""
+    """The pseudo-inverse and the rank. Columns are scaled first, so that units do not decide the rank."""
     norms = np.linalg.norm(design, axis=0)
     norms[norms == 0] = 1
     left, singular, right = np.linalg.svd(design / norms, full_matrices=False)

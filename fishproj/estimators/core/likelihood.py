@@ -1,4 +1,12 @@
-"""Maximum likelihood: the search, the covariance of its answer, and what follows by the delta method."""
+"""Maximum likelihood: the search, the covariance of its answer, and what follows by the delta method.
+
+The search is SciPy's L-BFGS-B (Byrd et al. 1995), a quasi-Newton method with bounds, from several starts.
+The covariance V is the inverse of the observed information: the negated Hessian at the maximum, by central
+differences. Where that is singular, V is a pseudo-inverse and the null space is kept, to tell what is not
+estimable. By the delta method, a function of the parameters with the gradient g has the variance g′Vg.
+
+Where the Hessian is known exactly, use `newton`.
+"""
 
 import math
 from collections.abc import Callable, Iterable, Sequence
@@ -74,50 +82,58 @@ def maximize(
     low = np.array([-math.inf if pair[0] is None else pair[0] for pair in pairs], float)
     high = np.array([math.inf if pair[1] is None else pair[1] for pair in pairs], float)
 
-    def both(point: Floats) -> tuple[float, Floats]:
+    def value_and_gradient(point: Floats) -> tuple[float, Floats]:
         if with_gradient:
-            value, slope = log_likelihood(point)
-            return float(value), np.asarray(slope, float)
+            value, gradient = log_likelihood(point)
+            return float(value), np.asarray(gradient, float)
         return float(log_likelihood(point)), jacobian(log_likelihood, point, low=low, high=high)[0]
 
     def climb(start: Floats) -> tuple[float, Floats]:
         start = np.clip(start, low, high)
-        first = both(start)[0]
-        # The line search backs away well from a high wall, but gives up at an infinite one.
-        wall = 10 * abs(first) + 1e3 - first if math.isfinite(first) else _IMPOSSIBLE
+        first = value_and_gradient(start)[0]
+        # The line search backs away well from a high cost, but gives up at an infinite one.
+        penalty = 10 * abs(first) + 1e3 - first if math.isfinite(first) else _IMPOSSIBLE
 
-        def cost(point: Floats) -> tuple[float, Floats]:
-            value, slope = both(point)
-            return (-value, -slope) if np.isfinite(value + slope.sum()) else (wall, np.zeros(size))
+        def objective(point: Floats) -> tuple[float, Floats]:
+            value, gradient = value_and_gradient(point)
+            return (-value, -gradient) if np.isfinite(value + gradient.sum()) else (penalty, np.zeros(size))
 
         if size:
             options = {"maxiter": iterations, "ftol": 1e-15, "gtol": 1e-8, "maxcor": 30, "maxls": 40}
             limits = list(zip(low, high, strict=True))
-            start = minimize(cost, start, jac=True, method="L-BFGS-B", bounds=limits, options=options).x
-        value = both(start)[0]
+            start = minimize(objective, start, jac=True, method="L-BFGS-B", bounds=limits, options=options).x
+        value = value_and_gradient(start)[0]
         return value if math.isfinite(value) else -math.inf, start
 
     with np.errstate(all="ignore"):
         ends = [climb(point) for point in points]
         best, point = max(ends, key=lambda end: end[0])
-        near = 1e-7 * np.maximum(1, np.abs(point))
-        on_bound = (point - low <= near) | (high - point <= near)
+
+        # A parameter on a bound counts as fixed: the test of convergence and the Hessian leave it out.
+        margin = 1e-7 * np.maximum(1, np.abs(point))
+        on_bound = (point - low <= margin) | (high - point <= margin)
         free = np.ix_(~on_bound, ~on_bound)
-        slope = np.where(on_bound, 0, both(point)[1])
-        steepness = np.abs(slope) * np.maximum(1, np.abs(point))
-        converged = math.isfinite(best) and bool((steepness <= 1e-3 + 1e-5 * abs(best)).all())
-        variances, flat = np.full((size, size), np.nan), np.zeros((size, 0))
+        gradient = np.where(on_bound, 0, value_and_gradient(point)[1])
+        relative_gradient = np.abs(gradient) * np.maximum(1, np.abs(point))
+        converged = math.isfinite(best) and bool((relative_gradient <= 1e-3 + 1e-5 * abs(best)).all())
+
+        covariance_matrix, flat = np.full((size, size), np.nan), np.zeros((size, 0))
         if covariance and math.isfinite(best):
             step = 1e-5 if with_gradient else 1e-4
-            curve = jacobian(lambda at: both(at)[1], point, step=step, free=~on_bound, low=low, high=high)
-            variances = np.zeros((size, size))
-            variances[free], directions = invert_information(-curve[free], _FLAT if with_gradient else 1e-6)
+            hessian = jacobian(
+                lambda at: value_and_gradient(at)[1], point, step=step, free=~on_bound, low=low, high=high
+            )
+            covariance_matrix = np.zeros((size, size))
+            # Differences of differences are noisier, so more of their curvature counts as none.
+            tolerance = _FLAT if with_gradient else 1e-6
+            covariance_matrix[free], directions = invert_information(-hessian[free], tolerance)
             flat = np.zeros((size, directions.shape[1]))
             flat[~on_bound] = directions
             # A steep slope is harmless where the peak is sharp: what counts is the height left to gain.
-            converged = converged or bool(not flat.size and slope @ variances @ slope < 1e-5)
+            newton_decrement = gradient @ covariance_matrix @ gradient
+            converged = converged or bool(not flat.size and newton_decrement < 1e-5)
     reached = sum(value >= best - _SAME_OPTIMUM for value, _ in ends)
-    return LikelihoodFit(point, best, converged, reached, on_bound, variances, flat)
+    return LikelihoodFit(point, best, converged, reached, on_bound, covariance_matrix, flat)
 
 
 def invert_information(information: Floats, tolerance: float = _FLAT) -> tuple[Floats, Floats]:
@@ -128,10 +144,13 @@ def invert_information(information: Floats, tolerance: float = _FLAT) -> tuple[F
     # Scaled to a unit diagonal, so that the parameters' units do not decide what counts as flat.
     diagonal = np.diag(information)
     scale = 1 / np.sqrt(np.where(diagonal > 0, diagonal, 1))
-    values, vectors = np.linalg.eigh((information + information.T) / 2 * np.outer(scale, scale))
-    curved, vectors = values > tolerance, vectors * scale[:, None]
-    flat = np.linalg.qr(vectors[:, ~curved])[0]
-    return (vectors[:, curved] / values[curved]) @ vectors[:, curved].T, flat
+    symmetric = (information + information.T) / 2
+    eigenvalues, eigenvectors = np.linalg.eigh(symmetric * np.outer(scale, scale))
+    directions = eigenvectors * scale[:, None]
+    curved = eigenvalues > tolerance
+    inverse = (directions[:, curved] / eigenvalues[curved]) @ directions[:, curved].T
+    null_space = np.linalg.qr(directions[:, ~curved])[0]
+    return inverse, null_space
 
 
 def jacobian(
@@ -147,9 +166,9 @@ def jacobian(
     columns = {}
     for index in range(len(point)) if free is None else np.flatnonzero(free).tolist():
         down, up = point.astype(float), point.astype(float)
-        reach = step * max(1, abs(point[index]))
-        down[index] = max(point[index] - reach, -math.inf if low is None else low[index])
-        up[index] = min(point[index] + reach, math.inf if high is None else high[index])
+        half_width = step * max(1, abs(point[index]))
+        down[index] = max(point[index] - half_width, -math.inf if low is None else low[index])
+        up[index] = min(point[index] + half_width, math.inf if high is None else high[index])
         rise = np.ravel(function(up)) - np.ravel(function(down))
         columns[index] = rise / ((up[index] - down[index]) or 1)
     rows = len(next(iter(columns.values()))) if columns else np.size(function(point))
@@ -160,7 +179,7 @@ def jacobian(
 
 
 def delta_se(gradients: Floats, covariance: Floats) -> Floats:
-    """√(g′Vg) for each row g."""
+    """The delta method's standard error, √(g′Vg), for each row g."""
     se: Floats = np.sqrt(np.maximum(((gradients @ covariance) * gradients).sum(axis=-1), 0))
     return se
 

@@ -9,7 +9,7 @@ import numpy as np
 from fishproj.estimators.core import Group, intervals
 from fishproj.estimators.core.intervals import Bounds
 from fishproj.estimators.passes._frame import SiteKey, Stratum, all_sites
-from fishproj.estimators.passes._roll_up import FISH, Level, RollUp, Subject
+from fishproj.estimators.passes._roll_up import FISH, Level, RollUp, SummedVariable
 from fishproj.estimators.passes._totals import (
     NO_BOUNDS,
     Expansion,
@@ -26,7 +26,7 @@ from fishproj.estimators.passes._totals import (
 from fishproj.estimators.passes._weights import MeanWeight
 
 _GRAMS_PER_KG = 1000
-BIOMASS = Subject(
+BIOMASS = SummedVariable(
     "biomass_kg",
     "biomass",
     {"length_m": ("biomass_kg_per_100m", 100), "area_m2": ("biomass_g_per_m2", _GRAMS_PER_KG)},
@@ -83,7 +83,7 @@ def site_sum(classes: Sequence[SiteFigure]) -> SiteFigure:
 
 
 def report_sum(
-    roll_up: RollUp, subject: Subject, classes: Sequence[Figures]
+    roll_up: RollUp, subject: SummedVariable, classes: Sequence[Figures]
 ) -> list[tuple[Level, Total, Bounds]]:
     """Report the sum of these classes at every level."""
     figures = {key: site_sum([figures[key] for figures in classes]) for key in classes[0]}

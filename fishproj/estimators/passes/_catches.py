@@ -1,4 +1,9 @@
-"""Catches by pass: reading them, and what they say about capture probability."""
+"""Catches by pass: reading them, and what they say about capture probability.
+
+The removal model (Zippin 1956): a closed site holds N fish, and each of k passes catches each fish that is
+left with probability p = 1 − q. With the catch cⱼ on pass j, the sufficient statistics are the `total`
+T = Σcⱼ and the `escapes` D = Σ(j−1)cⱼ.
+"""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -52,8 +57,8 @@ class Catches:
     def falling(self) -> NDArray[np.bool_]:
         return decline(self.passes, self.total, self.escapes) > 0
 
-    def chances(self, abundance: Floats) -> Floats:
-        """The fish present, summed over the passes: how many chances of a capture there were."""
+    def trials(self, abundance: Floats) -> Floats:
+        """The fish present, summed over the passes: n = k(N − T) + T + D binomial trials."""
         return self.passes * (abundance - self.total) + self.total + self.escapes
 
 
@@ -68,7 +73,7 @@ def log_missed(logits: Floats, passes: int | Floats) -> Floats:
 
 
 def log_likelihood(logits: Floats, passes: int | Floats, total: Floats, escapes: Floats) -> Floats:
-    """Of the way that a site's catch is spread over its passes, given its total."""
+    """ln(pᵀ·qᴰ / (1 − qᵏ)ᵀ): the multinomial likelihood of the catches, conditional on their total."""
     log_escape = log_expit(-logits)
     log_caught = np.log(-np.expm1(passes * log_escape))
     return np.asarray(total * (logits + log_escape - log_caught) + escapes * log_escape)

@@ -1,6 +1,7 @@
 """Bounds on the fish that a site's passes missed, when capture probability is known only roughly.
 
-At one capture probability the number missed is negative binomial. Here it is a mixture of those.
+If T fish were caught, each with the chance P of being caught at all, the number missed is negative binomial
+with T successes and chance P. Over a posterior of P it is a mixture of those, whose quantiles are the bounds.
 """
 
 import math
@@ -24,18 +25,20 @@ def missed_bounds(
 ) -> tuple[float, float]:
     """Bounds on abundance, where each chance of missing a fish has its weight. The weights sum to 1."""
     matters = weights > _NEGLIGIBLE_WEIGHT
-    mixture = _Mixture(total, log_missed[matters], weights[matters] / weights[matters].sum())
+    mixture = _NegativeBinomialMixture(total, log_missed[matters], weights[matters] / weights[matters].sum())
     shares = intervals.tails(confidence)
-    reach = mixture.reach(shares[0])
-    if reach <= _MOST_TERMS:
-        lower, upper = np.searchsorted(mixture.chances(reach).cumsum(), shares).tolist()
+    limit = mixture.search_limit(shares[0])
+    if limit <= _MOST_TERMS:
+        lower, upper = np.searchsorted(mixture.pmf(limit).cumsum(), shares).tolist()
     else:
-        lower, upper = (bisect_left(range(reach), share, key=mixture.share_up_to) for share in shares)
+        lower, upper = (bisect_left(range(limit), share, key=mixture.cdf) for share in shares)
     return total + lower, total + upper
 
 
 @dataclass(frozen=True)
-class _Mixture:
+class _NegativeBinomialMixture:
+    """`total` is T. Each component has its ln(1 − P) in `log_missed`, and its weight."""
+
     total: float
     log_missed: Floats
     weights: Floats
@@ -48,22 +51,23 @@ class _Mixture:
     def means(self) -> Floats:
         return self.total * np.exp(self.log_missed) / self.caught
 
-    def reach(self, tail: float) -> int:
+    def search_limit(self, tail: float) -> int:
         """A number of missed fish with no more than `tail` beyond it, by Cantelli's inequality."""
         means = self.means
         mean = self.weights @ means
         variance = self.weights @ (means / self.caught + (means - mean) ** 2)
         return min(int(mean + math.sqrt(variance / tail)) + 2, 2**62)
 
-    def chances(self, reach: int) -> Floats:
-        """The chance of having missed 0, 1, 2 … fish, up to `reach`."""
-        missed = np.arange(reach)
-        ways = gammaln(self.total + missed) - gammaln(self.total) - gammaln(missed + 1)
-        logs = np.outer(self.log_missed, missed) + ways + self.total * np.log(self.caught)[:, None]
+    def pmf(self, limit: int) -> Floats:
+        """The chance of having missed 0, 1, 2 … fish, up to `limit`."""
+        missed = np.arange(limit)
+        log_coefficients = gammaln(self.total + missed) - gammaln(self.total) - gammaln(missed + 1)
+        log_all_caught = self.total * np.log(self.caught)[:, None]
+        logs = np.outer(self.log_missed, missed) + log_coefficients + log_all_caught
         # The floor keeps `exp` off its slow path for results that underflow.
         return np.asarray(self.weights @ np.exp(np.maximum(logs, -200)))
 
-    def share_up_to(self, missed: int) -> float:
+    def cdf(self, missed: int) -> float:
         if self.total < _HUGE_CATCH:
             return float(self.weights @ betainc(self.total, missed + 1.0, self.caught))
         return float(self.weights @ ndtr((missed + 0.5 - self.means) / np.sqrt(self.means / self.caught)))

@@ -18,9 +18,15 @@ _STEPS = 2**24
 
 
 def rising_sites(pool: Pool) -> list[Obstacle | None]:
-    """For each site, an obstacle if its catch rises by more than chance would give among so many sites."""
+    """For each site, an obstacle if its catch rises by more than chance would give among so many sites.
+
+    If the catch is level, a fish is as likely to be caught on any of the k passes, so the escapes D have the
+    mean T(k − 1)/2 and the variance T(k² − 1)/12. The test is one-sided, with Bonferroni's correction.
+    """
+    excess_escapes = -pool.decline / 2
     se = np.sqrt(pool.total * (pool.passes**2 - 1) / 12)
-    rises = (pool.total >= _TELLING_CATCH) & (-pool.decline / 2 > -ndtri(_RISE_LEVEL / len(se)) * se)
+    critical_z = -ndtri(_RISE_LEVEL / len(se))
+    rises = (pool.total >= _TELLING_CATCH) & (excess_escapes > critical_z * se)
     message = (
         "The catch rose from pass to pass ({}), so this site has no estimate, and nor has any total that "
         "holds it. Check the order of the passes; then exclude the site, or count its first pass only."

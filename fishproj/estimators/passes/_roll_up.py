@@ -1,4 +1,8 @@
-"""The rows and warnings for sites, strata, sections and the whole, shared by the methods that give totals."""
+"""The rows and warnings for sites, strata, sections and the whole, shared by the methods that give totals.
+
+The arithmetic, its symbols and its sources are in `_totals`. Here each level gets its bounds, and its
+densities: the figure, its standard error and its bounds, all divided by a length or area that is known.
+"""
 
 import math
 from collections import defaultdict
@@ -55,8 +59,12 @@ _FEW_SITES = 5
 
 
 @dataclass(frozen=True)
-class Subject:
-    """What is added up: its quantity, and for each measure of size, its density and that density's scale."""
+class SummedVariable:
+    """What is added up: fish, or their weight.
+
+    `densities` has, for each measure of size, the quantity of the density and its scale (100 for "per
+    100 m"). `too_wide` is the code of the warning for an interval that is of no use.
+    """
 
     quantity: str
     noun: str
@@ -64,7 +72,7 @@ class Subject:
     too_wide: str
 
 
-FISH = Subject(
+FISH = SummedVariable(
     "abundance",
     "number of fish",
     {"length_m": ("density_per_100m", 100), "area_m2": ("density_per_m2", 1)},
@@ -117,44 +125,45 @@ class RollUp:
                 self._add_stratum_means(self.strata[first], parts[first], total, bounds)
             if level.group.keys() == {"section"}:
                 sections[level.group["section"]] = (total.value, *bounds)
-        values, lowers, uppers = zip(*sections.values(), strict=True)
-        points = Layer("points", "Estimate", sections, values, lowers, uppers)
-        axes = Axis("Section", "category"), Axis("Fish", from_zero=True)
-        self.found.draw(Chart("Abundance by section", *axes, (points,)))
+        self._draw_sections(sections)
 
     def report(
-        self, subject: Subject, figures: Figures, parts: Sequence[Expansion]
+        self, variable: SummedVariable, figures: Figures, parts: Sequence[Expansion]
     ) -> list[tuple[Level, Total, Bounds]]:
         """Add the figure, its densities and any catch at every level. `parts` has one for each stratum."""
         for site in all_sites(self.strata):
             figure = figures[site.key]
-            self._add(subject, site.group, site.size, figure.value, figure.se, figure.bounds)
+            self._add(variable, site.group, site.size, figure.value, figure.se, figure.bounds)
             self._add_catch(site.group, [figure])
         self._warn_of_sampling(parts)
         reported = []
         for level in levels(self.strata):
-            held = [figures[site.key] for index in level.members for site in self.strata[index].sites]
-            total = total_of([parts[index] for index in level.members], self.interval)
-            if all(math.isnan(figure.se) for figure in held):
+            site_figures = [figures[site.key] for index in level.members for site in self.strata[index].sites]
+            expansions = [parts[index] for index in level.members]
+            total = total_of(expansions, self.interval)
+            if all(math.isnan(figure.se) for figure in site_figures):
                 total = replace(total, se=math.nan)
-            bounds = self._bounds(total, held, all(parts[index].weight == 1 for index in level.members))
-            self._add(subject, level.group, total.extent, total.value, total.se, bounds)
-            self._add_catch(level.group, held)
-            self._warn_of_total(subject, level.group, total, bounds)
+            fished_whole = all(expansion.weight == 1 for expansion in expansions)
+            bounds = self._bounds(total, site_figures, fished_whole)
+            self._add(variable, level.group, total.extent, total.value, total.se, bounds)
+            self._add_catch(level.group, site_figures)
+            self._warn_of_total(variable, level.group, total, bounds)
             reported.append((level, total, bounds))
         return reported
 
-    def _bounds(self, total: Total, held: Sequence[SiteFigure], fished_whole: bool) -> Bounds:
-        if self.site_bounds and fished_whole and len(held) == 1:
-            return held[0].bounds
+    def _bounds(self, total: Total, site_figures: Sequence[SiteFigure], fished_whole: bool) -> Bounds:
+        if self.site_bounds and fished_whole and len(site_figures) == 1:
+            return site_figures[0].bounds
         lower, upper = total.bounds(self.interval, self.confidence)
-        return (total.least if self.clip and lower < total.least <= total.value else lower), upper
+        if self.clip and lower < total.catch <= total.value:
+            lower = total.catch
+        return lower, upper
 
     def _add(
-        self, subject: Subject, group: Group, size: Size, value: float, se: float, bounds: Bounds
+        self, variable: SummedVariable, group: Group, size: Size, value: float, se: float, bounds: Bounds
     ) -> None:
-        self._add_scaled(subject.quantity, group, 1, value, se, *bounds)
-        for measure, (quantity, scale) in subject.densities.items():
+        self._add_scaled(variable.quantity, group, 1, value, se, *bounds)
+        for measure, (quantity, scale) in variable.densities.items():
             if measure in size:
                 self._add_scaled(quantity, group, scale / size[measure], value, se, *bounds)
 
@@ -164,8 +173,8 @@ class RollUp:
         else:
             self.found.add(quantity, group, scale * value, *(scale * error for error in errors))
 
-    def _add_catch(self, group: Group, held: Sequence[SiteFigure]) -> None:
-        if held and not math.isnan(catch := sum(figure.catch for figure in held)):
+    def _add_catch(self, group: Group, site_figures: Sequence[SiteFigure]) -> None:
+        if site_figures and not math.isnan(catch := sum(figure.catch for figure in site_figures)):
             self.found.add("catch", group, catch)
 
     def _add_variances(self, group: Group, total: Total) -> None:
@@ -183,6 +192,12 @@ class RollUp:
             "mean_site_abundance", stratum.group, 1 / (part.weight * max(part.sites, 1)), *figure
         )
 
+    def _draw_sections(self, sections: Mapping[str, tuple[float, float, float]]) -> None:
+        values, lowers, uppers = zip(*sections.values(), strict=True)
+        points = Layer("points", "Estimate", sections, values, lowers, uppers)
+        axes = Axis("Section", "category"), Axis("Fish", from_zero=True)
+        self.found.draw(Chart("Abundance by section", *axes, (points,)))
+
     def _warn_of_sampling(self, parts: Sequence[Expansion]) -> None:
         for stratum, part in zip(self.strata, parts, strict=True):
             if stratum.sites and not stratum.measure:
@@ -194,7 +209,7 @@ class RollUp:
                 self.found.warn("sites-only", {}, message)
             _warn_of_few_sites(self.found, stratum.group, part)
 
-    def _warn_of_total(self, subject: Subject, group: Group, total: Total, bounds: Bounds) -> None:
+    def _warn_of_total(self, variable: SummedVariable, group: Group, total: Total, bounds: Bounds) -> None:
         lower, upper = bounds
         if total.value == 0:
             message = "No fish were found. The estimate is 0 with no interval, but a few may be present."
@@ -206,13 +221,13 @@ class RollUp:
             self.found.warn("zero-variance", group, message)
         if upper > WIDEST_RATIO * lower > 0:
             message = (
-                f"The interval for the {subject.noun} is too wide to use: its upper end is more than ten "
+                f"The interval for the {variable.noun} is too wide to use: its upper end is more than ten "
                 "times its lower. More sites are needed."
             )
-            self.found.warn(subject.too_wide, group, message)
-        if total.value < total.least and not math.isclose(total.value, total.least):
+            self.found.warn(variable.too_wide, group, message)
+        if total.value < total.catch and not math.isclose(total.value, total.catch):
             message = (
-                f"The estimate is under the {total.least:,.0f} fish that were caught. "
+                f"The estimate is under the {total.catch:,.0f} fish that were caught. "
                 "Check the sites' estimates, and any site that was left out."
             )
             self.found.warn("below-count", group, message)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from scipy.special import digamma
 
 from fishproj.estimators.core import Floats, Integers
-from fishproj.estimators.core.search import crossing
+from fishproj.estimators.core.search import bisect_root
 from fishproj.estimators.passes._catches import Catches
 
 Design = Literal["removal", "mark-recapture"]
@@ -38,9 +38,9 @@ def depleted(counts: Floats) -> NDArray[np.bool_]:
 def fit_removal(counts: Floats) -> tuple[Floats, Floats]:
     """Abundance and capture probability from a row of catches for each site."""
     catches = Catches(counts)
-    abundance = _peak(catches.total, lambda n: catches.passes * np.log1p(-catches.total / catches.chances(n)))
+    abundance = _peak(catches.total, lambda n: catches.passes * np.log1p(-catches.total / catches.trials(n)))
     abundance[~depleted(counts)] = np.nan
-    return abundance, catches.total / catches.chances(abundance)
+    return abundance, catches.total / catches.trials(abundance)
 
 
 def fit_marks(marked: Floats, captured: Floats, recaptured: Floats) -> tuple[Floats, Floats]:
@@ -77,5 +77,5 @@ def _peak(caught: Floats, log_missed: Callable[[Floats], Floats]) -> Floats:
 
     farthest = np.full_like(caught, np.log(RUNAWAY))
     with np.errstate(all="ignore"):
-        log_ratio = crossing(past_peak, np.zeros_like(caught), farthest, halvings=40)
+        log_ratio = bisect_root(past_peak, np.zeros_like(caught), farthest, halvings=40)
         return np.where(past_peak(farthest), caught * np.exp(log_ratio), np.nan)

@@ -1,4 +1,18 @@
-"""From sites to totals: the ratio estimator of a stratified sample, with errors that sites share.
+"""From sites to totals: the ratio estimator of a stratified two-stage sample, with errors that sites share.
+
+A stratum of size L (length or area) has m sites, each of size lᵢ, with the estimate yᵢ and its own error sᵢ:
+
+    R = Σy/Σl                                density
+    w = L/Σl                                 expansion weight
+    T = w·Σy                                 total
+    A = w(w − 1) · m/(m − 1) · Σ(yᵢ − R·lᵢ)²   variance among sites, with the finite population correction
+    W = w·Σsᵢ²                               variance within sites
+
+With sites of one size, A + W is the variance of Bohlin et al. (1989), as Mitro (1999) uses it. T, A and W add
+over strata. Fishproj adds a third part, for an error that does not average out because sites have it in
+common, such as that of a calibration:
+
+    C = Σ over sources of error of (Σ over sites of w·error)²
 
 An unknown figure is NaN here, so that it spoils every sum that holds it.
 """
@@ -45,10 +59,10 @@ Figures = Mapping[SiteKey, SiteFigure]
 
 @dataclass(frozen=True)
 class Expansion:
-    """One stratum's total. The squares of the `residuals` add up to its variance among sites.
+    """One stratum's total: `value` is T, `sites` m, `weight` w and `within` W.
 
-    `measured` is the variance that the sites' own errors alone would give the total, and `least` the
-    catch that the total cannot be under.
+    The squares of the `residuals` add up to A. `measurement_variance` is w²·Σsᵢ², which the sites' own
+    errors alone would give the total, and `catch` is what the total cannot be under.
     """
 
     value: float
@@ -57,9 +71,9 @@ class Expansion:
     weight: float = 1.0
     residuals: Mapping[SiteKey, float] = field(default_factory=dict)
     within: float = math.nan
-    measured: float = math.nan
+    measurement_variance: float = math.nan
     shared: Shared = field(default_factory=dict)
-    least: float = math.nan
+    catch: float = math.nan
 
     @property
     def among(self) -> float:
@@ -68,7 +82,7 @@ class Expansion:
 
 @dataclass(frozen=True)
 class Total:
-    """The sum of one or more strata, with the parts of its variance."""
+    """The sum of one or more strata, with the parts of its variance: A, W and C."""
 
     value: float
     among: float
@@ -77,7 +91,7 @@ class Total:
     se: float
     df: float
     extent: Size
-    least: float
+    catch: float
 
     def bounds(self, interval: Interval, confidence: float) -> Bounds:
         if not self.value > 0:
@@ -92,26 +106,30 @@ def expand(stratum: Stratum, figures: Figures) -> Expansion:
     """Scale a stratum's sites up to the whole of it."""
     sites = [site for site in stratum.sites if not figures[site.key].dropped]
     used = {site.key: figures[site.key] for site in sites}
-    found = sum(figure.value for figure in used.values())
-    if not sites or math.isnan(found):
+    site_sum = sum(figure.value for figure in used.values())
+    if not sites or math.isnan(site_sum):
         return Expansion(math.nan, stratum.extent(sites), len(sites))
-    weight, residuals = stratum.expansion(sites), {}
+    weight, m = stratum.expansion(sites), len(sites)
+    residuals = {}
     if weight > 1 and (measure := stratum.measure):
-        density = weight * found / stratum.size[measure]
-        scale = math.sqrt(weight * (weight - 1) * len(sites) / (len(sites) - 1)) if sites[1:] else math.nan
-        residuals = {s.key: scale * (used[s.key].value - density * s.size[measure]) for s in sites}
-    own = sum(figure.variance for figure in used.values())
+        density = weight * site_sum / stratum.size[measure]
+        # One site says nothing of the variance among sites.
+        scale = math.sqrt(weight * (weight - 1) * m / (m - 1)) if m > 1 else math.nan
+        for site in sites:
+            expected = density * site.size[measure]
+            residuals[site.key] = scale * (used[site.key].value - expected)
+    own_variance = sum(figure.variance for figure in used.values())
     return Expansion(
-        value=weight * found,
+        value=weight * site_sum,
         extent=stratum.extent(sites),
-        sites=len(sites),
+        sites=m,
         weight=weight,
         residuals=residuals,
         # Not the weight squared: the spread among sites already holds most of their own error.
-        within=weight * own,
-        measured=weight * weight * own,
+        within=weight * own_variance,
+        measurement_variance=weight * weight * own_variance,
         shared=scaled(add_up(figure.shared for figure in used.values()), weight),
-        least=sum(catch for site in stratum.sites if (catch := figures[site.key].catch) > 0),
+        catch=sum(catch for site in stratum.sites if (catch := figures[site.key].catch) > 0),
     )
 
 
@@ -127,13 +145,14 @@ def combine(classes: Sequence[Expansion]) -> Expansion:
         weight=max(part.weight for part in classes),
         residuals=add_up(part.residuals for part in classes),
         within=sum(part.within for part in classes),
-        measured=sum(part.measured for part in classes),
+        measurement_variance=sum(part.measurement_variance for part in classes),
         shared=add_up(part.shared for part in classes),
-        least=sum(part.least for part in classes),
+        catch=sum(part.catch for part in classes),
     )
 
 
 def total_of(strata: Sequence[Expansion], interval: Interval) -> Total:
+    """Add up strata, which are sampled independently but may share errors."""
     value = sum(part.value for part in strata)
     extent = {m: sum(p.extent[m] for p in strata) for m in MEASURES if all(m in p.extent for p in strata)}
     if math.isnan(value):
@@ -141,13 +160,20 @@ def total_of(strata: Sequence[Expansion], interval: Interval) -> Total:
     among, within = sum(part.among for part in strata), sum(part.within for part in strata)
     shared = shared_variance(add_up(part.shared for part in strata))
     variance = among + within + shared
-    # Satterthwaite's degrees of freedom, from the strata whose variance among sites is itself estimated.
-    doubt = sum((p.among / variance) ** 2 / max(p.sites - 1, 1) for p in strata if p.among and variance)
-    df = 1 / doubt if doubt else math.inf
+    df = _satterthwaite_df(strata, variance)
     if interval == "log-t":
         # Sites that agree by chance must not give a total more precise than their own measurements.
-        variance = sum(max(part.among + part.within, part.measured) for part in strata) + shared
-    return Total(value, among, within, shared, math.sqrt(variance), df, extent, sum(p.least for p in strata))
+        variance = sum(max(part.among + part.within, part.measurement_variance) for part in strata) + shared
+    catch = sum(part.catch for part in strata)
+    return Total(value, among, within, shared, math.sqrt(variance), df, extent, catch)
+
+
+def _satterthwaite_df(strata: Sequence[Expansion], variance: float) -> float:
+    """Satterthwaite's degrees of freedom, V² / Σ(A²/(m − 1)) with V = A + W + C. W and C count as known."""
+    if not variance:
+        return math.inf
+    reciprocal = sum((part.among / variance) ** 2 / max(part.sites - 1, 1) for part in strata if part.among)
+    return 1 / reciprocal if reciprocal else math.inf
 
 
 def add_up(parts: Iterable[Mapping[Key, float]]) -> dict[Key, float]:

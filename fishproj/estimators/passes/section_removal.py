@@ -1,4 +1,8 @@
-"""`section-removal`: the fish in a river section, straight from the passes at its sites."""
+"""`section-removal`: the fish in a river section, straight from the passes at its sites.
+
+`_pool_checks` sets aside catches that the model cannot describe, `_pool` fits the model to each pool of
+sites, `_totals` scales the sites up to their strata, and `_roll_up` reports every level.
+"""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -29,7 +33,7 @@ from fishproj.estimators.passes._frame import (
     read_strata,
     site_value,
 )
-from fishproj.estimators.passes._pool import Pool, Summary, fit_pool
+from fishproj.estimators.passes._pool import Pool, PosteriorSummary, fit_pool
 from fishproj.estimators.passes._roll_up import RANDOM_SITES, TOTAL_FORMULAS, TOTAL_QUANTITIES, RollUp
 from fishproj.estimators.passes._totals import SiteFigure
 
@@ -127,7 +131,7 @@ def _estimate_pool(
             kept.append(site)
     pool = Pool([catches[site.key] for site in kept])
     figures = {site.key: SiteFigure(catch=sum(catches[site.key])) for site in sites}
-    captures: dict[SiteKey, Summary] = {}
+    captures: dict[SiteKey, PosteriorSummary] = {}
     if not pool.total.any():
         figures |= {site.key: SiteFigure(0, catch=0) for site in kept}
         _report_empty(found, group, lost_sites=len(kept) < len(sites))
@@ -139,7 +143,7 @@ def _estimate_pool(
     else:
         fit = fit_pool(pool, confidence)
         found.add("capture_probability", group, *fit.capture)
-        checks.warn_of_pool(found, group, pool, fit.capture[0])
+        checks.warn_of_pool(found, group, pool, fit.capture.mean)
         for i, site in enumerate(kept):
             value, captures[site.key] = fit.abundance[i], fit.site_capture[i]
             shared = value * fit.shared_cv
@@ -158,7 +162,7 @@ def _report_empty(found: Findings, group: Group, lost_sites: bool) -> None:
         found.warn("zero-catch", group, "No fish were caught, so capture probability is unknown.")
 
 
-def _report_site(found: Findings, group: Group, figure: SiteFigure, capture: Summary | None) -> None:
+def _report_site(found: Findings, group: Group, figure: SiteFigure, capture: PosteriorSummary | None) -> None:
     if capture:
         found.add("capture_probability", group, *capture)
     else:
