@@ -12,7 +12,7 @@ import numpy as np
 
 from fishproj.estimators import Table, stock_synthesis
 from fishproj.estimators.core import Findings
-from fishproj.estimators.spawning.synthesis.model import AGES, Constants, Model
+from fishproj.estimators.spawning.synthesis.model import AGES, Constants, SynthesisModel
 from fishproj.estimators.spawning.synthesis.parameters import HABITATS, Variant, parameters_of
 from fishproj.estimators.spawning.synthesis.season import MIDPOINTS_MM, read_season
 
@@ -51,14 +51,14 @@ KNOWN: dict[str, Any] = {
 }
 
 
-def true_model() -> Model:
+def true_model() -> SynthesisModel:
     efforts, incubations, habitats = map(Table.of, KNOWN.values())
     season = read_season(Findings(), Table({}), efforts, None, None, incubations, habitats, forced=False)
     held = Table.from_rows({"quantity": q, "habitat": h, "value": v} for (q, h), (v, _) in TRUTH.items())
-    return Model(season, parameters_of(VARIANT, TRIPS, {}, held, Findings()), Constants())
+    return SynthesisModel(season, parameters_of(VARIANT, TRIPS, {}, held, Findings()), Constants())
 
 
-def simulate(model: Model, rng: np.random.Generator) -> dict[str, Any]:
+def simulate(model: SynthesisModel, rng: np.random.Generator) -> dict[str, Any]:
     course = model.run(np.zeros((1, 0)))
     length = course.length_at(AGES)[:, 0]
     by_age = course.catch_by_age.sum(axis=(0, 1))[:, 0] * (length <= LONGEST_AGED_MM)

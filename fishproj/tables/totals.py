@@ -33,7 +33,7 @@ def drop_totals(sheet: Sheet) -> None:
     last = len(sheet) - 1
     if not labelled and all(sheet.row(last)):
         return
-    adder = _Adder(sheet)
+    adder = _RunningTotals(sheet)
     found: set[int] = set()
     for index in sorted(labelled | {last}):
         if message := adder.judge(index, index in labelled):
@@ -48,7 +48,7 @@ def drop_totals(sheet: Sheet) -> None:
 _ADDS_UP = "A row of totals: left out."
 
 
-class _Adder:
+class _RunningTotals:
     """Walks down a sheet, keeping each column's sum since the top and since the last totals row."""
 
     def __init__(self, sheet: Sheet) -> None:

@@ -7,7 +7,7 @@ from fishproj.estimators import InputError, Table, stock_synthesis
 from fishproj.estimators.core import Findings
 from fishproj.estimators.core.likelihood import jacobian
 from fishproj.estimators.core.progress import listening
-from fishproj.estimators.spawning.synthesis.model import Constants, Model
+from fishproj.estimators.spawning.synthesis.model import Constants, SynthesisModel
 from fishproj.estimators.spawning.synthesis.parameters import Variant, parameters_of
 from fishproj.estimators.spawning.synthesis.season import read_season
 from tests.estimators.support import assert_sound, rows
@@ -52,7 +52,7 @@ def test_the_gradient_matches_differences(choices):
     )
     season = read_season(Findings(), *tables, forced=choices[0] == "forced")
     parameters = parameters_of(Variant(*choices), [24, 29], {}, None, Findings())
-    model = Model(season, parameters, Constants())
+    model = SynthesisModel(season, parameters, Constants())
     point = parameters.point([parameter.start + 0.01 for parameter in parameters.free])
 
     slope, _ = model.slope_and_curvature(point)

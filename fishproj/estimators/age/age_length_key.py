@@ -118,7 +118,7 @@ def age_length_key(
     )
     if fill == "nearest" and len(aged):
         of_measured = _joined_to_nearest(found, of_measured, np.unique(of_aged))
-    key = _Key.of(of_aged, aged.numbers("age"), counts_of(aged), of_measured, counts_of(lengths))
+    key = _AgeLengthKey.of(of_aged, aged.numbers("age"), counts_of(aged), of_measured, counts_of(lengths))
     if not len(aged):
         add_nulls(found, {}, ["proportion"], "insufficient-data", "No fish was aged, so there is no key.")
         return found.result()
@@ -129,7 +129,7 @@ def age_length_key(
 
 
 @dataclass(frozen=True)
-class _Key:
+class _AgeLengthKey:
     """`aged` has a row for each length class and a column for each age."""
 
     classes: Floats
@@ -138,7 +138,9 @@ class _Key:
     measured: Floats
 
     @classmethod
-    def of(cls, of_aged: Floats, ages: Floats, aged: Floats, of_measured: Floats, measured: Floats) -> "_Key":
+    def of(
+        cls, of_aged: Floats, ages: Floats, aged: Floats, of_measured: Floats, measured: Floats
+    ) -> "_AgeLengthKey":
         classes, (distinct, column) = np.union1d(of_aged, of_measured), np.unique(ages, return_inverse=True)
         if len(classes) * len(distinct) > _MOST_CELLS:
             raise InputError(
@@ -172,7 +174,7 @@ def _joined_to_nearest(found: Findings, classes: Floats, aged: Floats) -> Floats
 
 
 def _report_ages(
-    found: Findings, key: _Key, total: float | None, total_se: float | None, confidence: float
+    found: Findings, key: _AgeLengthKey, total: float | None, total_se: float | None, confidence: float
 ) -> None:
     within, shares, read = key.within, key.shares[:, None], key.aged.sum(axis=1, keepdims=True)
     proportions = (shares * within).sum(axis=0)
@@ -197,7 +199,7 @@ def _report_ages(
         found.warn("insufficient-data", {}, "No fish was measured, so there is nothing to apply the key to.")
 
 
-def _report_classes(found: Findings, key: _Key) -> None:
+def _report_classes(found: Findings, key: _AgeLengthKey) -> None:
     for edge, read, within, share in zip(
         key.classes, key.aged.sum(axis=1), key.within, key.shares, strict=True
     ):
@@ -218,7 +220,7 @@ def _report_classes(found: Findings, key: _Key) -> None:
             found.warn("small-sample", group, message)
 
 
-def _draw(found: Findings, key: _Key, width: float) -> None:
+def _draw(found: Findings, key: _AgeLengthKey, width: float) -> None:
     by_age = [e for e in found.estimates if e.quantity == "proportion" and e.value is not None]
     if by_age:
         found.draw(estimates_chart("Share at each age", "Share of the fish", by_age, "age"))

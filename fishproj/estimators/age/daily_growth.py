@@ -119,13 +119,13 @@ def daily_growth(
     predictor = "age_days" if response == "length_mm" else "length_mm"
     x, y = fish.numbers(predictor), fish.numbers(response)
     parameters = [
-        _Parameter(quantity, dict(zip(names, key, strict=True)), rows)
+        _GroupParameter(quantity, dict(zip(names, key, strict=True)), rows)
         for quantity, names in by.items()
         for key, rows in fish.groups(*names).items()
     ]
     if len(parameters) > _MOST_PARAMETERS:
         raise InputError(f"The model has {len(parameters):,} parameters; the most is {_MOST_PARAMETERS}.")
-    model = _Model(parameters, x * fish.numbers(slope_factor) if slope_factor else x, y)
+    model = _DailyGrowthModel(parameters, x * fish.numbers(slope_factor) if slope_factor else x, y)
     fitted = _report(found, model, confidence)
     layers: list[Layer] = []
     lines = fish.groups(*dict.fromkeys(by["intercept"] + by["slope"]))
@@ -144,16 +144,16 @@ def daily_growth(
 
 
 @dataclass(frozen=True)
-class _Parameter:
+class _GroupParameter:
     quantity: str
     group: Group
     rows: list[int]
 
 
-class _Model:
+class _DailyGrowthModel:
     """Works on x and y over their means, so that every coefficient is of order 1. Sigmas are logged."""
 
-    def __init__(self, parameters: list[_Parameter], x: Floats, y: Floats) -> None:
+    def __init__(self, parameters: list[_GroupParameter], x: Floats, y: Floats) -> None:
         self.parameters, self.y = parameters, y / y.mean()
         self.units = {"intercept": y.mean(), "slope": y.mean() / (x.mean() or 1)}
         self.line, self.spread = np.zeros((2, len(y), len(parameters)))
@@ -184,7 +184,7 @@ class _Model:
         return np.where(self.spread.any(axis=0), math.log(scatter), line)
 
 
-def _report(found: Findings, model: _Model, confidence: float) -> Floats | None:
+def _report(found: Findings, model: _DailyGrowthModel, confidence: float) -> Floats | None:
     """Add the estimates. Returns the fitted values, if there is a fit."""
     size, fish = len(model.parameters), len(model.y)
     found.add("parameters", {}, size)
@@ -232,7 +232,7 @@ def _report(found: Findings, model: _Model, confidence: float) -> Floats | None:
     return np.asarray(fitted * model.units["intercept"])
 
 
-def _fail(found: Findings, model: _Model, code: str, message: str) -> Floats | None:
+def _fail(found: Findings, model: _DailyGrowthModel, code: str, message: str) -> Floats | None:
     for one in model.parameters:
         found.add(one.quantity, one.group, None)
     add_nulls(found, {}, _FIT, code, message)

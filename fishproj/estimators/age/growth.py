@@ -120,7 +120,7 @@ def growth(
 
 
 @dataclass(frozen=True)
-class _Curve:
+class _GrowthFit:
     parameters: Floats
     covariance: Floats
     df: int
@@ -137,7 +137,7 @@ def _gradients(parameters: Floats, ages: Floats) -> Floats:
     return np.column_stack([1 - left, asymptote * left * (ages - origin), -asymptote * left * rate])
 
 
-def _fit(ages: Floats, lengths: Floats, logged: bool) -> _Curve | None:
+def _fit(ages: Floats, lengths: Floats, logged: bool) -> _GrowthFit | None:
     """Searches in a form that passes smoothly through a straight line, so that nothing runs away."""
     youngest, span, longest = ages.min(), np.ptp(ages), lengths.max()
     time, size = (ages - youngest) / span, lengths / longest
@@ -167,12 +167,12 @@ def _fit(ages: Floats, lengths: Floats, logged: bool) -> _Curve | None:
     gradients = _gradients(parameters, ages)
     fitted = parameters[0] * gradients[:, 0]
     local = fit_linear(gradients / fitted[:, None] if logged else gradients, scale(lengths) - scale(fitted))
-    return _Curve(parameters, local.covariance, local.df) if local.full_rank else None
+    return _GrowthFit(parameters, local.covariance, local.df) if local.full_rank else None
 
 
 def _report(
     found: Findings,
-    curve: _Curve,
+    curve: _GrowthFit,
     points: Mapping[str, float],
     ages: Floats,
     lengths: Floats,

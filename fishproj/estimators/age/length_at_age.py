@@ -128,7 +128,7 @@ def length_at_age(
 
 
 @dataclass(frozen=True)
-class _Model:
+class _LengthModel:
     """The design has a column of ones, then a column for every level of every factor."""
 
     factors: dict[str, Factor]
@@ -138,7 +138,7 @@ class _Model:
     fit: LeastSquaresFit
 
     @classmethod
-    def of(cls, factors: dict[str, Factor], lengths: Floats) -> "_Model":
+    def of(cls, factors: dict[str, Factor], lengths: Floats) -> "_LengthModel":
         blocks = [np.eye(len(factor.levels))[factor.codes] for factor in factors.values()]
         design = np.column_stack([np.ones(len(lengths)), *blocks])
         owners = ["", *(name for name, factor in factors.items() for _ in factor.levels)]
@@ -168,13 +168,13 @@ def _report_model(found: Findings, group: Group, fish: Table, names: list[str], 
             del factors[name]
             message = "All fish of this age are alike in this factor, so it was left out of their model."
             found.warn("factor-dropped", {**group, "factor": name}, message)
-    model = _Model.of(factors, fish.numbers("length_mm"))
+    model = _LengthModel.of(factors, fish.numbers("length_mm"))
     found.add("r_squared", group, max(model.fit.r_squared, 0))
     for name in factors:
         _report_factor(found, {**group, "factor": name}, model, confidence)
 
 
-def _report_factor(found: Findings, group: Group, model: _Model, confidence: float) -> None:
+def _report_factor(found: Findings, group: Group, model: _LengthModel, confidence: float) -> None:
     name, fit = group["factor"], model.fit
     factor, reduced, rows = model.factors[name], model.without(name), model.averages(name)
     df, squares = fit.rank - reduced.rank, max(reduced.rss - fit.rss, 0)

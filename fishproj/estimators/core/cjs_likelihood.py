@@ -9,7 +9,7 @@ The model is conditional on first release, with survival and recapture each line
     χₜ            the chance that a fish alive at its start is never seen again:
                   χₜ = 1 − sₜ + sₜ·qₜ·χₜ₊₁, and χ = 1 after the last occasion
 
-With the counts of `Tallies`, summed over intervals and kinds:
+With the counts of `CjsCounts`, summed over intervals and kinds:
 
     ln L = Σ survived·ln s + caught·ln p + (survived − caught)·ln q + vanished·ln χ
 
@@ -28,7 +28,7 @@ from fishproj.estimators.core.table import Floats
 CERTAIN = 150.0
 
 
-class Tallies(NamedTuple):
+class CjsCounts(NamedTuple):
     """Fish known to have survived an interval, caught at its end, and last let go at its start."""
 
     survived: Floats
@@ -37,7 +37,7 @@ class Tallies(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Block:
+class CjsBlock:
     """The designs have the shape (coefficient, interval, kind), and are 0 before a kind's first release."""
 
     survival: Floats
@@ -45,7 +45,7 @@ class Block:
     durations: Floats
     fixed_logits: Floats
 
-    def evaluate(self, coefficients: Floats, tallies: Tallies) -> tuple[float, Floats, Floats]:
+    def evaluate(self, coefficients: Floats, tallies: CjsCounts) -> tuple[float, Floats, Floats]:
         """The log-likelihood, its gradient and its negated Hessian."""
         survived, caught, vanished = tallies
         split, intervals = len(self.survival), len(self.durations)

@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 from scipy.special import expit, logit
 
 from fishproj.errors import InputError
-from fishproj.estimators.core.cjs_likelihood import CERTAIN, Block, Tallies
-from fishproj.estimators.core.design_matrix import Design, Factor, Variable, build_design, read_variable
+from fishproj.estimators.core.cjs_likelihood import CERTAIN, CjsBlock, CjsCounts
+from fishproj.estimators.core.design_matrix import DesignMatrix, Factor, Variable, build_design, read_variable
 from fishproj.estimators.core.formulas import Formula
 from fishproj.estimators.core.histories import Histories
 from fishproj.estimators.core.newton import LikelihoodPoint, ascend
@@ -62,7 +62,7 @@ def read_covariates(table: Table, *formulas: Formula) -> dict[str, Variable]:
 
 
 @dataclass(frozen=True)
-class Kinds:
+class FishKinds:
     """Kinds of fish: the occasion of first capture, from 0, and covariates with the numbers standardised."""
 
     first: Integers
@@ -71,8 +71,8 @@ class Kinds:
     def __len__(self) -> int:
         return len(self.first)
 
-    def __getitem__(self, rows: Integers | NDArray[np.bool_]) -> "Kinds":
-        return Kinds(self.first[rows], {name: values[rows] for name, values in self.covariates.items()})
+    def __getitem__(self, rows: Integers | NDArray[np.bool_]) -> "FishKinds":
+        return FishKinds(self.first[rows], {name: values[rows] for name, values in self.covariates.items()})
 
 
 @dataclass(frozen=True)
@@ -125,7 +125,9 @@ class CjsModel:
             for name, values in used.items()
             if not isinstance(values, Factor)
         }
-        self._fish = Kinds(histories.first, {name: self.standardised(name, v) for name, v in used.items()})
+        self._fish = FishKinds(
+            histories.first, {name: self.standardised(name, v) for name, v in used.items()}
+        )
         never_released = (histories.first == histories.last) & histories.lost
         self._rows = np.flatnonzero(
             (histories.count > 0) & (histories.first < self.intervals) & ~never_released
@@ -141,7 +143,7 @@ class CjsModel:
         mean, sd = self.scales[name]
         return (values - mean) / (sd or 1)
 
-    def variables(self, part: int, kinds: Kinds, interval: Integers) -> dict[str, Variable]:
+    def variables(self, part: int, kinds: FishKinds, interval: Integers) -> dict[str, Variable]:
         """What the formula of survival (part 0) or recapture (1) sees of each kind in its interval."""
         found = dict(kinds.covariates)
         factors = {
@@ -186,7 +188,7 @@ class CjsModel:
             best.coefficients, best.log_likelihood, best.information, bool(peaks), tuple(rivals), several
         )
 
-    def evaluate(self, coefficients: Floats, tallies: Sequence[Tallies] | None = None) -> LikelihoodPoint:
+    def evaluate(self, coefficients: Floats, tallies: Sequence[CjsCounts] | None = None) -> LikelihoodPoint:
         value, gradient, information = 0.0, np.zeros(self.size), np.zeros((self.size, self.size))
         for (block, _), counted in zip(self._blocks, tallies or self._tallies, strict=True):
             more = block.evaluate(coefficients, counted)
@@ -232,7 +234,7 @@ class CjsModel:
         ]
         return matrices, kind_of_row
 
-    def _lay_out(self) -> tuple[list[Design], list[tuple[Block, tuple[slice, slice]]]]:
+    def _lay_out(self) -> tuple[list[DesignMatrix], list[tuple[CjsBlock, tuple[slice, slice]]]]:
         """The two designs, cut into blocks, each with its place among all intervals and kinds."""
         at_large = self.kinds.first[:, None] <= np.arange(self.intervals)
         in_use = (at_large, at_large & np.isnan(self.fixed))
@@ -259,7 +261,9 @@ class CjsModel:
                 kind, interval = np.nonzero(cells[start:stop, earliest:])
                 dense[:, interval, kind] = design.matrix[offset[start] : offset[stop]].T
                 parts.append(dense)
-            block = Block(parts[0], parts[1], self.durations[earliest:, None], fixed_logits[earliest:, None])
+            block = CjsBlock(
+                parts[0], parts[1], self.durations[earliest:, None], fixed_logits[earliest:, None]
+            )
             blocks.append((block, (slice(earliest, None), slice(start, stop))))
             start = stop
         return designs, blocks
@@ -273,13 +277,13 @@ class CjsModel:
         places = map(np.nonzero, (survived, survived & histories.seen[:, 1:], vanished))
         return [(self._rows[row], step * len(self.kinds) + self._kind_of_row[row]) for row, step in places]
 
-    def _tally(self, counts: Floats) -> list[Tallies]:
+    def _tally(self, counts: Floats) -> list[CjsCounts]:
         shape = (self.intervals, len(self.kinds))
         whole = [
             np.bincount(cells, counts[rows], shape[0] * shape[1]).reshape(shape)
             for rows, cells in self._events
         ]
-        return [Tallies(*(tally[place].astype(float) for tally in whole)) for _, place in self._blocks]
+        return [CjsCounts(*(tally[place].astype(float) for tally in whole)) for _, place in self._blocks]
 
     @cached_property
     def _levels(self) -> list[Floats]:
@@ -309,7 +313,7 @@ def _mean_and_sd(values: Floats, counts: Floats) -> tuple[float, float]:
     return mean, float(np.sqrt(counts @ np.square(values - mean) / (counts.sum() - 1)))
 
 
-def pool_kinds(fish: Kinds) -> tuple[Kinds, Integers]:
+def pool_kinds(fish: FishKinds) -> tuple[FishKinds, Integers]:
     """The distinct kinds in order of first capture, and which of them each fish is."""
     _, examples, kind = np.unique(fish.first, return_index=True, return_inverse=True)
     for values in fish.covariates.values():

@@ -67,7 +67,7 @@ def _is_number(text: str) -> bool:
 
 
 @dataclass(frozen=True)
-class Design:
+class DesignMatrix:
     """A design matrix of full rank. Its columns have names like `intercept` and `sex=F:length_mm`."""
 
     matrix: Floats
@@ -87,7 +87,7 @@ class Design:
         return np.asarray((np.abs(gap) < 1e-6).all(axis=1))
 
 
-def build_design(formula: Formula, variables: Mapping[str, Variable], rows: int) -> Design:
+def build_design(formula: Formula, variables: Mapping[str, Variable], rows: int) -> DesignMatrix:
     """The formula's columns, less those that depend on earlier ones. Numbers are used as they are given."""
     if unknown := [name for name in formula.variables if name not in variables]:
         raise InputError(
@@ -120,7 +120,7 @@ def build_design(formula: Formula, variables: Mapping[str, Variable], rows: int)
         or "intercept"
         for column in parts
     )
-    return Design(
+    return DesignMatrix(
         full[:, kept],
         names,
         tuple(formula.terms[candidates[index][0]] for index in kept),

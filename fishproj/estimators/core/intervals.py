@@ -8,7 +8,7 @@ from scipy.special import betaincinv, expit, gammaincinv, logit, ndtri, stdtrit
 
 from fishproj.estimators.core.table import Floats
 
-Figures = TypeVar("Figures", float, Floats)
+FloatOrArray = TypeVar("FloatOrArray", float, Floats)
 Bounds = tuple[float, float]
 
 
@@ -29,16 +29,16 @@ def printed_z(confidence: float) -> float:
 
 
 def symmetric(
-    value: Figures, se: Figures, confidence: float, df: float = math.inf
-) -> tuple[Figures, Figures]:
+    value: FloatOrArray, se: FloatOrArray, confidence: float, df: float = math.inf
+) -> tuple[FloatOrArray, FloatOrArray]:
     """The value, less and plus so many standard errors."""
     margin = critical_value(confidence, df) * se
     return value - margin, value + margin
 
 
 def lognormal(
-    value: Figures, se: Figures, confidence: float, df: float = math.inf
-) -> tuple[Figures, Figures]:
+    value: FloatOrArray, se: FloatOrArray, confidence: float, df: float = math.inf
+) -> tuple[FloatOrArray, FloatOrArray]:
     """The value, divided and multiplied by one factor, so that both bounds are positive."""
     spread = np.sqrt(np.log1p(np.square(np.divide(se, value))))
     factor = np.exp(critical_value(confidence, df) * spread)
@@ -46,14 +46,16 @@ def lognormal(
 
 
 def log_interval(
-    value: Figures, se: Figures, confidence: float, df: float = math.inf
-) -> tuple[Figures, Figures]:
+    value: FloatOrArray, se: FloatOrArray, confidence: float, df: float = math.inf
+) -> tuple[FloatOrArray, FloatOrArray]:
     """Wald bounds on the log scale: value × exp(∓z·se/value)."""
     factor = np.exp(critical_value(confidence, df) * np.divide(se, value))
     return value / factor, value * factor
 
 
-def logit_interval(value: Figures, se: Figures, confidence: float) -> tuple[Figures, Figures]:
+def logit_interval(
+    value: FloatOrArray, se: FloatOrArray, confidence: float
+) -> tuple[FloatOrArray, FloatOrArray]:
     """Wald bounds on the logit scale, which stay between 0 and 1."""
     margin = critical_value(confidence) * np.divide(se, value * (1 - value))
     return expit(logit(value) - margin), expit(logit(value) + margin)

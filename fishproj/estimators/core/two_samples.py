@@ -14,7 +14,7 @@ Estimator = Literal["chapman", "bailey", "petersen"]
 
 
 @dataclass(frozen=True)
-class Counts:
+class MarkRecaptureCounts:
     marked: float
     captured: float
     recaptured: float

@@ -24,7 +24,7 @@ from fishproj.estimators.core import (
 from fishproj.estimators.core.progress import report_progress
 from fishproj.estimators.design import _trials as trials
 from fishproj.estimators.passes._frame import all_sites, read_strata
-from fishproj.estimators.passes._totals import Interval, Shared, SiteFigure, expand, total_of
+from fishproj.estimators.passes._totals import Interval, SharedErrors, SiteFigure, expand, total_of
 from fishproj.estimators.passes.removal import removal
 from fishproj.estimators.passes.single_pass import CALIBRATIONS, single_pass
 
@@ -162,7 +162,7 @@ def _estimate_sites(
         value, se, *bounds = np.array(
             [abundance.value, abundance.se, abundance.lower, abundance.upper], float
         ).tolist()
-        errors: Shared = {"calibration": shared.value} if shared and shared.value else {}
+        errors: SharedErrors = {"calibration": shared.value} if shared and shared.value else {}
         figures.append(SiteFigure(value, se, (bounds[0], bounds[1]), errors, dropped=abundance.value is None))
     return [[figures[index] for index in survey] for survey in which.reshape(surveys, -1).tolist()]
 

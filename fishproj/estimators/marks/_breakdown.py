@@ -11,8 +11,8 @@ from fishproj.errors import InputError
 from fishproj.estimators.core import Axis, Chart, Findings, Floats, Group, Layer, intervals
 from fishproj.estimators.core.intervals import Bounds
 from fishproj.estimators.core.shares import Shares
-from fishproj.estimators.marks._procedure import NO_FIGURE, Stratum
-from fishproj.estimators.marks._stratified import Figure
+from fishproj.estimators.marks._procedure import NO_FIGURE, LengthStratum
+from fishproj.estimators.marks._stratified import ValueAndVariance
 from fishproj.estimators.marks._two_samples import normal_bounds
 
 Events = Literal["auto", "1", "2", "both"]
@@ -20,7 +20,7 @@ Events = Literal["auto", "1", "2", "both"]
 _MOST_CLASSES = 500
 
 
-def events_for(stratum: Stratum, asked: Events) -> Events:
+def events_for(stratum: LengthStratum, asked: Events) -> Events:
     """The events whose lengths stand for the stratum."""
     if asked != "auto":
         return asked
@@ -29,7 +29,7 @@ def events_for(stratum: Stratum, asked: Events) -> Events:
 
 def report_classes(
     found: Findings,
-    strata: Sequence[Stratum],
+    strata: Sequence[LengthStratum],
     asked: Events,
     width: int,
     shortest: float | None,
@@ -63,12 +63,12 @@ def report_classes(
     _draw(found, "Abundance by length", "Length class (mm)", drawn)
 
 
-def _lengths(stratum: Stratum, events: Events) -> Floats:
+def _lengths(stratum: LengthStratum, events: Events) -> Floats:
     fish = stratum.fish
     return fish.lengths({"1": fish.marked, "2": fish.examined}.get(events, fish.marked | fish.unmarked))
 
 
-def _warn_of_thin_samples(found: Findings, strata: Sequence[Stratum], counts: Floats) -> None:
+def _warn_of_thin_samples(found: Findings, strata: Sequence[LengthStratum], counts: Floats) -> None:
     for stratum, sampled in zip(strata, counts.sum(axis=1), strict=True):
         if not sampled:
             message = (
@@ -82,14 +82,14 @@ def _warn_of_thin_samples(found: Findings, strata: Sequence[Stratum], counts: Fl
 
 
 @dataclass(frozen=True)
-class BySection:
+class SectionAbundances:
     """Where a stratum's fish were at one event. The event is None if that cannot be told."""
 
     event: int | None
-    figures: dict[str, Figure]
+    figures: dict[str, ValueAndVariance]
 
     @classmethod
-    def of(cls, stratum: Stratum) -> "BySection":
+    def of(cls, stratum: LengthStratum) -> "SectionAbundances":
         answer, moves, tests = stratum.answer, stratum.moves, stratum.consistency
         if not answer.pooled:
             return cls(1, dict(answer.by_group))
@@ -105,7 +105,7 @@ class BySection:
         return cls(None, dict.fromkeys(moves.releases, NO_FIGURE))
 
     @classmethod
-    def added(cls, parts: Sequence["BySection"], sections: Sequence[str]) -> "BySection":
+    def added(cls, parts: Sequence["SectionAbundances"], sections: Sequence[str]) -> "SectionAbundances":
         first = parts[0]
         if any(part.event != first.event or part.figures.keys() != first.figures.keys() for part in parts):
             return cls(None, dict.fromkeys(sections, NO_FIGURE))
@@ -114,9 +114,9 @@ class BySection:
 
 
 def report_sections(
-    found: Findings, strata: Sequence[Stratum], sections: Sequence[str], confidence: float
-) -> BySection:
-    parts = [BySection.of(stratum) for stratum in strata]
+    found: Findings, strata: Sequence[LengthStratum], sections: Sequence[str], confidence: float
+) -> SectionAbundances:
+    parts = [SectionAbundances.of(stratum) for stratum in strata]
     for stratum, part in zip(strata, parts, strict=True):
         _add_sections(found, stratum.group, part, confidence)
         if part.event is None:
@@ -125,7 +125,7 @@ def report_sections(
                 "be shared among them."
             )
             found.warn("no-section-estimate", stratum.group, message)
-    whole = BySection.added(parts, sections)
+    whole = SectionAbundances.added(parts, sections)
     drawn = _add_sections(found, {}, whole, confidence)
     if whole.event is None:
         message = (
@@ -144,7 +144,7 @@ def report_sections(
 
 
 def _add_sections(
-    found: Findings, group: Group, part: BySection, confidence: float
+    found: Findings, group: Group, part: SectionAbundances, confidence: float
 ) -> dict[str, tuple[float, float, float]]:
     found.add("section_event", group, part.event)
     return {
@@ -153,7 +153,7 @@ def _add_sections(
     }
 
 
-def _add(found: Findings, group: Group, figure: Figure, confidence: float) -> Bounds:
+def _add(found: Findings, group: Group, figure: ValueAndVariance, confidence: float) -> Bounds:
     value, se = figure[0], float(np.sqrt(figure[1]))
     bounds = normal_bounds(value, se, 0, confidence)
     found.add_or_null("abundance", group, value, se, *bounds)

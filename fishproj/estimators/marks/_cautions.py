@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 
 from fishproj.estimators.core import Findings
-from fishproj.estimators.marks._fish import Fish, warn_of_unmeasured
-from fishproj.estimators.marks._procedure import Stratum
+from fishproj.estimators.marks._fish import TwoEventFish, warn_of_unmeasured
+from fishproj.estimators.marks._procedure import LengthStratum
 from fishproj.estimators.marks._selectivity import CASES
 from fishproj.estimators.marks._stratified import grouping_text
 from fishproj.estimators.marks._two_samples import ENOUGH_FOR_NORMAL, warn_of_estimate, warn_of_recaptures
@@ -13,7 +13,9 @@ from fishproj.estimators.marks._two_samples import ENOUGH_FOR_NORMAL, warn_of_es
 _MOST_OUTSIDE = 0.05
 
 
-def warn_of_fish(found: Findings, every: Fish, kept: Fish, strata: Sequence[Stratum]) -> None:
+def warn_of_fish(
+    found: Findings, every: TwoEventFish, kept: TwoEventFish, strata: Sequence[LengthStratum]
+) -> None:
     still_counted = any(not stratum.fish.measured.all() for stratum in strata)
     parts = "the length tests and classes" if still_counted else "the estimate, which goes by length"
     warn_of_unmeasured(found, every, parts)
@@ -33,7 +35,7 @@ def warn_of_fish(found: Findings, every: Fish, kept: Fish, strata: Sequence[Stra
 
 
 def warn_of_total(
-    found: Findings, strata: Sequence[Stratum], precision: float, target: float | None, open_: bool
+    found: Findings, strata: Sequence[LengthStratum], precision: float, target: float | None, open_: bool
 ) -> None:
     if len(strata) > 1:
         message = (
@@ -51,7 +53,7 @@ def warn_of_total(
         found.warn("open-population", {}, message)
 
 
-def warn_of_stratum(found: Findings, stratum: Stratum) -> None:
+def warn_of_stratum(found: Findings, stratum: LengthStratum) -> None:
     group, answer, counts = stratum.group, stratum.answer, stratum.fish.counts
     if answer.obstacle:
         found.warn(answer.obstacle.code, group, answer.obstacle.message)

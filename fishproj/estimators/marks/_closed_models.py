@@ -9,7 +9,7 @@ from scipy.special import digamma
 
 from fishproj.estimators.core import Floats, Obstacle, intervals
 from fishproj.estimators.core.histories import Histories
-from fishproj.estimators.core.two_samples import Counts
+from fishproj.estimators.core.two_samples import MarkRecaptureCounts
 
 Estimator = Literal[
     "chao-mt",
@@ -172,7 +172,7 @@ def _schumacher_eschmeyer(fish: Histories, confidence: float) -> Abundance:
 def _pooled_petersen(fish: Histories, confidence: float) -> Abundance | Obstacle:
     half = math.ceil(fish.occasions / 2)
     early, late = fish.first < half, fish.last >= half
-    counts = Counts(*(float(fish.count @ caught) for caught in (early, late, early & late)))
+    counts = MarkRecaptureCounts(*(float(fish.count @ caught) for caught in (early, late, early & late)))
     if not counts.recaptured:
         message = (
             "No fish from the first half of the occasions was caught in the second half. Choose an "

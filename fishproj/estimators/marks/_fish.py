@@ -12,7 +12,7 @@ from fishproj.estimators.core import Column, Findings, Floats, Option, Table
 from fishproj.estimators.core.hypothesis import t_two_sided
 from fishproj.estimators.core.least_squares import Line, fit_line
 from fishproj.estimators.core.reading import read_tags
-from fishproj.estimators.core.two_samples import Counts
+from fishproj.estimators.core.two_samples import MarkRecaptureCounts
 from fishproj.estimators.core.wording import counted
 
 Mask = NDArray[np.bool_]
@@ -46,7 +46,7 @@ _FEWEST_FOR_GROWTH = 10
 
 
 @dataclass(frozen=True)
-class Fish:
+class TwoEventFish:
     """An element for each different fish. A lost tag makes two: the one released, and the one found.
 
     A matched fish is both `marked` and `examined`. `length` is what the analysis goes by.
@@ -81,16 +81,18 @@ class Fish:
         )
 
     @property
-    def counts(self) -> Counts:
-        return Counts(*(float(mask.sum()) for mask in (self.marked, self.examined, self.matched | self.lost)))
+    def counts(self) -> MarkRecaptureCounts:
+        return MarkRecaptureCounts(
+            *(float(mask.sum()) for mask in (self.marked, self.examined, self.matched | self.lost))
+        )
 
     def lengths(self, mask: Mask) -> Floats:
         return self.length[mask & self.measured]
 
-    def where(self, mask: Mask) -> "Fish":
-        return Fish(*(getattr(self, field.name)[mask] for field in fields(self)))
+    def where(self, mask: Mask) -> "TwoEventFish":
+        return TwoEventFish(*(getattr(self, field.name)[mask] for field in fields(self)))
 
-    def within(self, shortest: float | None, longest: float | None) -> "Fish":
+    def within(self, shortest: float | None, longest: float | None) -> "TwoEventFish":
         """The fish from one length to the other, both included; all of them if there is no limit."""
         if shortest is None and longest is None:
             return self
@@ -101,7 +103,7 @@ class Fish:
         return self.where((self.length >= (shortest or 0)) & (self.length <= (longest or math.inf)))
 
 
-def read_fish(table: Table, found: Findings) -> Fish:
+def read_fish(table: Table, found: Findings) -> TwoEventFish:
     """Match the tags, and warn of each rule that acted."""
     tags, was_marked = read_tags(table), [text.casefold() for text in table.text("was_marked")]
     rows: list[list[int]] = []  # each fish's row at event 1 and at event 2, or −1
@@ -133,7 +135,7 @@ def read_fish(table: Table, found: Findings) -> Fish:
     first, second = np.array(rows, dtype=np.int64).reshape(-1, 2).T
     # The element added to each column is what a row of −1 reads.
     lengths, sections = np.append(table.numbers("length_mm"), np.nan), np.array([*table.text("section"), ""])
-    return Fish(
+    return TwoEventFish(
         marked=first >= 0,
         examined=second >= 0,
         lost=np.isin(second, unknown + shed),
@@ -174,14 +176,14 @@ def _warn_of_rows(
         found.warn("tag-loss", {}, message)
 
 
-def warn_of_unmeasured(found: Findings, fish: Fish, left_out_of: str) -> None:
+def warn_of_unmeasured(found: Findings, fish: TwoEventFish, left_out_of: str) -> None:
     if missing := int((~fish.measured).sum()):
         message = f"For want of a length, {missing:,} of the fish took no part in {left_out_of}."
         found.warn("rows-dropped", {}, message)
 
 
 @dataclass(frozen=True)
-class Growth:
+class GrowthBetweenEvents:
     """How the fish that were measured at both events grew. `line` gives the first length from the second."""
 
     measured: int
@@ -190,7 +192,7 @@ class Growth:
     line: Line | None
 
     @classmethod
-    def of(cls, fish: Fish) -> "Growth":
+    def of(cls, fish: TwoEventFish) -> "GrowthBetweenEvents":
         both = ~np.isnan(fish.first_length + fish.second_length)
         first, second = fish.first_length[both], fish.second_length[both]
         gain = second - first
@@ -204,7 +206,7 @@ class Growth:
         shown = self.measured >= _FEWEST_FOR_GROWTH and self.mean > 0 and self.p_value < alpha
         return self.line is not None and (rule == "regression" or (rule == "auto" and shown))
 
-    def taken_off(self, fish: Fish) -> Fish:
+    def taken_off(self, fish: TwoEventFish) -> TwoEventFish:
         """The fish, with those seen only at the second event at the lengths that they had at the first."""
         if self.line is None:
             return fish

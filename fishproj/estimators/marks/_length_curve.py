@@ -16,17 +16,17 @@ _FARTHEST = 10
 
 
 @dataclass(frozen=True)
-class Trials:
+class RecapturesByLength:
     """Marked fish and how many were caught again, by length."""
 
     length_mm: Floats
     marked: Floats
     recaptured: Floats
 
-    def by_length(self) -> "Trials":
+    def by_length(self) -> "RecapturesByLength":
         lengths, place = np.unique(self.length_mm, return_inverse=True)
         marked, recaptured = (np.bincount(place, n).astype(float) for n in (self.marked, self.recaptured))
-        return Trials(lengths, marked, recaptured)
+        return RecapturesByLength(lengths, marked, recaptured)
 
     def log_likelihood(self, capture: Floats) -> float:
         missed = self.marked - self.recaptured
@@ -35,7 +35,7 @@ class Trials:
 
 
 @dataclass(frozen=True)
-class Curve:
+class CaptureCurveFit:
     """π, ψ and τ, or π alone for a level line. An error is NaN where the data do not give one."""
 
     values: Floats
@@ -59,15 +59,17 @@ class Curve:
         return np.where(np.isnan(self.se).any(), np.nan, se)
 
 
-def fit_level(groups: Sequence[Trials]) -> list[Curve]:
+def fit_level(groups: Sequence[RecapturesByLength]) -> list[CaptureCurveFit]:
     """One capture probability for all the groups, whatever the length."""
     marked = sum(group.marked.sum() for group in groups)
     share = sum(group.recaptured.sum() for group in groups) / marked
     variance = share * (1 - share) / marked or np.nan
-    return [Curve(np.array([share]), np.sqrt([variance]), np.array([[variance]]), [share == 1])] * len(groups)
+    return [
+        CaptureCurveFit(np.array([share]), np.sqrt([variance]), np.array([[variance]]), [share == 1])
+    ] * len(groups)
 
 
-def fit_curves(groups: Sequence[Trials]) -> list[Curve] | None:
+def fit_curves(groups: Sequence[RecapturesByLength]) -> list[CaptureCurveFit] | None:
     """A curve for each group, all with one maximum; None if the search fails."""
     pooled = [group.by_length() for group in groups]
     unit = max(group.length_mm[-1] for group in pooled)
@@ -89,11 +91,11 @@ def fit_curves(groups: Sequence[Trials]) -> list[Curve] | None:
         stretch = np.array([1, unit, np.exp(log_scale)])
         covariance = fit.covariance[np.ix_(own, own)] * np.outer(stretch, stretch)
         values = np.array([maximum, middle * unit, np.exp(log_scale)])
-        curves.append(Curve(values, fit.se[own] * stretch, covariance, fit.on_bound[own].tolist()))
+        curves.append(CaptureCurveFit(values, fit.se[own] * stretch, covariance, fit.on_bound[own].tolist()))
     return curves
 
 
-def _starts(group: Trials, unit: float) -> list[Floats]:
+def _starts(group: RecapturesByLength, unit: float) -> list[Floats]:
     """Gentle and steep curves, rising early and late: a step between two classes is often a second peak."""
     share = group.recaptured.sum() / group.marked.sum()
     span = np.ptp(group.length_mm)
@@ -105,7 +107,7 @@ def _starts(group: Trials, unit: float) -> list[Floats]:
     ]
 
 
-def _search(groups: Sequence[Trials], starts: Sequence[Floats], unit: float) -> LikelihoodFit:
+def _search(groups: Sequence[RecapturesByLength], starts: Sequence[Floats], unit: float) -> LikelihoodFit:
     member = np.repeat(np.arange(len(groups)), [len(group.marked) for group in groups])
     length = np.concatenate([group.length_mm for group in groups])
     caught = np.concatenate([group.recaptured for group in groups])

@@ -22,7 +22,7 @@ from fishproj.estimators.core import (
     Table,
 )
 from fishproj.estimators.core.hypothesis import ChiSquare, chi_square_table, report_chi_square
-from fishproj.estimators.core.two_samples import Counts
+from fishproj.estimators.core.two_samples import MarkRecaptureCounts
 from fishproj.estimators.marks._two_samples import MOST_FISH
 
 UNKNOWN = "unknown"
@@ -60,7 +60,7 @@ Shuffles = Annotated[
 
 
 @dataclass(frozen=True)
-class Movements:
+class RecaptureMatrix:
     """`matched` has a row for each release section and a column for each recapture section.
 
     Fish that lost their tags are in `lost` where they were found, and are also still among the `unseen`.
@@ -79,7 +79,7 @@ class Movements:
         releases: Sequence[str],
         recaptures: Sequence[str],
         cells: Iterable[tuple[str | None, str, float]],
-    ) -> "Movements":
+    ) -> "RecaptureMatrix":
         """From the release section (None for a lost tag), recapture section and count of each cell."""
         if (sections := max(len(releases), len(recaptures))) > MOST_SECTIONS:
             raise InputError(
@@ -106,17 +106,19 @@ class Movements:
         return self.recaptured + self.unmarked
 
     @property
-    def counts(self) -> Counts:
-        return Counts(float(self.marked.sum()), float(self.examined.sum()), float(self.recaptured.sum()))
+    def counts(self) -> MarkRecaptureCounts:
+        return MarkRecaptureCounts(
+            float(self.marked.sum()), float(self.examined.sum()), float(self.recaptured.sum())
+        )
 
-    def pooled(self, releases: Grouping, recaptures: Grouping) -> "Movements":
+    def pooled(self, releases: Grouping, recaptures: Grouping) -> "RecaptureMatrix":
         """With the sections of each group added up, and named like "A+B". Other sections stay."""
         rows, across = _adder(self.releases, releases)
         columns, down = _adder(self.recaptures, recaptures)
         sums = across @ self.matched @ down.T, across @ self.unseen, down @ self.unmarked, down @ self.lost
-        return Movements(rows, columns, *sums)
+        return RecaptureMatrix(rows, columns, *sums)
 
-    def with_lost_shared(self) -> "Movements":
+    def with_lost_shared(self) -> "RecaptureMatrix":
         """With lost tags given to the release sections as the matched fish found with them were."""
         shared = np.nan_to_num(self.matched * self.lost / self.matched.sum(axis=0))
         left = np.where(self.matched.any(axis=0), 0, self.lost)
@@ -124,13 +126,15 @@ class Movements:
             self, matched=self.matched + shared, unseen=self.unseen - shared.sum(axis=1), lost=left
         )
 
-    def swapped(self) -> "Movements":
+    def swapped(self) -> "RecaptureMatrix":
         """With the two events exchanged. Lost tags must be shared out first."""
         none = np.zeros(len(self.releases))
-        return Movements(self.recaptures, self.releases, self.matched.T, self.unmarked, self.unseen, none)
+        return RecaptureMatrix(
+            self.recaptures, self.releases, self.matched.T, self.unmarked, self.unseen, none
+        )
 
 
-def read_movements(table: Table, found: Findings) -> Movements:
+def read_movements(table: Table, found: Findings) -> RecaptureMatrix:
     cells: list[tuple[str | None, str, float]] = []
     columns = table.text("release_section"), table.text("recapture_section"), table.numbers("count").tolist()
     for index, (release, recapture, count) in enumerate(zip(*columns, strict=True)):
@@ -146,7 +150,7 @@ def read_movements(table: Table, found: Findings) -> Movements:
         elif count:
             cells.append((None if lost else release, recapture, count))
     releases = in_natural_order(release for release, _, _ in cells if release)
-    return Movements.of(
+    return RecaptureMatrix.of(
         releases, in_natural_order(recapture for _, recapture, _ in cells if recapture), cells
     )
 
@@ -185,14 +189,14 @@ def _adder(sections: Sequence[str], groups: Grouping) -> tuple[tuple[str, ...], 
 
 
 @dataclass(frozen=True)
-class Consistency:
+class ConsistencyTests:
     """A test that cannot be made is None, and counts as not rejecting."""
 
     tests: dict[str, ChiSquare | None]
     alpha: float
 
     @classmethod
-    def of(cls, moves: Movements, alpha: float) -> "Consistency":
+    def of(cls, moves: RecaptureMatrix, alpha: float) -> "ConsistencyTests":
         tests = {
             "mixing": chi_square_table(np.column_stack([moves.matched, moves.unseen])),
             "first-event": chi_square_table([moves.recaptured, moves.unmarked]),
@@ -214,7 +218,7 @@ class Consistency:
             report_chi_square(found, {**group, "test": name}, test, replicates, seed)
 
 
-def rates_chart(moves: Movements, group: Group) -> Chart:
+def rates_chart(moves: RecaptureMatrix, group: Group) -> Chart:
     layers = (
         Layer(
             "bars", "Marked share of the second catch", moves.recaptures, moves.recaptured / moves.examined

@@ -10,11 +10,11 @@ from typing import Literal
 import numpy as np
 
 from fishproj.estimators.core import Obstacle
-from fishproj.estimators.core.two_samples import Counts, Estimator
-from fishproj.estimators.marks._fish import Fish
-from fishproj.estimators.marks._movements import Consistency, Grouping, Movements
-from fishproj.estimators.marks._selectivity import Samples, Selectivity
-from fishproj.estimators.marks._stratified import Figure, Stratified, estimate_stratified, groupings
+from fishproj.estimators.core.two_samples import Estimator, MarkRecaptureCounts
+from fishproj.estimators.marks._fish import TwoEventFish
+from fishproj.estimators.marks._movements import ConsistencyTests, Grouping, RecaptureMatrix
+from fishproj.estimators.marks._selectivity import Samples, SelectivityTests
+from fishproj.estimators.marks._stratified import DarrochFit, ValueAndVariance, estimate_stratified, groupings
 
 Pooling = Literal["auto", "yes", "no"]
 
@@ -29,7 +29,7 @@ _TOO_MANY_RECAPTURES = Obstacle(
 
 
 @dataclass(frozen=True)
-class Plan:
+class StratificationOptions:
     """The choices. `breaks` of None leaves the length strata to the rule; `groups` go by stratum name."""
 
     estimator: Estimator
@@ -42,12 +42,12 @@ class Plan:
 
 
 @dataclass(frozen=True)
-class Answer:
+class StratumEstimate:
     """A stratum's abundance and variance, and those of its groups of sections if they were kept apart."""
 
-    figure: Figure
+    figure: ValueAndVariance
     groups: Grouping
-    by_group: Mapping[str, Figure]
+    by_group: Mapping[str, ValueAndVariance]
     formula: str
     obstacle: Obstacle | None = None
 
@@ -57,16 +57,16 @@ class Answer:
 
 
 @dataclass(frozen=True)
-class Stratum:
+class LengthStratum:
     """The fish from one length up to, but not at, another. Either may be infinite."""
 
     name: str
     lengths: tuple[float, float]
-    fish: Fish
-    selectivity: Selectivity
-    moves: Movements
-    consistency: Consistency
-    answer: Answer
+    fish: TwoEventFish
+    selectivity: SelectivityTests
+    moves: RecaptureMatrix
+    consistency: ConsistencyTests
+    answer: StratumEstimate
     unresolved: bool
 
     @property
@@ -74,13 +74,13 @@ class Stratum:
         return {"stratum": self.name}
 
 
-def analyse(fish: Fish, plan: Plan) -> list[Stratum]:
+def analyse(fish: TwoEventFish, plan: StratificationOptions) -> list[LengthStratum]:
     breaks = _find_breaks(fish, plan) if plan.breaks is None else plan.breaks
     strata = []
     for number, (low, high) in enumerate(pairwise([-math.inf, *breaks, math.inf]), 1):
         within = fish.where((fish.length >= low) & (fish.length < high)) if breaks else fish
         moves = _movements(within, plan.sections)
-        tests = Consistency.of(moves, plan.alpha)
+        tests = ConsistencyTests.of(moves, plan.alpha)
         given = plan.groups.get(str(number))
         apart = plan.pooling == "no" or (plan.pooling == "auto" and not tests.supports_pooling)
         if given is None:
@@ -89,18 +89,18 @@ def analyse(fish: Fish, plan: Plan) -> list[Stratum]:
             found = _by_groups(moves, given, plan.estimator) if len(given) > 1 else None
         answer = found or pool(within.counts, plan)
         unresolved = answer.pooled and not tests.supports_pooling
-        selectivity = Selectivity.of(within, plan.samples, plan.alpha)
+        selectivity = SelectivityTests.of(within, plan.samples, plan.alpha)
         strata.append(
-            Stratum(str(number), (low, high), within, selectivity, moves, tests, answer, unresolved)
+            LengthStratum(str(number), (low, high), within, selectivity, moves, tests, answer, unresolved)
         )
     return strata
 
 
-def total_of(strata: Sequence[Stratum]) -> Figure:
+def total_of(strata: Sequence[LengthStratum]) -> ValueAndVariance:
     return sum(s.answer.figure[0] for s in strata), sum(s.answer.figure[1] for s in strata)
 
 
-def best_break(fish: Fish) -> float | None:
+def best_break(fish: TwoEventFish) -> float | None:
     """The length at which marked and recaptured fish differ most, with enough recaptures on each side."""
     marked, matched = np.sort(fish.lengths(fish.marked)), np.sort(fish.lengths(fish.matched))
     lengths = np.unique(marked)
@@ -110,20 +110,20 @@ def best_break(fish: Fish) -> float | None:
     return float(lengths[allowed][gaps[allowed].argmax()]) if allowed.any() else None
 
 
-def pool(counts: Counts, plan: Plan) -> Answer:
+def pool(counts: MarkRecaptureCounts, plan: StratificationOptions) -> StratumEstimate:
     obstacle = _obstacle(counts, plan.estimator)
     figure = NO_FIGURE if obstacle else counts.estimate(plan.estimator)
-    return Answer(figure, [plan.sections], {}, plan.estimator, obstacle)
+    return StratumEstimate(figure, [plan.sections], {}, plan.estimator, obstacle)
 
 
-def stratify(moves: Movements, estimator: Estimator) -> Answer | None:
+def stratify(moves: RecaptureMatrix, estimator: Estimator) -> StratumEstimate | None:
     """The estimate from the finest groups of sections that give one."""
     answers = (_by_groups(moves, groups, estimator) for groups in groupings(moves))
     return next((answer for answer in answers if not answer.obstacle), None)
 
 
-def _find_breaks(fish: Fish, plan: Plan, splits: int = 2) -> list[float]:
-    if not splits or not Selectivity.of(fish, plan.samples, plan.alpha).needs_strata:
+def _find_breaks(fish: TwoEventFish, plan: StratificationOptions, splits: int = 2) -> list[float]:
+    if not splits or not SelectivityTests.of(fish, plan.samples, plan.alpha).needs_strata:
         return []
     if (length := best_break(fish)) is None:
         return []
@@ -131,39 +131,40 @@ def _find_breaks(fish: Fish, plan: Plan, splits: int = 2) -> list[float]:
     return [*_find_breaks(shorter, plan, splits - 1), length, *_find_breaks(longer, plan, splits - 1)]
 
 
-def _movements(fish: Fish, sections: Sequence[str]) -> Movements:
+def _movements(fish: TwoEventFish, sections: Sequence[str]) -> RecaptureMatrix:
     placed = fish.where(fish.placed)
     releases = [
         None if lost else name for lost, name in zip(placed.lost, placed.released_in.tolist(), strict=True)
     ]
     cells = Counter(zip(releases, placed.examined_in.tolist(), strict=True))
-    return Movements.of(sections, sections, ((*cell, count) for cell, count in cells.items()))
+    return RecaptureMatrix.of(sections, sections, ((*cell, count) for cell, count in cells.items()))
 
 
-def _obstacle(counts: Counts, estimator: Estimator) -> Obstacle | None:
+def _obstacle(counts: MarkRecaptureCounts, estimator: Estimator) -> Obstacle | None:
     if not counts.recaptured:
         return _NO_RECAPTURES
     too_many = counts.recaptured > counts.marked and (estimator != "bailey" or not counts.marked)
     return _TOO_MANY_RECAPTURES if too_many else None
 
 
-def _by_groups(moves: Movements, groups: Grouping, estimator: Estimator) -> Answer:
+def _by_groups(moves: RecaptureMatrix, groups: Grouping, estimator: Estimator) -> StratumEstimate:
     joined = moves.pooled(groups, groups)
     if np.count_nonzero(joined.matched) == np.count_nonzero(joined.matched.diagonal()):
         # No fish changed group, so each is a study of its own.
         parts = [
-            Counts(*counts) for counts in zip(joined.marked, joined.examined, joined.recaptured, strict=True)
+            MarkRecaptureCounts(*counts)
+            for counts in zip(joined.marked, joined.examined, joined.recaptured, strict=True)
         ]
         obstacle = next(filter(None, (_obstacle(counts, estimator) for counts in parts)), None)
         figures = [
             NO_FIGURE if _obstacle(counts, estimator) else counts.estimate(estimator) for counts in parts
         ]
         value, variance = np.sum(figures, axis=0).tolist()
-        return Answer(
+        return StratumEstimate(
             (value, variance), groups, dict(zip(joined.releases, figures, strict=True)), estimator, obstacle
         )
     fitted = estimate_stratified(joined)
-    if isinstance(fitted, Stratified):
-        return Answer(fitted.total, groups, fitted.by_release, "darroch")
+    if isinstance(fitted, DarrochFit):
+        return StratumEstimate(fitted.total, groups, fitted.by_release, "darroch")
     obstacle = Obstacle(fitted.code, f"{fitted.message} Join more sections, or leave the groups to the rule.")
-    return Answer(NO_FIGURE, groups, dict.fromkeys(joined.releases, NO_FIGURE), "darroch", obstacle)
+    return StratumEstimate(NO_FIGURE, groups, dict.fromkeys(joined.releases, NO_FIGURE), "darroch", obstacle)

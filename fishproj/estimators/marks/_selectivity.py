@@ -9,7 +9,7 @@ import numpy as np
 from fishproj.estimators.core import Axis, Chart, Findings, Group, Layer, Option
 from fishproj.estimators.core.hypothesis import cumulative_share, kolmogorov_smirnov, p_text
 from fishproj.estimators.core.wording import counted
-from fishproj.estimators.marks._fish import Fish
+from fishproj.estimators.marks._fish import TwoEventFish
 
 Samples = Literal["disjoint", "nested"]
 SamplesOption = Annotated[
@@ -36,7 +36,7 @@ _CURVE_POINTS = 200
 
 
 @dataclass(frozen=True)
-class Selectivity:
+class SelectivityTests:
     """Each test's D and P. The case is None if a test that it rests on could not be made."""
 
     tests: dict[str, tuple[float, float]]
@@ -44,7 +44,7 @@ class Selectivity:
     matched: int
 
     @classmethod
-    def of(cls, fish: Fish, samples: Samples, alpha: float) -> "Selectivity":
+    def of(cls, fish: TwoEventFish, samples: Samples, alpha: float) -> "SelectivityTests":
         first = fish.lengths(fish.marked if samples == "nested" else fish.marked & ~fish.examined)
         second = fish.lengths(fish.examined if samples == "nested" else fish.unmarked)
         matched = fish.lengths(fish.matched)
@@ -111,7 +111,7 @@ class Selectivity:
             found.warn("small-sample", group, message)
 
 
-def length_curves(fish: Fish, group: Group) -> Chart:
+def length_curves(fish: TwoEventFish, group: Group) -> Chart:
     steps = np.unique(fish.length[fish.measured])
     if len(steps) > _CURVE_POINTS:
         steps = np.linspace(steps[0], steps[-1], _CURVE_POINTS)

@@ -7,10 +7,10 @@ import numpy as np
 
 from fishproj.estimators.core import Floats, Obstacle
 from fishproj.estimators.core.likelihood import maximize
-from fishproj.estimators.marks._movements import Grouping, Movements
+from fishproj.estimators.marks._movements import Grouping, RecaptureMatrix
 from fishproj.estimators.marks._two_samples import FEW_RECAPTURES
 
-Figure = tuple[float, float]
+ValueAndVariance = tuple[float, float]
 
 _NOISE = 1e-9
 _WARM_UP = 300
@@ -27,16 +27,16 @@ _NO_CONVERGENCE = Obstacle("no-convergence", "The search for the best fit failed
 
 
 @dataclass(frozen=True)
-class Stratified:
+class DarrochFit:
     """Abundances with their variances. `misfit` is Pearson's χ², where there are cells to spare."""
 
-    total: Figure
-    by_release: dict[str, Figure]
-    by_recapture: dict[str, Figure] = field(default_factory=dict)
+    total: ValueAndVariance
+    by_release: dict[str, ValueAndVariance]
+    by_recapture: dict[str, ValueAndVariance] = field(default_factory=dict)
     misfit: float | None = None
 
 
-def estimate_stratified(moves: Movements) -> Stratified | Obstacle:
+def estimate_stratified(moves: RecaptureMatrix) -> DarrochFit | Obstacle:
     moves = moves.with_lost_shared()
     rows, columns = moves.matched.shape
     if (
@@ -57,7 +57,7 @@ def estimate_stratified(moves: Movements) -> Stratified | Obstacle:
     return replace(fitted, by_release={}, by_recapture=fitted.by_release)
 
 
-def groupings(moves: Movements) -> Iterator[Grouping]:
+def groupings(moves: RecaptureMatrix) -> Iterator[Grouping]:
     """Ever coarser groups of neighbouring sections, each group with enough recaptures; never just one.
 
     The sections must be the same at both events, and in their order along the river.
@@ -78,7 +78,7 @@ def grouping_text(groups: Grouping) -> Sequence[str]:
     return ["+".join(group) for group in groups]
 
 
-def _square(moves: Movements) -> Stratified | Obstacle:
+def _square(moves: RecaptureMatrix) -> DarrochFit | Obstacle:
     inverse = np.linalg.inv(moves.matched).astype(float)
     # β: unmarked fish for each marked one, by release section. r: fish for each one examined.
     beta, r = moves.unmarked @ inverse, inverse @ moves.marked
@@ -91,10 +91,12 @@ def _square(moves: Movements) -> Stratified | Obstacle:
         _by_release(side, odds, -slopes[:, None, :] * odds[None, :, None], slopes)
         for side, odds, slopes in ((moves, beta, inverse.T), (moves.swapped(), r - 1, inverse))
     ]
-    return Stratified((float(moves.marked @ (1 + beta)), max(float(variance), 0)), by_release, by_recapture)
+    return DarrochFit((float(moves.marked @ (1 + beta)), max(float(variance), 0)), by_release, by_recapture)
 
 
-def _by_release(moves: Movements, beta: Floats, by_matched: Floats, by_unmarked: Floats) -> dict[str, Figure]:
+def _by_release(
+    moves: RecaptureMatrix, beta: Floats, by_matched: Floats, by_unmarked: Floats
+) -> dict[str, ValueAndVariance]:
     """Nᵢ = aᵢ(1 + βᵢ), with the variance Σx·(∂Nᵢ/∂x)² − Nᵢ. The slopes given are those of each β."""
     figures = {}
     for index, name in enumerate(moves.releases):
@@ -107,7 +109,7 @@ def _by_release(moves: Movements, beta: Floats, by_matched: Floats, by_unmarked:
     return figures
 
 
-def _wide(moves: Movements) -> Stratified | Obstacle:
+def _wide(moves: RecaptureMatrix) -> DarrochFit | Obstacle:
     """Fewer release than recapture sections: maximum likelihood (Plante, Rivest and Tremblay 1998)."""
     matched, unmarked, rows = moves.matched, moves.unmarked, len(moves.releases)
     if not unmarked.any():
@@ -144,7 +146,7 @@ def _wide(moves: Movements) -> Stratified | Obstacle:
         np.square(unmarked - expected) / expected
     )
     total = float(moves.marked @ (1 + beta)), float(variance)
-    return Stratified(total, _by_release(moves, beta, by_matched, by_unmarked), misfit=float(misfit))
+    return DarrochFit(total, _by_release(moves, beta, by_matched, by_unmarked), misfit=float(misfit))
 
 
 def _poisson(counts: Floats, means: Floats) -> tuple[float, Floats]:

@@ -8,20 +8,20 @@ from typing import Literal
 from fishproj.estimators.core.decisions import Decision
 from fishproj.estimators.core.hypothesis import p_text
 from fishproj.estimators.core.wording import counted, joined
-from fishproj.estimators.marks._breakdown import BySection, Events, events_for
-from fishproj.estimators.marks._fish import Fish, Growth
+from fishproj.estimators.marks._breakdown import Events, SectionAbundances, events_for
+from fishproj.estimators.marks._fish import GrowthBetweenEvents, TwoEventFish
 from fishproj.estimators.marks._procedure import (
-    Answer,
-    Plan,
-    Stratum,
+    LengthStratum,
+    StratificationOptions,
+    StratumEstimate,
     analyse,
     best_break,
     pool,
     stratify,
     total_of,
 )
-from fishproj.estimators.marks._selectivity import Selectivity
-from fishproj.estimators.marks._stratified import Figure, grouping_text
+from fishproj.estimators.marks._selectivity import SelectivityTests
+from fishproj.estimators.marks._stratified import ValueAndVariance, grouping_text
 
 Closure = Literal["not-judged", "closed", "losses", "gains", "losses-and-gains"]
 
@@ -55,7 +55,13 @@ _FINDINGS = {
 _EVENTS = {"1": "the first event", "2": "the second event", "both": "both events"}
 
 
-def limits(every: Fish, kept: Fish, shortest: float | None, longest: float | None, plan: Plan) -> Decision:
+def limits(
+    every: TwoEventFish,
+    kept: TwoEventFish,
+    shortest: float | None,
+    longest: float | None,
+    plan: StratificationOptions,
+) -> Decision:
     counts, matched = kept.counts, kept.lengths(kept.matched)
     evidence = (
         f"Marked: {counts.marked:,.0f}. Examined at the second event: {counts.captured:,.0f}, of which "
@@ -86,7 +92,13 @@ def closure(judged: Closure) -> Decision:
     )
 
 
-def growth(grown: Growth, corrected: bool, chosen: bool, other: Fish, plan: Plan) -> Decision:
+def growth(
+    grown: GrowthBetweenEvents,
+    corrected: bool,
+    chosen: bool,
+    other: TwoEventFish,
+    plan: StratificationOptions,
+) -> Decision:
     evidence = "No fish was measured at both events."
     figures: dict[str, float | None] = {"measured": grown.measured}
     if grown.measured:
@@ -108,8 +120,10 @@ def growth(grown: Growth, corrected: bool, chosen: bool, other: Fish, plan: Plan
     )
 
 
-def length_strata(fish: Fish, strata: Sequence[Stratum], plan: Plan) -> Decision:
-    tests, total = Selectivity.of(fish, plan.samples, plan.alpha), _with_se(total_of(strata))
+def length_strata(
+    fish: TwoEventFish, strata: Sequence[LengthStratum], plan: StratificationOptions
+) -> Decision:
+    tests, total = SelectivityTests.of(fish, plan.samples, plan.alpha), _with_se(total_of(strata))
     breaks = [f"{stratum.lengths[0]:g}" for stratum in strata[1:]]
     if breaks:
         choice = f"The fish were split at {joined(breaks)} mm, and the strata added up: {total}."
@@ -133,7 +147,7 @@ def length_strata(fish: Fish, strata: Sequence[Stratum], plan: Plan) -> Decision
     return _or_else(step, f"Splitting at {length:g} mm", total_of(split))
 
 
-def sections(stratum: Stratum, plan: Plan) -> Decision:
+def sections(stratum: LengthStratum, plan: StratificationOptions) -> Decision:
     answer, tests = stratum.answer, stratum.consistency
     chosen = plan.pooling != "auto" or stratum.name in plan.groups
     findings = []
@@ -170,7 +184,7 @@ def sections(stratum: Stratum, plan: Plan) -> Decision:
     return _or_else(step, f"Treating {_apart(other)}", other.figure) if other else step
 
 
-def formula(fish: Fish, strata: Sequence[Stratum], plan: Plan) -> Decision:
+def formula(fish: TwoEventFish, strata: Sequence[LengthStratum], plan: StratificationOptions) -> Decision:
     evidence = (
         "Chapman's suits a study that counts each fish once at the second event; Bailey's, one that may not."
     )
@@ -188,7 +202,7 @@ def formula(fish: Fish, strata: Sequence[Stratum], plan: Plan) -> Decision:
     return _or_else(step, f"{other.estimator.capitalize()}'s", total_of(analyse(fish, other)))
 
 
-def composition(stratum: Stratum, asked: Events, alone: bool) -> Decision:
+def composition(stratum: LengthStratum, asked: Events, alone: bool) -> Decision:
     tests = stratum.selectivity
     # With one stratum, the tests have just been told in the decision on length strata.
     evidence = f"The tests of length gave case {tests.case}." if alone and tests.case else tests.evidence
@@ -204,7 +218,7 @@ def composition(stratum: Stratum, asked: Events, alone: bool) -> Decision:
     )
 
 
-def by_section(strata: Sequence[Stratum], whole: BySection) -> Decision:
+def by_section(strata: Sequence[LengthStratum], whole: SectionAbundances) -> Decision:
     if whole.event is None:
         evidence = "No one event and grouping of the sections holds for all the fish."
         choice = "The sections have no figures of their own."
@@ -220,23 +234,23 @@ def by_section(strata: Sequence[Stratum], whole: BySection) -> Decision:
     )
 
 
-def _or_else(step: Decision, doing: str, figure: Figure) -> Decision:
+def _or_else(step: Decision, doing: str, figure: ValueAndVariance) -> Decision:
     figures = {"alternative_abundance": _known(figure[0]), "alternative_se": _known(math.sqrt(figure[1]))}
     return replace(
         step, alternative=f"{doing} would give {_with_se(figure)}.", figures={**step.figures, **figures}
     )
 
 
-def _with_se(figure: Figure) -> str:
+def _with_se(figure: ValueAndVariance) -> str:
     return "no estimate" if math.isnan(figure[0]) else f"{figure[0]:,.0f} (SE {math.sqrt(figure[1]):,.0f})"
 
 
-def _apart(answer: Answer) -> str:
+def _apart(answer: StratumEstimate) -> str:
     how = ", by Darroch's estimate," if answer.formula == "darroch" else ""
     return f"{joined(grouping_text(answer.groups))} apart{how}"
 
 
-def _for(stratum: Stratum) -> str:
+def _for(stratum: LengthStratum) -> str:
     low, high = stratum.lengths
     if math.isinf(low):
         return "" if math.isinf(high) else f" for fish under {high:g} mm"

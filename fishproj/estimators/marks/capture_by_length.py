@@ -32,7 +32,7 @@ from fishproj.estimators.core.information import aicc
 from fishproj.estimators.core.intervals import log_interval, logit_interval
 from fishproj.estimators.core.reading import points_at, usable_rows
 from fishproj.estimators.core.table import column_key
-from fishproj.estimators.marks._length_curve import Curve, Trials, fit_curves, fit_level
+from fishproj.estimators.marks._length_curve import CaptureCurveFit, RecapturesByLength, fit_curves, fit_level
 from fishproj.estimators.marks._two_samples import MARKS_KEPT, MOST_FISH, warn_of_recaptures
 
 _MOST_CURVES = 50
@@ -109,7 +109,7 @@ def capture_by_length(
     trials = _read(found, marks, columns)
     groups = {key: dict(zip(columns, key, strict=True)) for key in trials}
     usable = [key for key in trials if _can_fit(found, groups[key], trials[key], model == "logistic")]
-    curves: dict[tuple[str, ...], Curve] = {}
+    curves: dict[tuple[str, ...], CaptureCurveFit] = {}
     for keys in [usable] if maximum == "shared" and usable else [[key] for key in usable]:
         if fitted := (fit_curves if model == "logistic" else fit_level)([trials[key] for key in keys]):
             curves.update(zip(keys, fitted, strict=True))
@@ -132,7 +132,7 @@ def capture_by_length(
     return found.result()
 
 
-def _read(found: Findings, marks: Table, columns: list[str]) -> dict[tuple[str, ...], Trials]:
+def _read(found: Findings, marks: Table, columns: list[str]) -> dict[tuple[str, ...], RecapturesByLength]:
     if reserved := {"length_mm", "marked", "recaptured"}.intersection(columns):
         raise InputError(
             f'Option curve-by, value "{min(reserved)}": name a column of groups, such as habitat.'
@@ -146,10 +146,13 @@ def _read(found: Findings, marks: Table, columns: list[str]) -> dict[tuple[str, 
             f"Option curve-by: this gives {len(groups)} curves, and from 1 to {_MOST_CURVES} are allowed."
         )
     released = {key: [row for row in rows if marked[row]] for key, rows in groups.items()}
-    return {key: Trials(lengths[rows], marked[rows], recaptured[rows]) for key, rows in released.items()}
+    return {
+        key: RecapturesByLength(lengths[rows], marked[rows], recaptured[rows])
+        for key, rows in released.items()
+    }
 
 
-def _can_fit(found: Findings, group: Group, trials: Trials, needs_lengths: bool) -> bool:
+def _can_fit(found: Findings, group: Group, trials: RecapturesByLength, needs_lengths: bool) -> bool:
     if not trials.recaptured.any():
         warn_of_recaptures(found, group, 0)
         return False
@@ -161,7 +164,7 @@ def _can_fit(found: Findings, group: Group, trials: Trials, needs_lengths: bool)
     return True
 
 
-def _report_curve(found: Findings, group: Group, curve: Curve, confidence: float) -> None:
+def _report_curve(found: Findings, group: Group, curve: CaptureCurveFit, confidence: float) -> None:
     for quantity, value, se in zip(PARAMETERS, curve.values, curve.se, strict=False):
         bounds = logit_interval if quantity == PARAMETERS[0] else log_interval
         found.add(quantity, group, value, se, *bounds(value, se, confidence))
@@ -182,13 +185,20 @@ def _report_curve(found: Findings, group: Group, curve: Curve, confidence: float
         found.warn("weak-length-curve", group, message)
 
 
-def _predict(curve: Curve, lengths: Floats, confidence: float) -> tuple[Floats, Floats, Floats, Floats]:
+def _predict(
+    curve: CaptureCurveFit, lengths: Floats, confidence: float
+) -> tuple[Floats, Floats, Floats, Floats]:
     capture, se = curve.at(lengths), curve.se_at(lengths)
     return capture, se, *logit_interval(capture, se, confidence)
 
 
 def _report_predictions(
-    found: Findings, group: Group, curve: Curve, trials: Trials, lengths: dict[str, float], confidence: float
+    found: Findings,
+    group: Group,
+    curve: CaptureCurveFit,
+    trials: RecapturesByLength,
+    lengths: dict[str, float],
+    confidence: float,
 ) -> None:
     predicted = _predict(curve, np.array(list(lengths.values())), confidence)
     for (text, length), *figures in zip(lengths.items(), *predicted, strict=True):
@@ -198,7 +208,9 @@ def _report_predictions(
             found.warn("extrapolation", {**group, "length_mm": text}, message)
 
 
-def _report_fit(found: Findings, fits: list[tuple[Trials, Curve]], parameters: int) -> None:
+def _report_fit(
+    found: Findings, fits: list[tuple[RecapturesByLength, CaptureCurveFit]], parameters: int
+) -> None:
     """The figures of the whole fit, which holds only the groups that have a curve."""
     if not fits:
         for quantity in ("log_likelihood", "parameters", "aicc"):
@@ -224,7 +236,7 @@ def _report_fit(found: Findings, fits: list[tuple[Trials, Curve]], parameters: i
         found.warn("overdispersed", {}, message)
 
 
-def _chart(group: Group, curve: Curve, trials: Trials, confidence: float) -> Chart:
+def _chart(group: Group, curve: CaptureCurveFit, trials: RecapturesByLength, confidence: float) -> Chart:
     seen = trials.by_length()
     bounds = [
         intervals.wilson(*share, confidence) for share in zip(seen.recaptured, seen.marked, strict=True)

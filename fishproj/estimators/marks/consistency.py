@@ -8,7 +8,7 @@ from fishproj.estimators.marks._movements import (
     MOVEMENTS,
     TEST_FORMULAS,
     TEST_QUANTITIES,
-    Consistency,
+    ConsistencyTests,
     Shuffles,
     rates_chart,
     read_movements,
@@ -44,7 +44,7 @@ def consistency(
     """Test for full mixing, and for equal capture at either event: any one of them permits pooling."""
     found = Findings()
     moves = read_movements(movements, found)
-    tests = Consistency.of(moves, alpha)
+    tests = ConsistencyTests.of(moves, alpha)
     tests.report(found, {}, replicates, seed)
     if not tests.supports_pooling:
         message = (

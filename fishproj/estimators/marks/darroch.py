@@ -23,11 +23,17 @@ from fishproj.estimators.core import (
 )
 from fishproj.estimators.core.hypothesis import chi_square_tail, p_text
 from fishproj.estimators.core.intervals import Bounds
-from fishproj.estimators.marks._movements import EXAMPLE, MOVEMENTS, Movements, parse_grouping, read_movements
+from fishproj.estimators.marks._movements import (
+    EXAMPLE,
+    MOVEMENTS,
+    RecaptureMatrix,
+    parse_grouping,
+    read_movements,
+)
 from fishproj.estimators.marks._stratified import (
     MOST_UNEQUAL_CELLS,
-    Figure,
-    Stratified,
+    DarrochFit,
+    ValueAndVariance,
     estimate_stratified,
     grouping_text,
     groupings,
@@ -114,14 +120,14 @@ def darroch(
     return found.result()
 
 
-def _add(found: Findings, group: Group, figure: Figure, seen: float, confidence: float) -> Bounds:
+def _add(found: Findings, group: Group, figure: ValueAndVariance, seen: float, confidence: float) -> Bounds:
     value, se = figure[0], math.sqrt(figure[1])
     bounds = normal_bounds(value, se, seen, confidence)
     found.add("abundance", group, value, se, *bounds)
     return bounds
 
 
-def _report_sections(found: Findings, moves: Movements, fitted: Stratified, confidence: float) -> None:
+def _report_sections(found: Findings, moves: RecaptureMatrix, fitted: DarrochFit, confidence: float) -> None:
     layers = []
     for key, label, figures, seen, matched in (
         ("release_section", "First event", fitted.by_release, moves.marked, moves.matched.sum(axis=1)),
@@ -152,7 +158,7 @@ def _report_fit(found: Findings, misfit: float, df: int, alpha: float) -> None:
         found.warn("lack-of-fit", group, message)
 
 
-def _report_failure(found: Findings, moves: Movements, obstacle: Obstacle) -> None:
+def _report_failure(found: Findings, moves: RecaptureMatrix, obstacle: Obstacle) -> None:
     found.add("abundance", {}, None)
     found.warn(obstacle.code, {}, obstacle.message)
     if not moves.recaptured.any():
@@ -164,8 +170,8 @@ def _report_failure(found: Findings, moves: Movements, obstacle: Obstacle) -> No
         found.add("abundance", {"recapture_section": name}, None)
 
 
-def _suggestion(moves: Movements) -> str:
+def _suggestion(moves: RecaptureMatrix) -> str:
     for groups in groupings(moves) if moves.releases == moves.recaptures else ():
-        if isinstance(estimate_stratified(moves.pooled(groups, groups)), Stratified):
+        if isinstance(estimate_stratified(moves.pooled(groups, groups)), DarrochFit):
             return f"Joining the sections as {','.join(grouping_text(groups))} at both events gives one."
     return "Join neighbouring sections; if that fails too, pool them all and use the Petersen estimate."

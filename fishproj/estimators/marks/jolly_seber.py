@@ -64,7 +64,7 @@ HISTORIES = Rows("One row for each fish, or for each capture history.", HISTORY,
 
 
 @dataclass(frozen=True)
-class _Series:
+class _OccasionEstimates:
     """A figure for each occasion or interval, counted from 0; NaN where there is none."""
 
     value: Floats
@@ -104,7 +104,7 @@ def jolly_seber(histories: Annotated[Table, HISTORIES], *, confidence: Confidenc
     return found.result()
 
 
-def _estimate(fish: Histories) -> tuple[_Series, _Series, _Series]:
+def _estimate(fish: Histories) -> tuple[_OccasionEstimates, _OccasionEstimates, _OccasionEstimates]:
     n, m, released, r = fish.caught, fish.recaptured, fish.released, fish.seen_again
     marked = np.where((r > 0) & (m > 0), fish.marked_present, np.nan)
     marked[0] = 0
@@ -115,9 +115,9 @@ def _estimate(fish: Histories) -> tuple[_Series, _Series, _Series]:
     survival = marked[1:] / at_large[:-1]
     spread = (marked_variance / np.square(marked))[1:] + (marked_variance / np.square(at_large))[:-1]
     return (
-        _Series(marked, marked_variance, m),
-        _Series(size, size_variance, n),
-        _Series(survival, np.square(survival) * spread, np.zeros(len(survival))),
+        _OccasionEstimates(marked, marked_variance, m),
+        _OccasionEstimates(size, size_variance, n),
+        _OccasionEstimates(survival, np.square(survival) * spread, np.zeros(len(survival))),
     )
 
 

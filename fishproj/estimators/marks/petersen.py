@@ -25,7 +25,7 @@ from fishproj.estimators.core.drawing import estimates_chart
 from fishproj.estimators.core.intervals import Bounds
 from fishproj.estimators.core.reading import refuse_repeats
 from fishproj.estimators.core.reporting import add_share
-from fishproj.estimators.core.two_samples import Counts
+from fishproj.estimators.core.two_samples import MarkRecaptureCounts
 from fishproj.estimators.marks._two_samples import (
     CLOSED,
     ENOUGH_FOR_NORMAL,
@@ -131,13 +131,13 @@ def petersen(
     return found.result()
 
 
-def _read(strata: Table, with_replacement: bool) -> dict[str, Counts]:
+def _read(strata: Table, with_replacement: bool) -> dict[str, MarkRecaptureCounts]:
     marked, captured, recaptured = map(strata.numbers, ("marked", "captured", "recaptured"))
     strata.refuse_where(recaptured > captured, "recaptured", "this is more than the fish examined.")
     too_many = (recaptured > marked) & ((marked == 0) | (not with_replacement))
     strata.refuse_where(too_many, "recaptured", "this is more than the fish marked.")
     refuse_repeats(strata, "stratum")
-    counts = map(Counts, marked.tolist(), captured.tolist(), recaptured.tolist())
+    counts = map(MarkRecaptureCounts, marked.tolist(), captured.tolist(), recaptured.tolist())
     return dict(zip(strata.text("stratum"), counts, strict=True))
 
 
@@ -155,6 +155,8 @@ def _add_precision(found: Findings, group: Group, value: float, se: float, confi
     found.add_or_null("relative_precision", group, intervals.critical_value(confidence) * se / value)
 
 
-def _add_capture_probability(found: Findings, group: Group, counts: Counts, confidence: float) -> None:
+def _add_capture_probability(
+    found: Findings, group: Group, counts: MarkRecaptureCounts, confidence: float
+) -> None:
     if counts.marked and counts.recaptured <= counts.marked:
         add_share(found, "capture_probability", group, counts.recaptured, counts.marked, confidence)

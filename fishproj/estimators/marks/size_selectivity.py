@@ -8,7 +8,7 @@ from fishproj.estimators.marks._example_fish import example_fish
 from fishproj.estimators.marks._fish import (
     FISH_COLUMNS,
     FISH_HELP,
-    Growth,
+    GrowthBetweenEvents,
     GrowthOption,
     Longest,
     Shortest,
@@ -19,7 +19,7 @@ from fishproj.estimators.marks._selectivity import (
     CASES,
     FORMULAS,
     SamplesOption,
-    Selectivity,
+    SelectivityTests,
     length_curves,
 )
 
@@ -57,12 +57,12 @@ def size_selectivity(
     found = Findings()
     caught = read_fish(fish, found)
     warn_of_unmeasured(found, caught, "the tests")
-    grown = Growth.of(caught)
+    grown = GrowthBetweenEvents.of(caught)
     grown.warn(found, growth, alpha)
     if grown.applies(growth, alpha):
         caught = grown.taken_off(caught)
     caught = caught.within(min_length_mm, max_length_mm)
-    tests = Selectivity.of(caught, samples, alpha)
+    tests = SelectivityTests.of(caught, samples, alpha)
     tests.report(found, {})
     if tests.case:
         found.decisions.append(_decision(tests))
@@ -76,7 +76,7 @@ def size_selectivity(
     return found.result()
 
 
-def _decision(tests: Selectivity) -> Decision:
+def _decision(tests: SelectivityTests) -> Decision:
     abundance = "by length stratum" if tests.needs_strata else "for all sizes together"
     events = "both events" if tests.case in (1, 3) else "the second event"
     choice = f"Estimate abundance {abundance}, and take the length composition from {events}."

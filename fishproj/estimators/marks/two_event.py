@@ -32,11 +32,11 @@ from fishproj.estimators.marks._example_fish import example_fish
 from fishproj.estimators.marks._fish import (
     FISH_COLUMNS,
     FISH_HELP,
-    Fish,
-    Growth,
+    GrowthBetweenEvents,
     GrowthOption,
     Longest,
     Shortest,
+    TwoEventFish,
     read_fish,
 )
 from fishproj.estimators.marks._movements import (
@@ -48,7 +48,14 @@ from fishproj.estimators.marks._movements import (
     parse_grouping,
     rates_chart,
 )
-from fishproj.estimators.marks._procedure import Plan, Pooling, Stratum, analyse, pool, total_of
+from fishproj.estimators.marks._procedure import (
+    LengthStratum,
+    Pooling,
+    StratificationOptions,
+    analyse,
+    pool,
+    total_of,
+)
 from fishproj.estimators.marks._selectivity import SamplesOption, length_curves
 from fishproj.estimators.marks._two_samples import EstimatorOption, normal_bounds
 
@@ -158,7 +165,7 @@ def two_event(
     """Estimate abundance in all, by length class and by section, stratifying where the tests call for it."""
     found = Findings()
     measured = read_fish(fish, found)
-    grown = Growth.of(measured)
+    grown = GrowthBetweenEvents.of(measured)
     corrected = grown.applies(growth, alpha)
     grown.warn(found, growth, alpha)
     taken_back = grown.taken_off(measured)
@@ -170,7 +177,7 @@ def two_event(
         () if split_lengths == "no" else None
     )
     groups = _groups(section_groups or {}, sections)
-    plan = Plan(estimator, samples, alpha, sections, breaks, pool_sections, groups)
+    plan = StratificationOptions(estimator, samples, alpha, sections, breaks, pool_sections, groups)
     strata = analyse(kept, plan)
     if unknown := (section_groups or {}).keys() - {"all", *(stratum.name for stratum in strata)}:
         raise InputError(
@@ -216,7 +223,7 @@ def two_event(
     return found.result()
 
 
-def _sections(fish: Fish, order: Sequence[str]) -> list[str]:
+def _sections(fish: TwoEventFish, order: Sequence[str]) -> list[str]:
     present = in_natural_order(filter(None, [*fish.released_in.tolist(), *fish.examined_in.tolist()]))
     if len(set(order)) < len(order):
         raise InputError("Option section-order: a section is named twice.")
@@ -249,7 +256,7 @@ def _groups(given: Mapping[str, Sequence[str]], sections: Sequence[str]) -> dict
     return groups
 
 
-def _bounds(stratum: Stratum, plan: Plan, exact: bool, confidence: float) -> Bounds:
+def _bounds(stratum: LengthStratum, plan: StratificationOptions, exact: bool, confidence: float) -> Bounds:
     (value, variance), counts = stratum.answer.figure, stratum.fish.counts
     if exact and stratum.answer.pooled and not stratum.answer.obstacle:
         return counts.exact_bounds(plan.estimator, confidence)
@@ -257,7 +264,7 @@ def _bounds(stratum: Stratum, plan: Plan, exact: bool, confidence: float) -> Bou
 
 
 def _report_total(
-    found: Findings, strata: Sequence[Stratum], exact: Sequence[Bounds] | None, confidence: float
+    found: Findings, strata: Sequence[LengthStratum], exact: Sequence[Bounds] | None, confidence: float
 ) -> float:
     """Add the total, and return its relative precision."""
     value, variance = total_of(strata)
@@ -273,7 +280,7 @@ def _report_total(
     return precision
 
 
-def _report_stratum(found: Findings, stratum: Stratum, bounds: Bounds, shortest: float | None) -> None:
+def _report_stratum(found: Findings, stratum: LengthStratum, bounds: Bounds, shortest: float | None) -> None:
     group, fish, (value, variance) = stratum.group, stratum.fish, stratum.answer.figure
     found.add_or_null("abundance", group, value, math.sqrt(variance), *bounds)
     for quantity in ("marked", "captured", "recaptured"):

@@ -9,12 +9,12 @@ import numpy as np
 from fishproj.estimators.core import Group, intervals
 from fishproj.estimators.core.intervals import Bounds
 from fishproj.estimators.passes._frame import SiteKey, Stratum, all_sites
-from fishproj.estimators.passes._roll_up import FISH, Level, RollUp, SummedVariable
+from fishproj.estimators.passes._roll_up import FISH, ReportingLevel, RollUp, SummedVariable
 from fishproj.estimators.passes._totals import (
     NO_BOUNDS,
     Expansion,
-    Figures,
     SiteFigure,
+    SiteFigures,
     Total,
     add_up,
     combine,
@@ -35,11 +35,11 @@ BIOMASS = SummedVariable(
 
 
 @dataclass(frozen=True)
-class SizeClass:
-    fish: Figures
+class SizeClassFigures:
+    fish: SiteFigures
     weights: Mapping[SiteKey, MeanWeight]
 
-    def biomass(self, confidence: float) -> Figures:
+    def biomass(self, confidence: float) -> SiteFigures:
         """Kilograms at each site."""
         return {
             key: replace(self.weight_over(key, 0), bounds=self._biomass_bounds(key, confidence))
@@ -83,8 +83,8 @@ def site_sum(classes: Sequence[SiteFigure]) -> SiteFigure:
 
 
 def report_sum(
-    roll_up: RollUp, subject: SummedVariable, classes: Sequence[Figures]
-) -> list[tuple[Level, Total, Bounds]]:
+    roll_up: RollUp, subject: SummedVariable, classes: Sequence[SiteFigures]
+) -> list[tuple[ReportingLevel, Total, Bounds]]:
     """Report the sum of these classes at every level."""
     figures = {key: site_sum([figures[key] for figures in classes]) for key in classes[0]}
     if subject is FISH:
@@ -92,7 +92,7 @@ def report_sum(
     return roll_up.report(subject, figures, [_expand_sum(stratum, classes) for stratum in roll_up.strata])
 
 
-def report_biomass(roll_up: RollUp, classes: Sequence[SizeClass]) -> None:
+def report_biomass(roll_up: RollUp, classes: Sequence[SizeClassFigures]) -> None:
     """Report the biomass and mean weight of these classes together, at every level."""
     biomass = [size.biomass(roll_up.confidence) for size in classes]
     totals = report_sum(roll_up, BIOMASS, biomass)
@@ -109,7 +109,11 @@ def report_biomass(roll_up: RollUp, classes: Sequence[SizeClass]) -> None:
 
 
 def _report_mean_weight(
-    roll_up: RollUp, group: Group, strata: Sequence[Stratum], classes: Sequence[SizeClass], kilograms: float
+    roll_up: RollUp,
+    group: Group,
+    strata: Sequence[Stratum],
+    classes: Sequence[SizeClassFigures],
+    kilograms: float,
 ) -> None:
     """Biomass over abundance. As for any ratio, its error is that of the weight over the mean."""
     if kilograms == 0:
@@ -133,5 +137,5 @@ def _in_whole_fish(figure: SiteFigure) -> SiteFigure:
     return replace(figure, bounds=(float(np.floor(lower)), float(np.ceil(upper))))
 
 
-def _expand_sum(stratum: Stratum, classes: Sequence[Figures]) -> Expansion:
+def _expand_sum(stratum: Stratum, classes: Sequence[SiteFigures]) -> Expansion:
     return combine([expand(stratum, figures) for figures in classes])

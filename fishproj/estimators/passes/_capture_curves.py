@@ -11,7 +11,7 @@ from fishproj.estimators.core.capture_curve import CORRELATIONS, PARAMETERS, rea
 
 
 @dataclass(frozen=True)
-class Habitat:
+class HabitatCurve:
     """`errors` is a square root of the covariance of the curve's three parameters."""
 
     shoreline: float
@@ -43,12 +43,14 @@ class Habitat:
         return (lengths - self.length_50) / max(self.scale, 1e-9)
 
 
-def read_habitats(table: Table) -> dict[str, Habitat]:
+def read_habitats(table: Table) -> dict[str, HabitatCurve]:
     (half, scale), habitats = read_rise(table), {}
     for row, name in enumerate(table.text("habitat")):
         shoreline, maximum = (table.numbers(column)[row] for column in ("shoreline_m", PARAMETERS[0]))
         calibration = table.text("calibration")[row] or f"habitat {name}"
-        habitats[name] = Habitat(shoreline, maximum, half[row], scale[row], _errors(table, row), calibration)
+        habitats[name] = HabitatCurve(
+            shoreline, maximum, half[row], scale[row], _errors(table, row), calibration
+        )
     return habitats
 
 

@@ -8,16 +8,16 @@ from functools import cached_property
 import numpy as np
 
 from fishproj.estimators.core import Floats
-from fishproj.estimators.passes._capture_curves import Habitat
+from fishproj.estimators.passes._capture_curves import HabitatCurve
 
 _CELLS_AT_ONCE = 2_000_000
 
 
 @dataclass(frozen=True)
-class Sample:
+class LengthSample:
     """`counts` has a row for each site, and a column for each of the `midpoints` of length."""
 
-    habitat: Habitat
+    habitat: HabitatCurve
     sites: Sequence[str]
     lengths: Floats
     midpoints: Floats

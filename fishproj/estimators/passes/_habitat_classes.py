@@ -7,7 +7,7 @@ from dataclasses import replace
 from fishproj.estimators.core import Table
 from fishproj.estimators.core.table import column_key
 from fishproj.estimators.passes._catches import ALL_SIZES
-from fishproj.estimators.passes._habitat_totals import HabitatTotal, Term
+from fishproj.estimators.passes._habitat_totals import HabitatTotal, VarianceComponent
 from fishproj.estimators.passes._totals import add_up
 
 
@@ -43,10 +43,10 @@ def sum_of_classes(classes: Sequence[HabitatTotal], together: HabitatTotal) -> H
     )
 
 
-def _sum_of_terms(terms: Sequence[Term]) -> Term:
+def _sum_of_terms(terms: Sequence[VarianceComponent]) -> VarianceComponent:
     scales = [math.sqrt(term.variance) / (math.hypot(*term.residuals.values()) or 1) for term in terms]
     residuals = add_up(
         {unit: scale * error for unit, error in term.residuals.items()}
         for term, scale in zip(terms, scales, strict=True)
     )
-    return Term(sum(error**2 for error in residuals.values()), residuals)
+    return VarianceComponent(sum(error**2 for error in residuals.values()), residuals)

@@ -18,7 +18,7 @@ from fishproj.estimators.core.drawing import MOST_CHARTS, estimates_chart, space
 from fishproj.estimators.core.intervals import log_interval
 from fishproj.estimators.core.wording import counted
 from fishproj.estimators.passes._habitat_totals import (
-    Habitat,
+    HabitatStratum,
     HabitatTotal,
     by_repeat_dives,
 )
@@ -31,7 +31,7 @@ _FISH_TO_JUDGE = 20
 class HabitatReport:
     """`between` names the two surveys for survival."""
 
-    habitats: Mapping[str, Habitat]
+    habitats: Mapping[str, HabitatStratum]
     surveys: Sequence[str]
     between: tuple[str, str] | None
     max_count: int

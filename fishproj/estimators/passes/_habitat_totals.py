@@ -9,11 +9,11 @@ import numpy as np
 from fishproj.estimators.core import Floats, Obstacle
 from fishproj.estimators.passes._catches import common_capture
 from fishproj.estimators.passes._dives import bounded_count
-from fishproj.estimators.passes._habitat_units import Unit
+from fishproj.estimators.passes._habitat_units import HabitatUnit
 
 
 @dataclass(frozen=True)
-class Habitat:
+class HabitatStratum:
     """All the units of a type, sampled or not."""
 
     units: float
@@ -22,13 +22,13 @@ class Habitat:
 
 
 @dataclass(frozen=True)
-class Term:
+class VarianceComponent:
     """A part of a variance, with each unit's residual in it. Two surveys covary through these."""
 
     variance: float
     residuals: Mapping[str, float]
 
-    def covariance(self, other: "Term") -> float:
+    def covariance(self, other: "VarianceComponent") -> float:
         shared = sum(error * other.residuals.get(unit, 0) for unit, error in self.residuals.items())
         scale = math.hypot(*self.residuals.values()) * math.hypot(*other.residuals.values())
         return shared / scale * math.sqrt(self.variance) * math.sqrt(other.variance) if scale else 0
@@ -40,13 +40,15 @@ class HabitatTotal:
 
     value: float = math.nan
     variance: float = math.nan
-    units: Sequence[Unit] = ()
+    units: Sequence[HabitatUnit] = ()
     known: Mapping[str, float] = field(default_factory=dict)
-    terms: Sequence[Term] = ()
+    terms: Sequence[VarianceComponent] = ()
     obstacle: Obstacle | None = None
 
 
-def two_phase(units: Sequence[Unit], habitat: Habitat, by_area: bool, adjusted: bool) -> HabitatTotal:
+def two_phase(
+    units: Sequence[HabitatUnit], habitat: HabitatStratum, by_area: bool, adjusted: bool
+) -> HabitatTotal:
     """From a first dive in every unit, and a closer count in some of them."""
     capture = common_capture(unit.catches for unit in units) if adjusted else None
     known = {unit.name: fish for unit in units if (fish := _calibration(unit, capture)) is not None}
@@ -81,7 +83,7 @@ def two_phase(units: Sequence[Unit], habitat: Habitat, by_area: bool, adjusted: 
     return HabitatTotal(value, first.variance + calibration.variance, units, known, (first, calibration))
 
 
-def electrofished(units: Sequence[Unit], habitat: Habitat, by_area: bool) -> HabitatTotal:
+def electrofished(units: Sequence[HabitatUnit], habitat: HabitatStratum, by_area: bool) -> HabitatTotal:
     """From units that each have two or more passes, or an estimate."""
     capture, pending = (
         common_capture(unit.catches for unit in units),
@@ -103,11 +105,11 @@ def electrofished(units: Sequence[Unit], habitat: Habitat, by_area: bool) -> Hab
     return HabitatTotal(value, among.variance + within, units, known, (among,))
 
 
-def by_repeat_dives(unit: Unit) -> bool:
+def by_repeat_dives(unit: HabitatUnit) -> bool:
     return unit.estimate is None and len(unit.catches) < 2 and len(unit.dives) > 1
 
 
-def _calibration(unit: Unit, capture: float | None) -> float | None:
+def _calibration(unit: HabitatUnit, capture: float | None) -> float | None:
     """Without a capture probability, passes go by the plain jackknife."""
     if by_repeat_dives(unit):
         return bounded_count(unit.dives)
@@ -116,6 +118,6 @@ def _calibration(unit: Unit, capture: float | None) -> float | None:
     return unit.estimate
 
 
-def _term(scale: float, units: Mapping[str, float], residuals: Floats) -> Term:
+def _term(scale: float, units: Mapping[str, float], residuals: Floats) -> VarianceComponent:
     spread = residuals @ residuals / (len(residuals) - 1) if len(residuals) > 1 else math.nan
-    return Term(float(scale * spread), dict(zip(units, residuals.tolist(), strict=True)))
+    return VarianceComponent(float(scale * spread), dict(zip(units, residuals.tolist(), strict=True)))

@@ -29,7 +29,7 @@ COUNTS = Rows(
 
 
 @dataclass(frozen=True)
-class Unit:
+class HabitatUnit:
     """The area is NaN if it is not known."""
 
     name: str
@@ -44,7 +44,7 @@ class Unit:
         return max(sum(self.catches), max(self.dives, default=0))
 
 
-def read_units(table: Table) -> dict[tuple[str, str], list[Unit]]:
+def read_units(table: Table) -> dict[tuple[str, str], list[HabitatUnit]]:
     """The units of each survey and habitat."""
     methods = [method.casefold() for method in table.text("method")]
     estimated = np.array([method == "estimate" for method in methods], dtype=bool)
@@ -63,7 +63,7 @@ def read_units(table: Table) -> dict[tuple[str, str], list[Unit]]:
     for key, rows in groups.items():
         dives = in_order(table, numbers, [row for row in rows if methods[row] == "dive"])
         units[key[0], key[1]].append(
-            Unit(
+            HabitatUnit(
                 name=key[2],
                 area=site_value(table, "area_m2", areas, rows) or math.nan,
                 dives=[counts[row] for row in dives],

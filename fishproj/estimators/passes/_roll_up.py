@@ -17,9 +17,9 @@ from fishproj.estimators.core.wording import counted
 from fishproj.estimators.passes._frame import Measure, Size, Stratum, all_sites
 from fishproj.estimators.passes._totals import (
     Expansion,
-    Figures,
     Interval,
     SiteFigure,
+    SiteFigures,
     Total,
     expand,
     total_of,
@@ -81,22 +81,22 @@ FISH = SummedVariable(
 
 
 @dataclass(frozen=True)
-class Level:
+class ReportingLevel:
     """A stratum, a section or the whole. `members` are the places of its strata in the list of all."""
 
     group: Group
     members: Sequence[int]
 
 
-def levels(strata: Sequence[Stratum]) -> Iterator[Level]:
+def levels(strata: Sequence[Stratum]) -> Iterator[ReportingLevel]:
     """Each section after its strata, and last the whole. Without strata, a section comes only once."""
     sections = defaultdict(list)
     for index, stratum in enumerate(strata):
         sections[stratum.group["section"]].append(index)
     for section, members in sections.items():
-        yield from (Level(strata[i].group, [i]) for i in members if "stratum" in strata[i].group)
-        yield Level({"section": section}, members)
-    yield Level({}, range(len(strata)))
+        yield from (ReportingLevel(strata[i].group, [i]) for i in members if "stratum" in strata[i].group)
+        yield ReportingLevel({"section": section}, members)
+    yield ReportingLevel({}, range(len(strata)))
 
 
 @dataclass(frozen=True)
@@ -114,7 +114,7 @@ class RollUp:
     site_bounds: bool = True
     clip: bool = True
 
-    def report_abundance(self, figures: Figures) -> None:
+    def report_abundance(self, figures: SiteFigures) -> None:
         """Everything that `TOTAL_QUANTITIES` lists."""
         parts = [expand(stratum, figures) for stratum in self.strata]
         sections = {}
@@ -128,8 +128,8 @@ class RollUp:
         self._draw_sections(sections)
 
     def report(
-        self, variable: SummedVariable, figures: Figures, parts: Sequence[Expansion]
-    ) -> list[tuple[Level, Total, Bounds]]:
+        self, variable: SummedVariable, figures: SiteFigures, parts: Sequence[Expansion]
+    ) -> list[tuple[ReportingLevel, Total, Bounds]]:
         """Add the figure, its densities and any catch at every level. `parts` has one for each stratum."""
         for site in all_sites(self.strata):
             figure = figures[site.key]

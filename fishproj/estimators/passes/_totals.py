@@ -29,7 +29,7 @@ from fishproj.estimators.passes._frame import MEASURES, SiteKey, Size, Stratum
 
 Interval = Literal["log-t", "normal"]
 # How far a figure moves with one standard error in each source of error that other figures also have.
-Shared = Mapping[Hashable, float]
+SharedErrors = Mapping[Hashable, float]
 Key = TypeVar("Key")
 
 NO_BOUNDS = (math.nan, math.nan)
@@ -45,7 +45,7 @@ class SiteFigure:
     value: float = math.nan
     se: float = math.nan
     bounds: Bounds = NO_BOUNDS
-    shared: Shared = field(default_factory=dict)
+    shared: SharedErrors = field(default_factory=dict)
     catch: float = math.nan
     dropped: bool = False
 
@@ -54,7 +54,7 @@ class SiteFigure:
         return 0.0 if self.value == 0 and math.isnan(self.se) else self.se**2
 
 
-Figures = Mapping[SiteKey, SiteFigure]
+SiteFigures = Mapping[SiteKey, SiteFigure]
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,7 @@ class Expansion:
     residuals: Mapping[SiteKey, float] = field(default_factory=dict)
     within: float = math.nan
     measurement_variance: float = math.nan
-    shared: Shared = field(default_factory=dict)
+    shared: SharedErrors = field(default_factory=dict)
     catch: float = math.nan
 
     @property
@@ -102,7 +102,7 @@ class Total:
         return intervals.lognormal(self.value, self.se, confidence, self.df)
 
 
-def expand(stratum: Stratum, figures: Figures) -> Expansion:
+def expand(stratum: Stratum, figures: SiteFigures) -> Expansion:
     """Scale a stratum's sites up to the whole of it."""
     sites = [site for site in stratum.sites if not figures[site.key].dropped]
     used = {site.key: figures[site.key] for site in sites}
@@ -184,11 +184,11 @@ def add_up(parts: Iterable[Mapping[Key, float]]) -> dict[Key, float]:
     return dict(sums)
 
 
-def scaled(shared: Shared, factor: float) -> Shared:
+def scaled(shared: SharedErrors, factor: float) -> SharedErrors:
     return {source: factor * error for source, error in shared.items()}
 
 
-def shared_variance(shared: Shared) -> float:
+def shared_variance(shared: SharedErrors) -> float:
     return sum(error**2 for error in shared.values())
 
 

@@ -12,7 +12,7 @@ from fishproj.estimators.core import Column, Findings, Floats, Rows, Table, inte
 from fishproj.estimators.core.weight_length import FEWEST_FISH, WeightLength, fit_weight_length
 from fishproj.estimators.core.wording import counted
 from fishproj.estimators.passes._frame import Site, SiteKey
-from fishproj.estimators.passes._totals import Figures, Shared, add_up, scaled, shared_variance
+from fishproj.estimators.passes._totals import SharedErrors, SiteFigures, add_up, scaled, shared_variance
 
 FISH_ROWS = Rows(
     "The fish that were weighed or measured: one row for a fish, or for several alike.",
@@ -39,7 +39,7 @@ class MeanWeight:
 
     value: float
     variance: float
-    shared: Shared
+    shared: SharedErrors
     df: float
 
     @property
@@ -51,7 +51,7 @@ class MeanWeight:
 
 
 @dataclass(frozen=True)
-class Sample:
+class WeightSample:
     """Fish with a weight, from the scales or, where `predicted`, from the line."""
 
     weights: Floats
@@ -60,9 +60,11 @@ class Sample:
     predicted: Floats
     line: WeightLength | None
 
-    def take(self, rows: Sequence[int]) -> "Sample":
+    def take(self, rows: Sequence[int]) -> "WeightSample":
         at = list(rows)
-        return Sample(self.weights[at], self.lengths[at], self.counts[at], self.predicted[at], self.line)
+        return WeightSample(
+            self.weights[at], self.lengths[at], self.counts[at], self.predicted[at], self.line
+        )
 
     @property
     def size(self) -> float:
@@ -80,9 +82,9 @@ class Sample:
         unseen = self.line.scatter * (self.counts * self.predicted) @ relative**2 if self.line else 0
         return float(seen + unseen / self.size)
 
-    def mean_weight(self, whole_class: "Sample") -> MeanWeight:
+    def mean_weight(self, whole_class: "WeightSample") -> MeanWeight:
         guide = self if self.size >= _FEW_FISH and self.spread else whole_class
-        shared: Shared = {}
+        shared: SharedErrors = {}
         if self.line and (guessed := self.predicted > 0).any():
             level, slope = (
                 np.array(self.line.errors(self.lengths[guessed])) @ self.counts[guessed] / self.size
@@ -91,7 +93,7 @@ class Sample:
         return MeanWeight(self.mean, self.mean**2 * guide.spread / self.size, shared, max(guide.size - 1, 1))
 
 
-def read_sample(fish: Table) -> Sample | None:
+def read_sample(fish: Table) -> WeightSample | None:
     """Every row of the table, with NaN for a weight that cannot be had. None if no fish was weighed."""
     counts = np.nan_to_num(fish.numbers("count"), nan=1)
     lengths, weights = fish.numbers("length_mm"), fish.numbers("weight_g")
@@ -101,10 +103,10 @@ def read_sample(fish: Table) -> Sample | None:
         return None
     line = fit_weight_length(lengths, weights)
     if not line or not line.dependable:
-        return Sample(weights, lengths, counts, np.zeros(len(fish)), None)
+        return WeightSample(weights, lengths, counts, np.zeros(len(fish)), None)
     predicted = np.isnan(weights) & (lengths > 0)
     weights[predicted] = line.weights(lengths[predicted])
-    return Sample(weights, lengths, counts, predicted.astype(np.float64), line)
+    return WeightSample(weights, lengths, counts, predicted.astype(np.float64), line)
 
 
 def rows_by_site(fish: Table, sites: Sequence[Site]) -> dict[str, dict[SiteKey, list[int]]]:
@@ -127,7 +129,7 @@ def rows_by_site(fish: Table, sites: Sequence[Site]) -> dict[str, dict[SiteKey, 
 
 
 def class_weights(
-    found: Findings, sample: Sample, rows: Mapping[SiteKey, Sequence[int]], figures: Figures
+    found: Findings, sample: WeightSample, rows: Mapping[SiteKey, Sequence[int]], figures: SiteFigures
 ) -> dict[SiteKey, MeanWeight]:
     """One class's mean weight at each site that has its own, or has fish and can take its section's."""
     _warn_of_lengths(found, sample.take([row for listed in rows.values() for row in listed]))
@@ -180,7 +182,7 @@ def _lend(
     return means | dict.fromkeys(lacking, MeanWeight(value, between * value**2, shared, df))
 
 
-def _warn_of_lengths(found: Findings, sample: Sample) -> None:
+def _warn_of_lengths(found: Findings, sample: WeightSample) -> None:
     """Say what became of the fish that were measured but not weighed."""
     if unused := sample.counts[np.isnan(sample.weights) & (sample.lengths > 0)].sum():
         message = (

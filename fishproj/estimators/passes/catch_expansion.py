@@ -33,8 +33,8 @@ from fishproj.estimators.core.drawing import MOST_CHARTS, estimates_chart
 from fishproj.estimators.core.progress import report_progress
 from fishproj.estimators.core.reading import usable_rows
 from fishproj.estimators.core.wording import counted
-from fishproj.estimators.passes._capture_curves import Habitat, read_habitats
-from fishproj.estimators.passes._expansion import Sample
+from fishproj.estimators.passes._capture_curves import HabitatCurve, read_habitats
+from fishproj.estimators.passes._expansion import LengthSample
 from fishproj.estimators.passes._frame import site_value
 
 _MOST_CLASSES = 1000
@@ -199,8 +199,8 @@ def _report_surveys(
 
 
 def _read_samples(
-    found: Findings, table: Table, curves: Mapping[str, Habitat], edges: Floats
-) -> dict[tuple[str, ...], Sample]:
+    found: Findings, table: Table, curves: Mapping[str, HabitatCurve], edges: Floats
+) -> dict[tuple[str, ...], LengthSample]:
     """A site whose fish are all left out still counts, with its length."""
     counts, fish_lengths = table.numbers("count"), table.numbers("length_mm")
     site_lengths, classes = table.numbers("length_m").tolist(), len(edges) - 1
@@ -220,7 +220,9 @@ def _read_samples(
             table.refuse(rows[-1], "length_m", f'the sites of "{key[1]}" add up to more than its shoreline.')
         inside = [[row for row in own if kept[row]] for own in sites.values()]
         by_class = np.array([np.bincount(class_of[own], counts[own], classes) for own in inside], dtype=float)
-        samples[key] = Sample(curves[key[1]], list(sites), lengths, (edges[:-1] + edges[1:]) / 2, by_class)
+        samples[key] = LengthSample(
+            curves[key[1]], list(sites), lengths, (edges[:-1] + edges[1:]) / 2, by_class
+        )
     if lost := counts[~kept].sum():
         message = (
             f"The totals leave out {counted(lost, 'fish', 'fish')} with no length, or outside the classes "
@@ -230,7 +232,7 @@ def _read_samples(
     return samples
 
 
-def _report_sample(found: Findings, group: Group, sample: Sample, edges: Floats) -> bool:
+def _report_sample(found: Findings, group: Group, sample: LengthSample, edges: Floats) -> bool:
     """Add all but the habitat's totals, and say whether those can be estimated."""
     if (fished := sample.lengths.sum()) > 0:
         found.add("catch_per_100m", group, 100 * sample.counts.sum() / fished)

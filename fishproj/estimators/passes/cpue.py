@@ -72,7 +72,7 @@ UNITS = Rows(
 
 
 @dataclass(frozen=True)
-class _Rate:
+class _CatchRate:
     value: float
     variance: float
     units: int
@@ -100,14 +100,14 @@ def cpue(units: Annotated[Table, UNITS], *, confidence: Confidence = 0.95) -> Re
     return found.result()
 
 
-def _report(found: Findings, group: Group, catch: Floats, effort: Floats, confidence: float) -> _Rate:
+def _report(found: Findings, group: Group, catch: Floats, effort: Floats, confidence: float) -> _CatchRate:
     n = len(catch)
     found.add("catch", group, catch.sum())
     found.add("effort", group, effort.sum())
     if not effort.any():
         found.add("cpue", group, None)
         found.warn("insufficient-data", group, "No effort is recorded, so there is no catch rate.")
-        return _Rate(math.nan, math.nan, n)
+        return _CatchRate(math.nan, math.nan, n)
     rate = catch.sum() / effort.sum()
     variance = np.square((catch - rate * effort) / effort.mean()).sum() / (n * (n - 1)) if n > 1 else math.nan
     se = 0 if math.sqrt(variance) <= _ROUNDING * rate else math.sqrt(variance)
@@ -121,10 +121,10 @@ def _report(found: Findings, group: Group, catch: Floats, effort: Floats, confid
     elif se == 0:
         message = "Every unit had the same rate, so the standard error is 0. That is not certainty."
         found.warn("zero-variance", group, message)
-    return _Rate(rate, se * se, n)
+    return _CatchRate(rate, se * se, n)
 
 
-def _compare(found: Findings, first: _Rate, second: _Rate, confidence: float) -> None:
+def _compare(found: Findings, first: _CatchRate, second: _CatchRate, confidence: float) -> None:
     difference, variance = first.value - second.value, first.variance + second.variance
     if variance > 0:
         se = math.sqrt(variance)

@@ -28,12 +28,12 @@ from fishproj.estimators.passes._dives import ALL_VISIBLE, MaxCount
 from fishproj.estimators.passes._habitat_classes import split_classes, sum_of_classes
 from fishproj.estimators.passes._habitat_report import HabitatReport
 from fishproj.estimators.passes._habitat_totals import (
-    Habitat,
+    HabitatStratum,
     HabitatTotal,
     electrofished,
     two_phase,
 )
-from fishproj.estimators.passes._habitat_units import COUNTS, Unit, read_units
+from fishproj.estimators.passes._habitat_units import COUNTS, HabitatUnit, read_units
 
 ABOUT = About(
     question="How many fish are in each habitat type?",
@@ -177,14 +177,14 @@ def _all_sizes(
     return together
 
 
-def _read_habitats(strata: Table, counts: Table, by_area: bool) -> dict[str, Habitat]:
+def _read_habitats(strata: Table, counts: Table, by_area: bool) -> dict[str, HabitatStratum]:
     units, areas, in_total = map(strata.numbers, ("units", "area_m2", "in_total"))
     habitats = {}
     refuse_repeats(strata, "habitat")
     for row, name in enumerate(strata.text("habitat")):
         if by_area and math.isnan(areas[row]) and name in counts.text("habitat"):
             strata.refuse(row, "area_m2", "an area is needed here, unless the option auxiliary is none.")
-        habitats[name] = Habitat(units[row], areas[row], bool(in_total[row] != 0))
+        habitats[name] = HabitatStratum(units[row], areas[row], bool(in_total[row] != 0))
     if by_area:
         counts.require("area_m2")
     names = counts.text("unit")
@@ -200,7 +200,12 @@ def _read_habitats(strata: Table, counts: Table, by_area: bool) -> dict[str, Hab
 
 
 def _estimate(
-    found: Findings, group: Group, units: Sequence[Unit], habitat: Habitat, by_area: bool, estimator: str
+    found: Findings,
+    group: Group,
+    units: Sequence[HabitatUnit],
+    habitat: HabitatStratum,
+    by_area: bool,
+    estimator: str,
 ) -> HabitatTotal:
     dived, usable = any(unit.dives for unit in units), []
     for unit in units:

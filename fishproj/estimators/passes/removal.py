@@ -124,7 +124,7 @@ def removal(
 
 
 @dataclass(slots=True)
-class _Fit:
+class _RemovalFit:
     """Each figure is its value, standard error, lower bound and upper bound."""
 
     abundance: list[float]
@@ -161,11 +161,11 @@ def _obstacle(counts: list[float], estimator: Estimator) -> Obstacle | None:
 
 def _fit_sites(
     sites: Sites, formula: Callable[[Catches], Floats], interval: Interval, confidence: float
-) -> dict[str, _Fit]:
+) -> dict[str, _RemovalFit]:
     by_passes = defaultdict(list)
     for site, counts in sites.items():
         by_passes[len(counts)].append(site)
-    fits: dict[str, _Fit] = {}
+    fits: dict[str, _RemovalFit] = {}
     for names in by_passes.values():
         catches = Catches(np.array([sites[name] for name in names]))
         abundance = formula(catches)
@@ -175,7 +175,7 @@ def _fit_sites(
         capture_bounds = np.clip(intervals.symmetric(capture, capture_se, confidence), 0, 1)
         abundances = np.column_stack([abundance, se, *bounds]).tolist()
         captures = np.column_stack([capture, capture_se, *capture_bounds]).tolist()
-        fits.update(zip(names, map(_Fit, abundances, captures), strict=True))
+        fits.update(zip(names, map(_RemovalFit, abundances, captures), strict=True))
     return fits
 
 
@@ -192,7 +192,7 @@ def _bounds(
     return np.maximum(lower, catches.total), upper
 
 
-def _report_fit(found: Findings, group: Group, counts: list[float], fit: _Fit) -> None:
+def _report_fit(found: Findings, group: Group, counts: list[float], fit: _RemovalFit) -> None:
     found.add("abundance", group, *fit.abundance)
     found.add("capture_probability", group, *fit.capture_probability)
     value, se, lower, upper = fit.abundance

@@ -21,7 +21,7 @@ from fishproj.estimators.core import (
     method,
 )
 from fishproj.estimators.core.wording import counted
-from fishproj.estimators.passes._biomass import SizeClass, report_biomass, report_sum
+from fishproj.estimators.passes._biomass import SizeClassFigures, report_biomass, report_sum
 from fishproj.estimators.passes._catches import ALL_SIZES
 from fishproj.estimators.passes._frame import FRAME, SITE_COLUMNS, Site, SiteKey, all_sites, read_strata
 from fishproj.estimators.passes._roll_up import (
@@ -33,8 +33,14 @@ from fishproj.estimators.passes._roll_up import (
     RollUp,
 )
 from fishproj.estimators.passes._site_estimates import ESTIMATE_COLUMNS, EstimateReader, FailedSites, only_row
-from fishproj.estimators.passes._totals import Figures
-from fishproj.estimators.passes._weights import FISH_ROWS, Sample, class_weights, read_sample, rows_by_site
+from fishproj.estimators.passes._totals import SiteFigures
+from fishproj.estimators.passes._weights import (
+    FISH_ROWS,
+    WeightSample,
+    class_weights,
+    read_sample,
+    rows_by_site,
+)
 
 ABOUT = About(
     question="How many fish of all sizes are there, and what do they weigh?",
@@ -108,11 +114,13 @@ def standing_stock(
     abundance = _read_classes(sites, places, reader, shared_calibrations)
     found = Findings()
     by_class: dict[str, Findings] = defaultdict(Findings)
-    weighed: dict[str, SizeClass] = {}
+    weighed: dict[str, SizeClassFigures] = {}
     if fish and (sample := read_sample(fish)):
         rows = _match_fish(found, fish, sample, places, list(abundance))
         for name, figures in abundance.items():
-            weighed[name] = SizeClass(figures, class_weights(by_class[name], sample, rows[name], figures))
+            weighed[name] = SizeClassFigures(
+                figures, class_weights(by_class[name], sample, rows[name], figures)
+            )
     sums = {name: [name] for name in weighed}
     if len(abundance) > 1:
         sums[ALL_SIZES] = list(abundance)
@@ -132,7 +140,7 @@ def standing_stock(
 
 def _read_classes(
     table: Table, sites: Sequence[Site], reader: EstimateReader, shared: bool
-) -> dict[str, Figures]:
+) -> dict[str, SiteFigures]:
     """Each class's figure at every site. Where it has no row it has no estimate, which is not a 0."""
     lacking = (table.numbers("abundance") > 0) & np.isnan(table.numbers("se"))
     table.refuse_where(lacking, "se", "an estimate needs its standard error.")
@@ -150,7 +158,7 @@ def _read_classes(
 
 
 def _match_fish(
-    found: Findings, fish: Table, sample: Sample, sites: Sequence[Site], classes: Sequence[str]
+    found: Findings, fish: Table, sample: WeightSample, sites: Sequence[Site], classes: Sequence[str]
 ) -> dict[str, dict[SiteKey, list[int]]]:
     """The rows of fish that belong to each class at each site."""
     matched: dict[str, dict[SiteKey, list[int]]] = {name: defaultdict(list) for name in classes}
@@ -169,7 +177,7 @@ def _match_fish(
     return matched
 
 
-def _warn_of_no_weights(found: Findings, classes: Mapping[str, SizeClass]) -> None:
+def _warn_of_no_weights(found: Findings, classes: Mapping[str, SizeClassFigures]) -> None:
     for name, size in classes.items():
         which = "this size" if len(classes) == 1 else f'the class "{name}"'
         message = f"No fish of {which} has a weight here, so there is no biomass. Weigh some at each site."

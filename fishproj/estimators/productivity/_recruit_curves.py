@@ -17,7 +17,7 @@ _NO_SLOPE = 1e6
 
 
 @dataclass(frozen=True)
-class Curve:
+class RecruitmentCurve:
     """R = aS/(1 + bS), or aS·exp(−bS) if `ricker`."""
 
     ricker: bool
@@ -51,7 +51,7 @@ class Curve:
         return (math.log(growth) if self.ricker else growth - 1) / self.b if self.b > 0 else math.inf
 
 
-def fit_recruits(stock: Floats, recruits: Floats, *, ricker: bool, logged: bool) -> Curve | None:
+def fit_recruits(stock: Floats, recruits: Floats, *, ricker: bool, logged: bool) -> RecruitmentCurve | None:
     """By least squares on recruits or their logarithm. None if the fit fails or `a` has no limit.
 
     The search lets b pass through 0 and a through infinity, so that neither can run away unnoticed.
@@ -77,14 +77,14 @@ def fit_recruits(stock: Floats, recruits: Floats, *, ricker: bool, logged: bool)
     slope, bend = (np.exp(first), second) if ricker else (1 / first, second / first)
     if not 0 < slope < _NO_SLOPE * steepest:
         return None
-    curve = Curve(ricker, slope * recruits.max() / stock.max(), bend / stock.max())
+    curve = RecruitmentCurve(ricker, slope * recruits.max() / stock.max(), bend / stock.max())
     if curve.has_ceiling(recruits):
         return curve
     through_zero = np.exp(np.log(recruits / stock).mean()) if logged else recruits @ stock / (stock @ stock)
-    return Curve(ricker, float(through_zero), 0)
+    return RecruitmentCurve(ricker, float(through_zero), 0)
 
 
-def linearised(curve: Curve, stock: Floats, recruits: Floats, logged: bool) -> LeastSquaresFit:
+def linearised(curve: RecruitmentCurve, stock: Floats, recruits: Floats, logged: bool) -> LeastSquaresFit:
     """The residuals regressed on the gradients, which gives σ and the covariance of ln a and ln K."""
     fitted, gradients = curve.at(stock), curve.log_gradients(stock)
     if logged:

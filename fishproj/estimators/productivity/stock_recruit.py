@@ -34,7 +34,7 @@ from fishproj.estimators.core.reading import points_at
 from fishproj.estimators.core.reporting import WIDEST_RATIO, add_nulls, label
 from fishproj.estimators.core.wording import listed
 from fishproj.estimators.core.yearly import YEAR
-from fishproj.estimators.productivity._recruit_curves import Curve, fit_recruits, linearised
+from fishproj.estimators.productivity._recruit_curves import RecruitmentCurve, fit_recruits, linearised
 
 _FEWEST_YEARS, _FEW_YEARS = 3, 8
 _LOW_CONTRAST = 4
@@ -173,7 +173,7 @@ def _usable(found: Findings, years: Table, keep_failures: bool) -> tuple[Floats,
 
 def _fit(
     found: Findings, stock: Floats, recruits: Floats, ricker: bool, error: str, confidence: float
-) -> tuple[Curve, Predict] | None:
+) -> tuple[RecruitmentCurve, Predict] | None:
     quantities = [*_OF_CURVE, *["aicc"] * (error != "inverse")]
     if error == "inverse":
         message = (
@@ -219,7 +219,7 @@ def _fit(
 
 
 def _report_curve(
-    found: Findings, curve: Curve, stock: Floats, recruits: Floats, logged: bool, confidence: float
+    found: Findings, curve: RecruitmentCurve, stock: Floats, recruits: Floats, logged: bool, confidence: float
 ) -> Predict:
     fit, size = linearised(curve, stock, recruits, logged), len(stock)
     figures = [
@@ -256,18 +256,18 @@ def _report_curve(
 
 def _report_inverse(
     found: Findings, stock: Floats, recruits: Floats, confidence: float
-) -> tuple[Curve, Predict] | None:
+) -> tuple[RecruitmentCurve, Predict] | None:
     design = np.column_stack([np.ones(len(stock)), stock])
     fit: LeastSquaresFit = fit_linear(design, stock / recruits)
     level, slope = fit.coefficients
     if level <= 1e-9 * (stock / recruits).min():
         return None
-    curve = Curve(False, 1 / level, slope / level)
+    curve = RecruitmentCurve(False, 1 / level, slope / level)
     if curve.has_ceiling(recruits):
         found.add("density_dependence", {}, curve.b)
     else:
         fit = fit_linear(design[:, :1], stock / recruits)
-        curve = Curve(False, 1 / fit.coefficients[0], 0)
+        curve = RecruitmentCurve(False, 1 / fit.coefficients[0], 0)
     for quantity, value, se in zip(("productivity", "capacity"), fit.coefficients, fit.se, strict=False):
         least, most = intervals.symmetric(value, se, confidence, fit.df)
         found.add(quantity, {}, 1 / value, se / value**2, 1 / most, 1 / least if least > 0 else None)

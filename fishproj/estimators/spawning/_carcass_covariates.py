@@ -18,14 +18,14 @@ _MOST_TERMS = 400
 
 
 @dataclass(frozen=True)
-class Covariates:
+class CarcassCovariates:
     values: dict[str, Variable]
     formulas: tuple[Formula, Formula]
 
 
 def read_with_means(
     table: Table, counts: Floats, survival: str, recapture: str, found: Findings
-) -> Covariates:
+) -> CarcassCovariates:
     """The formulas and their columns. A category with blanks becomes dummies, so that it has a mean."""
     formulas = (parse_formula(survival), parse_formula(recapture))
     blanks = {name: _blanks(table, name, counts) for name in covariate_names(*formulas) if name in table}
@@ -49,7 +49,7 @@ def read_with_means(
                 "the mean of the others. If they are many, compare a model without it."
             )
             found.warn("imputed-covariate", {}, message)
-    return Covariates(values, formulas)
+    return CarcassCovariates(values, formulas)
 
 
 def _blanks(table: Table, name: str, counts: Floats) -> NDArray[np.bool_]:

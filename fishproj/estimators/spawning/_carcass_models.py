@@ -8,17 +8,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fishproj.estimators.core import Floats
-from fishproj.estimators.core.cjs_model import CjsModel, Kinds
+from fishproj.estimators.core.cjs_model import CjsModel, FishKinds
 from fishproj.estimators.core.histories import Histories
 from fishproj.estimators.core.likelihood import BOUNDARY
-from fishproj.estimators.core.two_samples import Counts
-from fishproj.estimators.spawning._carcass_covariates import Covariates
+from fishproj.estimators.core.two_samples import MarkRecaptureCounts
+from fishproj.estimators.spawning._carcass_covariates import CarcassCovariates
 
 FEWEST_SURVEYS = 4
 
 
 @dataclass(frozen=True)
-class OpenFit:
+class OpenPopulationFit:
     """Of K surveys: abundance at 2 to K−1, survival over intervals 1 to K−2, recapture at 2 to K.
 
     What the data do not give is NaN, and so is all that rests on it. `put_back` marks the rows that are
@@ -51,12 +51,12 @@ class OpenFit:
         )
 
 
-def fit_jolly_seber(carcasses: Histories) -> OpenFit:
+def fit_jolly_seber(carcasses: Histories) -> OpenPopulationFit:
     handled, tagged, released = carcasses.caught, carcasses.recaptured, carcasses.released
     marked = carcasses.marked_present[:-1]
     abundance = (handled[:-1] + 1) * marked / (tagged[:-1] + 1)
     at_large = (marked - tagged[:-1] + released[:-1])[:-1]
-    return OpenFit(
+    return OpenPopulationFit(
         carcasses, abundance[1:], marked[1:] / np.where(at_large > 0, at_large, np.nan), np.zeros(0)
     )
 
@@ -65,7 +65,7 @@ class CarcassCjs:
     """The Cormack-Jolly-Seber fit to the tagged carcasses, expanded to all that were handled."""
 
     def __init__(
-        self, carcasses: Histories, covariates: Covariates, durations: Sequence[float] | None
+        self, carcasses: Histories, covariates: CarcassCovariates, durations: Sequence[float] | None
     ) -> None:
         self._model = CjsModel(carcasses, covariates.values, *covariates.formulas, durations)
         self._first_fit = self._model.fit()
@@ -81,7 +81,7 @@ class CarcassCjs:
         survival, recapture = (known[self._model.histories.count > 0] for known in self._known)
         return not (survival[:, :-1].all() and recapture[:, :-1].all())
 
-    def fit(self, counts: Floats | None = None) -> OpenFit | None:
+    def fit(self, counts: Floats | None = None) -> OpenPopulationFit | None:
         """The fit to the carcasses, or to a resample of them. None if the search fails."""
         carcasses, fit = self._model.histories, self._first_fit
         if counts is not None:
@@ -99,15 +99,15 @@ class CarcassCjs:
         stands_for = np.where(carcasses.seen[rows, 1:], np.where(p > BOUNDARY, 1 / p, np.nan), 0)
         survival = count @ phi[:, :-1] / count.sum()
         survival[survival <= BOUNDARY] = 0
-        return OpenFit(carcasses, count @ stands_for[:, :-1], survival, count @ p / count.sum())
+        return OpenPopulationFit(carcasses, count @ stands_for[:, :-1], survival, count @ p / count.sum())
 
-    def _estimable(self, covariates: Covariates) -> list[NDArray[np.bool_]]:
+    def _estimable(self, covariates: CarcassCovariates) -> list[NDArray[np.bool_]]:
         """For survival and for recapture, whether the tags tell the rate of each row in each interval."""
         model = self._model
         shape = (len(model.histories.count), model.intervals)
         values = {name: model.standardised(name, column) for name, column in covariates.values.items()}
         row, interval = np.divmod(np.arange(math.prod(shape)), model.intervals)
-        cells = Kinds(model.histories.first, values)[row]
+        cells = FishKinds(model.histories.first, values)[row]
         split = len(model.designs[0].names)
         known = []
         for part, directions in enumerate((model.confounded[:split], model.confounded[split:])):
@@ -137,7 +137,7 @@ class FirstRecoveries:
     def petersen(self) -> tuple[float, float]:
         """Chapman's estimate from the totals, and its standard error."""
         totals = (float(part.sum()) for part in (self.tagged, self.examined, self.recovered))
-        value, variance = Counts(*totals).estimate("chapman")
+        value, variance = MarkRecaptureCounts(*totals).estimate("chapman")
         return value, math.sqrt(variance)
 
     def schaefer(self) -> Floats:

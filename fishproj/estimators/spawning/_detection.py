@@ -24,7 +24,7 @@ _PANELS = np.array([-4, -2, 0, 2, 4, 8, 16, 32, 64, np.inf])
 
 
 @dataclass(frozen=True)
-class Detection:
+class DetectionFit:
     """`flat` if a curve was wanted but a level line fits best; `steep` if its shape is on a limit."""
 
     curve: Callable[[Floats], Floats]
@@ -36,9 +36,9 @@ class Detection:
     steep: bool = False
 
 
-def fit_detection(key: Key, distances: Floats) -> Detection | None:
+def fit_detection(key: Key, distances: Floats) -> DetectionFit | None:
     """The curve of greatest likelihood; None if there is none, as when most distances are 0."""
-    level = Detection(np.ones_like, 1, 0, 0, np.zeros(0), flat=key != "uniform")
+    level = DetectionFit(np.ones_like, 1, 0, 0, np.zeros(0), flat=key != "uniform")
     if key == "uniform":
         return level
     x, count = np.unique(distances, return_counts=True)
@@ -67,7 +67,7 @@ def fit_detection(key: Key, distances: Floats) -> Detection | None:
     scores = jacobian(log_densities, point, step=1e-5, free=~fit.on_bound)
     covariance, _ = invert_information((scores.T * count) @ scores)
     se = delta_se(jacobian(area, point, step=1e-5, free=~fit.on_bound), covariance)[0]
-    return Detection(
+    return DetectionFit(
         lambda at: np.exp(log_curve(point, at)),
         area(point),
         float(se / area(point)),

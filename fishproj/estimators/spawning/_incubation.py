@@ -12,7 +12,7 @@ _ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
-class Stage:
+class IncubationStage:
     """Eggs or alevins: the warmth that completes the stage, and the temperature that kills it."""
 
     degree_days: float
@@ -29,18 +29,18 @@ class Stage:
 
 
 @dataclass(frozen=True)
-class Gravel:
+class GravelTemperatures:
     """A band's temperatures on each day from `first_day`, with NaN where there are none."""
 
     first_day: int
     mean_c: Floats
     max_c: Floats
 
-    def follow(self, spawned: Integers, eggs: Stage, alevins: Stage) -> Floats:
+    def follow(self, spawned: Integers, eggs: IncubationStage, alevins: IncubationStage) -> Floats:
         """Rows of the hatch day, the emergence day, and 1 or 0 for survival; all NaN where unknown."""
         return np.array([self._fate(int(day), eggs, alevins) for day in spawned]).reshape(-1, 3).T
 
-    def _fate(self, spawned: int, *stages: Stage) -> tuple[float, ...]:
+    def _fate(self, spawned: int, *stages: IncubationStage) -> tuple[float, ...]:
         place, ends, alive = spawned + 1 - self.first_day, [], True
         for stage in stages:
             days = stage.days_needed(self.mean_c[place:])

@@ -82,7 +82,7 @@ COUNTS = Rows(
 
 
 @dataclass(frozen=True)
-class _Area:
+class _FishDays:
     fish_days: float
     cv: float | None
     curve: Layer
@@ -139,7 +139,7 @@ def area_under_curve(
     return found.result()
 
 
-def _trapezoid(found: Findings, days: Integers, fish: Floats, residence_days: float) -> _Area:
+def _trapezoid(found: Findings, days: Integers, fish: Floats, residence_days: float) -> _FishDays:
     if ends := [end for end, count in (("first", fish[0]), ("last", fish[-1])) if count]:
         message = (
             f"Fish were present on the {' and the '.join(ends)} survey, so the fish-days beyond are a guess. "
@@ -148,10 +148,10 @@ def _trapezoid(found: Findings, days: Integers, fish: Floats, residence_days: fl
         found.warn("season-not-covered", {}, message)
     area = np.trapezoid(fish, days) + (fish[0] + fish[-1]) * residence_days / 2
     shown = spaced(len(days), 800)
-    return _Area(float(area), None, Layer("line", "Between counts", dates_of(days[shown]), fish[shown]))
+    return _FishDays(float(area), None, Layer("line", "Between counts", dates_of(days[shown]), fish[shown]))
 
 
-def _gaussian(found: Findings, days: Integers, fish: Floats, confidence: float) -> _Area | None:
+def _gaussian(found: Findings, days: Integers, fish: Floats, confidence: float) -> _FishDays | None:
     if len(days) < _FEWEST_FOR_A_CURVE:
         found.warn("insufficient-data", {}, "A curve needs four counts or more. Use the trapezoid estimator.")
         return None
@@ -185,7 +185,7 @@ def _gaussian(found: Findings, days: Integers, fish: Floats, confidence: float) 
     at = days[0] + spaced(int(np.ptp(days)) + 1, 200)
     mean = np.exp(design(at) @ fit.coefficients)
     band = log_interval(mean, mean * spread * fit.se_of(design(at)), confidence)
-    return _Area(float(area), cv, Layer("line", "Fitted curve", dates_of(at), mean, *band))
+    return _FishDays(float(area), cv, Layer("line", "Fitted curve", dates_of(at), mean, *band))
 
 
 def _add_escapement(found: Findings, value: float, cvs: dict[str, float | None], confidence: float) -> None:

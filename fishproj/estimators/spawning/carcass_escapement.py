@@ -32,12 +32,12 @@ from fishproj.estimators.core.cjs_wording import SEVERAL_PEAKS
 from fishproj.estimators.core.histories import COUNT_WITH_LOSSES, HISTORY, Histories, read_histories
 from fishproj.estimators.core.reporting import add_positive, warn_if_too_wide
 from fishproj.estimators.core.wording import counted
-from fishproj.estimators.spawning._carcass_covariates import Covariates, read_with_means
+from fishproj.estimators.spawning._carcass_covariates import CarcassCovariates, read_with_means
 from fishproj.estimators.spawning._carcass_models import (
     FEWEST_SURVEYS,
     CarcassCjs,
     FirstRecoveries,
-    OpenFit,
+    OpenPopulationFit,
     fit_jolly_seber,
 )
 from fishproj.estimators.spawning._spawners import ESCAPEMENT
@@ -135,7 +135,7 @@ Row = tuple[str, Group]
 
 
 @dataclass(frozen=True)
-class _Report:
+class _EscapementReport:
     found: Findings
     carcasses: Histories
     put_back: NDArray[np.bool_]
@@ -198,7 +198,7 @@ def carcass_escapement(
     histories.refuse_where(
         put_back & ~untagged, "put_back", "this is only for a history with a single 2 and no 1."
     )
-    report = _Report(found, carcasses, put_back, bootstrap, interval, seed, confidence)
+    report = _EscapementReport(found, carcasses, put_back, bootstrap, interval, seed, confidence)
     covariates = None
     if estimator == "cjs":
         covariates = read_with_means(histories, carcasses.count, survival, recapture, found)
@@ -233,7 +233,7 @@ def carcass_escapement(
     return found.result()
 
 
-def _by_closed_model(report: _Report, first: FirstRecoveries, estimator: str) -> None:
+def _by_closed_model(report: _EscapementReport, first: FirstRecoveries, estimator: str) -> None:
     if estimator == "schaefer":
         rows: list[Row] = [("escapement", {}), ("unadjusted_escapement", {})]
         report.add(
@@ -251,14 +251,16 @@ def _by_closed_model(report: _Report, first: FirstRecoveries, estimator: str) ->
         report.found.warn("zero-variance", {}, message)
 
 
-def _by_jolly_seber(report: _Report) -> None:
-    def refit(counts: Floats) -> OpenFit:
+def _by_jolly_seber(report: _EscapementReport) -> None:
+    def refit(counts: Floats) -> OpenPopulationFit:
         return fit_jolly_seber(report.carcasses.with_counts(counts))
 
     _report_open(report, fit_jolly_seber(report.carcasses), refit, "or use the cjs estimator")
 
 
-def _by_cjs(report: _Report, covariates: Covariates, durations: Sequence[float] | None) -> None:
+def _by_cjs(
+    report: _EscapementReport, covariates: CarcassCovariates, durations: Sequence[float] | None
+) -> None:
     model = CarcassCjs(report.carcasses, covariates, durations)
     fit = model.fit()
     if fit is None:
@@ -276,7 +278,10 @@ def _by_cjs(report: _Report, covariates: Covariates, durations: Sequence[float] 
 
 
 def _report_open(
-    report: _Report, fit: OpenFit, refit: Callable[[Floats], OpenFit | None], advice: str
+    report: _EscapementReport,
+    fit: OpenPopulationFit,
+    refit: Callable[[Floats], OpenPopulationFit | None],
+    advice: str,
 ) -> None:
     def refitted(counts: Floats) -> Floats | None:
         again = refit(counts)

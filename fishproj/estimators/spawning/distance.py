@@ -27,7 +27,7 @@ from fishproj.estimators.core.information import aic
 from fishproj.estimators.core.intervals import lognormal
 from fishproj.estimators.core.reporting import warn_if_too_wide
 from fishproj.estimators.core.wording import counted
-from fishproj.estimators.spawning._detection import Detection, Key, fit_detection
+from fishproj.estimators.spawning._detection import DetectionFit, Key, fit_detection
 
 _FEWEST = 3
 _ENOUGH = 60
@@ -90,7 +90,7 @@ REDDS = Rows(
 
 
 @dataclass(frozen=True)
-class _Survey:
+class _Transects:
     """Each transect's length and redds, and the distances up to `width`."""
 
     lengths: Floats
@@ -148,7 +148,7 @@ def distance(
     return found.result()
 
 
-def _read(redds: Table, truncate_m: float | None, found: Findings) -> _Survey:
+def _read(redds: Table, truncate_m: float | None, found: Findings) -> _Transects:
     given, distances = redds.numbers("length_m"), redds.numbers("distance_m")
     lengths, by_transect = [], []
     for (name,), rows in redds.groups("transect").items():
@@ -167,10 +167,10 @@ def _read(redds: Table, truncate_m: float | None, found: Findings) -> _Survey:
         by_transect.append(distances[rows][distances[rows] <= (truncate_m or math.inf)])
     kept = np.concatenate([np.zeros(0), *by_transect])
     seen = np.array([len(own) for own in by_transect], float)
-    return _Survey(np.array(lengths), seen, kept, truncate_m or float(kept.max(initial=0)))
+    return _Transects(np.array(lengths), seen, kept, truncate_m or float(kept.max(initial=0)))
 
 
-def _fit(found: Findings, key: Key, survey: _Survey) -> Detection | None:
+def _fit(found: Findings, key: Key, survey: _Transects) -> DetectionFit | None:
     seen = len(survey.distances)
     if seen < _FEWEST:
         found.warn(
@@ -209,7 +209,7 @@ def _fit(found: Findings, key: Key, survey: _Survey) -> Detection | None:
 
 
 def _add_density(
-    found: Findings, survey: _Survey, detection: Detection, scales: dict[str, float], confidence: float
+    found: Findings, survey: _Transects, detection: DetectionFit, scales: dict[str, float], confidence: float
 ) -> None:
     density, seen = survey.rate / (2 * detection.probability * survey.width), len(survey.distances)
     cv, df = None, math.inf
@@ -235,7 +235,7 @@ def _add_density(
         found.warn("below-count", {}, message)
 
 
-def _add_detection(found: Findings, survey: _Survey, detection: Detection, confidence: float) -> None:
+def _add_detection(found: Findings, survey: _Transects, detection: DetectionFit, confidence: float) -> None:
     seen, parameters = len(survey.distances), len(detection.parameters)
     share, se = detection.probability, detection.probability * detection.cv
     lower, upper = lognormal(share, se, confidence, seen - parameters)
@@ -254,7 +254,7 @@ def _add(
     found.add(quantity, {}, value, se, *bounds)
 
 
-def _draw(found: Findings, survey: _Survey, detection: Detection) -> None:
+def _draw(found: Findings, survey: _Transects, detection: DetectionFit) -> None:
     seen = len(survey.distances)
     bins = min(max(round(math.sqrt(seen)), 3), 15)
     counts, edges = np.histogram(survey.distances, bins, (0, survey.width))

@@ -86,15 +86,15 @@ ESCAPEMENTS = Rows(
 
 
 @dataclass(frozen=True)
-class _Sample:
+class _CarcassSample:
     """Carcasses of known mark. `rate` is that of the marked ones, and NaN for the others."""
 
     count: Floats
     rate: Floats
     lowest_rate: float
 
-    def take(self, rows: list[int]) -> "_Sample":
-        return _Sample(self.count[rows], self.rate[rows], self.lowest_rate)
+    def take(self, rows: list[int]) -> "_CarcassSample":
+        return _CarcassSample(self.count[rows], self.rate[rows], self.lowest_rate)
 
 
 @method(ABOUT)
@@ -121,7 +121,7 @@ def hatchery_fraction(
     return found.result()
 
 
-def _read(carcasses: Table, found: Findings) -> _Sample:
+def _read(carcasses: Table, found: Findings) -> _CarcassSample:
     marks, counts = (
         np.array([mark.casefold() for mark in carcasses.text("mark")]),
         row_counts(carcasses, found),
@@ -132,11 +132,11 @@ def _read(carcasses: Table, found: Findings) -> _Sample:
         message = f"Left out, as the mark could not be judged: {counted(unknown, 'carcass', 'carcasses')}."
         found.warn("rows-dropped", {}, message)
     rates = np.where(marked, np.nan_to_num(given, nan=1), np.nan)
-    return _Sample(counts * (marks != "unknown"), rates, given[given >= 1e-6].min(initial=1))
+    return _CarcassSample(counts * (marks != "unknown"), rates, given[given >= 1e-6].min(initial=1))
 
 
 def _add_share(
-    found: Findings, group: Group, sample: _Sample, confidence: float
+    found: Findings, group: Group, sample: _CarcassSample, confidence: float
 ) -> tuple[float, float] | None:
     """Add a share, and return it with its standard error."""
     examined, marked = sample.count.sum(), ~np.isnan(sample.rate) & (sample.count > 0)
@@ -165,7 +165,7 @@ def _add_share(
     return min(share, 1), se
 
 
-def _add_counts(found: Findings, group: Group, sample: _Sample) -> None:
+def _add_counts(found: Findings, group: Group, sample: _CarcassSample) -> None:
     found.add("carcasses_examined", group, sample.count.sum())
     found.add("carcasses_marked", group, sample.count[~np.isnan(sample.rate)].sum())
 

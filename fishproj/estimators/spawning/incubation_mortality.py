@@ -28,7 +28,7 @@ from fishproj.estimators.core import (
 from fishproj.estimators.core.cells import as_number
 from fishproj.estimators.core.days import date_of, dates_of, one_row_a_day, ordinals
 from fishproj.estimators.core.drawing import estimates_chart, spaced
-from fishproj.estimators.spawning._incubation import LONGEST_DAYS, Gravel, Stage
+from fishproj.estimators.spawning._incubation import LONGEST_DAYS, GravelTemperatures, IncubationStage
 from fishproj.estimators.spawning._season import SeasonStart, start_of_season, week_of
 
 _MOST_BANDS = 51
@@ -150,8 +150,8 @@ def incubation_mortality(
     ] = 307,
 ) -> Result:
     """Follow each day's redds in each band to emergence, and count those that met a lethal temperature."""
-    eggs = Stage(hatch_degree_days, _limit("egg-lethal-c", egg_lethal_c))
-    alevins = Stage(emergence_degree_days, _limit("alevin-lethal-c", alevin_lethal_c))
+    eggs = IncubationStage(hatch_degree_days, _limit("egg-lethal-c", egg_lethal_c))
+    alevins = IncubationStage(emergence_degree_days, _limit("alevin-lethal-c", alevin_lethal_c))
     found = Findings()
     days, dug = _spawning(new_redds)
     if not len(days) or not band_proportions.numbers("proportion").any():
@@ -223,7 +223,7 @@ def _shares(found: Findings, proportions: Table, days: Integers) -> dict[str, Fl
     }
 
 
-def _gravels(temperatures: Table, bands: list[str], spawned: Integers) -> list[Gravel]:
+def _gravels(temperatures: Table, bands: list[str], spawned: Integers) -> list[GravelTemperatures]:
     first, length = int(spawned[0]), int(np.ptp(spawned)) + 2 * LONGEST_DAYS + 1
     place, rows_of = ordinals(temperatures) - first, _rows_by_band(temperatures)
     readings = np.array([temperatures.numbers("mean_c"), temperatures.numbers("max_c")])
@@ -233,7 +233,7 @@ def _gravels(temperatures: Table, bands: list[str], spawned: Integers) -> list[G
         rows = [row for row in rows_of.get(band, []) if 0 <= place[row] < length]
         daily = np.full((2, length), np.nan)
         daily[:, place[rows]] = readings[:, rows]
-        gravels.append(Gravel(first, daily[0], daily[1]))
+        gravels.append(GravelTemperatures(first, daily[0], daily[1]))
     return gravels
 
 
@@ -302,7 +302,11 @@ def _add_spawning_weeks(found: Findings, cohorts: _Cohorts, complete: bool) -> N
 
 
 def _draw_gravel(
-    found: Findings, cohorts: _Cohorts, gravels: list[Gravel], limits: dict[str, float], start: int
+    found: Findings,
+    cohorts: _Cohorts,
+    gravels: list[GravelTemperatures],
+    limits: dict[str, float],
+    start: int,
 ) -> None:
     first = gravels[0].first_day
     last = start + int(np.nanmax(np.append(cohorts.emerged, cohorts.spawned[-1] + 60)))

@@ -94,7 +94,7 @@ REDDS = Rows(
 
 
 @dataclass(frozen=True)
-class _Surveys:
+class _ReddCounts:
     """For each survey of a site, in order: its day, and the redds that were new and visible."""
 
     days: Integers
@@ -141,7 +141,9 @@ def _from_sightings(found: Findings, redds: Table) -> list[float | None]:
         for row in rows:
             if keys[row]:
                 seen[days[row]].add(keys[row])
-        surveys = _Surveys(np.array(list(seen)), *(_by_square if mapped else _by_name)(list(seen.values())))
+        surveys = _ReddCounts(
+            np.array(list(seen)), *(_by_square if mapped else _by_name)(list(seen.values()))
+        )
         new, visible = int(surveys.new.sum()), surveys.visible
         lives.append(_add_site(found, group, new, float(np.trapezoid(visible, surveys.days)) / 7))
         found.add("old_redds", group, visible.sum() - new)
@@ -210,7 +212,7 @@ def _add_mean(found: Findings, lives: list[float], confidence: float) -> None:
         found.add("survey_life_weeks", {}, mean, se, *lognormal(mean, se, confidence, len(lives) - 1))
 
 
-def _chart(group: Group, surveys: _Surveys) -> Chart:
+def _chart(group: Group, surveys: _ReddCounts) -> Chart:
     shown = spaced(len(surveys.days), 400)
     dates = dates_of(surveys.days[shown])
     layers = (

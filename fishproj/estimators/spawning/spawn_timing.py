@@ -87,7 +87,7 @@ COUNTS = Rows(
 
 
 @dataclass(frozen=True)
-class _Model:
+class _SpawnTimingModel:
     days: Floats
     redds: Floats
     season_days: float
@@ -157,7 +157,7 @@ def spawn_timing(
     counts, dates = one_row_a_day(counts)
     found, redds = Findings(), counts.numbers("redds")
     start = start_of_season(season_start, dates[int(np.argmax(redds > 0))])
-    model = _Model((dates - start).astype(float), redds, season_days, survey_life_days)
+    model = _SpawnTimingModel((dates - start).astype(float), redds, season_days, survey_life_days)
     fit = _fit(found, model, counts, start)
     if fit is None:
         for quantity in (*_CURVE, "log_likelihood", "r_squared", "c_hat"):
@@ -178,7 +178,7 @@ def spawn_timing(
     return found.result()
 
 
-def _fit(found: Findings, model: _Model, counts: Table, start: int) -> LikelihoodFit | None:
+def _fit(found: Findings, model: _SpawnTimingModel, counts: Table, start: int) -> LikelihoodFit | None:
     if np.count_nonzero(model.redds) < _PARAMETERS:
         found.warn("insufficient-data", {}, "A spawning curve needs at least three surveys that found redds.")
         return None
@@ -206,13 +206,13 @@ def _fit(found: Findings, model: _Model, counts: Table, start: int) -> Likelihoo
     return fit
 
 
-def _c_hat(model: _Model, fit: LikelihoodFit) -> float | None:
+def _c_hat(model: _SpawnTimingModel, fit: LikelihoodFit) -> float | None:
     mean, spare = model.expected(fit.parameters), len(model.days) - _PARAMETERS
     return float((np.square(model.redds - mean) / mean).sum() / spare) if spare else None
 
 
 def _errors(
-    found: Findings, model: _Model, fit: LikelihoodFit, c_hat: float, life_se: float | None
+    found: Findings, model: _SpawnTimingModel, fit: LikelihoodFit, c_hat: float, life_se: float | None
 ) -> Floats:
     values, se = fit.derive(model.values)
     se *= math.sqrt(c_hat)
@@ -242,7 +242,9 @@ def _errors(
     return se
 
 
-def _add_fit(found: Findings, model: _Model, fit: LikelihoodFit, c_hat: float | None, widened: bool) -> None:
+def _add_fit(
+    found: Findings, model: _SpawnTimingModel, fit: LikelihoodFit, c_hat: float | None, widened: bool
+) -> None:
     found.add("log_likelihood", {}, fit.log_likelihood + model.perfect_log_likelihood)
     found.add("r_squared", {}, np.corrcoef(model.redds, model.expected(fit.parameters))[0, 1] ** 2)
     found.add("c_hat", {}, c_hat)
@@ -260,7 +262,7 @@ def _add_fit(found: Findings, model: _Model, fit: LikelihoodFit, c_hat: float | 
         found.warn("overdispersed", {}, message)
 
 
-def _draw(found: Findings, model: _Model, fit: LikelihoodFit | None, start: int) -> None:
+def _draw(found: Findings, model: _SpawnTimingModel, fit: LikelihoodFit | None, start: int) -> None:
     shown, across = spaced(len(model.days), 800), Axis("Date", "date")
     layers = [Layer("points", "Counted", dates_of(start + model.days[shown]), model.redds[shown])]
     if fit is None:

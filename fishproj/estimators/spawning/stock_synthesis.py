@@ -19,7 +19,7 @@ from fishproj.estimators.core import (
 )
 from fishproj.estimators.spawning.synthesis import season as tables
 from fishproj.estimators.spawning.synthesis.fit import fit_model
-from fishproj.estimators.spawning.synthesis.model import Constants, Model
+from fishproj.estimators.spawning.synthesis.model import Constants, SynthesisModel
 from fishproj.estimators.spawning.synthesis.parameters import (
     HABITATS,
     KINDS,
@@ -29,7 +29,7 @@ from fishproj.estimators.spawning.synthesis.parameters import (
     Variant,
     parameters_of,
 )
-from fishproj.estimators.spawning.synthesis.report import Report
+from fishproj.estimators.spawning.synthesis.report import SynthesisReport
 
 # Simulated counts in 5 mm classes from 20 mm.
 _CATCH = {
@@ -163,7 +163,7 @@ def stock_synthesis(
     variant = Variant(recruitment, mortality, movement)
     parameters = parameters_of(variant, season.trips.tolist(), bounds or {}, fixed_parameters, found)
     constants = Constants(survey_life_weeks, reference_length_mm, mortality_exponent, last_early_week)
-    model = Model(season, parameters, constants)
+    model = SynthesisModel(season, parameters, constants)
     if parameters.free and season.lacking:
         message = f"A fit needs redds, aged fish and catch. Missing: {', '.join(season.lacking)}."
         return _without_fit(found, model, "insufficient-data", message)
@@ -178,7 +178,7 @@ def stock_synthesis(
             "Only one start reached the best fit, so a better one may exist. Run it again with more starts."
         )
         found.warn("multiple-optima", {}, message)
-    report = Report(found, model, fit, confidence)
+    report = SynthesisReport(found, model, fit, confidence)
     report.add_parameters()
     report.add_season()
     report.add_fit()
@@ -187,7 +187,7 @@ def stock_synthesis(
     return found.result()
 
 
-def _without_fit(found: Findings, model: Model, code: str, message: str) -> Result:
+def _without_fit(found: Findings, model: SynthesisModel, code: str, message: str) -> Result:
     for parameter in model.parameters.listed:
         for group in parameter.groups:
             found.add(parameter.name, group, parameter.held)

@@ -6,15 +6,15 @@ from functools import cached_property
 import numpy as np
 
 from fishproj.estimators.core import Floats
-from fishproj.estimators.core.cjs_model import CjsModel, Kinds, pool_kinds
+from fishproj.estimators.core.cjs_model import CjsModel, FishKinds, pool_kinds
 from fishproj.estimators.core.cjs_wording import PERIOD_KEYS
 from fishproj.estimators.core.design_matrix import Factor
-from fishproj.estimators.survival._inference import Chance
+from fishproj.estimators.survival._inference import ModelProbability
 
 SURVIVAL, RECAPTURE = 0, 1
 
 
-class Cells:
+class ReleaseCells:
     """A cell is an interval and a class of released fish: one first occasion and one level of each factor.
 
     Numeric covariates are at their means, but for those in `at`.
@@ -24,14 +24,14 @@ class Cells:
         self.model = model
         self.at = at or {}
         factors = {name: v for name, v in model.kinds.covariates.items() if isinstance(v, Factor)}
-        classes, _ = pool_kinds(Kinds(model.kinds.first, factors))
+        classes, _ = pool_kinds(FishKinds(model.kinds.first, factors))
         self.interval, self.class_ = np.nonzero(np.arange(model.intervals)[:, None] >= classes.first)
         numbers = {
             name: model.standardised(name, np.full(len(self.interval), self.at.get(name, mean)))
             for name, (mean, _) in model.scales.items()
         }
         kinds = classes[self.class_]
-        self.kinds = Kinds(kinds.first, {**kinds.covariates, **numbers})
+        self.kinds = FishKinds(kinds.first, {**kinds.covariates, **numbers})
 
     def groups(self, part: int) -> list[tuple[dict[str, str], list[int]]]:
         """Each group that survival or recapture is reported for, with its cells."""
@@ -56,12 +56,12 @@ class Cells:
     def numeric(self, part: int) -> list[str]:
         return [name for name in self.model.formulas[part].variables if name in self.model.scales]
 
-    def chance(self, part: int, cell: int, *, whole_interval: bool = False) -> Chance:
+    def chance(self, part: int, cell: int, *, whole_interval: bool = False) -> ModelProbability:
         rows, covered = self._rows[part]
         interval = self.interval[cell]
         fixed = self.model.fixed[interval] if part == RECAPTURE else np.nan
         power = self.model.durations[interval] if whole_interval else 1
-        return Chance(rows[cell], power, None if np.isnan(fixed) else fixed, covered[cell])
+        return ModelProbability(rows[cell], power, None if np.isnan(fixed) else fixed, covered[cell])
 
     @cached_property
     def _rows(self) -> list[tuple[Floats, list[bool]]]:

@@ -7,16 +7,18 @@ import numpy as np
 from fishproj.estimators.core import Axis, Chart, Layer
 from fishproj.estimators.core.cjs_wording import group_words, value_words
 from fishproj.estimators.core.wording import capitalised, split_unit
-from fishproj.estimators.survival._cells import SURVIVAL, Cells
-from fishproj.estimators.survival._inference import Figure, Inference
+from fishproj.estimators.survival._cells import SURVIVAL, ReleaseCells
+from fishproj.estimators.survival._inference import CjsInference, ParameterEstimate
 
 _MOST_SERIES = 8
 _MOST_CURVE_CHARTS = 12
 _CURVE_POINTS = 21
 
 
-def by_period(inference: Inference, cells: Cells, part: int, *, per_unit: bool, last_is_weak: bool) -> Chart:
-    series: dict[str, dict[str, Figure]] = {}
+def by_period(
+    inference: CjsInference, cells: ReleaseCells, part: int, *, per_unit: bool, last_is_weak: bool
+) -> Chart:
+    series: dict[str, dict[str, ParameterEstimate]] = {}
     for group, (cell, *_) in cells.groups(part):
         figure = inference.product(cells.chance(part, cell))
         period = _span(group["interval"]) if part == SURVIVAL else f"Occasion {group['occasion']}"
@@ -41,13 +43,13 @@ def by_period(inference: Inference, cells: Cells, part: int, *, per_unit: bool, 
 
 
 def by_covariate(
-    inference: Inference, cells: Cells, name: str, *, per_unit: bool, last_is_weak: bool
+    inference: CjsInference, cells: ReleaseCells, name: str, *, per_unit: bool, last_is_weak: bool
 ) -> Iterator[Chart]:
     """A chart for each interval, over the range of the fish released; one for all that share their curves."""
     mean, sd = inference.model.scales[name]
     released = np.asarray(inference.model.kinds.covariates[name])
     values = mean + sd * np.linspace(released.min(), released.max(), _CURVE_POINTS)
-    along = [Cells(inference.model, {name: value}) for value in values]
+    along = [ReleaseCells(inference.model, {name: value}) for value in values]
     curves: dict[str, dict[str, int]] = {}
     for group, (cell, *_) in cells.groups(SURVIVAL):
         if not last_is_weak or cells.interval[cell] < cells.model.intervals - 1:
@@ -78,11 +80,11 @@ def by_covariate(
             yield Chart(title, across, Axis(_survival_label(per_unit), from_zero=True), tuple(layers))
 
 
-def _bounds(figures: Sequence[Figure]) -> tuple[list[float | None], list[float | None]]:
+def _bounds(figures: Sequence[ParameterEstimate]) -> tuple[list[float | None], list[float | None]]:
     return [figure.lower for figure in figures], [figure.upper for figure in figures]
 
 
-def _held(cells: Cells, part: int, but: str = "") -> str:
+def _held(cells: ReleaseCells, part: int, but: str = "") -> str:
     held = [value_words(name, cells.model.scales[name][0]) for name in cells.numeric(part) if name != but]
     return f", at {' and '.join(held)}" if held else ""
 

@@ -7,24 +7,24 @@ import numpy as np
 from fishproj.estimators.core import Findings, Group
 from fishproj.estimators.core.cjs_wording import group_words, value_words
 from fishproj.estimators.core.design_matrix import Factor
-from fishproj.estimators.survival._cells import RECAPTURE, SURVIVAL, Cells
-from fishproj.estimators.survival._inference import Figure, Inference, confounded_by_time_alone
+from fishproj.estimators.survival._cells import RECAPTURE, SURVIVAL, ReleaseCells
+from fishproj.estimators.survival._inference import CjsInference, ParameterEstimate, confounded_by_time_alone
 
 _QUANTITIES = ("survival", "recapture_probability")
 _STEMS = ("survival", "recapture")
 _USELESS_WIDTH = 0.9
 
 
-class Report:
-    def __init__(self, found: Findings, inference: Inference, *, per_unit: bool) -> None:
+class CjsReport:
+    def __init__(self, found: Findings, inference: CjsInference, *, per_unit: bool) -> None:
         self.found = found
         self.inference = inference
         self.model = inference.model
         self.per_unit = per_unit
-        self.cells = Cells(self.model)
+        self.cells = ReleaseCells(self.model)
         self.last_is_weak = False
 
-    def rates(self, part: int, cells: Cells, more_keys: Group) -> None:
+    def rates(self, part: int, cells: ReleaseCells, more_keys: Group) -> None:
         for keys, members in cells.groups(part):
             group = {**keys, **more_keys}
             figure = self.inference.product(cells.chance(part, members[0]))
@@ -42,7 +42,7 @@ class Report:
         """The logit at the covariates' means, and its change with one standard deviation of each."""
         for name in self.cells.numeric(part):
             mean, sd = self.model.scales[name]
-            higher = Cells(self.model, {name: mean + (sd or 1)})
+            higher = ReleaseCells(self.model, {name: mean + (sd or 1)})
             for keys, (cell, *_) in self.cells.groups(part):
                 here, there = self.cells.chance(part, cell), higher.chance(part, cell)
                 if here.known is not None:
@@ -104,7 +104,7 @@ class Report:
                 if figure.state == "estimated":
                     self._add("cumulative_survival", {"interval": str(end), **dict(levels)}, figure)
 
-    def _products(self, cells: Cells, group: Group, members: list[int]) -> None:
+    def _products(self, cells: ReleaseCells, group: Group, members: list[int]) -> None:
         """Survival × recapture. It gains recapture's keys only where that differs within the group."""
         differs = len({cells.chance(RECAPTURE, cell).row.tobytes() for cell in members}) > 1
         for_group: dict[tuple[tuple[str, str], ...], int] = {}
@@ -118,10 +118,10 @@ class Report:
                 self._add("survival_times_recapture", dict(items), figure)
                 self._explain(f"{_subject(SURVIVAL, dict(items))} times recapture", dict(items), figure)
 
-    def _add(self, quantity: str, group: Group, figure: Figure) -> None:
+    def _add(self, quantity: str, group: Group, figure: ParameterEstimate) -> None:
         self.found.add(quantity, group, figure.value, figure.se, figure.lower, figure.upper)
 
-    def _explain(self, subject: str, group: Group, figure: Figure) -> None:
+    def _explain(self, subject: str, group: Group, figure: ParameterEstimate) -> None:
         if figure.state == "boundary":
             message = (
                 f"{subject} lies on the boundary, at {figure.value:.0f}, and so has no interval. That "

@@ -36,7 +36,7 @@ class _Event(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Fish:
+class TagHistory:
     """`row` is that of its tagging, which holds its covariates. `lost` if it was not released at the end."""
 
     tag: str
@@ -45,7 +45,7 @@ class Fish:
     row: int
 
 
-class Calendar:
+class OccasionCalendar:
     """Which occasion a place and a day belong to."""
 
     def __init__(self, table: Table) -> None:
@@ -72,10 +72,10 @@ class Calendar:
         return next((index for start, end, index in self._windows.get(site, ()) if start <= day <= end), None)
 
 
-class Tracing:
+class HistoryBuilder:
     """Follows each tag through the events. A row that is not used is counted, and the reason is given."""
 
-    def __init__(self, events: Table, calendar: Calendar, found: Findings) -> None:
+    def __init__(self, events: Table, calendar: OccasionCalendar, found: Findings) -> None:
         self._found, self._calendar = found, calendar
         days = [day or date.min for day in events.dates("date")]
         self._occasion = list(map(calendar.occasion, events.text("site"), days))
@@ -91,7 +91,7 @@ class Tracing:
         self.rows_unused = len(events) - self._used
         self._warn_of_rows([events.row_numbers[row] for row, at in enumerate(self._occasion) if at is None])
 
-    def _trace(self, tag: str, events: list[_Event]) -> Fish | None:
+    def _trace(self, tag: str, events: list[_Event]) -> TagHistory | None:
         taggings = [event for event in events if event.status == _STATUS_ORDER["tagged"]]
         if not taggings:
             self._warn("unknown-tag", tag, "was read but never given, so it is left out. Check the code.")
@@ -130,7 +130,7 @@ class Tracing:
         self._tagged_outside += bool(seen and start is None)
         self._died_outside += bool(seen and death and end is None)
         history = "".join("01"[at in seen] for at in range(len(self._calendar.names)))
-        return Fish(tag, history, end is not None, tagging.row) if seen else None
+        return TagHistory(tag, history, end is not None, tagging.row) if seen else None
 
     def _warn(self, code: str, tag: str, problem: str) -> None:
         self._found.warn(code, {"tag": tag}, f"Tag {tag} {problem}")
@@ -159,7 +159,7 @@ def history_table(events: Any, occasions: Any) -> Table:
     """A row for each fish, as `cjs` takes it: tag, history, count and the other columns as at tagging."""
     found = Findings()
     events = EVENTS.conform(Table.of(events), found)
-    fish = Tracing(events, Calendar(OCCASIONS.conform(Table.of(occasions), found)), found).fish
+    fish = HistoryBuilder(events, OccasionCalendar(OCCASIONS.conform(Table.of(occasions), found)), found).fish
     at_tagging = events.take(one.row for one in fish).columns()
     taken = ("tag", "history", "count", "status")
     return Table(

@@ -22,7 +22,7 @@ _SAME_CHANCE = 0.01
 
 
 @dataclass(frozen=True)
-class Figure:
+class ParameterEstimate:
     """`confounded` is by the model's structure, and `undetermined` by a gap in these data."""
 
     state: Literal["estimated", "fixed", "boundary", "confounded", "undetermined", "unfitted"]
@@ -33,7 +33,7 @@ class Figure:
 
 
 @dataclass(frozen=True)
-class Chance:
+class ModelProbability:
     """expit(row · coefficients) to a power, or a `known` number. Not `covered` if no fish informs its row."""
 
     row: Floats
@@ -42,7 +42,7 @@ class Chance:
     covered: bool = True
 
 
-class Inference:
+class CjsInference:
     def __init__(self, model: CjsModel, fit: CjsFit | None, c_hat: float, confidence: float) -> None:
         self.model = model
         self.fit = fit
@@ -54,41 +54,41 @@ class Inference:
             self._flat = directions[:, ~curved]
             self._covariance = c_hat * (directions[:, curved] / curvatures[curved]) @ directions[:, curved].T
 
-    def product(self, *chances: Chance) -> Figure:
+    def product(self, *chances: ModelProbability) -> ParameterEstimate:
         """One chance, or several multiplied, with the error that their covariance gives."""
         free = [chance for chance in chances if chance.known is None]
         known = float(np.prod([chance.known for chance in chances if chance.known is not None]))
         if self.fit is None:
-            return Figure("unfitted")
+            return ParameterEstimate("unfitted")
         if not free or not known:
-            return Figure("fixed", known)
+            return ParameterEstimate("fixed", known)
         if not all(chance.covered for chance in free):
-            return Figure("undetermined")
+            return ParameterEstimate("undetermined")
         if _has_part_in(_log_gradient(free, self.model.generic_point), self.model.confounded, 1e-6):
-            return Figure("confounded")
+            return ParameterEstimate("confounded")
         at = self.fit.coefficients
         value = known * _multiplied(free, at)
         if any(abs(known * _multiplied(free, rival) - value) > _SAME_CHANCE for rival in self.fit.rivals):
-            return Figure("undetermined")
+            return ParameterEstimate("undetermined")
         if on_boundary(value):
             loose = len(free) == 1 and self._can_leave_boundary(self.fit, free[0].row)
-            return Figure("undetermined") if loose else Figure("boundary", value)
+            return ParameterEstimate("undetermined") if loose else ParameterEstimate("boundary", value)
         gradient = value * _log_gradient(free, at)
         if _has_part_in(gradient, self._flat, 1e-3):
-            return Figure("undetermined")
+            return ParameterEstimate("undetermined")
         se = float(delta_se(gradient, self._covariance))
-        return Figure("estimated", value, se, *logit_interval(value, se, self.confidence))
+        return ParameterEstimate("estimated", value, se, *logit_interval(value, se, self.confidence))
 
-    def logit(self, row: Floats, *, covered: bool = True) -> Figure:
+    def logit(self, row: Floats, *, covered: bool = True) -> ParameterEstimate:
         """A linear combination of the coefficients, such as a slope."""
         if self.fit is None:
-            return Figure("unfitted")
+            return ParameterEstimate("unfitted")
         if _has_part_in(row, self.model.confounded, 1e-6):
-            return Figure("confounded")
+            return ParameterEstimate("confounded")
         if not covered or _has_part_in(row, self._flat, 1e-3):
-            return Figure("undetermined")
+            return ParameterEstimate("undetermined")
         value, se = float(row @ self.fit.coefficients), float(delta_se(row, self._covariance))
-        return Figure("estimated", value, se, *intervals.symmetric(value, se, self.confidence))
+        return ParameterEstimate("estimated", value, se, *intervals.symmetric(value, se, self.confidence))
 
     def _can_leave_boundary(self, fit: CjsFit, row: Floats) -> bool:
         """Whether one half fits as well. With nothing seen again, all may have died or all been missed."""
@@ -115,11 +115,11 @@ def confounded_by_time_alone(model: CjsModel) -> bool:
     return _has_part_in(last, plain.confounded, 1e-6)
 
 
-def _multiplied(chances: Sequence[Chance], at: Floats) -> float:
+def _multiplied(chances: Sequence[ModelProbability], at: Floats) -> float:
     return float(np.exp(sum(chance.power * log_expit(chance.row @ at) for chance in chances)))
 
 
-def _log_gradient(chances: Sequence[Chance], at: Floats) -> Floats:
+def _log_gradient(chances: Sequence[ModelProbability], at: Floats) -> Floats:
     return np.asarray(sum(chance.power * expit(-chance.row @ at) * chance.row for chance in chances))
 
 

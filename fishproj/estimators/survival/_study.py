@@ -74,7 +74,7 @@ EXAMPLE: Mapping[str, Sequence[str | int]] = {
 _FEW_RECAPTURES = 5
 
 
-class Study:
+class CjsData:
     """Capture histories with the settings that hold for every model of them."""
 
     def __init__(

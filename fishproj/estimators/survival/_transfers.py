@@ -41,7 +41,7 @@ _MOST = {"intervals": 50, "sections": 50, "parameters": 100}
 
 
 @dataclass(frozen=True)
-class Transfers:
+class MovementModel:
     """Arrays run over interval, origin and arrival. `ways` holds the index of each way's parameter."""
 
     model: Model
@@ -96,7 +96,7 @@ class Transfers:
         return np.asarray(np.bincount(self.ways[open_ways], cells[open_ways], len(self.parameters)), float)
 
 
-def read_transfers(recaptures: Table, releases: Table, model: Model) -> Transfers:
+def read_transfers(recaptures: Table, releases: Table, model: Model) -> MovementModel:
     listed = releases.groups("interval", "section")
     intervals = sorted_if_numbered(interval for interval, _ in listed)
     sections = list(dict.fromkeys([*releases.text("section"), *recaptures.text("release_section")]))
@@ -121,7 +121,9 @@ def read_transfers(recaptures: Table, releases: Table, model: Model) -> Transfer
             recaptures.refuse(row, "recapture_section", problem)
         way = intervals.index(interval), sections.index(origin), sections.index(arrival)
         ways[way], recaptured[way], rows[way] = parameters.index(names[row]), counts[row], row
-    transfers = Transfers(model, intervals, sections, parameters, ways, recaptured, released, capture_rate)
+    transfers = MovementModel(
+        model, intervals, sections, parameters, ways, recaptured, released, capture_rate
+    )
     possible = transfers.expected(np.ones(len(parameters))) > 0
     for way, row in rows.items():
         if recaptured[way] and not possible[way]:

@@ -87,7 +87,7 @@ Interval = Literal["log-ratio", "bounds"]
 _MOST_COHORTS_DRAWN = 8
 
 
-class _Total(NamedTuple):
+class _SurveyTotal(NamedTuple):
     survey: str
     value: float
     se: float
@@ -128,7 +128,7 @@ def apparent_survival(
     return found.result()
 
 
-def _read(totals: Table, index_only: bool) -> list[_Total]:
+def _read(totals: Table, index_only: bool) -> list[_SurveyTotal]:
     if index_only and not ("catch" in totals and "effort" in totals):
         raise InputError('give the column "abundance", or both "catch" and "effort".', source=totals.source)
     refuse_repeats(totals, "cohort", "survey")
@@ -144,14 +144,14 @@ def _read(totals: Table, index_only: bool) -> list[_Total]:
         effort = totals.numbers("effort")
         values = totals.numbers("catch") / np.where(effort > 0, effort, np.nan)
         errors = [np.full(len(totals), np.nan)] * 3
-    return list(map(_Total, totals.text("survey"), values, *errors, weeks))
+    return list(map(_SurveyTotal, totals.text("survey"), values, *errors, weeks))
 
 
 def _add_ratio(
     found: Findings,
     group: Group,
-    before: _Total,
-    after: _Total,
+    before: _SurveyTotal,
+    after: _SurveyTotal,
     interval: Interval,
     confidence: float,
     index_only: bool,
@@ -193,7 +193,7 @@ def _add_ratio(
         found.warn("survival-above-one", group, message)
 
 
-def _draw(found: Findings, cohorts: dict[str, list[_Total]], index_only: bool) -> None:
+def _draw(found: Findings, cohorts: dict[str, list[_SurveyTotal]], index_only: bool) -> None:
     ratios = [
         Estimate(
             "", {**e.group, "span": f"{e.group['from']} to {e.group['to']}"}, e.value, e.se, e.lower, e.upper

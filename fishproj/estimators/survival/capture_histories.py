@@ -15,7 +15,7 @@ from fishproj.estimators.core import (
     Table,
     method,
 )
-from fishproj.estimators.survival._events import EVENTS, OCCASIONS, Calendar, Tracing
+from fishproj.estimators.survival._events import EVENTS, OCCASIONS, HistoryBuilder, OccasionCalendar
 
 ABOUT = About(
     question="On which occasions was each tag seen?",
@@ -61,8 +61,8 @@ ABOUT = About(
 @method(ABOUT)
 def capture_histories(events: Annotated[Table, EVENTS], occasions: Annotated[Table, OCCASIONS]) -> Result:
     """Count the fish with each history. `history_table` gives the same fish one by one, for `cjs`."""
-    found, calendar = Findings(), Calendar(occasions)
-    tracing = Tracing(events, calendar, found)
+    found, calendar = Findings(), OccasionCalendar(occasions)
+    tracing = HistoryBuilder(events, calendar, found)
     counts = Counter(fish.history for fish in tracing.fish)
     losses = Counter(fish.history for fish in tracing.fish if fish.lost)
     for history in sorted(counts, reverse=True):

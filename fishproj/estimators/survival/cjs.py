@@ -26,10 +26,10 @@ from fishproj.estimators.core.reading import points_at
 from fishproj.estimators.core.table import column_key
 from fishproj.estimators.survival import _cjs_charts as charts
 from fishproj.estimators.survival import _study as shared
-from fishproj.estimators.survival._cells import RECAPTURE, SURVIVAL, Cells
-from fishproj.estimators.survival._cjs_report import Report
-from fishproj.estimators.survival._inference import Inference
-from fishproj.estimators.survival._study import HISTORIES, CHat, Durations, FixRecapture, Study
+from fishproj.estimators.survival._cells import RECAPTURE, SURVIVAL, ReleaseCells
+from fishproj.estimators.survival._cjs_report import CjsReport
+from fishproj.estimators.survival._inference import CjsInference
+from fishproj.estimators.survival._study import HISTORIES, CHat, CjsData, Durations, FixRecapture
 
 ABOUT = About(
     question="How many tagged fish survive?",
@@ -89,7 +89,7 @@ def cjs(
     confidence: Confidence = 0.95,
 ) -> Result:
     """Estimate survival and recapture probability by period and group, at the covariates' means."""
-    found, study = Findings(), Study(histories, c_hat, fix_recapture, durations)
+    found, study = Findings(), CjsData(histories, c_hat, fix_recapture, durations)
     model = study.model(parse_formula(survival), parse_formula(recapture))
     wanted = list(_predictions(histories, at or {}))
     totals = Findings()
@@ -99,12 +99,12 @@ def cjs(
             found.add("survival", {"interval": str(interval)}, None)
             found.add("recapture_probability", {"occasion": str(interval + 1)}, None)
     else:
-        report = Report(found, Inference(model, fit, c_hat, confidence), per_unit=durations is not None)
+        report = CjsReport(found, CjsInference(model, fit, c_hat, confidence), per_unit=durations is not None)
         for part in (SURVIVAL, RECAPTURE):
             report.rates(part, report.cells, {})
             for name, text, value in wanted:
                 if name in report.cells.numeric(part):
-                    report.rates(part, Cells(model, {name: value}), {name: text})
+                    report.rates(part, ReleaseCells(model, {name: value}), {name: text})
                     _warn_if_outside(found, study, name, text, value)
             report.slopes(part)
         report.last_interval()
@@ -129,7 +129,7 @@ def _predictions(table: Table, at: Mapping[str, Sequence[str]]) -> Iterator[tupl
         yield name, text, points_at({name: [text]}, name)[text]
 
 
-def _warn_if_outside(found: Findings, study: Study, name: str, text: str, value: float) -> None:
+def _warn_if_outside(found: Findings, study: CjsData, name: str, text: str, value: float) -> None:
     seen = study.table.numbers(name)[study.histories.count > 0]
     if not np.min(seen) <= value <= np.max(seen):
         message = (
@@ -139,7 +139,7 @@ def _warn_if_outside(found: Findings, study: Study, name: str, text: str, value:
         found.warn("extrapolation", {name: text}, message)
 
 
-def _draw(found: Findings, report: Report) -> None:
+def _draw(found: Findings, report: CjsReport) -> None:
     inference, shown = report.inference, report.cells
     how = {"per_unit": report.per_unit, "last_is_weak": report.last_is_weak}
     found.draw(charts.by_period(inference, shown, SURVIVAL, **how))

@@ -24,7 +24,7 @@ from fishproj.estimators.core.information import deltas_and_weights, report_rank
 from fishproj.estimators.core.progress import report_progress
 from fishproj.estimators.core.reading import refuse_repeats
 from fishproj.estimators.survival import _study as shared
-from fishproj.estimators.survival._study import HISTORIES, CHat, Durations, FixRecapture, Study
+from fishproj.estimators.survival._study import HISTORIES, CHat, CjsData, Durations, FixRecapture
 
 ABOUT = About(
     question="Which survival model is best?",
@@ -81,7 +81,7 @@ def cjs_compare(
     durations: Durations = None,
 ) -> Result:
     """Fit each model and rank them by AICc, best first. `at` is taken as in `cjs`, and changes nothing."""
-    found, study = Findings(), Study(histories, c_hat, fix_recapture, durations)
+    found, study = Findings(), CjsData(histories, c_hat, fix_recapture, durations)
     formulas, scores = _read_models(models), {}
     for done, (name, pair) in enumerate(formulas.items(), 1):
         model = study.model(*pair)

@@ -25,7 +25,7 @@ from fishproj.estimators.core import (
 from fishproj.estimators.core.drawing import estimates_chart
 from fishproj.estimators.core.likelihood import LikelihoodFit, maximize
 from fishproj.estimators.core.progress import report_progress
-from fishproj.estimators.survival._transfers import RECAPTURES, RELEASES, Model, Transfers, read_transfers
+from fishproj.estimators.survival._transfers import RECAPTURES, RELEASES, Model, MovementModel, read_transfers
 
 ABOUT = About(
     question="What share of fish stays in its section, and what share moves?",
@@ -154,7 +154,7 @@ def _profile_bound(surface: Surface, fit: LikelihoodFit, index: int, side: int, 
 
 
 def _add_losses(
-    found: Findings, transfers: Transfers, fit: LikelihoodFit, scale: Floats, confidence: float
+    found: Findings, transfers: MovementModel, fit: LikelihoodFit, scale: Floats, confidence: float
 ) -> None:
     for step, origin in np.ndindex(transfers.released.shape):
         ways = transfers.ways[step, origin]
@@ -179,7 +179,7 @@ def _add_losses(
             found.warn("survival-above-one", group, message)
 
 
-def _way(transfers: Transfers, step: int, origin: int, arrival: int) -> dict[str, str]:
+def _way(transfers: MovementModel, step: int, origin: int, arrival: int) -> dict[str, str]:
     return {
         "interval": transfers.intervals[step],
         "release_section": transfers.sections[origin],
@@ -187,7 +187,7 @@ def _way(transfers: Transfers, step: int, origin: int, arrival: int) -> dict[str
     }
 
 
-def _add_expected(found: Findings, transfers: Transfers, expected: Floats) -> None:
+def _add_expected(found: Findings, transfers: MovementModel, expected: Floats) -> None:
     listed = (transfers.ways >= 0) | (expected > 0)
     groups = [_way(transfers, *way) for way in np.argwhere(listed).tolist()]
     for group, number in zip(groups, expected[listed], strict=True):
@@ -206,7 +206,7 @@ def _add_expected(found: Findings, transfers: Transfers, expected: Floats) -> No
     found.draw(Chart("Recaptures, caught and expected", Axis("Fish"), Axis("", "category"), layers))
 
 
-def _add_nulls(found: Findings, transfers: Transfers, *, fitted: bool) -> None:
+def _add_nulls(found: Findings, transfers: MovementModel, *, fitted: bool) -> None:
     for name in transfers.parameters:
         found.add("movement_probability", {"parameter": name}, None)
     for step, origin in np.ndindex(transfers.released.shape):

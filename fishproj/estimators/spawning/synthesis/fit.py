@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from fishproj.estimators.core import Floats
 from fishproj.estimators.core.likelihood import LikelihoodFit, invert_information, jacobian
 from fishproj.estimators.core.progress import report_progress
-from fishproj.estimators.spawning.synthesis.model import Model
+from fishproj.estimators.spawning.synthesis.model import SynthesisModel
 from fishproj.estimators.spawning.synthesis.parameters import MOVEMENT_SHAPE
 
 _START_SD = math.sqrt(math.log1p(0.5**2))  # a CV of 0.5
@@ -17,7 +17,7 @@ _LONGEST_STEP = 1.0
 _FLAT = 1e-7
 
 
-def fit_model(model: Model, starts: int, rng: np.random.Generator) -> LikelihoodFit:
+def fit_model(model: SynthesisModel, starts: int, rng: np.random.Generator) -> LikelihoodFit:
     if not model.parameters.free:
         point, none = np.zeros(0), np.zeros((0, 0))
         height = model.log_likelihood(point)
@@ -30,7 +30,7 @@ def fit_model(model: Model, starts: int, rng: np.random.Generator) -> Likelihood
     return _describe(model, point, height, sum(end >= height - _SAME_OPTIMUM for end, _ in ends))
 
 
-def _start(model: Model, rng: np.random.Generator, *, informed: bool) -> Floats:
+def _start(model: SynthesisModel, rng: np.random.Generator, *, informed: bool) -> Floats:
     """A random start, scaled to give as many redds and fry as were seen.
 
     An informed one also has spawning peak where the counts do, as another river's may be months away.
@@ -51,7 +51,7 @@ def _start(model: Model, rng: np.random.Generator, *, informed: bool) -> Floats:
     return point
 
 
-def _climb(model: Model, point: Floats, tolerance: float, steps: int) -> tuple[float, Floats]:
+def _climb(model: SynthesisModel, point: Floats, tolerance: float, steps: int) -> tuple[float, Floats]:
     """Damped scoring within the bounds, until two steps running gain less than `tolerance`.
 
     SciPy's searches use no curvature or need residuals, and take several times as many steps here.
@@ -95,7 +95,7 @@ def _step(slope: Floats, curvature: Floats, least: Floats, most: Floats) -> Floa
     return step
 
 
-def _describe(model: Model, point: Floats, height: float, reached: int) -> LikelihoodFit:
+def _describe(model: SynthesisModel, point: Floats, height: float, reached: int) -> LikelihoodFit:
     parameters = model.parameters
     on_bound = (point - parameters.low < 1e-7) | (parameters.high - point < 1e-7)
     slope = model.slope_and_curvature(point)[0]

@@ -15,7 +15,7 @@ from scipy.special import gammaln, ndtr
 
 from fishproj.estimators.core import Floats
 from fishproj.estimators.spawning.synthesis.parameters import DEVIATION, HABITATS, Parameters
-from fishproj.estimators.spawning.synthesis.season import EDGES_MM, WEEKS, Season
+from fishproj.estimators.spawning.synthesis.season import EDGES_MM, WEEKS, ObservedSeason
 
 Batch = NDArray[Any]
 
@@ -34,7 +34,7 @@ class Constants:
 
 
 @dataclass(frozen=True)
-class Course:
+class PredictedSeason:
     """The season that a batch of parameters gives. Axes are habitat, trip, then age or length class."""
 
     named: dict[str, Batch]
@@ -56,8 +56,8 @@ def stepped(point: Floats) -> Batch:
     return np.asarray(point + 1j * STEP * np.eye(max(len(point), 1), len(point)))
 
 
-class Model:
-    def __init__(self, season: Season, parameters: Parameters, constants: Constants) -> None:
+class SynthesisModel:
+    def __init__(self, season: ObservedSeason, parameters: Parameters, constants: Constants) -> None:
         self.season, self.parameters, self.constants = season, parameters, constants
         weeks = np.arange(season.trips[-1] + 1)
         self._emerges = (weeks[:, None] == _SPAWNING_WEEKS + season.incubation_weeks).astype(float)
@@ -67,7 +67,7 @@ class Model:
         self._counts = season.redds, season.catch[self._fished].ravel()
         self._factorials = [gammaln(counts + 1).sum() for counts in self._counts]
 
-    def run(self, points: Batch) -> Course:
+    def run(self, points: Batch) -> PredictedSeason:
         named, mortality = self._unpack(points)
         dug = _redds_dug(named)
         loss = self.season.incubation_mortality[:, None] + self._early * named.get(
@@ -80,9 +80,11 @@ class Model:
         by_age = (
             fish * (top * _logistic((length - half) / scale))[:, None] * self.season.effort[..., None, None]
         )
-        return Course(named, dug, mortality, fish, by_age, _by_length(by_age, length, named["length_cv"]))
+        return PredictedSeason(
+            named, dug, mortality, fish, by_age, _by_length(by_age, length, named["length_cv"])
+        )
 
-    def visible(self, course: Course, weeks: NDArray[Any]) -> Batch:
+    def visible(self, course: PredictedSeason, weeks: NDArray[Any]) -> Batch:
         age = weeks[:, None] - _SPAWNING_WEEKS
         return np.asarray(((age >= 0) & (age < self.constants.survey_life_weeks)) @ course.dug)
 
@@ -121,7 +123,7 @@ class Model:
             1 + z**2
         ) @ widen
 
-    def _means(self, course: Course) -> tuple[Batch, Batch]:
+    def _means(self, course: PredictedSeason) -> tuple[Batch, Batch]:
         catch = course.catch[self._fished]
         return self.visible(course, self.season.redd_weeks), catch.reshape(-1, catch.shape[-1])
 

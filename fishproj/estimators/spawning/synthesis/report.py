@@ -10,7 +10,14 @@ from fishproj.estimators.core.drawing import spaced
 from fishproj.estimators.core.information import aic
 from fishproj.estimators.core.intervals import log_interval, logit_interval, symmetric
 from fishproj.estimators.core.likelihood import LikelihoodFit
-from fishproj.estimators.spawning.synthesis.model import AGES, LEAST_MEAN, STEP, Batch, Model, stepped
+from fishproj.estimators.spawning.synthesis.model import (
+    AGES,
+    LEAST_MEAN,
+    STEP,
+    Batch,
+    SynthesisModel,
+    stepped,
+)
 from fishproj.estimators.spawning.synthesis.parameters import DEVIATION, HABITATS, MOVEMENT_SHAPE, Parameter
 from fishproj.estimators.spawning.synthesis.season import MIDPOINTS_MM, WEEKS
 
@@ -28,8 +35,8 @@ _OVERDISPERSED = 2
 _WEEK = Axis("Week of the season")
 
 
-class Report:
-    def __init__(self, found: Findings, model: Model, fit: LikelihoodFit, confidence: float) -> None:
+class SynthesisReport:
+    def __init__(self, found: Findings, model: SynthesisModel, fit: LikelihoodFit, confidence: float) -> None:
         self.found, self.model, self.fit, self.confidence = found, model, fit, confidence
         self.season, self.free = model.season, model.parameters.free
         self.course = model.run(stepped(fit.parameters))

@@ -77,7 +77,7 @@ FIXED = Rows(
 
 
 @dataclass(frozen=True)
-class Season:
+class ObservedSeason:
     """`effort` is by habitat and trip, and `catch` by length class too. `curves` has a column a habitat."""
 
     trips: Integers
@@ -107,10 +107,10 @@ def read_season(
     habitats: Table,
     *,
     forced: bool,
-) -> Season:
+) -> ObservedSeason:
     redds, ages = redds or Table({}), ages or Table({})
     trips, effort = _effort(efforts)
-    return Season(
+    return ObservedSeason(
         trips,
         effort,
         _catch(found, catches, trips, effort),
