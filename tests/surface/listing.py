@@ -27,7 +27,17 @@ _MEMBERS = {
 }
 _CODE = re.compile(r"[a-z]+(-[a-z]+)*")
 _CODE_FOLDERS = {"warning codes": ["fishproj/estimators"], "note codes": ["apps/analyses", "apps/studies"]}
-_GIVE_CODES = {"warn", "add_nulls", "Obstacle", "Diagnostic", "give_up", "note", "_note", "note_fish"}
+_GIVE_CODES = {
+    "warn",
+    "add_nulls",
+    "Obstacle",
+    "Diagnostic",
+    "Expansion",
+    "give_up",
+    "note",
+    "_note",
+    "note_fish",
+}
 
 
 def surface():
