@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from apps.analyses.account import Account
 from apps.analyses.tidy import Columns
 from fishproj.estimators import Diagnostic
 
@@ -69,6 +70,8 @@ class Inputs:
     # For a source: the columns to run apart by, and options that the records settle unless they are given.
     by: tuple[str, ...] = ()
     options: dict[str, Any] = field(default_factory=dict)
+    # The engine's to fill in, once the records have been found to add up.
+    account: Account = field(default_factory=Account)
 
 
 @dataclass(frozen=True)

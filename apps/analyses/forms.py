@@ -6,6 +6,7 @@ from django.core.exceptions import ValidationError
 
 from apps.analyses import recipes
 from apps.analyses.contents import Inputs
+from apps.analyses.ledger import AccountError
 from apps.analyses.models import Analysis, Exclusion, Scope
 from apps.analyses.refresh import gather
 from apps.analyses.workbench.one_method import ONE_METHOD
@@ -105,7 +106,9 @@ class AnalysisForm(RecordForm[Analysis]):
             return gather(copy(self.instance), Scope.PROVISIONAL)
         except InputError as error:
             self.add_error(None, str(error))
-            return None
+        except AccountError as error:
+            self.add_error(None, f"The records do not add up: {error}. This is a fault in Fishproj.")
+        return None
 
 
 class ExclusionForm(RecordForm[Exclusion]):

@@ -11,6 +11,7 @@ from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 from django.core.serializers.json import DjangoJSONEncoder
 
+from apps.analyses.account import Account, AccountLine
 from apps.analyses.contents import PLACE_KEYS, SampledSection, SampledSite, SampledSpecies, Sampling, Step
 from fishproj.estimators import Diagnostic, Estimate, Result
 from fishproj.estimators.core import Chart, Group
@@ -22,6 +23,7 @@ _STEP = ("method", "tables", "options", "by")
 _SPECIES = ("name", "species_id", "size_classes")
 _SECTION = ("name", "section_id", "river", "covers", "strata", "pools", "sites")
 _SITE = ("name", "stratum", "site_id", "visit_id", "date", "provisional", "repeat")
+_ACCOUNT_LINE = ("kind", "treatment", "code", "words", "species", "species_id", "number")
 _SAMPLING = ("species", "sections", "origins", "on_provisional_run")
 
 Packed = bytes | memoryview
@@ -68,6 +70,11 @@ class Outcome:
     def sampling(self) -> Sampling:
         return _read_sampling(self._head["subjects"])
 
+    @cached_property
+    def account(self) -> Account:
+        """Empty for a run of release 0.1.0, and for one that reads no field records."""
+        return Account([AccountLine(*_values(line, _ACCOUNT_LINE)) for line in self._head.get("account", ())])
+
     def _with_figures(self, parts: list[Any]) -> Result:
         decisions = ({k: v for k, v in step.items() if k != "text"} for step in self._head["decisions"])
         return Result(
@@ -84,7 +91,7 @@ def section_within(group: Group) -> str | None:
     return group.get("section") if is_part else None
 
 
-def pack_outcome(result: Result, notes: list[Diagnostic], sampling: Sampling) -> bytes:
+def pack_outcome(result: Result, notes: list[Diagnostic], sampling: Sampling, account: Account) -> bytes:
     estimates, charts = _by_section(result.estimates), _by_section(result.charts)
     sections = [section for section in {**estimates, **charts} if section is not None]
     names = {section: f"section-{number}" for number, section in enumerate(sections, 1)}
@@ -97,6 +104,7 @@ def pack_outcome(result: Result, notes: list[Diagnostic], sampling: Sampling) ->
         "decisions": [step.to_dict() for step in result.decisions],
         "notes": [note.to_dict() for note in notes],
         "subjects": stored_sampling(sampling),
+        "account": stored_account(account),
         "known": [[*key, count] for key, count in known.items()],
         "sections": names,
     }
@@ -110,6 +118,10 @@ def pack_steps(steps: Iterable[Step]) -> bytes:
 
 def unpack_steps(packed: Packed) -> list[Step]:
     return [Step(*_values(step, _STEP)) for step in _read(ZipFile(BytesIO(packed)), "head")["steps"]]
+
+
+def stored_account(account: Account) -> list[dict[str, Any]]:
+    return [_keyed(line, _ACCOUNT_LINE) for line in account.lines]
 
 
 def stored_sampling(sampling: Sampling) -> dict[str, Any]:

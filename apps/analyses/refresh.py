@@ -2,6 +2,7 @@
 
 import hashlib
 import logging
+from dataclasses import replace
 from uuid import UUID
 
 from django.db import InterfaceError, OperationalError, transaction
@@ -11,11 +12,13 @@ from apps.analyses import recipes
 from apps.analyses.calculation import Calculation
 from apps.analyses.contents import Inputs
 from apps.analyses.index import Reindexing
+from apps.analyses.ledger import AccountError, Entry, account_of
 from apps.analyses.models import Analysis, Answer, Run, Scope
-from apps.analyses.packing import as_json, pack_outcome, pack_steps, stored_sampling
+from apps.analyses.packing import as_json, pack_outcome, pack_steps, stored_account, stored_sampling
 from apps.analyses.selection import Selection
 from apps.analyses.staleness import queue
 from fishproj import __version__
+from fishproj.backups.snapshot import one_moment
 from fishproj.errors import InputError
 
 logger = logging.getLogger(__name__)
@@ -41,6 +44,9 @@ def refresh(analysis_id: UUID) -> None:
             run = _run(analysis, answer.scope, known) if analysis and analysis.applies else None
         except InputError as error:
             failure = str(error)
+        except AccountError as error:
+            logger.exception("The account of analysis %s does not add up", analysis_id)
+            failure = f"The records do not add up: {error}. This is a fault in Fishproj, and they are safe."
         except (OperationalError, InterfaceError):
             # The database is at fault, not the analysis. The job is tried again.
             raise
@@ -71,8 +77,21 @@ def refresh_in_order(analysis: Analysis, *, slow_too: bool = True) -> None:
 
 
 def gather(analysis: Analysis, scope: str) -> Inputs:
+    """Raises `AccountError` unless every record in reach is counted once, or left out for a reason."""
+    inputs, entries = _gather(analysis, scope)
+    return replace(inputs, account=account_of(entries))
+
+
+def account_entries(analysis: Analysis, scope: str) -> list[Entry]:
+    return _gather(analysis, scope)[1]
+
+
+def _gather(analysis: Analysis, scope: str) -> tuple[Inputs, list[Entry]]:
     gathering = recipes.load(analysis.recipe).gathering
-    return gathering.gather(Selection(analysis, gathering.form(analysis), scope))
+    # A fish that arrived between the reading and the check would seem to have been lost.
+    with one_moment(against_restores=False):
+        selection = Selection(analysis, gathering.form(analysis), scope)
+        return gathering.gather(selection), selection.account_entries()
 
 
 def _run(analysis: Analysis, scope: str, known: dict[str, Run]) -> Run:
@@ -95,7 +114,7 @@ def _run(analysis: Analysis, scope: str, known: dict[str, Run]) -> Run:
             fingerprint=fingerprint,
             step_methods=[step.method for step in calculation.steps],
             packed_steps=pack_steps(calculation.steps),
-            packed_outcome=pack_outcome(result, inputs.notes, inputs.sampling),
+            packed_outcome=pack_outcome(result, inputs.notes, inputs.sampling, inputs.account),
         )
     return known[fingerprint]
 
@@ -109,6 +128,7 @@ def _fingerprint(analysis: Analysis, inputs: Inputs) -> str:
         "provisional": inputs.provisional,
         "by": inputs.by,
         "options": inputs.options,
+        "account": stored_account(inputs.account),
     }
     return hashlib.sha256(as_json([__version__, settings, read])).hexdigest()
 

@@ -8,8 +8,10 @@ from typing import Any
 
 from django.db.models import Q, QuerySet, Sum
 
+from apps.analyses.account import Reason
 from apps.analyses.contents import Inputs, Sampling
 from apps.analyses.inputs import InputsForm, VisitsForm
+from apps.analyses.ledger import Entry, Ledger, RecordKind
 from apps.analyses.models import Analysis, Exclusion, Run, Scope
 from apps.analyses.tidy import Columns
 from apps.datasets.models import Dataset
@@ -20,6 +22,12 @@ from fishproj.estimators import Diagnostic
 
 # More would not be read, and each run stores them.
 _VISITS_LISTED = 300
+
+CANCELLED = Reason("cancelled", "are of a visit that was cancelled")
+EXCLUDED = Reason("leave-out", "were left out by a biologist")
+ONLY_SEEN = Reason("only-seen", "were only seen")
+NO_LENGTH = Reason("no-length", "have no length")
+OTHER_LENGTH = Reason("other-length", "are not of the lengths chosen")
 
 
 class Selection:
@@ -34,6 +42,8 @@ class Selection:
         self.approved_only = scope == Scope.APPROVED
         self.notes: list[Diagnostic] = []
         self.provisional = False
+        self.ledger = Ledger()
+        self._accounted: dict[RecordKind, None] = {}
         self._designs = form.DESIGNS if isinstance(form, VisitsForm) else ()
         self._origins: dict[str, str] = {}
 
@@ -41,13 +51,35 @@ class Selection:
         """Say that a rule acted. The result's page shows it."""
         self.notes.append(Diagnostic(code, group, message))
 
+    def accounts_for(self, kind: RecordKind) -> None:
+        """Undertake to put each such record of the chosen visits in the ledger. The engine then checks."""
+        self._accounted[kind] = None
+
+    def account_entries(self) -> list[Entry]:
+        # Choosing the visits gives the reasons for those that are left out.
+        _ = self._accounted and self.visits
+        species = self.settings.get("species")
+        return [
+            entry
+            for kind in self._accounted
+            for entry in self.ledger.entries(kind, kind.on(self._visits_in_reach(), species))
+        ]
+
+    def aside(self) -> "Selection":
+        """For reading the same records again for another purpose: with notes and a ledger that go unused."""
+        _ = self.visits
+        other = copy(self)
+        other.notes, other.ledger, other._accounted = [], Ledger(), {}
+        return other
+
     def used(self, record: Record | Run, name: str = "") -> None:
         self._origins[record.get_absolute_url()] = name or str(record)
 
     def about(self, survey: Survey) -> "Selection":
-        """The same question of another survey, with notes of its own. Name that survey in the form."""
+        """The same question of another survey, with its own notes and ledger. Name it in the form."""
         other = copy(self)
         other.surveys, other.notes, other._origins = [survey], [], {}
+        other.ledger, other._accounted = Ledger(), {}
         vars(other).pop("visits", None)
         return other
 
@@ -60,9 +92,7 @@ class Selection:
         chosen = self.settings.get("surveys") or fitting.filter(project=self.analysis.project_id)
         return list(chosen.order_by("start_date", "name"))
 
-    @cached_property
-    def visits(self) -> QuerySet[Visit]:
-        """The chosen visits that are in scope, less those that were cancelled or left out."""
+    def _visits_in_reach(self) -> QuerySet[Visit]:
         settings, visits = self.settings, Visit.objects.filter(survey__in=self.surveys)
         if self.approved_only:
             visits = visits.filter(status=Visit.Status.APPROVED)
@@ -73,12 +103,20 @@ class Selection:
         ):
             if settings.get(name):
                 visits = visits.filter(Q((lookup, settings[name])))
+        return visits
+
+    @cached_property
+    def visits(self) -> QuerySet[Visit]:
+        """The chosen visits that are in scope, less those that were cancelled or left out."""
+        settings, visits = self.settings, self._visits_in_reach()
         self.provisional |= visits.exclude(status=Visit.Status.APPROVED).exists()
         for site in settings.get("left_out") or ():
             self.note("leave-out", f"Left out by a biologist: {settings['left_out_because']}", site=site.name)
+        self.ledger.leave_out(visits.filter(site__in=settings.get("left_out") or ()), EXCLUDED)
         visits = visits.exclude(site__in=settings.get("left_out") or ())
         reasons = {one.visit_id: one.rationale for one in self._whole_visit_exclusions()}
         for visit in visits.filter(Q(id__in=reasons) | ~Q(cancelled_because="")).select_related("site"):
+            self.ledger.leave_out([visit], EXCLUDED if visit.id in reasons else CANCELLED)
             if visit.id in reasons:
                 self.note("leave-out", f"Left out by a biologist: {reasons[visit.id]}", site=str(visit))
             else:
@@ -96,6 +134,7 @@ class Selection:
         if self.settings.get("species") and not any_species:
             catches = catches.filter(species=self.settings["species"])
         if not seen_too:
+            self.ledger.leave_out(catches.filter(fate=Catch.Fate.SEEN).only("id"), ONLY_SEEN)
             catches = catches.exclude(fate=Catch.Fate.SEEN)
         shortest, longest = self.settings.get("min_length_mm"), self.settings.get("max_length_mm")
         if shortest is None and longest is None:
@@ -104,8 +143,11 @@ class Selection:
             self.note(
                 "no-length", f"{unmeasured:,} fish have no length, and so are not among the sizes chosen."
             )
-        catches = catches.filter(length_mm__gt=0, length_mm__gte=shortest or 0)
-        return catches if longest is None else catches.filter(length_mm__lte=longest)
+        chosen = Q(length_mm__gt=0, length_mm__gte=shortest or 0)
+        chosen &= Q() if longest is None else Q(length_mm__lte=longest)
+        self.ledger.leave_out(catches.exclude(length_mm__gt=0).only("id"), NO_LENGTH)
+        self.ledger.leave_out(catches.exclude(chosen).only("id"), OTHER_LENGTH)
+        return catches.filter(chosen)
 
     def run_of(self, other: Analysis) -> Run:
         """Another analysis's result in this scope. Name that analysis in the form, so that it comes first."""

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from apps.analyses.views import methods, runs, workbench
+from apps.analyses.views import account, methods, runs, workbench
 
 urlpatterns = [
     path("projects/<uuid:project_id>/analyses/", workbench.analyses, name="analyses"),
@@ -15,6 +15,11 @@ urlpatterns = [
     path("analyses/runs/<uuid:run_id>/figures.csv", runs.run_figures, name="run-figures"),
     path("analyses/runs/<uuid:run_id>/run.zip", runs.run_zip, name="run-zip"),
     path("analyses/runs/<uuid:run_id>/<int:step>/<slug:name>.csv", runs.run_table, name="run-table"),
+    path(
+        "analyses/runs/<uuid:run_id>/account/<slug:kind>/<slug:code>/",
+        account.account_line,
+        name="run-account",
+    ),
     path("methods/", methods.methods, name="methods"),
     path("methods/<slug:name>/", methods.method, name="method"),
     path("methods/<slug:name>/example/<slug:table>.csv", methods.example_table, name="method-example"),

@@ -5,12 +5,12 @@ from django.db import connection, transaction
 
 
 @contextmanager
-def one_moment() -> Iterator[None]:
+def one_moment(*, against_restores: bool = True) -> Iterator[None]:
     """Read every table as it was at one moment, while others go on saving."""
     if connection.in_atomic_block:
         yield
     elif connection.vendor == "postgresql":
-        names = table_list()
+        names = table_list() if against_restores else ""
         with transaction.atomic(), connection.cursor() as cursor:
             cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
             if names:

@@ -78,7 +78,8 @@ def _of_page(route, method, world, approved):
         "record_type": "surveys.catch",
         "table": "passes",
         "topic": "abundance",
-        "code": TAG,
+        "code": "as-recorded" if route == "run-account" else TAG,
+        "kind": "fish",
         "step": 1,
     }
     if route == "survey-redds":

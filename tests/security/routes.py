@@ -63,7 +63,7 @@ PAGES = {
     # Results
     **read(AGENCY, "survey", "survey-section", "survey-sizes", "survey-unmeasured", "survey-redds"),
     **read(AGENCY, "spawners", "analyses", "analysis", "runs-compare"),
-    **read(AGENCY, "run", "run-figures", "run-histories", "run-zip", "run-table"),
+    **read(AGENCY, "run", "run-figures", "run-histories", "run-zip", "run-table", "run-account"),
     **read(BIOLOGIST, "analysis-topic"),
     **form(
         BIOLOGIST, "analysis-new", "analysis-edit", "analysis-override", "exclusion-new", "exclusion-edit"

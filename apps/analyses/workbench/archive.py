@@ -7,8 +7,8 @@ from collections.abc import Iterator
 
 from apps.analyses.contents import Step
 from apps.analyses.models import Run
-from apps.analyses.packing import as_json
-from apps.analyses.tidy import Columns
+from apps.analyses.packing import as_json, stored_account
+from apps.analyses.tidy import Columns, as_columns
 from fishproj import estimators
 from fishproj.estimators import Result
 from fishproj.tables.writing import csv_lines
@@ -47,6 +47,7 @@ def run_zip(run: Run) -> bytes:
         "figures.csv and result.json hold the figures. Each line of commands.txt repeats one step from the",
         "tables here; add --json for all the digits. A name that a spreadsheet would run as a formula has an",
         "apostrophe before it.",
+        *(["", f"{outcome.account.sentence} account.csv has each line."] if outcome.account else []),
     ]
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("README.txt", "\n".join(readme) + "\n")
@@ -55,6 +56,9 @@ def run_zip(run: Run) -> bytes:
         )
         archive.writestr("commands.txt", "".join(commands))
         archive.writestr("figures.csv", "".join(figures_csv(outcome.result)))
+        if outcome.account:
+            lines = stored_account(outcome.account)
+            archive.writestr("account.csv", "".join(table_csv(as_columns(lines))))
         archive.writestr(
             "result.json",
             as_json({**outcome.result.to_dict(), "notes": [n.to_dict() for n in outcome.notes]}),

@@ -243,7 +243,9 @@ def _narrowed(run: Run, section: str) -> Run:
     result = replace(
         result, estimates=own(result.estimates), warnings=own(result.warnings), charts=own(result.charts)
     )
-    part.outcome = Outcome(pack_outcome(result, list(own(run.outcome.notes)), run.outcome.sampling))
+    part.outcome = Outcome(
+        pack_outcome(result, list(own(run.outcome.notes)), run.outcome.sampling, run.outcome.account)
+    )
     return part
 
 

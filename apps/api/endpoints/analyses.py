@@ -10,6 +10,7 @@ from rest_framework.response import Response
 from apps.accounts.models import Role
 from apps.analyses import progress
 from apps.analyses.models import Analysis, Answer, Estimate, Exclusion, Run, Scope
+from apps.analyses.packing import stored_account
 from apps.api.records import RecordEndpoint
 from apps.api.serializers import RecordSerializer, RowSerializer, Strict
 from apps.api.views import RowEndpoint
@@ -171,6 +172,12 @@ class ResultSerializer(Strict):
     notes = serializers.ListField(
         child=serializers.DictField(), help_text="Like warnings: where a rule acted as records became tables."
     )
+    account = serializers.ListField(
+        child=serializers.DictField(),
+        help_text="What became of the records. Each line has kind, treatment, code, words, species, "
+        "species_id and number. The treatments counted, by-rule and left-out add up to all that were "
+        "recorded.",
+    )
 
 
 class Runs(RowEndpoint):
@@ -185,7 +192,8 @@ class Runs(RowEndpoint):
     @action(["get"], detail=True)
     def result(self, request: Request, id: Any) -> Response:
         outcome = self.get_object().outcome
-        return Response({**outcome.result.to_dict(), "notes": [note.to_dict() for note in outcome.notes]})
+        notes, account = [note.to_dict() for note in outcome.notes], stored_account(outcome.account)
+        return Response({**outcome.result.to_dict(), "notes": notes, "account": account})
 
     @extend_schema(summary="List a run's steps, with their tables", responses=StepSerializer(many=True))
     @action(["get"], detail=True, pagination_class=None)

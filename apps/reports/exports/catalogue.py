@@ -11,6 +11,7 @@ from apps.analyses.models import Scope
 from apps.imports.blanks import XLSX
 from apps.marks.models import Mark
 from apps.records.models import Record
+from apps.reports.exports.account import account_sheet
 from apps.reports.exports.archive import write_archive
 from apps.reports.exports.darwin_core import write_darwin_core
 from apps.reports.exports.estimates import estimates_sheet
@@ -47,6 +48,7 @@ RECORD_TABLES: dict[str, type[Record]] = {
 }
 TABLES: dict[str, Callable[[Extent], Sheet]] = {
     "estimates": estimates_sheet,
+    "account": account_sheet,
     "catch": catch_sheet,
     "take": take_sheet,
     "ptagis": ptagis_sheet,
@@ -78,7 +80,7 @@ def _csv(table: str, extent: Extent) -> Iterator[bytes]:
 
 def _workbook(extent: Extent, file: IO[bytes]) -> None:
     held = [name for name in _IN_WORKBOOK_IF_ANY if extent.records(RECORD_TABLES[name]).exists()]
-    names = (*_ALWAYS_IN_WORKBOOK, *held, "take")
+    names = (*_ALWAYS_IN_WORKBOOK, *held, "take", "account")
     approved = extent.scope == Scope.APPROVED
     about = [
         f"{extent.project}, exported on {extent.project.today}.",

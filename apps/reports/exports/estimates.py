@@ -42,6 +42,10 @@ _PLACE_KEYS = ("section", "stratum", "site", "species", "size_class")
 
 def estimates_sheet(extent: Extent) -> Sheet:
     """One row for each figure of each site, section and survey."""
+    return Sheet(_COLUMNS, (row for answer in survey_answers(extent) for row in _estimate_rows(answer)))
+
+
+def survey_answers(extent: Extent) -> Iterator[Answer]:
     answers = Answer.objects.filter(
         analysis__survey__in=extent.surveys, analysis__automatic=True, scope=extent.scope
     )
@@ -50,7 +54,7 @@ def estimates_sheet(extent: Extent) -> Sheet:
     in_order = answers.select_related("analysis__survey").order_by(
         "analysis__survey__start_date", "analysis__survey"
     )
-    return Sheet(_COLUMNS, (row for answer in in_order.iterator() for row in _estimate_rows(answer)))
+    return in_order.iterator()
 
 
 def _estimate_rows(answer: Answer) -> Iterator[list[Any]]:

@@ -52,7 +52,17 @@ def what_is_left_out(document: Document, parts: Sequence[Part], coverage: Covera
     document.table(
         "The surveys' frames.", ["Water", "Size", "Sites chosen", "Figures are of", "Surveys"], listed, 5
     )
-    _list_by_part(document, {part: _notes(part, leading=True) for part in parts})
+    _list_by_part(
+        document, {part: [*_account(part, coverage), *_notes(part, leading=True)] for part in parts}
+    )
+
+
+def _account(part: Part, coverage: Coverage) -> list[str]:
+    account = part.run.outcome.account
+    if coverage.species:
+        account = account.of_species(*(str(species.id) for species in coverage.species))
+    is_whole = len(part.sections) in (0, len(part.run.outcome.sampling.sections))
+    return [f"{'' if is_whole else 'With its other rivers: '}{account.sentence}"] if account else []
 
 
 def describe(document: Document, parts: Sequence[Part]) -> None:

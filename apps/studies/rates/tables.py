@@ -10,10 +10,10 @@ from apps.analyses.contents import Inputs
 from apps.analyses.selection import Selection
 from apps.analyses.tidy import Row, as_columns
 from apps.rivers.models import Species
-from apps.studies.shared.tables.catches import as_counted, tally
+from apps.studies.shared.tables.catches import as_counted, class_labels, enter_tally, tally
 from apps.studies.shared.tables.columns import NO_GEAR
 from apps.studies.shared.tables.sampling import visited
-from apps.studies.shared.tables.species import class_labels, note_classing, sought_species
+from apps.studies.shared.tables.species import sought_species
 from apps.studies.shared.tables.visits import NOT_SAMPLES, FishedVisit, design_of, read_visits
 from apps.surveys.models import Design, Pass, Survey, Visit
 from apps.surveys.size_names import ALL_SIZES
@@ -61,8 +61,7 @@ class Measure:
 def rate_rows(selection: Selection, effort: str = "usual") -> list[Row]:
     """A row for each visit, gear, species and size class, with all sizes as a class of its own."""
     visits = {
-        survey: read_visits(selection.visits.filter(survey=survey), selection.notes)
-        for survey in selection.surveys
+        survey: read_visits(selection, selection.visits.filter(survey=survey)) for survey in selection.surveys
     }
     everything = [fished for own in visits.values() for fished in own]
     by_gear: dict[str, list[tuple[Visit, Pass]]] = defaultdict(list)
@@ -170,7 +169,7 @@ def _rows(
         ]
         labels = class_labels(classes, (counts for _, counts in tallies), empty_too=False)
         for fished, counts in tallies:
-            note_classing(fished, species, counts, labels)
+            enter_tally(fished, species, counts, labels)
             visit = fished.visit
             for gear in dict.fromkeys(one.gear for one in fished.passes):
                 own = {index: one for index, one in enumerate(fished.passes) if one.gear == gear}

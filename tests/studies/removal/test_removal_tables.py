@@ -123,11 +123,11 @@ def test_deleted_records_do_not_count(cast):
 def test_counted_fish_are_shared_as_the_measured_were(cast, fry_and_parr):
     first = cast.visit(catches=(40, 20, 4)).passes.first()
     for length in (50, 60, 89.9, 90):
-        cast.catch(first, length_mm=length)
+        cast.catch(first, length_mm=length, count=3)
 
     inputs = tables(cast)
 
-    assert catches(inputs, "size_class") == {"fry": [33, 15, 3], "parr": [11, 5, 1]}
+    assert catches(inputs, "size_class") == {"fry": [39, 15, 3], "parr": [13, 5, 1]}
     assert notes(inputs)["counted-fish-shared"].startswith("64 fish")
 
 
@@ -174,10 +174,10 @@ def test_fish_below_the_smallest_class_get_a_class_and_a_surveys_own_rule_wins(c
 
 def test_a_length_of_zero_is_no_length(cast, fry_and_parr):
     first = cast.visit(catches=(0,)).passes.get()
-    cast.catch(first, length_mm=120)
+    cast.catch(first, length_mm=120, count=10)
     cast.catch(first, length_mm=0)
 
-    assert catches(tables(cast), "size_class") == {"fry": [0], "parr": [2]}
+    assert catches(tables(cast), "size_class") == {"fry": [0], "parr": [11]}
 
 
 def test_hand_picked_sites_are_expanded_only_once_that_is_confirmed(cast):

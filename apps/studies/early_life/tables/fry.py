@@ -139,7 +139,7 @@ class Fry:
     def _read(self, survey: Survey) -> Iterator[Haul]:
         others = (*NOT_SAMPLES, Visit.Purpose.RECAPTURE)
         visits = read_visits(
-            self.selection.visits.filter(survey=survey).exclude(purpose__in=others), self.selection.notes
+            self.selection, self.selection.visits.filter(survey=survey).exclude(purpose__in=others)
         )
         trips = {
             visit.id: mean_date(one.date for one in together)

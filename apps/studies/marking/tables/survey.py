@@ -59,7 +59,8 @@ def marking_tables(selection: Selection, *, follow_tags: bool) -> Inputs:
     survey = selection.surveys[0]
     removal, marked_passes = Inputs({}), []
     if Design.REMOVAL in survey.designs:
-        removal = removal_tables(survey, selection.visits, selection.analysis.exclusions.all())
+        aside = selection.aside()
+        removal = replace(removal_tables(aside, survey), notes=aside.notes)
         marked_passes = marked_removal_experiments(selection)
         earlier = Exclusion.objects.filter(
             analysis__survey=survey, analysis__automatic=True, analysis__recipe="removal-survey"

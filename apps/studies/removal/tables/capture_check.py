@@ -24,10 +24,7 @@ def marked_removal_experiments(selection: Selection) -> list[Experiment]:
     if not (refished.exists() and marks.exists()):
         return []
     # What became of these visits and passes is for the removal tables to say.
-    said = len(selection.notes)
-    experiments = read_experiments(selection, Design.REMOVAL)
-    del selection.notes[said:]
-    return experiments
+    return read_experiments(selection.aside(), Design.REMOVAL)
 
 
 def check_tables(experiments: Iterable[Experiment]) -> dict[str, Columns]:

@@ -1,23 +1,22 @@
 """A removal survey's records as the tables `passes`, `sections` and `fish`, with repeat visits apart."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from uuid import UUID
-
-from django.db.models import QuerySet
 
 from apps.analyses.contents import Inputs, SampledSection, SampledSpecies, Sampling
 from apps.analyses.covers import Covers
-from apps.analyses.models import Exclusion
+from apps.analyses.selection import Selection
 from apps.analyses.tidy import Row, as_columns
 from apps.rivers.models import Species
-from apps.studies.shared.tables.catches import Tally, tally
+from apps.studies.shared.tables.catches import Tally, class_labels, enter_tally, tally
 from apps.studies.shared.tables.columns import NO_GEAR
 from apps.studies.shared.tables.exclusions import Exclusions, note_limit
 from apps.studies.shared.tables.frame import Frame, frame_of
+from apps.studies.shared.tables.reasons import FIRST_PASS_ONLY, PASS_NOT_COMPLETED
 from apps.studies.shared.tables.sampling import sampled_section, sampled_site
 from apps.studies.shared.tables.size_classes import Classes
-from apps.studies.shared.tables.species import class_labels, note_classing, sought_species
+from apps.studies.shared.tables.species import sought_species
 from apps.studies.shared.tables.visits import (
     Fish,
     FishedVisit,
@@ -25,39 +24,34 @@ from apps.studies.shared.tables.visits import (
     leading_passes,
     read_visits,
 )
-from apps.surveys.models import Catch, Design, Survey, Visit
+from apps.surveys.models import Catch, Design, Pass, Survey
 from fishproj.estimators import Diagnostic
 from fishproj.estimators.core.wording import counted
 
 
 def removal_tables(
+    selection: Selection,
     survey: Survey,
-    visits: QuerySet[Visit],
-    exclusions: Iterable[Exclusion] = (),
     *,
     join_sections: bool = False,
     calibrated: bool = False,
 ) -> Inputs:
-    """`visits` are those of the survey that may be used.
-
-    If `calibrated`, the pool is the gear, passes have their conditions, and `measured` has lengths.
-    """
-    return _Builder(survey, exclusions, join_sections, calibrated).build(visits)
+    """If `calibrated`, the pool is the gear, passes have their conditions, and `measured` has lengths."""
+    return _Builder(selection, survey, join_sections, calibrated).build()
 
 
 class _Builder:
-    def __init__(
-        self, survey: Survey, exclusions: Iterable[Exclusion], join_sections: bool, calibrated: bool
-    ) -> None:
+    def __init__(self, selection: Selection, survey: Survey, join_sections: bool, calibrated: bool) -> None:
+        self.selection = selection
         self.survey = survey
         self.join_sections = join_sections
         self.calibrated = calibrated
-        self.notes: list[Diagnostic] = []
+        self.notes = selection.notes
         self.rows: dict[str, list[Row]] = defaultdict(list)
-        self.exclusions = Exclusions(exclusions)
+        self.exclusions = Exclusions.of(selection.analysis)
 
-    def build(self, query: QuerySet[Visit]) -> Inputs:
-        visits = read_visits(query, self.notes)
+    def build(self) -> Inputs:
+        visits = read_visits(self.selection, self.selection.visits.filter(survey=self.survey))
         usable = [fished for fished in visits if self._choose_passes(fished)]
         _mark_repeats(usable)
         by_section: dict[str, list[FishedVisit]] = defaultdict(list)
@@ -68,8 +62,7 @@ class _Builder:
         sections = [self._section(sites, frames[name]) for name, sites in by_section.items()]
         return Inputs(
             {name: as_columns(rows) for name, rows in self.rows.items()},
-            self.notes,
-            Sampling([one for one in species if one], sections),
+            sampling=Sampling([one for one in species if one], sections),
         )
 
     def _choose_passes(self, fished: FishedVisit) -> bool:
@@ -88,7 +81,9 @@ class _Builder:
             fished.note(
                 "passes-left-out", f"{stopped}, so only {kept}, and {lost:,} later fish are left out."
             )
-        fished.passes = leading[: self._passes_allowed(fished, None)]
+        fished.ledger.leave_out((one for one in fished.all_passes if one.id not in used), PASS_NOT_COMPLETED)
+        fished.passes = leading
+        fished.passes = self._passes_allowed(fished, None)
         if len({one.gear for one in fished.passes} - {""}) > 1:
             fished.note(
                 "gear-changed", "The gear changed between passes, but the estimate assumes equal effort."
@@ -99,11 +94,13 @@ class _Builder:
             fished.note("usual-size", "The visit has no size of its own, so the site's usual size was used.")
         return bool(fished.passes)
 
-    def _passes_allowed(self, fished: FishedVisit, species: Species | None) -> int | None:
-        """0 or 1 where a biologist has limited the visit; else None."""
+    def _passes_allowed(self, fished: FishedVisit, species: Species | None) -> list[Pass]:
+        """The passes that count, less any that a biologist left out for this species, or for all."""
         own = self.exclusions.naming(fished.visit, species)
         group = {"species": species.name} if species else {}
-        return min((note_limit(fished, exclusion, "pass", **group) for exclusion in own), default=None)
+        limit = min((note_limit(fished, exclusion, "pass", **group) for exclusion in own), default=None)
+        fished.ledger.leave_out(fished.passes[1:] if limit else (), FIRST_PASS_ONLY, species)
+        return fished.passes[:limit]
 
     def _frames(self, sites: Sequence[FishedVisit]) -> list[Frame]:
         """The frame of one section. A stratum that is yet to be fished stays in it, and voids the total."""
@@ -131,7 +128,7 @@ class _Builder:
         tallies = [
             (fished, tally(rows, passes, classes))
             for fished, rows in sought
-            if (passes := fished.passes[: self._passes_allowed(fished, species)])
+            if (passes := self._passes_allowed(fished, species))
         ]
         if not tallies:
             return None
@@ -141,7 +138,7 @@ class _Builder:
                 fished.note("only-seen", f"{seen:,} seen but not caught are not catch.", species=species.name)
         weighed = any(row.weight_g for _, counts in tallies for _, row in counts.sized)
         for fished, counts in tallies:
-            note_classing(fished, species, counts, labels)
+            enter_tally(fished, species, counts, labels)
             self._add_site(fished, species, counts, labels, weighed)
         for section, parts in frames.items():
             self._add_frame(

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from apps.analyses.contents import Inputs
+from apps.analyses.ledger import FISH
 from apps.analyses.selection import Selection
 from apps.analyses.tidy import as_columns, as_rows
 from apps.studies.removal.tables.calibrations import lengths_and_curves, stored_passes, stored_sites
@@ -18,13 +19,14 @@ def gather_removal_survey(selection: Selection) -> Inputs:
     chosen = settings["mark_calibration" if method == "catch-expansion" else "pass_calibration"]
     chosen = None if method == "section-total" else chosen
     made = removal_tables(
+        selection,
         selection.surveys[0],
-        selection.visits,
-        selection.analysis.exclusions.all(),
         join_sections=settings["pooling"] == "survey",
         calibrated=method in _CALIBRATED or bool(chosen),
     )
-    selection.notes += made.notes
+    selection.accounts_for(FISH)
+    catches = (made.tables.get(name, {}).get("catch", ()) for name in ("passes", "repeat-passes"))
+    selection.ledger.in_tables(FISH, sum(map(sum, catches)))
     tables, sampling = dict(made.tables), made.sampling
 
     def note(code: str, message: str) -> None:

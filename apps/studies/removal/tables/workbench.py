@@ -24,15 +24,16 @@ def gathered(selection: Selection, *names: str, calibrated: bool = False) -> dic
     species = selection.settings["species"]
     rows: dict[str, list[dict[str, Any]]] = {name: [] for name in names}
     for survey in selection.surveys:
-        made = removal_tables(survey, selection.visits.filter(survey=survey), calibrated=calibrated)
-        selection.notes += [
-            note for note in made.notes if not species or note.group.get("species") in (None, species.name)
-        ]
+        made = removal_tables(selection, survey, calibrated=calibrated)
         for name, listed in rows.items():
             own = as_rows(made.tables.get(name, {}))
             listed += [
                 {"survey": survey.name, **row} for row in own if not species or row["species"] == species.name
             ]
+    if species:
+        selection.notes[:] = [
+            one for one in selection.notes if one.group.get("species") in (None, species.name)
+        ]
     return rows
 
 

@@ -16,13 +16,11 @@ from apps.studies.ages.tables.specimens import (
     read_specimens,
 )
 from apps.studies.returns.tables.yearly_figures import RETURN_YEAR, YearlyFigure, column_among
-from apps.surveys.models import Catch
+from apps.studies.shared.tables.visits import CLIPPED
 from fishproj.estimators import Table
 from fishproj.estimators.core import Column, Findings
 from fishproj.estimators.core.reading import usable_rows
 from fishproj.estimators.core.wording import listed
-
-_CLIPPED = (Catch.AdiposeFin.ABSENT, Catch.AdiposeFin.PARTIAL)
 
 
 def age_tables(selection: Selection, runs: Mapping[int, YearlyFigure]) -> dict[str, Columns]:
@@ -74,9 +72,9 @@ def _aged_carcasses(selection: Selection) -> list[Specimen]:
         selection,
         "clipped",
         "Left out as hatchery fish, being clipped",
-        (one for one in fish if one.adipose_fin in _CLIPPED),
+        (one for one in fish if one.adipose_fin in CLIPPED),
     )
-    return [one for one in fish if one.adipose_fin not in _CLIPPED]
+    return [one for one in fish if one.adipose_fin not in CLIPPED]
 
 
 def _of_the_run_kind(selection: Selection, fish: Sequence[Specimen]) -> list[Specimen]:

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from uuid import UUID
 
 from apps.analyses.models import Analysis, Exclusion
+from apps.analyses.selection import EXCLUDED
 from apps.rivers.models import Species
 from apps.studies.shared.tables.visits import FishedVisit
 from apps.surveys.models import Visit
@@ -34,8 +35,13 @@ class Exclusions:
 
 
 def note_limit(fished: FishedVisit, exclusion: Exclusion, effort: str = "pass", **group: str) -> int:
-    """Say what the biologist chose and why, and return the number of passes that it leaves."""
+    """Say what the biologist chose and why, and return the number of passes that it leaves.
+
+    The caller knows which pass is the first, and so gives the account its reason for the later ones.
+    """
     leave_out = exclusion.treatment == Exclusion.Treatment.LEAVE_OUT
     done = "Left out by a biologist" if leave_out else f"A biologist chose to count the first {effort} only"
     fished.note(exclusion.treatment, f"{done}: {exclusion.rationale}", **group)
+    if leave_out:
+        fished.leave_out(EXCLUDED, exclusion.species)
     return 0 if leave_out else 1

@@ -5,17 +5,26 @@ from bisect import bisect_right
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 
+import numpy as np
 from django.db.models import Q, QuerySet
 
 from apps.rivers.models import Species
+from apps.studies.shared.tables.visits import Fish
 from apps.surveys.models import SizeClass, Survey
 from apps.surveys.size_names import ALL_SIZES, UNSIZED
 
+# A length worked out from a weight may be off by this share: condition varies by a third or more.
+_LENGTH_BY_WEIGHT_ERROR = 0.12
+
 
 class Classes:
-    """One species' classes in one survey. Recorded names match whatever their case."""
+    """One species' classes in one survey. Recorded names match whatever their case.
 
-    def __init__(self, defined: Sequence[SizeClass]) -> None:
+    `fish` are the survey's own, whose lengths and weights show how long a fish of some weight is.
+    """
+
+    def __init__(self, defined: Sequence[SizeClass], fish: Iterable[Fish] = ()) -> None:
+        self._condition = _usual_condition(fish)
         own = SizeClass.in_force(defined)
         rules = sorted((one.from_length_mm, one.name) for one in own if one.from_length_mm is not None)
         if rules and rules[0][0] > 0:
@@ -42,9 +51,30 @@ class Classes:
             return None
         return self._names.setdefault(name.casefold(), name)
 
+    def of_weight(self, weight_g: float) -> str | None:
+        """The class of the length that a fish of this weight has, unless that is too near a limit to say."""
+        if not (self._limits and self._condition):
+            return None
+        length = (weight_g / self._condition) ** (1 / 3)
+        shortest, longest = (self.of(length * (1 + side * _LENGTH_BY_WEIGHT_ERROR), "") for side in (-1, 1))
+        return shortest if shortest == longest else None
+
     def in_order(self, names: Iterable[str]) -> list[str]:
         ranks = {name: rank for rank, name in enumerate(self.by_length)}
         return sorted(names, key=lambda name: (name == UNSIZED, ranks.get(name, len(ranks)), name.casefold()))
+
+
+def _usual_condition(fish: Iterable[Fish]) -> float | None:
+    """The median of weight over length cubed, in g per mm³."""
+    both = [
+        (one.weight_g / one.length_mm**3, one.number)
+        for one in fish
+        if one.weight_g and one.length_mm and one.number
+    ]
+    if not both:
+        return None
+    conditions, numbers = zip(*both, strict=True)
+    return float(np.quantile(conditions, 0.5, weights=numbers, method="inverted_cdf"))
 
 
 def defined_for(survey: Survey | None) -> QuerySet[SizeClass]:

@@ -1,15 +1,14 @@
-"""Which species each visit sought, and the size classes that a table gives them."""
+"""Which species each visit sought."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from uuid import UUID
 
 from apps.rivers.models import Species
-from apps.studies.shared.tables.catches import Tally
+from apps.studies.shared.tables import reasons
 from apps.studies.shared.tables.size_classes import Classes, defined_for
 from apps.studies.shared.tables.visits import Fish, FishedVisit
 from apps.surveys.models import Survey, Visit
-from apps.surveys.size_names import ALL_SIZES, UNSIZED
 
 
 def sought_on(visit: Visit) -> list[str]:
@@ -24,6 +23,7 @@ def seeks(visit: Visit, species: Species) -> bool:
 
 def note_not_sought(fished: FishedVisit, species: Species) -> bool:
     """Say so if a visit recorded a species that it did not seek, and return whether it did."""
+    fished.leave_out(reasons.NOT_SOUGHT, species)
     if number := sum(row.number for row in fished.fish if row.species_id == species.id):
         note = f"Not sought here, so the {number:,} recorded are in no estimate."
         fished.note("not-sought", note, species=species.name)
@@ -47,25 +47,5 @@ def sought_species(
                 sought.append((fished, fish[species.id][fished.visit.id]))
             elif not note_not_sought(fished, species) and fished.visit.species_sought:
                 fished.note("not-sought", "Not sought here: missing, not zero.", species=species.name)
-        yield species, Classes([one for one in defined if one.species_id == species.id]), sought
-
-
-def class_labels(classes: Classes, tallies: Iterable[Tally], *, empty_too: bool = True) -> dict[str, str]:
-    """The classes of a species in order, each with its name in a table."""
-    met = {name for counts in tallies for name in counts.catches}
-    # With no fish classed, "no fry" would be a claim that the records do not make.
-    if met <= {UNSIZED}:
-        return {UNSIZED: ALL_SIZES}
-    return {name: name for name in classes.in_order(met | set(classes.by_length if empty_too else ()))}
-
-
-def note_classing(fished: FishedVisit, species: Species, counts: Tally, labels: dict[str, str]) -> None:
-    if counts.shared:
-        note = f"{counts.shared:,} fish with no size class were shared among classes like the measured fish."
-        fished.note("counted-fish-shared", note, species=species.name)
-    if ALL_SIZES not in labels.values() and (unsized := sum(counts.of(UNSIZED))):
-        note = f'{unsized:,} fish have no class, and none was measured. They count only as "{UNSIZED}".'
-        fished.note("unsized-fish", note, species=species.name)
-    if counts.reclassed:
-        note = f"{counts.reclassed:,} fish were classed by their length, not by the stage recorded."
-        fished.note("classed-by-length", note, species=species.name)
+        own = [one for one in defined if one.species_id == species.id]
+        yield species, Classes(own, (row for _, rows in sought for row in rows)), sought

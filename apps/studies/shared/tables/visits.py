@@ -1,15 +1,21 @@
 """Which visits and passes count."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple
 from uuid import UUID
 
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, QuerySet
 
 from apps.accounts.models import Project
+from apps.analyses.account import Reason
+from apps.analyses.ledger import Ledger
+from apps.analyses.selection import Selection
+from apps.marks.models import Mark
+from apps.rivers.models import Species
+from apps.studies.shared.tables import reasons
 from apps.studies.shared.tables.places import along_river, section_names, site_names
 from apps.surveys.models import Catch, Design, Pass, Survey, Visit
 from fishproj.estimators import Diagnostic
@@ -17,12 +23,14 @@ from fishproj.estimators import Diagnostic
 # Visits that describe a site or check the water beside it, and so are no sample of it.
 NOT_SAMPLES = (Visit.Purpose.INVENTORY, Visit.Purpose.ADJACENT)
 BY_EYE = (Pass.Gear.SNORKEL, Pass.Gear.VISUAL)
+CLIPPED = (Catch.AdiposeFin.ABSENT, Catch.AdiposeFin.PARTIAL)
 OCCASION_OF_PURPOSE: dict[str, int] = {Visit.Purpose.MARKING: 1, Visit.Purpose.RECAPTURE: 2}
 
 
 class Fish(NamedTuple):
-    """A catch record, light enough to hold a whole survey's."""
+    """A catch record, light enough to hold a whole survey's. A size that was not taken is None."""
 
+    id: UUID
     pass_id: UUID
     species_id: UUID
     size_class: str
@@ -30,6 +38,9 @@ class Fish(NamedTuple):
     length_mm: float | None
     weight_g: float | None
     fate: str
+    is_estimated: bool
+    # Whether it came with a mark, and whether with its adipose fin clipped.
+    mark_status: tuple[bool, bool]
 
 
 @dataclass
@@ -42,6 +53,7 @@ class FishedVisit:
     all_passes: list[Pass]
     fish: list[Fish]
     notes: list[Diagnostic]
+    ledger: Ledger
     passes: list[Pass] = field(default_factory=list)
     repeat: bool = False
 
@@ -54,13 +66,20 @@ class FishedVisit:
         return self.visit.status != Visit.Status.APPROVED
 
     def is_sample_by(self, *designs: str) -> bool:
-        """Whether it samples a stratum that has one of these designs."""
+        """Whether it samples a stratum that has one of these designs. If not, its fish are left out."""
         if self.visit.purpose in NOT_SAMPLES:
-            return False
-        if self.visit.stratum is None:
+            self.leave_out(reasons.NOT_A_SAMPLE)
+        elif self.visit.stratum is None:
             self.note("no-stratum", "Left out: its section has several strata, and the visit is in none.")
-            return False
-        return design_of(self.visit) in designs
+            self.leave_out(reasons.NO_STRATUM)
+        elif design_of(self.visit) not in designs:
+            self.leave_out(reasons.OTHER_DESIGN)
+        else:
+            return True
+        return False
+
+    def leave_out(self, reason: Reason, species: Species | None = None) -> None:
+        self.ledger.leave_out([self.visit], reason, species)
 
     def is_dive(self, one: Pass) -> bool:
         return one.gear in BY_EYE or (not one.gear and design_of(self.visit) == Design.SNORKEL)
@@ -82,16 +101,15 @@ def in_river_order(query: QuerySet[Visit]) -> list[Visit]:
     return sorted(query.select_related("survey", "site", "section__river", "stratum"), key=along_river)
 
 
-def read_visits(query: QuerySet[Visit], notes: list[Diagnostic]) -> list[FishedVisit]:
+def read_visits(selection: Selection, query: QuerySet[Visit]) -> list[FishedVisit]:
     """A survey's visits in order along the river, each under a name that no other in its section has."""
     visits = in_river_order(query)
     passes: dict[UUID, list[Pass]] = defaultdict(list)
     for one in Pass.objects.filter(visit__in=query.order_by()):
         passes[one.visit_id].append(one)
     fish: dict[UUID, list[Fish]] = defaultdict(list)
-    columns = ("fishing_pass", "species", "size_class", "count", "length_mm", "weight_g", "fate")
-    for row in Catch.objects.filter(fishing_pass__visit__in=query.order_by()).values_list(*columns):
-        fish[row[0]].append(Fish(*row))
+    for row in _read_fish(Catch.objects.filter(fishing_pass__visit__in=query.order_by())):
+        fish[row.pass_id].append(row)
     sections = section_names({visit.section for visit in visits})
     return [
         FishedVisit(
@@ -100,10 +118,20 @@ def read_visits(query: QuerySet[Visit], notes: list[Diagnostic]) -> list[FishedV
             name,
             passes[visit.id],
             [row for one in passes[visit.id] for row in fish[one.id]],
-            notes,
+            selection.notes,
+            selection.ledger,
         )
         for visit, name in zip(visits, site_names(visits), strict=True)
     ]
+
+
+def _read_fish(catches: QuerySet[Catch]) -> Iterator[Fish]:
+    came_marked = Exists(Mark.objects.filter(catch=OuterRef("pk")).exclude(event=Mark.Event.GIVEN))
+    columns = ("id", "fishing_pass", "species", "size_class", "count", "length_mm", "weight_g", "fate")
+    rows = catches.values_list(*columns, "count_is_estimated", "adipose_fin", came_marked)
+    for pk, pass_id, species_id, stage, number, length, weight, fate, estimated, fin, marked in rows:
+        sizes, status = (if_measured(length), if_measured(weight)), (marked, fin in CLIPPED)
+        yield Fish(pk, pass_id, species_id, stage, number, *sizes, fate, estimated, status)
 
 
 def leading_passes(passes: Sequence[Pass]) -> tuple[list[Pass], str]:

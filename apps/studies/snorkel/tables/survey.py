@@ -8,11 +8,11 @@ from apps.analyses.contents import Inputs, SampledSection, SampledSpecies, Sampl
 from apps.analyses.selection import Selection
 from apps.analyses.tidy import Row, as_columns
 from apps.rivers.models import Species
-from apps.studies.shared.tables.catches import Tally, tally
+from apps.studies.shared.tables.catches import Tally, class_labels, enter_tally, tally
 from apps.studies.shared.tables.exclusions import Exclusions
 from apps.studies.shared.tables.sampling import sampled_site
 from apps.studies.shared.tables.size_classes import Classes
-from apps.studies.shared.tables.species import class_labels, note_classing, sought_species
+from apps.studies.shared.tables.species import sought_species
 from apps.studies.shared.tables.visits import Fish, FishedVisit, read_visits
 from apps.studies.snorkel.tables.dives import Unit, dive_tally, read_units
 from apps.studies.snorkel.tables.habitats import Habitat, SectionHabitats
@@ -28,7 +28,7 @@ class SnorkelTables:
         self.counts: list[Row] = []
         self.strata: list[Row] = []
         self._exclusions = Exclusions.of(selection.analysis)
-        visits = read_visits(selection.visits.filter(survey=survey), selection.notes)
+        visits = read_visits(selection, selection.visits.filter(survey=survey))
         units = read_units(visits, each_visit=selection.settings["repeats"] == "visit")
         by_section: dict[str, list[Unit]] = defaultdict(list)
         for unit in units:
@@ -66,7 +66,7 @@ class SnorkelTables:
                     row = place | {"survey": self._survey.name, "habitat": habitat.name}
                     row |= {"unit": unit.name}
                     for method, fished, counts in tallies[id(unit)]:
-                        note_classing(fished, species, counts, labels)
+                        enter_tally(fished, species, counts, labels)
                         self.counts += [
                             {**row, "area_m2": section.area_of(unit), "size_class": label, "method": method}
                             | {"pass": number, "count": count}

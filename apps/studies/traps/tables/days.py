@@ -12,11 +12,11 @@ from apps.analyses.tidy import Row, as_columns
 from apps.marks.handlings import Handling
 from apps.marks.models import Mark
 from apps.rivers.models import Site, Species
-from apps.studies.shared.tables.catches import as_counted, tally
+from apps.studies.shared.tables.catches import as_counted, class_labels, enter_tally, tally
 from apps.studies.shared.tables.marks.handlings import BATCH_MARKS, read_handlings
 from apps.studies.shared.tables.sampling import visited
 from apps.studies.shared.tables.size_classes import Classes
-from apps.studies.shared.tables.species import class_labels, note_classing, sought_species
+from apps.studies.shared.tables.species import sought_species
 from apps.studies.shared.tables.visits import NOT_SAMPLES, Fish, FishedVisit, design_of, read_visits
 from apps.studies.traps.tables.columns import KINDS
 from apps.studies.traps.tables.efficiency import (
@@ -59,7 +59,7 @@ def trap_days(selection: Selection) -> Iterator[Row]:
     for survey in selection.surveys:
         visits = [
             one
-            for one in read_visits(selection.visits.filter(survey=survey), selection.notes)
+            for one in read_visits(selection, selection.visits.filter(survey=survey))
             if _choose_checks(one)
         ]
         several = len({one.visit.site_id for one in visits}) > 1
@@ -153,10 +153,7 @@ class _Trap:
         self, returned: Sequence[Handling]
     ) -> tuple[dict[date, tuple[Visit, Counter[str]]], dict[str, str]]:
         """Each day's fish by class, less those of a trial that came back: they were counted once already."""
-        again = Counter(
-            Fish(c.fishing_pass_id, c.species_id, c.size_class, c.count, c.length_mm, c.weight_g, c.fate)
-            for c in (handling.catch for handling in returned)
-        )
+        again = {handling.catch.id for handling in returned}
         if returned:
             self._note(
                 "recaptures",
@@ -166,7 +163,7 @@ class _Trap:
             (
                 fished,
                 tally(
-                    as_counted(list((Counter(fish) - again).elements()), fished.passes),
+                    as_counted([row for row in fish if row.id not in again], fished.passes),
                     fished.passes,
                     self.classes,
                 ),
@@ -176,7 +173,7 @@ class _Trap:
         labels = class_labels(self.classes, (counts for _, counts in tallies), empty_too=False)
         days: dict[date, tuple[Visit, Counter[str]]] = {}
         for fished, counts in tallies:
-            note_classing(fished, self.species, counts, labels)
+            enter_tally(fished, self.species, counts, labels)
             visit = fished.visit
             nights = max((visit.date - (one.set_on or visit.date)).days for one in fished.passes)
             if 1 < nights <= _LONGEST_SET_DAYS:

@@ -33,7 +33,9 @@ def count_rows(selection: Selection) -> list[Row]:
     rows: list[Row] = []
     unfinished = 0
     for survey in selection.surveys:
-        visits = read_visits(selection.visits.filter(survey=survey).exclude(purpose__in=_NOT_A_COUNT), [])
+        visits = read_visits(
+            selection, selection.visits.filter(survey=survey).exclude(purpose__in=_NOT_A_COUNT)
+        )
         efforts = []
         for fished in visits:
             firsts = list(_first_efforts(fished))

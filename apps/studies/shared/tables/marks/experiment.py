@@ -121,7 +121,7 @@ class _ExperimentBuilder:
         )
 
     def read(self, handlings: Sequence[Handling]) -> Experiment:
-        every = read_visits(self.selection.visits.filter(survey=self.survey), self.selection.notes)
+        every = read_visits(self.selection, self.selection.visits.filter(survey=self.survey))
         visits = [fished for fished in every if fished.is_sample_by(self.design)]
         # A second pass is a recapture run only where the design says so.
         rule = self.selection.settings.get("occasions", OccasionRule.AS_RECORDED)
