@@ -21,9 +21,9 @@ from apps.surveys.models import Catch, Stratum, Survey, Visit
 from fishproj.errors import InputError
 from fishproj.estimators import Table
 from fishproj.estimators.core import Findings
+from fishproj.estimators.core.capture_curve import HABITATS
 from fishproj.estimators.core.days import mean_date
 from fishproj.estimators.core.wording import counted
-from fishproj.estimators.passes._capture_curves import HABITATS
 
 
 @dataclass
@@ -139,7 +139,7 @@ class Fry:
     def _read(self, survey: Survey) -> Iterator[Haul]:
         others = (*NOT_SAMPLES, Visit.Purpose.RECAPTURE)
         visits = read_visits(
-            self.selection.visits.filter(survey=survey).exclude(purpose__in=others), self.selection.notes
+            self.selection, self.selection.visits.filter(survey=survey).exclude(purpose__in=others)
         )
         trips = {
             visit.id: mean_date(one.date for one in together)

@@ -8,7 +8,7 @@ from fishproj.errors import InputError
 from fishproj.estimators.core import Column, Findings, Floats, Integers, Rows, Table
 from fishproj.estimators.core.capture_curve import RISE_COLUMNS, read_rise
 from fishproj.estimators.core.wording import counted, listed
-from fishproj.estimators.spawning._synthesis_parameters import HABITATS, KINDS
+from fishproj.estimators.spawning.synthesis.parameters import HABITATS, KINDS
 
 WEEKS = 52
 LAST_WEEK = 2 * WEEKS
@@ -77,7 +77,7 @@ FIXED = Rows(
 
 
 @dataclass(frozen=True)
-class Season:
+class ObservedSeason:
     """`effort` is by habitat and trip, and `catch` by length class too. `curves` has a column a habitat."""
 
     trips: Integers
@@ -107,10 +107,10 @@ def read_season(
     habitats: Table,
     *,
     forced: bool,
-) -> Season:
+) -> ObservedSeason:
     redds, ages = redds or Table({}), ages or Table({})
     trips, effort = _effort(efforts)
-    return Season(
+    return ObservedSeason(
         trips,
         effort,
         _catch(found, catches, trips, effort),
