@@ -37,7 +37,7 @@ def on_change(sender: type[Record], records: Sequence[Any], **_: Any) -> None:
         return
     changed = _surveys_resting_on(sender, records)
     if sender in (Survey, Stratum):
-        for survey in Survey.objects.filter(id__in=changed):
+        for survey in Survey.objects.filter(id__in=changed).prefetch_related("strata"):
             _add_automatic_analyses(survey)
     if changed:
         changed.add(records[0].project_id)
@@ -54,14 +54,16 @@ def mark_stale(analyses: Iterable[Analysis], *, backlog: bool = False) -> None:
     stale = {analysis.id: analysis for analysis in analyses}
     added = list(stale)
     while added:
-        built_on = Analysis.objects.filter(dependencies__on__in=added).exclude(id__in=stale)
-        later = {analysis.id: analysis for analysis in built_on}
+        built_on = set(Dependency.objects.filter(on__in=added).values_list("analysis", flat=True))
+        later = Analysis.objects.in_bulk(built_on - stale.keys())
         stale, added = stale | later, list(later)
+    if not stale:
+        return
     # Always in one order, so that two writers cannot each hold a row that the other waits for.
-    for _, analysis in sorted(stale.items()):
-        held = analysis.answers.order_by("id").select_for_update(no_key=True).values("id")
-        with transaction.atomic(savepoint=False):
-            Answer.objects.filter(id__in=held).update(asked=F("asked") + 1)
+    answers = Answer.objects.filter(analysis__in=stale).order_by("analysis_id", "id")
+    with transaction.atomic(savepoint=False):
+        held = answers.select_for_update(no_key=True).values("id")
+        Answer.objects.filter(id__in=held).update(asked=F("asked") + 1)
     for analysis in sorted(stale.values(), key=lambda one: not one.automatic):
         if not analysis.is_slow:
             queue(analysis, backlog=backlog or len(stale) > MOST_URGENT)

@@ -10,6 +10,8 @@ from fishproj import estimators
 from fishproj.estimators import InputError, Table
 from tests.estimators.support import assert_sound, flat, shuffled
 
+LONG_FITS = ("carcass-escapement", "cjs-compare", "stock-synthesis")
+
 
 @pytest.fixture(params=estimators.catalogue())
 def method(request):
@@ -65,6 +67,11 @@ def test_extreme_confidence_gives_a_result(method, confidence):
     assert_sound(method, run(method, {"confidence": confidence}))
 
 
+@pytest.mark.parametrize(
+    "method",
+    [pytest.param(name, marks=[pytest.mark.slow] * (name in LONG_FITS)) for name in estimators.catalogue()],
+    indirect=True,
+)
 def test_spoiled_tables_give_a_result_or_a_refusal(method):
     for name, columns in method.about.example.tables.items():
         for table in spoiled(Table(columns), method.tables[name].rows):

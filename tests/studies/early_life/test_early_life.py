@@ -20,9 +20,11 @@ from apps.spawning.models import Redd, ReddSighting
 from apps.studies.early_life.pages import variants
 from apps.surveys.models import Catch, Stratum, Visit
 from fishproj.errors import InputError
+from tests.snapshots import built_once
 
 
 @pytest.fixture
+@built_once
 def brood(cast):
     made = tailwater.Tailwater(SimpleNamespace(project=cast.project, last_year=2024, species=cast.species))
     assert not Job.objects.filter(lane=Job.Lane.LONG).exists(), "the demo must start no long fit"
@@ -206,6 +208,7 @@ def test_the_synthesis_recovers_the_brood(brood, cast, client):
     assert client.post(reverse("analysis-variants", args=[brood.synthesis.id])).status_code == 403
 
 
+@pytest.mark.slow
 def test_each_variant_is_a_task_and_they_are_cancelled_resumed_and_ranked(brood, cast, client):
     base = cast.save(brood.synthesis, options={"stock-synthesis": {"starts": 1}})
     answered(base)

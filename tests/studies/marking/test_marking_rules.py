@@ -7,9 +7,11 @@ from apps.rivers.models import Section
 from apps.surveys import review
 from apps.surveys.models import SizeClass, Survey
 from tests.marking import Marking
+from tests.snapshots import built_once
 
 
 @pytest.fixture
+@built_once
 def study(cast):
     return Marking(cast)
 

@@ -13,11 +13,13 @@ from apps.rivers.models import Section
 from apps.surveys.models import SizeClass, Stratum
 from fishproj import estimators
 from tests.marking import Marking
+from tests.snapshots import built_once
 
 TRUTH = {"Upper": 500, "Lower": 800}
 
 
 @pytest.fixture
+@built_once
 def tagged(cast):
     """Two sections fished end to end, with one fish in ten changing section."""
     study, rng = Marking(cast, site_selection="hand-picked"), np.random.default_rng(4)

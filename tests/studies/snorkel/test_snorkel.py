@@ -8,10 +8,12 @@ import pytest
 from apps.analyses.models import Exclusion
 from apps.analyses.tidy import as_rows
 from apps.surveys.models import Stratum
+from tests.snapshots import built_once
 from tests.studies.counting import TROUT, analysis_of, answer, new_survey, notes, outcome, store
 
 
 @pytest.fixture
+@built_once
 def survey(cast):
     return new_survey(cast, "snorkel")
 

@@ -14,6 +14,7 @@ from apps.jobs.queue import run_pending
 from apps.rivers.models import Section
 from apps.spawning.models import Redd
 from apps.surveys.models import Survey
+from tests.snapshots import built_once
 from tests.spawning import Walked
 
 SALMON = {"species": "Atlantic salmon"}
@@ -24,6 +25,7 @@ METHODS = (
 
 
 @pytest.fixture
+@built_once
 def simulated(cast):
     truth.add_surveys(DemoRiver(cast.project))
     return cast.project.today.year - 1
@@ -110,6 +112,7 @@ def test_with_no_records_each_source_says_what_it_lacks(cast):
 
 
 @pytest.fixture
+@built_once
 def mapped(cast):
     walked = Walked(cast)
     first, second = walked.weekly(2)

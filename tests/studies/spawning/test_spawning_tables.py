@@ -8,17 +8,20 @@ from apps.analyses.tidy import as_rows
 from apps.records import write
 from apps.rivers.models import Section
 from apps.studies.spawning.tables.walks import in_rounds
+from tests.snapshots import built_once
 from tests.spawning import START, Walked
 
 SALMON = {"species": "Atlantic salmon"}
 
 
 @pytest.fixture
+@built_once
 def redds(cast):
     return Walked(cast)
 
 
 @pytest.fixture
+@built_once
 def carcasses(cast):
     return Walked(cast, "carcass")
 

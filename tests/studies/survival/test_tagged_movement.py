@@ -7,12 +7,14 @@ import pytest
 from apps.analyses.models import Analysis
 from apps.jobs.queue import run_pending
 from apps.rivers.models import River, Section
+from tests.snapshots import built_once
 from tests.tagging import Tagging
 
 SPRING, SUMMER = "2024-05-01", "2024-08-09"
 
 
 @pytest.fixture
+@built_once
 def tagging(cast):
     return Tagging(cast)
 

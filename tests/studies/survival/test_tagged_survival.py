@@ -15,12 +15,14 @@ from apps.studies.survival.pages.tagged_survival import survival_in_print
 from apps.studies.survival.tables.model_set import model_set
 from fishproj.errors import InputError
 from fishproj.tables.reading import read_sheets
+from tests.snapshots import built_once
 from tests.tagging import Tagging
 
 DAYS = ("2023-09-01", "2023-11-01", "2024-01-15", "2024-03-15")
 
 
 @pytest.fixture
+@built_once
 def tagging(cast):
     return Tagging(cast)
 
