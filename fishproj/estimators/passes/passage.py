@@ -17,6 +17,7 @@ from fishproj.estimators.core import (
     Findings,
     Floats,
     Layer,
+    Option,
     Quantity,
     Result,
     Rows,
@@ -25,8 +26,10 @@ from fishproj.estimators.core import (
 )
 from fishproj.estimators.core.days import dates_of, one_row_a_day
 from fishproj.estimators.core.drawing import spaced
-from fishproj.estimators.core.intervals import log_interval
+from fishproj.estimators.core.intervals import log_interval, lognormal
+from fishproj.estimators.core.table import Integers
 from fishproj.estimators.core.wording import counted
+from fishproj.estimators.passes._nightly_efficiency import FEWEST_TRIALS, Spread, nightly_spread
 
 _PERCENTILES = (10, 50, 90)
 _ROUNDING = 1e-12
@@ -47,13 +50,17 @@ ABOUT = About(
     assumptions=(
         "The total is of the days counted. Missed days are not filled in.",
         "Each fish passes once, and the efficiency is right for its day, species and size. If it changes "
-        "between trials, the interval is too narrow.",
+        "between trials, the interval is too narrow without the option efficiency-varies.",
         "The errors of efficiency are independent from day to day, unless days name the same calibration.",
     ),
     formulas=(
         "With a day's count c and efficiency e, N = Σc/e, with variance Σ[c(1−e)/e² + (c·se(e)/e²)²]. "
         "For days that share a calibration, c·se(e)/e² is added up before it is squared.",
         "The bounds are N·exp(±z·se/N).",
+        "With efficiency-varies, days in a row with the same efficiency and error share a calibration, and "
+        "each calibration's total T adds T²·v to the variance. v is the lesser of the variance of ln e among "
+        "calibrations and a sixth of the mean squared second difference of ln c, each less its part from "
+        "chance. The bounds are then lognormal, with Student's t on Satterthwaite's degrees of freedom.",
         "A percentile's day is the first on which the running sum of c/e reaches that share.",
     ),
     citations=("Copeland, Johnson and Bunn (2005)",),
@@ -88,7 +95,18 @@ DAYS = Rows(
 
 
 @method(ABOUT)
-def passage(days: Annotated[Table, DAYS], *, confidence: Confidence = 0.95) -> Result:
+def passage(
+    days: Annotated[Table, DAYS],
+    *,
+    efficiency_varies: Annotated[
+        bool,
+        Option(
+            "Allow for efficiency that changes from night to night, and take days in a row with the same "
+            "efficiency to share one trial."
+        ),
+    ] = False,
+    confidence: Confidence = 0.95,
+) -> Result:
     """Expand each day's count by its efficiency, and add the days up."""
     days, ordinals = one_row_a_day(days)
     dates = dates_of(ordinals)
@@ -97,9 +115,14 @@ def passage(days: Annotated[Table, DAYS], *, confidence: Confidence = 0.95) -> R
     passed = counts / efficiency
     total = passed.sum()
     if total:
-        se = math.sqrt(_variance(days, passed, efficiency))
-        found.add("abundance", {}, total, se, *log_interval(total, se, confidence))
-        _warn_of_efficiency(found, days, se)
+        trials = _trials(days, efficiency, join_alike=efficiency_varies)
+        stated = _variance(days, passed, efficiency, trials)
+        nightly, df = _nightly_variance(found, days, ordinals, trials) if efficiency_varies else (0, 0)
+        se = math.sqrt(stated + nightly)
+        df = df * (se**2 / nightly) ** 2 if nightly else math.inf
+        bounds = lognormal if efficiency_varies else log_interval
+        found.add("abundance", {}, total, se, *bounds(total, se, confidence, df))
+        _warn_of_efficiency(found, days, trials, se)
     else:
         found.add("abundance", {}, 0, 0)
         found.warn("zero-catch", {}, "No fish were counted, so the total is 0 and there is no timing.")
@@ -114,16 +137,40 @@ def passage(days: Annotated[Table, DAYS], *, confidence: Confidence = 0.95) -> R
     return found.result()
 
 
-def _variance(days: Table, passed: Floats, efficiency: Floats) -> float:
+def _trials(days: Table, efficiency: Floats, *, join_alike: bool) -> Integers:
+    """For each day, a number that it shares with the days that the same trial serves."""
+    errors, names = np.nan_to_num(days.numbers("efficiency_se")), days.text("calibration")
+    is_new = (np.diff(efficiency, prepend=0) != 0) | (np.diff(errors, prepend=0) != 0) | (not join_alike)
+    numbers: dict[str | int, int] = {}
+    keys = (name or run for name, run in zip(names, is_new.cumsum().tolist(), strict=True))
+    return np.array([numbers.setdefault(key, len(numbers)) for key in keys])
+
+
+def _variance(days: Table, passed: Floats, efficiency: Floats, trials: Integers) -> float:
     errors = passed * np.nan_to_num(days.numbers("efficiency_se")) / efficiency
-    of_efficiency = sum(
-        errors[rows].sum() ** 2 if name else np.square(errors[rows]).sum()
-        for (name,), rows in days.groups("calibration").items()
-    )
-    return float(passed @ ((1 - efficiency) / efficiency) + of_efficiency)
+    return float(passed @ ((1 - efficiency) / efficiency) + np.square(np.bincount(trials, errors)).sum())
 
 
-def _warn_of_efficiency(found: Findings, days: Table, se: float) -> None:
+def _nightly_variance(found: Findings, days: Table, ordinals: Integers, trials: Integers) -> Spread:
+    """What the total's variance gains because a trial measures its own night, and not all that it serves."""
+    sampled = days.numbers("efficiency") < 1
+    efficiency, counts = days.numbers("efficiency")[sampled], days.numbers("count")[sampled]
+    _, first = np.unique(trials[sampled], return_index=True)
+    if len(first) < FEWEST_TRIALS:
+        if counts.any():
+            message = (
+                f"With under {FEWEST_TRIALS} separate measures of efficiency, nothing shows how it changes "
+                "from night to night. The interval leaves that out, and may be too narrow."
+            )
+            found.warn("few-trials", {}, message)
+        return Spread(0, 0)
+    errors = np.nan_to_num(days.numbers("efficiency_se"))[sampled]
+    spread = nightly_spread(efficiency[first], errors[first], ordinals[sampled], counts)
+    totals = np.bincount(trials[sampled], counts / efficiency)
+    return Spread(float(totals @ totals) * spread.variance, spread.df)
+
+
+def _warn_of_efficiency(found: Findings, days: Table, trials: Integers, se: float) -> None:
     efficiency, with_fish = days.numbers("efficiency"), days.numbers("count") > 0
     if (efficiency < 1).any() and (blank := (np.isnan(efficiency) & with_fish).sum()):
         message = (
@@ -135,7 +182,8 @@ def _warn_of_efficiency(found: Findings, days: Table, se: float) -> None:
         message = "An efficiency has no standard error and was taken as exact, so the interval is too narrow."
         found.warn("partial-variance", {}, message)
     errors, unnamed = days.numbers("efficiency_se"), np.array(days.text("calibration")) == ""
-    if ((np.diff(efficiency) == 0) & (np.diff(errors) == 0) & (errors[1:] > 0) & unnamed[1:]).any():
+    apart = unnamed[1:] & (np.diff(trials) != 0)
+    if ((np.diff(efficiency) == 0) & (np.diff(errors) == 0) & (errors[1:] > 0) & apart).any():
         message = (
             "Days in a row have the same efficiency, but its error was taken to differ from day to day. If "
             "one trial serves them, the interval is far too narrow: name it in the column calibration."
