@@ -43,7 +43,7 @@ def _estimate(arguments: list[str]) -> int:
     if given["json"]:
         print(json.dumps(result.to_dict(), allow_nan=False, check_circular=False))
     else:
-        print(_readable(method, result, COMMON_OPTIONS["confidence"].clean(options["confidence"])))
+        print(_readable(method, result))
     return 0
 
 
@@ -98,6 +98,6 @@ def _attach_negative_values(arguments: list[str]) -> list[str]:
     return joined
 
 
-def _readable(method: Method[...], result: Result, confidence: float) -> str:
+def _readable(method: Method[...], result: Result) -> str:
     labels = {q.name: f"{q.label} ({q.unit})" if q.unit else q.label for q in method.about.quantities}
-    return full_text(result.to_dict(), method.about.question, labels, confidence)
+    return full_text(result.to_dict(), method.about.question, labels)

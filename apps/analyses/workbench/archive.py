@@ -46,7 +46,7 @@ def run_zip(run: Run) -> bytes:
         "",
         "figures.csv and result.json hold the figures. Each line of commands.txt repeats one step from the",
         "tables here; add --json for all the digits. A name that a spreadsheet would run as a formula has an",
-        "apostrophe before it.",
+        f"apostrophe before it. Lower and upper are the bounds of {100 * run.confidence:g}% intervals.",
         *(["", f"{outcome.account.sentence} account.csv has each line."] if outcome.account else []),
     ]
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
@@ -59,10 +59,8 @@ def run_zip(run: Run) -> bytes:
         if outcome.account:
             lines = stored_account(outcome.account)
             archive.writestr("account.csv", "".join(table_csv(as_columns(lines))))
-        archive.writestr(
-            "result.json",
-            as_json({**outcome.result.to_dict(), "notes": [n.to_dict() for n in outcome.notes]}),
-        )
+        more = {"confidence": run.confidence, "notes": [note.to_dict() for note in outcome.notes]}
+        archive.writestr("result.json", as_json(outcome.result.to_dict() | more))
         for number, step in enumerate(run.steps, 1):
             for name, table in step.tables.items():
                 archive.writestr(f"{number}-{name}.csv", "".join(table_csv(table)))

@@ -163,6 +163,7 @@ class StepSerializer(Strict):
 
 class ResultSerializer(Strict):
     method = serializers.CharField()
+    confidence = serializers.FloatField(help_text="The level of the intervals, such as 0.95.")
     estimates = serializers.ListField(
         child=serializers.DictField(), help_text="Each has quantity, group, value, se, lower and upper."
     )
@@ -191,9 +192,11 @@ class Runs(RowEndpoint):
     @extend_schema(summary="Read a run's figures and warnings", responses=ResultSerializer)
     @action(["get"], detail=True)
     def result(self, request: Request, id: Any) -> Response:
-        outcome = self.get_object().outcome
+        run = self.get_object()
+        outcome = run.outcome
         notes, account = [note.to_dict() for note in outcome.notes], stored_account(outcome.account)
-        return Response({**outcome.result.to_dict(), "notes": notes, "account": account})
+        more = {"confidence": run.confidence, "notes": notes, "account": account}
+        return Response(outcome.result.to_dict() | more)
 
     @extend_schema(summary="List a run's steps, with their tables", responses=StepSerializer(many=True))
     @action(["get"], detail=True, pagination_class=None)

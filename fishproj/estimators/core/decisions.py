@@ -29,3 +29,15 @@ class Decision:
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self) | {"options": list(self.options), "text": self.text}
+
+
+def order_of_comparison(first: str, second: str, *, chosen: bool = False) -> Decision:
+    """Says which way a signed comparison runs, where its estimate's group does not."""
+    return Decision(
+        "order-of-comparison",
+        {"first": first, "second": second},
+        "Which is taken from which?",
+        "" if chosen else f"{first} comes first in the table.",
+        f"The difference is {first} minus {second}: above 0, {first} is the greater.",
+        "biologist" if chosen else "rule",
+    )

@@ -19,9 +19,9 @@ _MOST_DECISIONS = 10
 _MOST_WARNINGS_OF_A_CODE = 5
 
 
-def full_text(result: Row, title: str, labels: Mapping[str, str], confidence: float) -> str:
+def full_text(result: Row, title: str, labels: Mapping[str, str]) -> str:
     """All of a result, with each quantity under its label and the bounds under their level."""
-    level = f"{100 * confidence:g}%"
+    level = f"{100 * result['confidence']:g}%"
     header, rows = _table(result["estimates"], labels)
     header[-2:] = f"lower {level}", f"upper {level}"
     notes = {

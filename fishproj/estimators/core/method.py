@@ -79,7 +79,8 @@ class Method(Generic[P]):
             # Methods reach undefined values on purpose, and `Findings` turns them into nulls.
             with np.errstate(all="ignore"):
                 found.include(_keyed_once(self._function(**arguments), within), within)
-        return found.result(self.name)
+        confidence = COMMON_OPTIONS["confidence"].clean((options or {}).get("confidence"))
+        return replace(found.result(self.name), confidence=confidence)
 
     def clean(self, options: Mapping[str, Any]) -> dict[str, Any]:
         """Every option of the method in its own type, with defaults for those not given."""

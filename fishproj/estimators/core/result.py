@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, NamedTuple, SupportsFloat
 
 from fishproj.estimators.core import display
@@ -70,6 +70,8 @@ class Result:
     charts: tuple[Chart, ...] = ()
     method: str = ""
     decisions: tuple[Decision, ...] = ()
+    # The level of the intervals, on a result that comes straight from a method.
+    confidence: float | None = field(default=None, compare=False)
 
     def get(self, quantity: str, /, **group: str) -> Estimate:
         """The one estimate of this quantity for exactly this group."""
@@ -86,6 +88,7 @@ class Result:
         decisions = {"decisions": [step.to_dict() for step in self.decisions]} if self.decisions else {}
         return {
             "method": self.method,
+            **({"confidence": self.confidence} if self.confidence else {}),
             "estimates": [estimate.to_dict() for estimate in self.estimates],
             "warnings": [warning.to_dict() for warning in self.warnings],
             **decisions,

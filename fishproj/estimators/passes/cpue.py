@@ -21,6 +21,7 @@ from fishproj.estimators.core import (
     intervals,
     method,
 )
+from fishproj.estimators.core.decisions import order_of_comparison
 from fishproj.estimators.core.drawing import estimates_chart
 from fishproj.estimators.core.hypothesis import t_two_sided
 from fishproj.estimators.core.wording import listed
@@ -35,13 +36,14 @@ ABOUT = About(
         Quantity("cpue", "Catch rate", "fish per unit of effort"),
         Quantity("catch", "Catch", "fish"),
         Quantity("effort", "Effort"),
-        Quantity("difference", "Difference in catch rate", "fish per unit of effort"),
+        Quantity("difference", "Difference in catch rate, first less second", "fish per unit of effort"),
         Quantity("t_statistic", "t"),
         Quantity("df", "Degrees of freedom"),
         Quantity("p_value", "P"),
     ),
     assumptions=(
         "The sampling units are independent, and those that caught nothing are in the table.",
+        "A row with no effort is not a sampling unit, and is left out with its catch.",
         "Rates follow abundance only while a fish is equally easy to catch: same gear, flow and season.",
     ),
     formulas=(
@@ -82,25 +84,28 @@ class _CatchRate:
 def cpue(units: Annotated[Table, UNITS], *, confidence: Confidence = 0.95) -> Result:
     """Estimate the catch rate of each stratum, and of all the units as one sample."""
     found, catch, effort = Findings(), units.numbers("catch"), units.numbers("effort")
-    rates = [
-        _report(found, {"stratum": stratum}, catch[rows], effort[rows], confidence)
+    rates = {
+        stratum: _report(found, {"stratum": stratum}, catch[rows], effort[rows], confidence)
         for (stratum,), rows in units.groups("stratum").items()
-    ]
+    }
     drawn = found.of("cpue")
     found.draw(estimates_chart("Catch rate by stratum", "Fish per unit of effort", drawn, "stratum"))
     _report(found, {}, catch, effort, confidence)
     if effort.any() and (free := units.take(np.flatnonzero((effort == 0) & (catch > 0)))):
         message = (
-            f"Fish were caught with no effort (rows: {listed(free.row_numbers)}), which makes the rate too "
-            "high. Fill in the effort."
+            f"Fish were caught with no effort (rows: {listed(free.row_numbers)}), and are left out of the "
+            "catch and the rate. Fill in the effort."
         )
         found.warn("catch-without-effort", {}, message)
     if len(rates) == 2:
-        _compare(found, rates[0], rates[1], confidence)
+        first, second = rates
+        found.decisions.append(order_of_comparison(first, second))
+        _compare(found, rates[first], rates[second], confidence)
     return found.result()
 
 
 def _report(found: Findings, group: Group, catch: Floats, effort: Floats, confidence: float) -> _CatchRate:
+    catch, effort = catch[effort > 0], effort[effort > 0]
     n = len(catch)
     found.add("catch", group, catch.sum())
     found.add("effort", group, effort.sum())

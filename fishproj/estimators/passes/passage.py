@@ -60,7 +60,8 @@ ABOUT = About(
         "With efficiency-varies, days in a row with the same efficiency and error share a calibration, and "
         "each calibration's total T adds T²·v to the variance. v is the lesser of the variance of ln e among "
         "calibrations and a sixth of the mean squared second difference of ln c, each less its part from "
-        "chance. The bounds are then lognormal, with Student's t on Satterthwaite's degrees of freedom.",
+        "chance. The bounds are then lognormal, with Student's t on Satterthwaite's degrees of freedom, "
+        "and not under the catch.",
         "A percentile's day is the first on which the running sum of c/e reaches that share.",
     ),
     citations=("Copeland, Johnson and Bunn (2005)",),
@@ -120,8 +121,8 @@ def passage(
         nightly, df = _nightly_variance(found, days, ordinals, trials) if efficiency_varies else (0, 0)
         se = math.sqrt(stated + nightly)
         df = df * (se**2 / nightly) ** 2 if nightly else math.inf
-        bounds = lognormal if efficiency_varies else log_interval
-        found.add("abundance", {}, total, se, *bounds(total, se, confidence, df))
+        lower, upper = (lognormal if efficiency_varies else log_interval)(total, se, confidence, df)
+        found.add("abundance", {}, total, se, max(lower, counts.sum()) if efficiency_varies else lower, upper)
         _warn_of_efficiency(found, days, trials, se)
     else:
         found.add("abundance", {}, 0, 0)

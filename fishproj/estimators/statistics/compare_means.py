@@ -15,6 +15,7 @@ from fishproj.estimators.core import (
     Table,
     method,
 )
+from fishproj.estimators.core.decisions import order_of_comparison
 from fishproj.estimators.core.drawing import estimates_chart
 from fishproj.estimators.statistics._tests import (
     T_QUANTITIES,
@@ -27,7 +28,11 @@ from fishproj.estimators.statistics._tests import (
 ABOUT = About(
     question="Do two means differ?",
     use_when="You measured two separate samples, such as the lengths of early and late migrants.",
-    quantities=(Quantity("difference", "Difference of the means"), Quantity("mean", "Mean"), *T_QUANTITIES),
+    quantities=(
+        Quantity("difference", "Difference of the means, first less second"),
+        Quantity("mean", "Mean"),
+        *T_QUANTITIES,
+    ),
     assumptions=("The values are independent and roughly normal, with the same spread in both samples.",),
     formulas=(
         "The difference is the first sample in the table less the second. With the pooled variance s², its "
@@ -65,5 +70,6 @@ def compare_means(values: Annotated[Table, VALUES], *, confidence: Confidence = 
         return found.result()
     (first, second), df = samples, len(numbers) - 2
     se = math.sqrt((squares(first) + squares(second)) / df * (1 / len(first) + 1 / len(second)))
+    found.decisions.append(order_of_comparison(*(name for (name,) in groups)))
     report_difference(found, first.mean() - second.mean(), se, df, confidence)
     return found.result()

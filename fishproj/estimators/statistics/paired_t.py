@@ -22,6 +22,7 @@ from fishproj.estimators.core import (
     Table,
     method,
 )
+from fishproj.estimators.core.decisions import order_of_comparison
 from fishproj.estimators.core.drawing import spaced
 from fishproj.estimators.core.reading import usable_rows
 from fishproj.estimators.core.wording import counted
@@ -31,9 +32,9 @@ ABOUT = About(
     question="Do paired readings differ?",
     use_when="The same sites or fish were measured under two conditions, such as low and high flow.",
     quantities=(
-        Quantity("difference", "Mean difference"),
+        Quantity("difference", "Mean difference, first less second"),
         *T_QUANTITIES,
-        Quantity("ratio_of_means", "Ratio of the means"),
+        Quantity("ratio_of_means", "Ratio of the means, first over second"),
         Quantity("pairs", "Pairs"),
     ),
     assumptions=("The units are independent, and their differences are roughly normal.",),
@@ -106,6 +107,8 @@ def paired_t(
             message = f"The test leaves out {counted(unpaired, 'unit')} with only one of the two readings."
             found.warn("rows-dropped", {}, message)
     means = [np.mean(list(side.values())) for side in (first, second) if side]
+    if len(means) == 2:
+        found.decisions.append(order_of_comparison(*names, chosen=bool(levels)))
     found.add("ratio_of_means", {}, means[0] / means[1] if len(means) == 2 else None)
     found.add("pairs", {}, len(pairs))
     return found.result()
