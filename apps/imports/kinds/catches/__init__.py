@@ -6,10 +6,12 @@ from apps.imports.kinds.catches import (
     columns,
     effort,
     fish,
+    headings,
     merging,
     neon,
     overlaps,
     registries,
+    sets,
     summary,
     tagging,
     zeros,
@@ -101,6 +103,9 @@ def _read(mapped: Mapped, catches: Catches, desk: Desk) -> None:
         registries.set_aside_reset_clocks(mapped)
     if catches.design == Design.REMOVAL:
         effort.join_passes_over_days(mapped)
+    has_sets = catches.design == Design.CATCH_RATE and mapped.has_any(*OF_FISH) and not is_reader
+    if has_sets:
+        sets.join_nights(mapped)
     kind = _SITE_KINDS.get(catches.design, Site.Kind.REACH)
     visits = desk.visits.of_rows(
         mapped, catches.design, kind, usual_site=registries.reader_name(mapped) if is_reader else ""
@@ -112,9 +117,14 @@ def _read(mapped: Mapped, catches: Catches, desk: Desk) -> None:
             catches.passes_stated.setdefault(visit, stated)
             catches.passes.setdefault(visit, {})
     pass_numbers = effort.read_pass_numbers(mapped)
+    has_sets &= not any(headings.parse(column).pass_number for column in mapped.columns("spread"))
+    if has_sets:
+        pass_numbers = sets.number_sets(mapped, visits, pass_numbers)
     catches.has_counts |= mapped.has_any("count", "spread")
     if "spread" in mapped:
         catches.lists_passes = True
+        if has_sets:
+            effort.read_effort(mapped, effort.passes_of_rows(mapped, visits, pass_numbers, catches), catches)
         fish.read_spread(mapped, visits, pass_numbers, catches, desk)
     elif mapped.has_any(*OF_FISH, "pass"):
         passes = effort.passes_of_rows(mapped, visits, pass_numbers, catches)

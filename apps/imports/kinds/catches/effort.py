@@ -10,6 +10,7 @@ from apps.imports.inquiry import YES_OR_NO
 from apps.imports.kinds.catches import headings
 from apps.imports.kinds.catches.drafts import Catches, PassDraft
 from apps.imports.mapped import Mapped
+from apps.imports.units import Unit
 from apps.imports.visits import VisitDraft, settle
 from apps.surveys.models import Design, Pass
 from fishproj.tables import numbers
@@ -80,13 +81,25 @@ def passes_of_rows(
     return list(map(found.get, keys))
 
 
+def settle_unit(mapped: Mapped, design: str) -> Unit | None:
+    if not mapped.distinct("effort"):
+        return None
+    says_hours = "hours" in mapped.column("effort").casefold()
+    likely = "s" if design == Design.REMOVAL and not says_hours else "h"
+    return mapped.unit("effort", sure=says_hours, likely=likely)
+
+
+def start_field(mapped: Mapped) -> str:
+    """The field with the start of each run or set. A bare "time" may be each fish's own."""
+    is_a_start = "start_time" in mapped and squash(mapped.column("start_time")) != "time"
+    return "start_time" if is_a_start and "pass_start" not in mapped else "pass_start"
+
+
 def read_effort(mapped: Mapped, passes: list[PassDraft | None], catches: Catches) -> None:
     """Rows repeat their pass's effort, so it is taken once and never added up."""
     settle(mapped, "seconds", passes, "seconds", mapped.measures("seconds"), fixed=True)
     if mapped.distinct("effort"):
-        is_electric = catches.design == Design.REMOVAL
-        says_hours = "hours" in mapped.column("effort").casefold()
-        unit = mapped.unit("effort", sure=says_hours, likely="s" if is_electric and not says_hours else "h")
+        unit = settle_unit(mapped, catches.design)
         hours = mapped.measures("effort")
         if unit and unit.name == "s":
             settle(mapped, "effort", passes, "seconds", (h and round(3600 * h, 3) for h in hours), fixed=True)
@@ -94,8 +107,12 @@ def read_effort(mapped: Mapped, passes: list[PassDraft | None], catches: Catches
             settle(mapped, "effort", passes, "effort_hours", hours, fixed=True)
     for name, attribute in (("volts", "volts"), ("hertz", "hertz"), ("duty_cycle", "duty_cycle_percent")):
         settle(mapped, name, passes, attribute, mapped.measures(name))
-    settle(mapped, "pass_start", passes, "start_time", mapped.times("pass_start"))
-    settle(mapped, "pass_end", passes, "end_time", mapped.times("pass_end"))
+    start = start_field(mapped) if catches.design == Design.CATCH_RATE else "pass_start"
+    end = "end_time" if start == "start_time" and "pass_end" not in mapped else "pass_end"
+    settle(mapped, start, passes, "start_time", mapped.times(start))
+    settle(mapped, end, passes, "end_time", mapped.times(end))
+    if "set_on" in mapped:
+        settle(mapped, "set_on", passes, "set_on", mapped.days("set_on"))
     settle(mapped, "pass_status", passes, "status", mapped.choices("pass_status", _STATUSES, level="error"))
     settle(mapped, "block_nets", passes, "block_nets", mapped.choices("block_nets", _BLOCK_NETS))
     gears = mapped.convert(

@@ -39,8 +39,12 @@ FIELDS = (
     Field("volts", "Voltage", "{,initial,ef}{voltage,volts}{,v}"),
     Field("hertz", "Frequency (Hz)", "{pulse,initial,ef,}frequencyhz {pulse,initial,ef}frequency hertz hz"),
     Field("duty_cycle", "Duty cycle (%)", "{,initial}dutycycle{,pct,percent}"),
-    Field("pass_start", "Time the pass began", "{pass,run}start{,time}"),
-    Field("pass_end", "Time the pass ended", "{pass,run}{end,stop}{,time}"),
+    Field("pass_start", "Time the pass began", "{pass,run}start{,time} {set,deploy}time time{set,deployed}"),
+    Field(
+        "pass_end", "Time the pass ended", "{pass,run}{end,stop}{,time} {lift,pull}time time{lifted,pulled}"
+    ),
+    Field("set_on", "Day on which the net or trap was set", "{set,deploy}date date{set,deployed} seton"),
+    Field("set", "Net, trap or run within the visit"),
     vocabulary.SPECIES,
     Field(
         "size_class",
