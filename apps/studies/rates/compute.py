@@ -32,9 +32,8 @@ def _place(group: Group) -> dict[str, str]:
 def _charts(rates: list[Estimate]) -> list[Chart]:
     kinds: dict[tuple[str, ...], dict[str, list[Estimate]]] = defaultdict(lambda: defaultdict(list))
     for rate in rates:
-        kinds[rate.group["species"], rate.group["gear"], rate.group["per"]][rate.group["size_class"]].append(
-            rate
-        )
+        species, size_class, gear, per = (rate.group[key] for key in _KINDS)
+        kinds[species, gear, per][size_class].append(rate)
     return [
         Chart(
             "Catch rate",

@@ -3,7 +3,7 @@
 from django import forms
 
 from apps.analyses.inputs import InputsForm, SpeciesForm
-from apps.studies.rates.tables import EFFORTS
+from apps.studies.rates.tables.effort import EFFORTS
 from apps.surveys.models import Design
 
 DESIGNS = (Design.CATCH_RATE, Design.REMOVAL, Design.SNORKEL, Design.MARK_RECAPTURE, Design.TAGGING)

@@ -7,7 +7,7 @@ from apps.analyses.study import Study
 from apps.studies.rates.compute import compute_catch_rates
 from apps.studies.rates.forms import DESIGNS, EffortForm, RatesForm
 from apps.studies.rates.pages import catch_rates_sentence
-from apps.studies.rates.tables import gather_catch_and_effort, gather_catch_rates
+from apps.studies.rates.tables.catch_rates import gather_catch_and_effort, gather_catch_rates
 from apps.studies.shared.tables.visits import needs_passes
 from apps.surveys.models import Design
 

@@ -14,7 +14,7 @@ from fishproj.estimators.core import Findings, Group
 def compute_trap_passage(inputs: Inputs, calculation: Calculation) -> Result:
     found = Findings()
     if days := inputs.tables["days"]:
-        found.include(calculation.run("passage", {"days": days}, KINDS))
+        found.include(calculation.run("passage", {"days": days}, KINDS, efficiency_varies=True))
     if days := inputs.tables["uncalibrated-days"]:
         _include_as_index(found, calculation.run("passage", {"days": days}, KINDS))
     # A plain count has no interval, and a note has said why.
@@ -41,7 +41,8 @@ def _include_as_index(found: Findings, result: Result) -> None:
         if is_total:
             message = (
                 "Nothing shows what share of these fish the trap catches, so the count is an index, not the "
-                "number that passed. Release marked fish above it, or give an efficiency under Change method."
+                "number that passed. Release marked fish above it; or under Change method, choose a stored "
+                "table of trials or give an efficiency."
             )
             found.warn("no-calibration", estimate.group, message)
     found.warnings += result.warnings

@@ -35,7 +35,7 @@ class EfficiencyForm(InputsForm):
         Dataset.objects.all(),
         label="Table of trials",
         required=False,
-        help_text="Columns: date, marked, recaptured; and if needed site, species, included.",
+        help_text="Columns: date, marked, recaptured; and if needed site, section, species, mark, included.",
     )
 
     def clean(self) -> dict[str, Any]:

@@ -43,6 +43,7 @@ TRAP_PASSAGE = Recipe(
                 ("passage",),
                 "The total is of the days counted: missed days are not filled in. Marked fish must all pass "
                 "the trap again, mixed with the others; if some die or stay, the total is too high.",
+                usual={"passage:efficiency-varies": True},
             )
         },
     ),

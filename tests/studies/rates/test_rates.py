@@ -5,8 +5,9 @@ from datetime import date, time
 import numpy as np
 import pytest
 
-from apps.rivers.models import Section
-from tests.studies.counting import TROUT, answer, new_survey, notes, outcome, store
+from apps.analyses.workbench.results import described_run
+from apps.rivers.models import River, Section
+from tests.studies.counting import TROUT, analysis_of, answer, new_survey, notes, outcome, store
 
 NETS = TROUT | {"gear": "Fyke or hoop net", "per": "net-hour"}
 
@@ -60,3 +61,72 @@ def test_a_sections_page_shows_its_own_catch_rate(cast, client):
 
     assert "About 0.700 brown trout per net-hour" in page
     assert "Estuary" not in page
+
+
+def rate(analysis, **kind):
+    return outcome(analysis).result.get("cpue", **TROUT | kind).value
+
+
+def test_a_pass_may_run_past_midnight(cast):
+    survey, seine = new_survey(cast, "catch-rate"), {"gear": "seine"}
+    early = seine | {"fish": 2, "start_time": time(20), "end_time": time(22)}
+    late = seine | {"fish": 20, "start_time": time(23), "end_time": time(1)}
+    store(cast, survey, {"A": [early], "B": [late]})
+
+    assert rate(survey.analyses.get(), gear="Seine net", per="hour") == 5.5
+
+
+@pytest.mark.parametrize(
+    ("gear", "times", "hours"),
+    [
+        ("gill-net", [(16, 8), (8, 9)], 41),
+        ("gill-net", [(8, 9), (10, 12)], 3),
+        ("fyke-net", [(8, 9), (9, 9), (8, 16)], 57),
+    ],
+)
+def test_nets_with_no_set_date_are_overnight_where_the_times_say_so(cast, gear, times, hours):
+    survey = new_survey(cast, "catch-rate")
+    nets = [net(1, None, gear=gear, start_time=time(start), end_time=time(end)) for start, end in times]
+    store(cast, survey, {"A": nets})
+
+    estimates = outcome(survey.analyses.get()).result.estimates
+
+    assert {e.value for e in estimates if e.quantity == "effort"} == {hours}
+
+
+def test_every_fish_of_a_messy_survey_is_in_the_account(cast):
+    survey = new_survey(cast, "catch-rate")
+    fry = [{"count": 6, "size_class": "fry"}, {"count": 0}, {"count": 2, "fate": "seen"}]
+    odd = [net(3, extra_effort=True), net(4, status="open"), net(5, 0), {"gear": "antenna", "fish": 7}]
+    store(cast, survey, {"A": [net(fry), net(0), net(0), *odd]})
+    store(cast, survey, {"B": [net(8)]}, cancelled_because="Ice")
+    store(cast, survey, {"C": [net(9)]}, purpose="inventory")
+    source = analysis_of(cast, method="cpue", source="catch-and-effort", surveys=[str(survey.id)])
+
+    for analysis in (survey.analyses.get(), source):
+        assert {line.code: line.number for line in outcome(analysis).account.lines} == {
+            "as-recorded": 6,
+            "only-seen": 2,
+            "extra-effort": 3,
+            "set-not-completed": 4,
+            "no-effort": 5,
+            "tag-reads": 7,
+            "cancelled": 8,
+            "not-a-sample": 9,
+        }
+    assert rate(survey.analyses.get(), **NETS) == 0.2
+    assert described_run(answer(survey.analyses.get()).run)["sentence"].startswith(
+        "About 0.200 brown trout (fry) per net-hour (fyke or hoop net) at the sites fished in Upper."
+    )
+
+
+def test_sections_of_one_name_in_two_surveys_stay_apart(cast):
+    surveys = [new_survey(cast, "catch-rate", name) for name in ("One", "Two")]
+    store(cast, surveys[0], {"A": [net(6)]})
+    river = cast.save(River(project=cast.project, name="Other"))
+    cast.section = cast.save(Section(river=river, name="Upper"))
+    store(cast, surveys[1], {"A": [net(90)]})
+
+    source = analysis_of(cast, method="cpue", source="catch-and-effort", surveys=[str(s.id) for s in surveys])
+
+    assert rate(source, **NETS, survey="Two", stratum="Upper (Other)") == 9

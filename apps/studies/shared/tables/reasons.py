@@ -7,6 +7,7 @@ NO_STRATUM = Reason("no-stratum", "are of a visit that is in none of its section
 OTHER_DESIGN = Reason("other-design", "are of water that was surveyed in another way")
 NOT_SOUGHT = Reason("not-sought", "are of a species that their visit did not seek")
 PASS_NOT_COMPLETED = Reason("pass-not-completed", "are of a pass that was not completed, or came after one")
+TAG_READS = Reason("tag-reads", "were only detected by a tag reader")
 LATER_PASS = Reason("later-pass", "are of passes after the first")
 FIRST_PASS_ONLY = Reason("first-pass", "are of later passes that a biologist left out")
 

@@ -1,30 +1,22 @@
-"""A trap's efficiency, from marked fish that were released above it and caught again."""
+"""A trap's efficiency: which trials tell of it, and the days that each stands for."""
 
 import math
 from bisect import bisect_right
-from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
 from datetime import date, timedelta
 
-from apps.marks.handlings import Handling
-from apps.marks.models import Mark
-from apps.rivers.models import Species
-from apps.studies.shared.tables.marks.handlings import BATCH_MARKS
-from apps.surveys.models import Visit
-from fishproj.estimators import Table
-from fishproj.estimators.core import Column, Findings, Rows
+from scipy.stats import fisher_exact
 
 # With fewer, the estimate of efficiency is both rough and biased.
 FEWEST_RECAPTURES = 7
 _PERIOD_DAYS = 7
-
-_TABLE = Rows(
-    "One row for each release.",
-    Column("date", "date", "The day of the release."),
-    Column("marked", "count", "Fish released."),
-    Column("recaptured", "count", "Those of them that came back."),
-)
+# The P under which trials are too unlike to be joined: for want of recaptures, and for being of one week.
+_UNLIKE, _PLAINLY_UNLIKE = 0.01, 0.001
+# Nearly all marked fish pass within so many nights.
+_RETURN_NIGHTS = 3
+_MOST_RETURNS_MISSED = 0.1
 
 
 @dataclass
@@ -34,6 +26,8 @@ class Trial:
     start: date
     marked: int = 0
     recaptured: int = 0
+    # How many came back after each number of nights, where that is known.
+    nights_out: Counter[int] = field(default_factory=Counter)
 
     @property
     def efficiency(self) -> float:
@@ -45,91 +39,50 @@ class Trial:
         missed = self.marked - self.recaptured
         return self.efficiency * math.sqrt(missed / ((self.marked + 1) * (self.recaptured + 2)))
 
+    def with_(self, later: "Trial") -> "Trial":
+        return Trial(self.start, self.marked + later.marked, self.recaptured + later.recaptured)
 
-def read_trials(handlings: Iterable[Handling]) -> tuple[list[Trial], list[Handling], list[Handling]]:
-    """From one species at one trap: each day's release, and the records of fish released and come back.
-
-    A trial's mark is a clip or dye given at the trap, or a tag given on a marking visit. A fish that comes
-    back is put down to the last release of its mark before that day, or else on it.
-    """
-    listed, days = list(handlings), defaultdict[tuple[str, str, str], set[date]](set)
-    trials: dict[date, Trial] = {}
-    released, returned = [], []
-    for handling in listed:
-        day, kinds = (
-            handling.visit.date,
-            () if handling.visit.purpose == Visit.Purpose.MARKING else BATCH_MARKS,
-        )
-        if handling.released and (given := handling.having(Mark.Event.GIVEN, *kinds)):
-            released.append(handling)
-            trials.setdefault(day, Trial(day)).marked += handling.catch.count
-            for mark in given:
-                days[_name(mark)].add(day)
-    for handling in listed:
-        day = handling.visit.date
-        if earlier := [d for mark in handling.having(Mark.Event.SEEN) for d in days[_name(mark)] if d <= day]:
-            returned.append(handling)
-            trials[
-                max(earlier, key=lambda release: (release < day, release))
-            ].recaptured += handling.catch.count
-    return [trials[day] for day in sorted(trials)], released, returned
+    def nights_missed(self, fished: Collection[date], nights: int = _RETURN_NIGHTS) -> list[int]:
+        return [night for night in range(1, nights + 1) if self.start + timedelta(days=night) not in fished]
 
 
-def usable_releases(table: Table) -> tuple[Table, list[str]]:
-    """The rows of a stored table that are whole and not set aside, and what was said of the others."""
-    found = Findings()
-    wanted = (
-        row for row, text in enumerate(table.text("included")) if text.casefold() not in ("no", "0", "false")
-    )
-    table = _TABLE.conform(table.take(wanted), found)
-    table.refuse_where(
-        table.numbers("recaptured") > table.numbers("marked"), "recaptured", "this is more than were marked."
-    )
-    return table, [warning.message for warning in found.warnings]
+def could_return(trials: Sequence[Trial], fished: Collection[date]) -> list[Trial]:
+    """The trials whose fish found the trap fishing. Those with no night off show when marked fish pass."""
+    usual = sum((one.nights_out for one in trials if not one.nights_missed(fished)), Counter[int]())
+    last_day = max(fished)
 
+    def is_whole(trial: Trial) -> bool:
+        missed = trial.nights_missed(fished, max([*usual, _RETURN_NIGHTS]))
+        if 1 in missed:
+            return False
+        if usual.total() >= FEWEST_RECAPTURES:
+            return sum(usual[night] for night in missed) <= _MOST_RETURNS_MISSED * usual.total()
+        return sum(trial.start + timedelta(days=night) < last_day for night in missed) < 2
 
-def listed_trials(table: Table, species: Species, site: str | None, days: Collection[date]) -> list[Trial]:
-    """A stored table's releases of this species and season; if there are several traps, at this one."""
-    names, trials = {"", species.name.casefold(), species.code.casefold()}, dict[date, Trial]()
-    rows = zip(
-        table.dates("date"),
-        table.text("species"),
-        table.text("site"),
-        table.integers("marked"),
-        table.integers("recaptured"),
-        strict=True,
-    )
-    for day, name, place, marked, recaptured in rows:
-        in_season = day and min(days) - timedelta(days=1) <= day <= max(days)
-        if (
-            day
-            and in_season
-            and name.casefold() in names
-            and (site is None or place.casefold() == site.casefold())
-        ):
-            trial = trials.setdefault(day, Trial(day))
-            trial.marked += int(marked)
-            trial.recaptured += int(recaptured)
-    return [trials[day] for day in sorted(trials)]
-
-
-def could_return(trial: Trial, fished: Collection[date]) -> bool:
-    """Most marked fish pass on the first night. If the trap was out then, the trial says nothing of it."""
-    return trial.start + timedelta(days=1) in fished
+    return list(filter(is_whole, trials))
 
 
 def periods(trials: Sequence[Trial]) -> list[Trial]:
-    """Releases joined into weeks, and weeks joined until each has enough recaptures."""
+    """Releases joined into weeks, and a week with few recaptures to a neighbour, unless their rates differ.
+
+    A flood's week has few recaptures because the trap caught little then, and must keep its own rate.
+    """
     joined: list[Trial] = []
-    for trial in trials:
-        if not joined or (_stands(joined[-1]) and (trial.start - joined[-1].start).days >= _PERIOD_DAYS):
-            joined.append(Trial(trial.start))
-        joined[-1].marked += trial.marked
-        joined[-1].recaptured += trial.recaptured
-    while len(joined) > 1 and not _stands(joined[-1]):
-        last = joined.pop()
-        joined[-1].marked += last.marked
-        joined[-1].recaptured += last.recaptured
+    for trial in (one for one in trials if one.marked):
+        same_week = joined and (trial.start - joined[-1].start).days < _PERIOD_DAYS
+        if same_week and not are_plainly_unlike(joined[-1], trial):
+            joined[-1] = joined[-1].with_(trial)
+        else:
+            joined.append(trial)
+    at = 0
+    while at < len(joined):
+        weak = not FEWEST_RECAPTURES <= joined[at].recaptured <= joined[at].marked
+        pairs = (first for first in (at, at - 1) if weak and 0 <= first < len(joined) - 1)
+        first = next((one for one in pairs if _likeness(joined[one], joined[one + 1]) >= _UNLIKE), None)
+        if first is None:
+            at += 1
+        else:
+            joined[first : first + 2], at = [joined[first].with_(joined[first + 1])], first
     return joined
 
 
@@ -138,9 +91,11 @@ def period_of(day: date, joined: Sequence[Trial]) -> Trial:
     return joined[max(bisect_right([period.start for period in joined], day - timedelta(days=1)) - 1, 0)]
 
 
-def _stands(period: Trial) -> bool:
-    return FEWEST_RECAPTURES <= period.recaptured <= period.marked
+def are_plainly_unlike(one: Trial, other: Trial) -> bool:
+    return _likeness(one, other) < _PLAINLY_UNLIKE
 
 
-def _name(mark: Mark) -> tuple[str, str, str]:
-    return mark.kind, mark.code, "" if mark.kind in Mark.TAGS else mark.colour.strip().casefold()
+def _likeness(*pair: Trial) -> float:
+    """The P of Fisher's test. A trial with more back than marked was given another's fish, and joins any."""
+    counts = [(one.recaptured, one.marked - one.recaptured) for one in pair]
+    return 1 if any(missed < 0 for _, missed in counts) else float(fisher_exact(counts).pvalue)

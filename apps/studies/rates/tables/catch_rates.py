@@ -1,17 +1,20 @@
 """Catch and effort by site and gear, for catch rates."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from datetime import datetime
+from collections.abc import Iterator, Sequence
 from typing import Any
 
+from apps.analyses.account import Reason
 from apps.analyses.contents import Inputs
+from apps.analyses.ledger import FISH
 from apps.analyses.selection import Selection
 from apps.analyses.tidy import Row, as_columns
 from apps.rivers.models import Species
+from apps.studies.rates.tables.effort import Measure, measure_for, pieces
+from apps.studies.shared.tables import reasons
 from apps.studies.shared.tables.catches import as_counted, class_labels, enter_tally, tally
 from apps.studies.shared.tables.columns import NO_GEAR
+from apps.studies.shared.tables.places import section_names
 from apps.studies.shared.tables.sampling import visited
 from apps.studies.shared.tables.species import sought_species
 from apps.studies.shared.tables.visits import NOT_SAMPLES, FishedVisit, design_of, read_visits
@@ -19,16 +22,6 @@ from apps.surveys.models import Design, Pass, Survey, Visit
 from apps.surveys.size_names import ALL_SIZES
 from fishproj.estimators import Diagnostic
 
-EFFORTS = {"usual": "Time where it is recorded", "length": "Length fished", "passes": "Passes, sets or hauls"}
-_SHOCKERS = (Pass.Gear.BACKPACK, Pass.Gear.BANKSIDE, Pass.Gear.BOAT)
-_BY_LENGTH = (*_SHOCKERS, Pass.Gear.SNORKEL, Pass.Gear.VISUAL, "")
-_PIECES: dict[str, str] = {
-    Pass.Gear.ANGLING: "rod",
-    Pass.Gear.GILL_NET: "net",
-    Pass.Gear.FYKE_NET: "net",
-    Pass.Gear.MINNOW_TRAP: "trap",
-    Pass.Gear.SCREW_TRAP: "trap",
-}
 _READINGS = (
     "water_temperature_c",
     "discharge_m3_s",
@@ -40,45 +33,39 @@ _READINGS = (
 _BY = ("species", "size_class", "gear", "per")
 _OPTIONS = {"response": "catch_rate", "unit": "site"}
 
-
-@dataclass(frozen=True)
-class Measure:
-    """A unit of effort, and how much of it a pass had; None if that is not known."""
-
-    unit: str
-    of: Callable[[Visit, Pass], float | None]
-    along: bool = False
-
-    def total(self, visit: Visit, passes: Iterable[Pass]) -> float:
-        """The lanes of one dive go `along` the site once between them."""
-        efforts = {
-            one.number if self.along and one.gear == Pass.Gear.SNORKEL else one.id: self.of(visit, one)
-            for one in passes
-        }
-        return sum(filter(None, efforts.values()))
+NOT_COMPLETED = Reason("set-not-completed", "are of a pass or set that was not completed")
+EXTRA_EFFORT = Reason("extra-effort", "are of extra effort, which is kept out of catch rates")
+NO_EFFORT = Reason("no-effort", "are of a pass or set with no effort recorded")
+OVERNIGHT = Reason("overnight", "are of a pass or set that is taken to have run past midnight")
 
 
 def rate_rows(selection: Selection, effort: str = "usual") -> list[Row]:
     """A row for each visit, gear, species and size class, with all sizes as a class of its own."""
+    selection.accounts_for(FISH)
     visits = {
         survey: read_visits(selection, selection.visits.filter(survey=survey)) for survey in selection.surveys
     }
     everything = [fished for own in visits.values() for fished in own]
     by_gear: dict[str, list[tuple[Visit, Pass]]] = defaultdict(list)
+    # Named over all the surveys, as each may be of another river with the same names.
+    sections = section_names({fished.visit.section for fished in everything})
     for fished in everything:
+        fished.section = sections[fished.visit.section_id]
         fished.passes = _rated_passes(fished)
         for one in fished.passes:
             by_gear[one.gear].append((fished.visit, one))
-    measures = {gear: _measure(gear, effort, passes) for gear, passes in by_gear.items()}
+    measures = {gear: measure_for(gear, effort, passes) for gear, passes in by_gear.items()}
     for fished in everything:
         _keep_known_effort(fished, measures)
-    return [
+    rows = [
         row
         for survey, own in visits.items()
         for row in _rows(
             survey, [fished for fished in own if fished.passes], measures, selection.settings.get("species")
         )
     ]
+    selection.ledger.in_tables(FISH, sum(row["catch"] for row in rows if row["size_class"] == ALL_SIZES))
+    return rows
 
 
 def by_site(rows: Sequence[Row], between: str = "section") -> list[Row]:
@@ -94,54 +81,34 @@ def by_site(rows: Sequence[Row], between: str = "section") -> list[Row]:
 
 
 def _rated_passes(fished: FishedVisit) -> list[Pass]:
-    visit = fished.visit
-    if visit.purpose in NOT_SAMPLES:
+    if fished.visit.purpose in NOT_SAMPLES:
+        fished.leave_out(reasons.NOT_A_SAMPLE)
         return []
-    passes = [one for one in fished.all_passes if one.gear != Pass.Gear.ANTENNA]
+    passes = []
+    for one in fished.all_passes:
+        if one.gear == Pass.Gear.ANTENNA:
+            fished.ledger.leave_out([one], reasons.TAG_READS)
+        elif one.number > 1 and design_of(fished.visit) in (Design.REMOVAL, Design.SNORKEL):
+            fished.ledger.leave_out([one], reasons.LATER_PASS)
+        elif one.status != Pass.Status.COMPLETED:
+            fished.ledger.leave_out([one], NOT_COMPLETED)
+        elif one.extra_effort:
+            fished.ledger.leave_out([one], EXTRA_EFFORT)
+        else:
+            passes.append(one)
+    _note_passes_left_out(fished, [one for one in fished.all_passes if one not in passes])
+    return passes
+
+
+def _note_passes_left_out(fished: FishedVisit, passes: Sequence[Pass]) -> None:
     if any(one.status in (Pass.Status.OPEN, Pass.Status.ABORTED) for one in passes):
         fished.note("passes-left-out", "A pass or set that is not completed is left out, with its fish.")
     if any(one.extra_effort for one in passes):
         fished.note("extra-effort", "Extra effort is left out of catch rates, with its fish.")
-    design = design_of(visit)
-    if design in (Design.REMOVAL, Design.SNORKEL) and any(one.number > 1 for one in passes):
+    if design_of(fished.visit) in (Design.REMOVAL, Design.SNORKEL) and any(one.number > 1 for one in passes):
         fished.note(
             "first-passes-only", "Only the first pass counts, as later ones fish the same water again."
         )
-        passes = [one for one in passes if one.number == 1]
-    return [one for one in passes if one.status == Pass.Status.COMPLETED and not one.extra_effort]
-
-
-def _measure(gear: str, effort: str, passes: Sequence[tuple[Visit, Pass]]) -> Measure:
-    """One measure for all of a gear's passes: the first that most of them have."""
-    piece = _PIECES.get(gear)
-    shocking = Measure("hour of shocking", lambda _, one: one.seconds and one.seconds / 3600)
-    hours = Measure(f"{piece}-hour" if piece else "hour", _gear_hours)
-    length = Measure(
-        "100 m", lambda visit, _: visit.fished_length_m and visit.fished_length_m / 100, along=True
-    )
-    each = Measure(f"{piece} set" if piece in ("net", "trap") else "pass", lambda _, one: _pieces(one))
-    if effort != "usual":
-        return length if effort == "length" else each
-    likely = (
-        [shocking, length, hours]
-        if gear in _SHOCKERS
-        else [hours, shocking, *[length] * (gear in _BY_LENGTH)]
-    )
-    known = {measure: sum((measure.of(*pair) or 0) > 0 for pair in passes) for measure in likely}
-    return next((measure for measure in likely if 2 * known[measure] >= len(passes)), each)
-
-
-def _pieces(one: Pass) -> int:
-    return (one.gear_count or 1) if one.gear in _PIECES else 1
-
-
-def _gear_hours(visit: Visit, one: Pass) -> float | None:
-    """The hours recorded, or else by the clock, for each of the pass's traps, nets or rods."""
-    hours = one.effort_hours
-    if hours is None and one.start_time and one.end_time:
-        start = datetime.combine(one.set_on or visit.date, one.start_time)
-        hours = (datetime.combine(visit.date, one.end_time) - start).total_seconds() / 3600
-    return hours and hours * _pieces(one)
 
 
 def _keep_known_effort(fished: FishedVisit, measures: dict[str, Measure]) -> None:
@@ -151,7 +118,12 @@ def _keep_known_effort(fished: FishedVisit, measures: dict[str, Measure]) -> Non
         fished.note(
             "no-effort", f"A pass or set has no effort recorded, so it and its {fish:,} fish are left out."
         )
-    if any(_pieces(one) > 1 for one in known):
+    fished.ledger.leave_out((one for one in fished.passes if one not in known), NO_EFFORT)
+    if overnight := [one for one in known if one.id in measures[one.gear].overnight]:
+        fished.ledger.by_rule(overnight, OVERNIGHT)
+        message = "A pass or set with no set date is taken to have run past midnight. If not, give its hours."
+        fished.note("overnight", message)
+    if any(pieces(one) > 1 for one in known):
         message = "Effort counts each trap, net or rod: two for three hours are six hours."
         fished.notes.append(Diagnostic("gear-counted", {"section": fished.section}, message))
     fished.passes = known
@@ -176,8 +148,7 @@ def _rows(
                 catches = {
                     label: sum(counts.of(name)[index] for index in own) for name, label in labels.items()
                 }
-                if len(catches) > 1:
-                    catches[ALL_SIZES] = sum(catches.values())
+                catches.setdefault(ALL_SIZES, sum(catches.values()))
                 effort = measures[gear].total(visit, own.values())
                 place = {
                     "survey": survey.name,
