@@ -1,10 +1,14 @@
 """From stored sets to catch rates."""
 
+import json
 from datetime import date, time
+from io import BytesIO
+from zipfile import ZipFile
 
 import numpy as np
 import pytest
 
+from apps.analyses.workbench.archive import run_zip
 from apps.analyses.workbench.results import described_run
 from apps.rivers.models import River, Section
 from tests.studies.counting import TROUT, analysis_of, answer, new_survey, notes, outcome, store
@@ -71,7 +75,8 @@ def test_a_pass_may_run_past_midnight(cast):
     survey, seine = new_survey(cast, "catch-rate"), {"gear": "seine"}
     early = seine | {"fish": 2, "start_time": time(20), "end_time": time(22)}
     late = seine | {"fish": 20, "start_time": time(23), "end_time": time(1)}
-    store(cast, survey, {"A": [early], "B": [late]})
+    slip = seine | {"fish": 9, "start_time": time(14), "end_time": time(13)}
+    store(cast, survey, {"A": [early], "B": [late], "C": [slip]})
 
     assert rate(survey.analyses.get(), gear="Seine net", per="hour") == 5.5
 
@@ -130,3 +135,14 @@ def test_sections_of_one_name_in_two_surveys_stay_apart(cast):
     source = analysis_of(cast, method="cpue", source="catch-and-effort", surveys=[str(s.id) for s in surveys])
 
     assert rate(source, **NETS, survey="Two", stratum="Upper (Other)") == 9
+
+
+def test_a_runs_result_gives_its_level_over_rest_and_in_its_zip(cast, client):
+    survey = new_survey(cast, "catch-rate")
+    store(cast, survey, {"A": [net(6)], "B": [net(8)]})
+    run = answer(cast.save(survey.analyses.get(), confidence=0.8)).run
+    client.force_login(cast.biologist)
+
+    zipped = json.loads(ZipFile(BytesIO(run_zip(run))).read("result.json"))
+
+    assert zipped["confidence"] == client.get(f"/api/v1/runs/{run.id}/result/").json()["confidence"] == 0.8

@@ -23,6 +23,8 @@ _LEFT_A_DAY = (Pass.Gear.FYKE_NET, Pass.Gear.SCREW_TRAP)
 _LEFT_TO_FISH = (*_LEFT_A_DAY, Pass.Gear.GILL_NET, Pass.Gear.MINNOW_TRAP, Pass.Gear.OTHER, "")
 # A net lifted within so many hours of the time that it was set may have been out for a day more.
 _BRIEF_HOURS = 4
+# Gear that a crew works by hand, and that seems to have fished for longer, has a slip in its times.
+_LONGEST_SHIFT_HOURS = 12
 
 
 @dataclass(frozen=True)
@@ -95,7 +97,8 @@ def _left_overnight(gear: str, passes: Sequence[tuple[Visit, Pass]]) -> frozense
         and (not one.set_on or one.set_on == visit.date)
         and (hours := _clock_hours(visit, one)) is not None
     }
-    past_midnight = {pk for pk, hours in spans.items() if hours < 0}
+    longest = 24 if gear in _LEFT_TO_FISH else _LONGEST_SHIFT_HOURS
+    past_midnight = {pk for pk, hours in spans.items() if hours < 0 and hours + 24 <= longest}
     undated = {one.id for _, one in passes if not one.set_on and gear in _LEFT_TO_FISH}
     brief = {pk for pk, hours in spans.items() if 0 <= hours < _BRIEF_HOURS} & undated
     whole_nights = sum(spans[pk] + 24 >= 2 * _BRIEF_HOURS for pk in past_midnight)

@@ -113,7 +113,7 @@ class StoredTrials:
             twin = None if row.recaptured else full.get((row.day, row.marked))
             if twin and are_plainly_unlike(twin, row.trial):
                 self._note(
-                    f"A release of {row.marked:,} on {row.day.day} {row.day:%B} with no recaptures is left out: "
+                    f"A release of {row.marked:,} on {row.day.day} {row.day:%B} with none back is left out: "
                     f"it seems to repeat one of that day and size with {twin.recaptured:,}."
                 )
             else:
