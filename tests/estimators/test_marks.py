@@ -257,3 +257,19 @@ def test_tag_loss_needs_fish():
 
     assert result.get("tag_loss", site="A").value is None
     assert result.get("tag_loss", site="B").value == pytest.approx(0.1)
+
+
+def test_an_impossible_survival_is_called_unusable_and_is_not_drawn():
+    counts = {"10000": 6, "11000": 2, "10100": 6, "10010": 5, "01000": 30, "01100": 2, "00100": 15}
+    counts |= {"00110": 6, "00010": 12, "00011": 5, "00001": 14, "10001": 2, "00101": 2}
+    histories = {"history": list(counts), "count": list(counts.values())}
+
+    result = jolly_seber(histories)
+
+    said = {warning.code: warning.message for warning in result.warnings}
+    assert (
+        "unusable, as only 2 of 34 fish released on occasion 2 were seen again" in said["survival-above-one"]
+    )
+    assert "uninformative-interval" in result.codes(occasion="2")
+    assert not any("Read it as" in message for message in said.values())
+    assert [value for value in result.charts[1].layers[0].y if value and value > 1] == []

@@ -97,9 +97,7 @@ def growth_recruitment(
     else:
         warn_of_recaptures(found, {}, long_enough)
     if recruits < 0:
-        message = (
-            "Recruits come out below 0, as they can by chance when there are few. Read it as none detected."
-        )
+        message = "Recruits come out below 0, which is impossible. The data cannot say how many there were."
         found.warn("negative-recruits", {}, message)
     if len(recaptured) > FEW_RECAPTURES:
         limits = np.linspace(recaptured[0], recaptured[-FEW_RECAPTURES], _CHARTED_LIMITS)

@@ -60,6 +60,8 @@ ABOUT = About(
     ),
 )
 
+_FAR_ABOVE_ONE = 1.5
+
 HISTORIES = Rows("One row for each fish, or for each capture history.", HISTORY, COUNT_WITH_LOSSES)
 
 
@@ -90,6 +92,7 @@ def jolly_seber(histories: Annotated[Table, HISTORIES], *, confidence: Confidenc
     marked, abundance, survival = (series.figures(confidence) for series in _estimate(fish))
     recruits = abundance[1:, 0] - survival[:, 0] * (abundance[:, 0] - fish.caught + fish.released)[:-1]
     fewest = np.minimum(fish.recaptured, fish.seen_again)
+    unusable = np.zeros(fish.occasions, dtype=bool)
     for index in range(1, fish.occasions - 1):
         occasion, interval = {"occasion": str(index + 1)}, {"interval": str(index)}
         found.add_or_null("abundance", occasion, *abundance[index])
@@ -98,7 +101,10 @@ def jolly_seber(histories: Annotated[Table, HISTORIES], *, confidence: Confidenc
         if index > 1:
             found.add_or_null("recruits", interval, recruits[index - 1])
         _warn_of_occasion(found, occasion, fewest[index], abundance[index, 1])
-        _warn_of_interval(found, interval, survival[index - 1, 0], recruits[index - 1])
+        _warn_of_recruits(found, interval, recruits[index - 1])
+        if survival[index - 1, 0] > 1 + 1e-12:
+            unusable[index] = _warn_of_survival(found, fish, index, survival[index - 1])
+    abundance[unusable] = survival[unusable[1:] | unusable[:-1]] = np.nan
     found.draw(_chart("Abundance", "Occasion", "Fish", 2, abundance[1:-1]))
     found.draw(_chart("Survival", "Interval", "Share that survived and stayed", 1, survival[:-1]))
     return found.result()
@@ -138,14 +144,31 @@ def _warn_of_occasion(found: Findings, group: dict[str, str], recaptures: float,
         found.warn("zero-variance", group, message)
 
 
-def _warn_of_interval(found: Findings, group: dict[str, str], survival: float, recruits: float) -> None:
-    if survival > 1 + 1e-12:
-        message = "Survival comes out above 1, as it can by chance when few fish die. Read it as close to 1."
-        found.warn("survival-above-one", group, message)
-    if recruits < -1e-9:
-        message = (
-            "Recruits come out below 0, as they can by chance when few arrive. Read it as close to none."
+def _warn_of_survival(found: Findings, fish: Histories, occasion: int, figures: Floats) -> bool:
+    """Of a survival above 1 up to this occasion, counted from 0. Returns whether it is unusable."""
+    value, _, lower, _ = figures
+    again, released = fish.seen_again[occasion], fish.released[occasion]
+    few = again < FEW_RECAPTURES
+    unusable = bool(few or lower > 1 or value > _FAR_ABOVE_ONE)
+    message = f"Survival comes out at {value:.3g}, which is impossible. "
+    if unusable:
+        cause = f"only {again:,.0f} of {released:,.0f}" if few else "too few of the"
+        message += f"It is unusable, as {cause} fish released on occasion {occasion + 1} were seen again."
+        message += " So are the next interval's survival and recruits."
+        found.warn(
+            "uninformative-interval",
+            {"occasion": str(occasion + 1)},
+            "These figures are unusable: they put more marked fish in the water than there could be.",
         )
+    else:
+        message += f"The data show only that it is over {lower:.2f}."
+    found.warn("survival-above-one", {"interval": str(occasion)}, message)
+    return unusable
+
+
+def _warn_of_recruits(found: Findings, group: dict[str, str], recruits: float) -> None:
+    if recruits < -1e-9:
+        message = "Recruits come out below 0, which is impossible. The data cannot say how many arrived."
         found.warn("negative-recruits", group, message)
 
 
