@@ -9,8 +9,12 @@ from apps.surveys.models import Design
 class UnitsForm(InputsForm):
     repeats = forms.ChoiceField(
         label="Visits to the same site are",
-        choices={"site": "The same water: it counts once", "visit": "Separate transects: each counts"},
-        initial="site",
+        choices={
+            "as-recorded": "Transects if one day's positions differ; else the same water",
+            "site": "The same water: it counts once",
+            "visit": "Separate transects: each counts",
+        },
+        initial="as-recorded",
     )
 
 

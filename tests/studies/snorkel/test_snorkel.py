@@ -7,7 +7,7 @@ import pytest
 
 from apps.analyses.models import Exclusion
 from apps.analyses.tidy import as_rows
-from apps.surveys.models import Stratum
+from apps.surveys.models import SizeClass, Stratum
 from tests.snapshots import built_once
 from tests.studies.counting import TROUT, analysis_of, answer, new_survey, notes, outcome, store
 
@@ -209,3 +209,96 @@ def test_the_workbench_gives_survival_between_two_surveys_and_each_units_bounded
 
     assert survival.get("apparent_survival", **TROUT, section="Upper").value == pytest.approx(13 / 24)
     assert units.get("abundance", **TROUT, survey="Autumn", section="Upper", site="B").value == 8
+
+
+def account(found):
+    return {line.code: line.number for line in found.account.by_reason()}
+
+
+@pytest.mark.parametrize("length", [20, None])
+def test_one_more_unit_entered_as_inventory_does_not_replace_the_frame(cast, survey, length):
+    cast.save(cast.section, length_m=1000)
+    for name, metres, units, seen in (("pool", 600, 8, 40), ("riffle", 400, 6, 10)):
+        cast.save(Stratum(survey=survey, section=cast.section, name=name, length_m=metres))
+        store(cast, survey, {f"{name} {n}": [dive(seen), dive(seen)] for n in range(units)}, habitat=name)
+    store(cast, survey, {"One more": ()}, habitat="pool", purpose="inventory", length_m=length)
+
+    found = result(survey)
+
+    assert (total(found).value, found.sampling.sections[0].covers) == (pytest.approx(1400), "whole")
+
+
+def test_strata_that_fall_short_of_their_section_give_a_part(cast, survey):
+    cast.save(Stratum(survey=survey, section=cast.section, name="pool", length_m=200))
+    store(cast, survey, {"A": [dive(5), dive(5)], "B": [dive(7), dive(7)]}, habitat="pool")
+
+    found = result(survey)
+
+    assert (total(found).value, found.sampling.sections[0].covers) == (pytest.approx(60), "part")
+
+
+@pytest.mark.parametrize(
+    "caught", [({"length_mm": 50}, {"length_mm": 110}), ({"size_class": "0+"}, {"size_class": "1+"})]
+)
+def test_divers_and_a_crew_that_class_fish_differently_give_all_sizes_and_ask_for_limits(
+    cast, survey, caught
+):
+    seen = {"gear": "snorkel", "fish": [*dive(6, "fry")["fish"], *dive(3, "parr")["fish"]]}
+    fish = [caught[0] | {"count": 12}, caught[1] | {"count": 4}]
+    store(cast, survey, {"A": [seen, *shocks(fish, 0)], "B": [seen, *shocks(fish, 0)], "C": [seen]})
+
+    found = result(survey)
+
+    assert found.sampling.species[0].size_classes == ["all sizes"]
+    assert total(found).value == pytest.approx(1600)
+    assert "give the length at which" in notes(found)["classes-joined"]
+    assert account(found) == {"as-recorded": 27, "calibrating": 32}
+    if "length_mm" in caught[0]:
+        for name, length in (("fry", 0), ("parr", 80)):
+            cast.save(SizeClass(species=cast.trout, name=name, from_length_mm=length))
+        assert [total(result(survey), size_class=name).value for name in ("fry", "parr")] == [1200, 400]
+
+
+def test_one_days_visits_that_start_apart_are_transects(cast, survey):
+    for seen, latitude in ((5, 39.1), (9, 39.1005)):
+        store(cast, survey, {"A": [dive(seen)]}, latitude=latitude, longitude=-121)
+    store(cast, survey, {"A": [dive(4)]}, date=date(2024, 9, 1))
+
+    assert list(counts(survey).values()) == [[5], [9]]
+    assert account(result(survey)) == {"as-recorded": 14, "repeat-visit": 4}
+    cast.save(survey.analyses.get(), inputs={"repeats": "site"})
+    assert list(counts(survey).values()) == [[5]]
+
+
+def test_every_fish_of_a_messy_survey_is_in_each_account(cast, survey):
+    visits = store(
+        cast,
+        survey,
+        {
+            "A": [dive(10), dive(11), *shocks([{"count": 12}, {"count": 1, "fate": "seen"}], 2, first=3)],
+            "B": [dive(3), dive(4, status="aborted"), dive(5, status="not-fished"), *shocks(6)],
+            "C": [dive(7), dive(8), *shocks(9, 1), {"gear": "angling", "fish": 13}],
+            "D": [dive(0), *shocks(15), {"gear": "backpack", "number": 2, "status": "open", "fish": 16}],
+            "E": [dive(17)],
+        },
+    )
+    store(cast, survey, {"A": [dive(18)], "E": shocks(19, 1)}, date=date(2024, 9, 1))
+    store(cast, survey, {"F": [dive(21)]}, cancelled_because="Flood")
+    store(cast, survey, {"G": [dive(22)]}, species_sought=[str(cast.salmon.id)])
+    store(cast, new_survey(cast, "snorkel", "Autumn"), {"A": [dive(5), dive(5)]})
+    store(cast, new_survey(cast, "snorkel", "Winter"), {"A": [dive(2)]})
+    cast.save(
+        Exclusion(analysis=survey.analyses.get(), visit=visits["C"], treatment="first-pass", rationale="Silt")
+    )
+    between = {"habitat-survey": {"from": "Later", "to": "Autumn"}}
+
+    assert account(result(survey)) == {
+        **{"as-recorded": 37, "repeat-dive": 11, "calibrating": 14, "only-seen": 1, "dive-not-whole": 4},
+        **{"pass-not-fished": 5, "one-pass": 21, "first-pass": 8, "leave-out": 10, "other-gear": 13},
+        **{"pass-not-completed": 16, "repeat-visit": 18, "far-from-dive": 20, "cancelled": 21},
+        "not-sought": 22,
+    }
+    bounded = account(outcome(analysis_of(cast, method="bounded-counts", source="dives")))
+    assert (bounded["dived-once"], bounded["not-a-dive"]) == (22, 24)
+    survival = outcome(analysis_of(cast, method="habitat-survey", options=between, source="dives"))
+    assert account(survival)["other-survey"] == 2

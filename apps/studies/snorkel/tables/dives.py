@@ -4,20 +4,37 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from copy import copy
 from dataclasses import dataclass, field
+from itertools import combinations
 from uuid import UUID
 
+from apps.analyses.account import Reason
+from apps.rivers.positions import metres_from_line
 from apps.studies.shared.tables.catches import Tally, tally
+from apps.studies.shared.tables.reasons import PASS_NOT_COMPLETED
 from apps.studies.shared.tables.size_classes import Classes
 from apps.studies.shared.tables.visits import Fish, FishedVisit, leading_passes
-from apps.surveys.models import Catch, Design, Pass
+from apps.surveys.models import Catch, Design, Pass, Visit
 
 # Fish move and die: a count made longer than this from the dive says little of what the diver missed.
 CALIBRATION_DAYS = 7
+# Further than a handheld receiver errs.
+_ELSEWHERE_M = 25
+_TRANSECTS = (
+    "Dives of one site and day start in different places in this survey, so each is taken as a transect of "
+    "its own. If they are of the same water, a biologist can say so under Change method."
+)
 _DIVED_AGAIN = (
     "Left out: a site counts once, by its first visit. If its visits are separate transects, a biologist can "
     "say so under Change method."
 )
 _REMOVING = ("", Pass.Gear.BACKPACK, Pass.Gear.BANKSIDE, Pass.Gear.BOAT, Pass.Gear.SEINE)
+
+REPEAT_VISIT = Reason("repeat-visit", "are of another visit to a site that counts once")
+DIVE_NOT_WHOLE = Reason("dive-not-whole", "are of a dive with a lane unfinished, missing or entered twice")
+DIVE_NOT_MADE = Reason("pass-not-fished", "are of a dive that is recorded as not made")
+TOO_LATE = Reason("far-from-dive", "were caught over a week from their unit's dive")
+ONE_PASS = Reason("one-pass", "are of a single pass, which cannot show how many fish a unit holds")
+OTHER_GEAR = Reason("other-gear", "were caught with gear other than electrofishing or a seine")
 
 
 @dataclass
@@ -40,16 +57,38 @@ class Unit:
         return self.visits[0]
 
 
-def read_units(visits: Iterable[FishedVisit], *, each_visit: bool = False) -> list[Unit]:
-    """One unit for each site (or visit) that has a usable count, from visits that are in order of date."""
+def read_units(visits: Iterable[FishedVisit], repeats: str) -> list[Unit]:
+    """One unit for each site (or transect) that has a usable count, from visits that are in order of date."""
     by_site: dict[UUID, list[FishedVisit]] = defaultdict(list)
     for fished in visits:
         if fished.is_sample_by(Design.SNORKEL, Design.REMOVAL):
-            by_site[fished.visit.id if each_visit else fished.visit.site_id].append(fished)
-    units = [unit for own in by_site.values() if (unit := _unit(own)).visits]
-    for unit in units:
-        unit.name = unit.lead.site if each_visit else unit.lead.visit.site.name
+            by_site[fished.visit.id if repeats == "visit" else fished.visit.site_id].append(fished)
+    first_days = [_dived_on_first_day(own) for own in by_site.values()]
+    in_transects = repeats == "as-recorded" and any(
+        _start_apart(one.visit, other.visit) for day in first_days for one, other in combinations(day, 2)
+    )
+    units = []
+    for own, day in zip(by_site.values(), first_days, strict=True):
+        further = day[1:] if in_transects else []
+        if further:
+            day[0].note("transects", _TRANSECTS)
+        rest = [one for one in own if all(one is not other for other in further)]
+        for unit in map(_unit, [rest, *([one] for one in further)]):
+            if unit.visits:
+                unit.name = unit.lead.site if further or repeats == "visit" else unit.lead.visit.site.name
+                units.append(unit)
     return units
+
+
+def _dived_on_first_day(visits: Sequence[FishedVisit]) -> list[FishedVisit]:
+    dived = [one for one in visits if any(map(one.is_dive, one.all_passes))]
+    return [one for one in dived if one.visit.date == dived[0].visit.date]
+
+
+def _start_apart(one: Visit, other: Visit) -> bool:
+    if one.longitude is None or one.latitude is None or other.longitude is None or other.latitude is None:
+        return False
+    return metres_from_line(one.longitude, one.latitude, [[other.longitude, other.latitude]]) > _ELSEWHERE_M
 
 
 def dive_tally(fish: Sequence[Fish], dives: Sequence[Sequence[Pass]], classes: Classes) -> Tally:
@@ -69,6 +108,7 @@ def _unit(visits: Sequence[FishedVisit]) -> Unit:
     for fished, dives, passes in counted:
         if dives and unit.dived:
             fished.note("repeat-visit", _DIVED_AGAIN)
+            fished.ledger.leave_out((lane for lanes in dives for lane in lanes), REPEAT_VISIT)
         elif dives:
             unit.dived, unit.dives = fished, dives
         elif not passes:
@@ -77,14 +117,17 @@ def _unit(visits: Sequence[FishedVisit]) -> Unit:
         if not passes:
             continue
         if unit.shocked:
+            fished.ledger.leave_out(passes, REPEAT_VISIT)
             fished.note(
                 "repeat-visit", f"These passes are left out: the unit counts once, as {unit.shocked.site}."
             )
         elif unit.dived and abs((fished.visit.date - unit.dived.visit.date).days) > CALIBRATION_DAYS:
+            fished.ledger.leave_out(passes, TOO_LATE)
             fished.note(
                 "passes-left-out", "These passes are over a week from the dive, so they do not calibrate it."
             )
         elif len(passes) < 2:
+            fished.ledger.leave_out(passes, ONE_PASS)
             fished.note(
                 "passes-left-out", "One pass cannot show how many fish a unit holds, so it is not used."
             )
@@ -105,6 +148,7 @@ def _dives(fished: FishedVisit) -> list[list[Pass]]:
     dives = []
     for number, lanes in sorted(by_number.items()):
         if all(one.status == Pass.Status.NOT_FISHED for one in lanes):
+            fished.ledger.leave_out(lanes, DIVE_NOT_MADE)
             continue
         if any(one.status != Pass.Status.COMPLETED for one in lanes):
             fault = "is not completed" if len(lanes) == 1 else "has a lane that is not completed"
@@ -117,6 +161,7 @@ def _dives(fished: FishedVisit) -> list[list[Pass]]:
             if len(lanes) > 1:
                 fished.note("lanes-added", "The lanes of a dive were added up. Repeat dives never are.")
             continue
+        fished.ledger.leave_out(lanes, DIVE_NOT_WHOLE)
         fished.note("passes-left-out", f"Dive {number} {fault}, so it is left out.")
     return dives
 
@@ -124,7 +169,8 @@ def _dives(fished: FishedVisit) -> list[list[Pass]]:
 def _passes(fished: FishedVisit) -> list[Pass]:
     """The leading completed passes. Their numbers may start at 1, or carry on from the dives'."""
     others = [one for one in fished.all_passes if not fished.is_dive(one)]
-    if any(one.gear not in _REMOVING for one in others):
+    if other_gear := [one for one in others if one.gear not in _REMOVING]:
+        fished.ledger.leave_out(other_gear, OTHER_GEAR)
         fished.note(
             "other-gear", "Only dives, electrofishing and seining count here; other gear is left out."
         )
@@ -134,6 +180,7 @@ def _passes(fished: FishedVisit) -> list[Pass]:
         for one in passes:
             one.number -= before
     leading, stopped = leading_passes(passes)
+    fished.ledger.leave_out((one for one in passes if one not in leading), PASS_NOT_COMPLETED)
     if any(one.status != Pass.Status.NOT_FISHED for one in passes[len(leading) :]):
         fished.note("passes-left-out", f"{stopped}, so it and any later passes are left out.")
     return leading

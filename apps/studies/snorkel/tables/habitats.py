@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from statistics import fmean
 from uuid import UUID
 
 from apps.analyses.covers import Covers
@@ -13,7 +14,7 @@ from apps.surveys.models import Stratum, Survey, Visit
 from fishproj.estimators.core.wording import counted
 
 _NOT_TYPED = "No habitat type"
-# An inventory shorter than this share of its section has not walked all of it.
+# An inventory shorter than this share of its section or stratum has not walked all of it.
 _WALKED = 0.9
 
 
@@ -60,9 +61,7 @@ class SectionHabitats:
         omitted = dict.fromkeys([*listed, *(() if self._by_site else (stratum.name for stratum in strata))])
         partial = [self._note_omitted(name, listed[name]) for name in omitted if name not in sampled]
         self.covers = Covers.together([habitat.covers for habitat in self.habitats])
-        if (
-            partial or (self._by_site and self._stops_short(strata[0], listed))
-        ) and self.covers == Covers.WHOLE:
+        if (partial or self._stops_short(strata, listed)) and self.covers == Covers.WHOLE:
             self.covers = Covers.PART
 
     def area_of(self, unit: Unit) -> float | None:
@@ -115,7 +114,7 @@ class SectionHabitats:
             return stratum.units, stratum.area_m2 or (seen and seen * stratum.units / len(sampled))
         if self._withheld:
             return None, None
-        if listed:
+        if listed and (self._by_site or self._lists_all(stratum, listed)):
             return len(listed), _total(
                 areas.get(site) or visit.fished_area_m2 for site, visit in listed.items()
             )
@@ -130,6 +129,17 @@ class SectionHabitats:
                 return round(len(sampled) * whole / part, 6), seen and seen * whole / part
         return None, None
 
+    def _lists_all(self, stratum: Stratum, listed: dict[UUID, Visit]) -> bool:
+        """Whether these units are the whole stratum, and not just those dived and a few more."""
+        if not listed.keys() & self._inventory.keys():
+            return False
+        length = _about(visit.fished_length_m for visit in listed.values())
+        area = _about(visit.fished_area_m2 for visit in listed.values())
+        for walked, whole in ((length, stratum.length_m), (area, stratum.area_m2)):
+            if walked and whole:
+                return walked >= _WALKED * whole
+        return True
+
     def _note_omitted(self, name: str, listed: dict[UUID, Visit]) -> str:
         area = _total(visit.fished_area_m2 for visit in listed.values())
         size = f" ({counted(len(listed), 'unit')}{f', {area:,.0f} m²' if area else ''})" if listed else ""
@@ -138,15 +148,31 @@ class SectionHabitats:
         )
         return name
 
-    def _stops_short(self, stratum: Stratum, listed: dict[str, dict[UUID, Visit]]) -> bool:
-        walked = _total(visit.fished_length_m for own in listed.values() for visit in own.values())
-        if not (walked and stratum.length_m and walked < _WALKED * stratum.length_m):
+    def _stops_short(self, strata: Sequence[Stratum], listed: dict[str, dict[UUID, Visit]]) -> bool:
+        """Whether the inventory, or the strata, leave out much of the section."""
+        if self._by_site:
+            whole = strata[0].length_m
+            covered = _about(visit.fished_length_m for own in listed.values() for visit in own.values())
+        else:
+            whole = strata[0].section.known_length_m
+            covered = _total(
+                one.length_m
+                or (None if one.units else _about(v.fished_length_m for v in listed[one.name].values()))
+                for one in strata
+            )
+        if not (covered and whole and covered < _WALKED * whole):
             return False
+        what = "inventory" if self._by_site else "frame"
         self._note(
-            "habitat-left-out",
-            f"The inventory, and so the total, covers {walked:,.0f} m of {stratum.length_m:,.0f} m.",
+            "habitat-left-out", f"The {what}, and so the total, covers {covered:,.0f} m of {whole:,.0f} m."
         )
         return True
+
+
+def _about(sizes: Iterable[float | None]) -> float | None:
+    """The sum, with each size that is not known taken as the mean of the rest."""
+    listed = list(sizes)
+    return fmean(filter(None, listed)) * len(listed) if any(listed) else None
 
 
 def _total(sizes: Iterable[float | None]) -> float | None:
