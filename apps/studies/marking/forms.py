@@ -14,6 +14,7 @@ from fishproj.estimators.core.options import option_text
 
 Override = dict[str, Any]
 # Which decision an override is of: the species' id, the size class, the river's name and the step.
+# It also keeps the `river_id`, where that was given, so that it outlasts a change of name.
 OVERRIDE_KEYS = ("species", "size_class", "river", "step")
 OVERRIDABLE = (
     *("min-length-mm", "max-length-mm", "closure", "growth", "split-lengths", "length-breaks-mm"),
@@ -44,8 +45,15 @@ class OverridesField(forms.JSONField):
         return [_cleaned(override) for override in listed]
 
 
+def is_of_river(override: Override, river_id: str, name: str) -> bool:
+    return bool(override["river_id"] == river_id if override.get("river_id") else override["river"] == name)
+
+
 def find_override(overrides: Iterable[Override], key: Mapping[str, str]) -> Override | None:
-    return next((one for one in overrides if all(one[name] == key[name] for name in OVERRIDE_KEYS)), None)
+    own = (one for one in overrides if is_of_river(one, key["river_id"], key["river"]))
+    return next(
+        (one for one in own if all(one[name] == key[name] for name in OVERRIDE_KEYS if name != "river")), None
+    )
 
 
 def _cleaned(override: Any) -> Override:
@@ -67,7 +75,7 @@ def _cleaned(override: Any) -> Override:
         }
     except InputError as error:
         raise forms.ValidationError(str(error)) from None
-    return {name: override[name] for name in texts} | {"options": options}
+    return {name: override[name] for name in (*texts, "river_id") if name in override} | {"options": options}
 
 
 class MarkingForm(SpeciesForm):

@@ -94,8 +94,8 @@ def test_marks_of_an_aborted_pass_are_at_large_and_an_open_last_pass_waits(study
 def test_counted_fish_are_shared_among_classes_and_none_is_lost(cast, study):
     for name, length in (("fry", 0), ("parr", 90)):
         cast.save(SizeClass(species=cast.trout, name=name, from_length_mm=length))
-    study.visit("A", 0, ["+uc 60mm x3", "+uc 120mm", "+uc x36"])
-    study.visit("A", 7, ["uc x12", "x20"])
+    study.visit("A", 0, ["+uc 60mm x9", "+uc 120mm x3", "+uc x28"])
+    study.visit("A", 7, ["uc x12", "60mm x9", "120mm x3", "x8"])
 
     assert counts(study) == [(30, 24, 9), (10, 8, 3)]
     assert study.figure(section="Upper").value == pytest.approx(20 * (31 * 25 / 10 + 11 * 9 / 4 - 2))

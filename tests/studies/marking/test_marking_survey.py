@@ -90,6 +90,27 @@ def test_a_decision_is_overridden_with_a_reason_and_handed_back(cast, client, ta
     assert step_of(page(client, cast), "length").decision == step.decision
 
 
+def test_an_override_outlasts_a_new_name_for_its_river(cast, client, tagged):
+    client.post(
+        step_of(page(client, cast), "length").url, {"length-breaks-mm": "275", "reason": "Small fish"}
+    )
+    before = tagged.figure().value
+
+    cast.save(cast.river, name="Aller")
+
+    step = step_of(page(client, cast), "length")
+    assert (step.decision.made_by, tagged.figure().value) == ("biologist", before)
+    assert "Small fish" in client.get(step.url).text
+
+
+def test_an_override_of_fish_that_are_no_longer_there_is_named(cast, tagged):
+    key = {"species": str(cast.trout.id), "size_class": "all sizes", "river": "Old name", "step": "length"}
+
+    cast.save(tagged.analysis, inputs={"overrides": [key | {"options": {"class-mm": "20"}, "reason": "Why"}]})
+
+    assert "override-not-applied" in tagged.notes()
+
+
 def test_an_override_must_fit_the_fish_and_come_from_a_biologist(cast, client, tagged, outsider):
     url = step_of(page(client, cast), "sections").url
 
@@ -240,9 +261,9 @@ def test_the_workbench_feeds_each_method_from_tagged_fish(cast, tagged):
         assert values(run, "abundance") == [pytest.approx(total, rel=0.05)]
     constant = from_source(cast, "marks-by-length", "capture-by-length", model="constant")
     assert values(constant, "max_capture_probability") == [pytest.approx(0.3, abs=0.06)]
-    assert values(from_source(cast, "lost-tags", "tag-loss"), "tag_loss", "site") == [
-        pytest.approx(0.05, abs=0.04)
-    ]
+    lost = from_source(cast, "lost-tags", "tag-loss")
+    assert lost.steps[0].tables["fish"]["site"] == ["Boat (Upper, Alder)", "Boat (Lower, Alder)"]
+    assert values(lost, "tag_loss", "site") == [pytest.approx(0.05, abs=0.04)] * 2
 
 
 def test_the_workbench_feeds_each_method_from_clips(cast):

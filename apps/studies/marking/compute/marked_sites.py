@@ -1,8 +1,8 @@
 """An estimate for each site from its own marks; or, if they are too few, from those of its fellows."""
 
 import math
-from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,6 +10,7 @@ from apps.analyses.calculation import Calculation
 from apps.analyses.tidy import Columns, Row, as_columns, as_rows
 from apps.studies.marking.tables.columns import ONE_MARK_ESTIMATORS
 from apps.studies.shared.tables.columns import BY_CLASS, SITE, site_key
+from apps.surveys.size_names import UNSIZED
 from fishproj.errors import InputError
 from fishproj.estimators import Estimate, Result
 from fishproj.estimators.core import Findings, Group, intervals
@@ -18,6 +19,8 @@ Key = tuple[str, ...]
 
 # With fewer recaptures than this an estimate runs low, and over many sites that adds up.
 _ENOUGH = 7
+# Unclassed fish up to this share of a river's catch are taken to be as easy to catch as the rest.
+_FEW_UNCLASSED = 0.1
 
 
 def site_row(site: Row, value: float | None = None, se: float | None = None, **more: Any) -> Row:
@@ -131,9 +134,13 @@ class _Pool:
 
 
 class _Lenders:
-    """What marks show of capture in each stratum, and in the whole survey."""
+    """What marks show of capture in each stratum, in each river, and in each river over all classes."""
 
-    def __init__(self, sites: Iterable[Row]) -> None:
+    def __init__(self, sites: Sequence[Row]) -> None:
+        self._caught: Counter[Key] = Counter()
+        self._marked = {self._keys(site)[1] for site in sites if site["marks_at_large"]}
+        for site in sites:
+            self._caught.update(dict.fromkeys(self._keys(site), site["captures"]))
         self.pools: dict[Key, _Pool] = defaultdict(_Pool)
         for site in (site for site in sites if site["later_catch"] is not None):
             for pool in map(self.pools.__getitem__, self._keys(site)):
@@ -143,11 +150,22 @@ class _Lenders:
                 pool.later_catch += site["later_catch"]
 
     @staticmethod
-    def _keys(site: Row) -> tuple[Key, Key]:
-        return site_key(site)[:-1], site_key(site)[: len(BY_CLASS)]
+    def _keys(site: Row) -> tuple[Key, Key, Key]:
+        river = site["river"]
+        return site_key(site)[:-1], (*site_key(site)[: len(BY_CLASS)], river), (site["species"], river)
 
     def _key(self, site: Row) -> Key | None:
-        return next((key for key in self._keys(site) if self.pools[key].recaptures >= _ENOUGH), None)
+        keys = *of_class, of_species = self._keys(site)
+        few = self._caught[of_class[-1]] <= _FEW_UNCLASSED * self._caught[of_species]
+        lenders = keys if few and site["size_class"] == UNSIZED else of_class
+        return next((key for key in lenders if self.pools[key].recaptures >= _ENOUGH), None)
+
+    def _why_none(self, site: Row) -> str:
+        if site["method"] == "marks-unusable":
+            return "The recaptures here cannot be used, and other sites have too few to go by"
+        if self._keys(site)[1] not in self._marked and site["occasions"] > 1:
+            return "None of these fish was marked"
+        return "No marked fish has been caught again here, and too few at other sites to go by"
 
     def is_sparse(self, site: Row) -> bool:
         """By the recaptures expected. Going by those seen would keep just the estimates that fell low."""
@@ -157,15 +175,12 @@ class _Lenders:
 
     def estimate(self, found: Findings, group: Group, site: Row) -> Row:
         if (key := self._key(site)) is None:
-            message = (
-                "No marked fish has been caught again here, and too few at other sites to go by, so there is "
-                "no estimate, nor a total."
-            )
+            message = f"{self._why_none(site)}, so there is no estimate, nor a total."
             found.warn("no-recaptures", group, message)
             return site_row(site)
         pool = self.pools[key]
         value = max(site["captures"] / (site["occasions"] * pool.chance), site["catch"])
-        lenders = "its stratum" if len(key) > len(BY_CLASS) else "the whole survey"
+        lenders = ("its stratum", "its river", "its river, over all sizes")[self._keys(site).index(key)]
         message = (
             "Too few marks for an estimate of its own, so its catch was scaled up by the share of marked "
             f"fish caught again in {lenders}."

@@ -6,7 +6,7 @@ from uuid import UUID
 from django import forms
 from django.contrib import messages
 from django.http import Http404, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import get_object_or_404, redirect, render
 
 from apps.accounts.access import SignedInRequest, fetch
 from apps.accounts.models import Role
@@ -16,6 +16,7 @@ from apps.pages.editing import posted
 from apps.pages.forms import errors_to
 from apps.pages.options import option_field
 from apps.records import write
+from apps.rivers.models import River
 from apps.studies.marking.compute.tagged_fish import POPULATION
 from apps.studies.marking.forms import OVERRIDE_KEYS, Override, find_override
 from fishproj import estimators
@@ -64,6 +65,7 @@ def override(request: SignedInRequest, analysis_id: UUID) -> HttpResponse:
     analysis = fetch(Analysis, request.user, analysis_id, Role.BIOLOGIST)
     key = {name: request.GET.get(name, "") for name in OVERRIDE_KEYS}
     decisions, step = _decided(analysis.answers.get(scope=Scope.PROVISIONAL).run, key)
+    key["river_id"] = str(get_object_or_404(River, project=analysis.project_id, name=key["river"]).id)
     listed = analysis.inputs.get("overrides", [])
     stored = find_override(listed, key)
     form = OverrideForm(posted(request), decisions[0].options, stored, step)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from itertools import groupby
 from typing import NamedTuple
 
-from apps.studies.shared.tables.marks.experiment import Batch
+from apps.studies.shared.tables.marks.captures import Batch
 from apps.studies.shared.tables.marks.sightings import Sighting
 
 # With more than this share of the recaptures guessed, how often each fish was caught is not known.

@@ -6,11 +6,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import chain
 from typing import Any
+from uuid import UUID
 
 from apps.analyses.contents import Inputs, SampledSpecies, Sampling
+from apps.analyses.ledger import FISH
 from apps.analyses.models import Exclusion
 from apps.analyses.selection import Selection
 from apps.analyses.tidy import Row, as_columns, as_rows
+from apps.studies.marking.forms import is_of_river
+from apps.studies.marking.tables import reasons
 from apps.studies.marking.tables.columns import POOL, TOGETHER
 from apps.studies.marking.tables.counts import (
     are_tagged,
@@ -29,6 +33,7 @@ from apps.studies.shared.tables.marks.experiment import Experiment, Stock, read_
 from apps.studies.shared.tables.marks.occasions import Reach
 from apps.studies.shared.tables.marks.sightings import Sighting, Sightings
 from apps.studies.shared.tables.marks.sites import MarkedSite, marks_at_large, sites_of
+from apps.studies.shared.tables.visits import design_of
 from apps.surveys.models import Design
 from apps.surveys.size_names import ALL_SIZES, UNSIZED
 from fishproj.estimators import Diagnostic
@@ -58,9 +63,14 @@ def marking_tables(selection: Selection, *, follow_tags: bool) -> Inputs:
     """With `follow_tags`, tagged fish of two events are taken together over each river's sections."""
     survey = selection.surveys[0]
     removal, marked_passes = Inputs({}), []
+    selection.accounts_for(FISH)
+    by_passes: list[UUID] = []
     if Design.REMOVAL in survey.designs:
-        aside = selection.aside()
-        removal = replace(removal_tables(aside, survey), notes=aside.notes)
+        visits = list(selection.visits.select_related("stratum", "survey"))
+        by_passes = [one.id for one in visits if design_of(one) == Design.REMOVAL]
+        removal = removal_tables(selection, survey, apart={one.id for one in visits} - set(by_passes))
+        # The marked strata are in these figures, and the frame names any others.
+        selection.notes[:] = [note for note in selection.notes if note.code != "other-design"]
         marked_passes = marked_removal_experiments(selection)
         earlier = Exclusion.objects.filter(
             analysis__survey=survey, analysis__automatic=True, analysis__recipe="removal-survey"
@@ -73,10 +83,7 @@ def marking_tables(selection: Selection, *, follow_tags: bool) -> Inputs:
                 "full now."
             )
             selection.note("earlier-exclusions", note, site=str(exclusion.visit))
-    (experiment,) = read_experiments(selection)
-    selection.notes += [
-        note for note in removal.notes if note.code != "other-design" and note not in selection.notes
-    ]
+    (experiment,) = read_experiments(selection, apart=by_passes)
     builder = _Builder(selection, experiment, removal, follow_tags)
     sampling = builder.build()
     weighed = {row["species"] for row in builder.rows["fish"] if row["weight_g"]}
@@ -101,6 +108,7 @@ class _Builder:
         self.rows: dict[str, list[Row]] = defaultdict(list)
         # The options that a biologist chose, with the species, size class and river that they are for.
         self.overrides: list[dict[str, Any]] = []
+        self._unused_overrides = list(selection.settings["overrides"])
 
     def build(self) -> Sampling:
         by_passes = {one.name: one for one in self.removal.sampling.species}
@@ -114,8 +122,17 @@ class _Builder:
                 self.selection.note(
                     "not-marked", f"None was marked, so the {caught:,} caught give no estimate.", species=name
                 )
+                stock.account.leave_out(stock.captures, reasons.NOT_MARKED)
             else:
                 species.append(self._add_species(name, stock, passed))
+            if stock:
+                stock.account.enter(self.selection.ledger)
+        for override in self._unused_overrides:
+            note = (
+                f"A biologist's override for {override['size_class']} in {override['river']} is not applied, "
+                f"as no two-event estimate is of those fish. Its reason was: {override['reason']}"
+            )
+            self.selection.note("override-not-applied", note)
         return Sampling(species, self.waters.sections)
 
     def _add_species(self, name: str, stock: Stock | None, passed: SampledSpecies | None) -> SampledSpecies:
@@ -164,7 +181,13 @@ class _Builder:
                     self.rows["tagged-fish"] += [
                         group | row for row in fish_rows(tagged, events[0], self.labels)
                     ]
-                    tagged = _within(tagged, self._chosen(stock, group))
+                    options = self._chosen(stock, group, own[0].reach.river_id)
+                    beyond = (one.capture for one in tagged if not _is_within(one, options))
+                    stock.account.leave_out(beyond, reasons.BEYOND_LIMITS)
+                    tagged = [one for one in tagged if _is_within(one, options)]
+                for water in [together] if follow else [site.sightings for site in own]:
+                    water.enter(stock.account, tagged if follow else water.of(size_class), unmarked_too=True)
+                    water.enter_repeats(stock.account, size_class)
                 by_reach: dict[Reach, list[Sighting]] = defaultdict(list)
                 for one in tagged:
                     by_reach[one.capture.reach].append(one)
@@ -178,14 +201,15 @@ class _Builder:
             for code, message in together.notes() if followed else ():
                 self.selection.note(code, message, species=stock.species.name, pool=POOL)
 
-    def _chosen(self, stock: Stock, group: Row) -> dict[str, str]:
+    def _chosen(self, stock: Stock, group: Row, river_id: UUID) -> dict[str, str]:
         """A biologist's overrides for these fish."""
-        key = (str(stock.species.id), group["size_class"], group["river"])
+        key = (str(stock.species.id), group["size_class"])
         own = [
-            o
-            for o in self.selection.settings["overrides"]
-            if (o["species"], o["size_class"], o["river"]) == key
+            one
+            for one in self._unused_overrides
+            if (one["species"], one["size_class"]) == key and is_of_river(one, str(river_id), group["river"])
         ]
+        self._unused_overrides = [one for one in self._unused_overrides if one not in own]
         options = dict(chain.from_iterable(override["options"].items() for override in own))
         self.overrides += [group | {"options": options}] if options else []
         for override in own:
@@ -210,6 +234,7 @@ class _Builder:
         if histories.surplus:
             method = "too-many-recaptures"
         elif site.flaw:
+            method = "marks-unusable"
             reach.note("marks-left-out", site.flaw, species=group["species"])
         elif own and len(occasions) == 2:
             method = "petersen"
@@ -260,11 +285,9 @@ class _Builder:
         ]
 
 
-def _within(sightings: list[Sighting], options: dict[str, str]) -> list[Sighting]:
-    if not options.keys() & _LIMITS:
-        return sightings
+def _is_within(sighting: Sighting, options: dict[str, str]) -> bool:
     least, most = float(options.get("min-length-mm", 0)), float(options.get("max-length-mm", math.inf))
-    return [one for one in sightings if least <= (one.capture.length_mm or math.nan) <= most]
+    return not options.keys() & _LIMITS or least <= (sighting.capture.length_mm or math.nan) <= most
 
 
 def _in_every_class(passes: Sequence[Row], classes: Sequence[str]) -> list[Row]:

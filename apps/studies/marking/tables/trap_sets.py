@@ -3,13 +3,16 @@
 from django.db.models import QuerySet
 
 from apps.accounts.models import Project
+from apps.analyses.account import Reason
 from apps.analyses.contents import Inputs
+from apps.analyses.ledger import FISH
 from apps.analyses.selection import Selection
 from apps.analyses.tidy import as_columns
 from apps.studies.shared.tables.visits import OCCASION_OF_PURPOSE
 from apps.surveys.models import Design, Pass, Survey
 
 _TRAPS = (Pass.Gear.MINNOW_TRAP, Pass.Gear.FYKE_NET, Pass.Gear.GILL_NET)
+_ONLY_PLACES = Reason("only-places", "are not needed, as the figures are of where the traps were set")
 
 
 def _sets() -> QuerySet[Pass]:
@@ -17,16 +20,18 @@ def _sets() -> QuerySet[Pass]:
 
 
 def gather_trap_sets(selection: Selection) -> Inputs:
+    selection.accounts_for(FISH)
+    selection.ledger.leave_out(selection.visits, _ONLY_PLACES)
     columns = ("visit__survey__name", "visit__purpose", "visit__occasion", "visit__site__river_km")
     sets = list(
         _sets()
         .filter(visit__in=selection.visits.order_by())
         .order_by("visit__date", "created_at")
-        .values_list(*columns)
+        .values_list(*columns, "visit__section__river__name")
     )
     rows = [
-        {"survey": survey, "event": event, "river_km": river_km}
-        for survey, purpose, occasion, river_km in sets
+        {"survey": survey, "river": river, "event": event, "river_km": river_km}
+        for survey, purpose, occasion, river_km, river in sets
         if (event := OCCASION_OF_PURPOSE.get(purpose, occasion)) in (1, 2) and river_km is not None
     ]
     if len(rows) < len(sets):
@@ -34,7 +39,9 @@ def gather_trap_sets(selection: Selection) -> Inputs:
             "sets-left-out",
             f"{len(sets) - len(rows):,} sets lack a site's river km, or are of neither event.",
         )
-    return selection.inputs({"traps": as_columns(rows)}, by=("survey",))
+    # Each river has its own kilometres.
+    by = ("survey", "river") if len({row["river"] for row in rows}) > 1 else ("survey",)
+    return selection.inputs({"traps": as_columns(rows)}, by=by)
 
 
 def trap_sets_obstacle(project: Project) -> str:

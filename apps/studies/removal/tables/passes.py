@@ -1,7 +1,7 @@
 """A removal survey's records as the tables `passes`, `sections` and `fish`, with repeat visits apart."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from uuid import UUID
 
 from apps.analyses.contents import Inputs, SampledSection, SampledSpecies, Sampling
@@ -35,9 +35,13 @@ def removal_tables(
     *,
     join_sections: bool = False,
     calibrated: bool = False,
+    apart: Collection[UUID] = (),
 ) -> Inputs:
-    """If `calibrated`, the pool is the gear, passes have their conditions, and `measured` has lengths."""
-    return _Builder(selection, survey, join_sections, calibrated).build()
+    """If `calibrated`, the pool is the gear, passes have their conditions, and `measured` has lengths.
+
+    The visits `apart` are read and accounted for by the caller.
+    """
+    return _Builder(selection, survey, join_sections, calibrated).build(apart)
 
 
 class _Builder:
@@ -50,9 +54,9 @@ class _Builder:
         self.rows: dict[str, list[Row]] = defaultdict(list)
         self.exclusions = Exclusions.of(selection.analysis)
 
-    def build(self) -> Inputs:
+    def build(self, apart: Collection[UUID]) -> Inputs:
         visits = read_visits(self.selection, self.selection.visits.filter(survey=self.survey))
-        usable = [fished for fished in visits if self._choose_passes(fished)]
+        usable = [fished for fished in visits if fished.visit.id not in apart and self._choose_passes(fished)]
         _mark_repeats(usable)
         by_section: dict[str, list[FishedVisit]] = defaultdict(list)
         for fished in usable:

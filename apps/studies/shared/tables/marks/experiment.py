@@ -1,19 +1,23 @@
 """A survey's marked and examined fish, read once for every table that is made of them."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import date
 from uuid import UUID
 
 from django.db.models import Q
 
+from apps.analyses.account import Reason
 from apps.analyses.selection import Selection
 from apps.marks.handlings import Handling
 from apps.marks.models import Mark
 from apps.rivers.models import Species
 from apps.studies.shared.tables.exclusions import Exclusions
-from apps.studies.shared.tables.marks.handlings import read_handlings
+from apps.studies.shared.tables.marks.account import StockAccount
+from apps.studies.shared.tables.marks.captures import Batch, Capture
+from apps.studies.shared.tables.marks.classing import classed
+from apps.studies.shared.tables.marks.handlings import BATCH_MARKS, handlings_of
 from apps.studies.shared.tables.marks.occasions import (
     Extent,
     OccasionRule,
@@ -21,49 +25,15 @@ from apps.studies.shared.tables.marks.occasions import (
     joined_by_stratum,
     site_reaches,
 )
-from apps.studies.shared.tables.size_classes import Classes, share
+from apps.studies.shared.tables.reasons import FIRST_PASS_ONLY
+from apps.studies.shared.tables.size_classes import Classes, defined_for
 from apps.studies.shared.tables.species import note_not_sought, seeks, sought_on
-from apps.studies.shared.tables.visits import FishedVisit, if_measured, read_visits
-from apps.surveys.models import Design, Survey, Visit
+from apps.studies.shared.tables.visits import CLIPPED, Fish, FishedVisit, read_visits
+from apps.surveys.models import Design, Pass, Survey, Visit
 from apps.surveys.size_names import ALL_SIZES
 
-
-class Batch(NamedTuple):
-    """A clip or dye mark. What was not noted of it matches anything."""
-
-    kind: str
-    code: str
-    colour: str
-
-    @classmethod
-    def of(cls, mark: Mark) -> "Batch":
-        return cls(mark.kind, mark.code, mark.colour.strip().casefold())
-
-    def matches(self, other: "Batch") -> bool:
-        return all(mine == theirs or not mine or not theirs for mine, theirs in zip(self, other, strict=True))
-
-
-@dataclass(frozen=True)
-class Capture:
-    """One fish, or a count of like fish, in hand.
-
-    `fish` names it if a tag does. `tag_known` says that it came with a tag whose release is on record, and
-    `nameless` that it had lost its tag, or bore one that was not read or that no record explains.
-    """
-
-    reach: Reach
-    occasion: int
-    pass_id: UUID
-    count: int
-    size_class: str
-    length_mm: float | None
-    weight_g: float | None
-    released: bool
-    fish: str
-    tag_known: bool
-    nameless: bool
-    seen: frozenset[Batch]
-    given: frozenset[Batch]
+ADIPOSE_FIN = Reason("adipose-fin", "have a clipped adipose fin, which is not taken as the study's mark")
+NET_BREACHED = Reason("net-breached", "are of a pass with a breached block net; the site is taken as closed")
 
 
 @dataclass
@@ -74,6 +44,7 @@ class Stock:
     size_classes: list[str]
     occasions: dict[Reach, list[int]]
     captures: list[Capture]
+    account: StockAccount
 
     @property
     def marked(self) -> bool:
@@ -87,8 +58,8 @@ class Experiment:
     stocks: list[Stock] = field(default_factory=list)
     # Fish caught beside a site, under the site's id.
     beside: dict[UUID, list[Handling]] = field(default_factory=dict)
-    # Batch marks that were let go on visits that are not used, under the site's id and the species'.
-    marks_left_out: dict[tuple[UUID, UUID], set[Batch]] = field(default_factory=dict)
+    # Batch marks that were let go on passes that are not used, and when, by the ids of site and species.
+    marks_left_out: dict[tuple[UUID, UUID], set[tuple[Batch, date]]] = field(default_factory=dict)
     # With whole strata as reaches: the sites of each, fished or not on the visits that are used.
     stratum_sites: dict[UUID, set[UUID]] = field(default_factory=dict)
 
@@ -96,13 +67,22 @@ class Experiment:
         return self.stratum_sites.get(reach.stratum.id) or {reach.visits[0].visit.site_id}
 
 
-def read_experiments(selection: Selection, design: str = Design.MARK_RECAPTURE) -> list[Experiment]:
-    """A study for each survey asked for, of its strata that have this design."""
+def read_experiments(
+    selection: Selection, design: str = Design.MARK_RECAPTURE, *, apart: Sequence[UUID] = ()
+) -> list[Experiment]:
+    """A study for each survey asked for, of its strata that have this design.
+
+    Fish that reach no stock are left out in the ledger, but for those of the visits `apart`, which the caller
+    reads and accounts for.
+    """
+    catches = selection.catches().exclude(
+        Q(fishing_pass__visit__in=apart) & ~Q(fishing_pass__visit__purpose=Visit.Purpose.ADJACENT)
+    )
     handlings: dict[UUID, list[Handling]] = defaultdict(list)
-    for handling in read_handlings(selection):
+    for handling in handlings_of(selection, catches):
         handlings[handling.visit.survey_id].append(handling)
     return [
-        _ExperimentBuilder(selection, survey, design).read(handlings[survey.id])
+        _ExperimentBuilder(selection, survey, design).read(handlings[survey.id], set(apart))
         for survey in selection.surveys
     ]
 
@@ -120,9 +100,11 @@ class _ExperimentBuilder:
             marks.filter(Q(event=Mark.Event.GIVEN) | elsewhere).values_list("code", flat=True)
         )
 
-    def read(self, handlings: Sequence[Handling]) -> Experiment:
+    def read(self, handlings: Sequence[Handling], apart: set[UUID]) -> Experiment:
         every = read_visits(self.selection, self.selection.visits.filter(survey=self.survey))
-        visits = [fished for fished in every if fished.is_sample_by(self.design)]
+        visits = [
+            fished for fished in every if fished.visit.id not in apart and fished.is_sample_by(self.design)
+        ]
         # A second pass is a recapture run only where the design says so.
         rule = self.selection.settings.get("occasions", OccasionRule.AS_RECORDED)
         reaches = site_reaches(visits, rule if self.design == Design.MARK_RECAPTURE else OccasionRule.DAYS)
@@ -140,115 +122,95 @@ class _ExperimentBuilder:
         ids = by_species.keys() | {UUID(text) for listed in lists for text in listed}
         chosen = self.selection.settings.get("species")
         for species in [chosen] if chosen else Species.objects.filter(id__in=ids):
-            stock = self._stock(species, reaches, by_species[species.id])
+            stock = self._stock(experiment, species, by_species[species.id])
             experiment.stocks += [stock] if stock.occasions else []
+        passes = (one for fished in visits for one in fished.passes)
+        breached = [one for one in passes if one.block_nets == Pass.BlockNets.BREACHED]
+        self.selection.ledger.not_used(breached, NET_BREACHED)
         return experiment
 
-    def _marks_left_out(self) -> dict[tuple[UUID, UUID], set[Batch]]:
+    def _marks_left_out(self) -> dict[tuple[UUID, UUID], set[tuple[Batch, date]]]:
         unused = Visit.objects.filter(survey=self.survey).exclude(
             id__in=self.selection.visits.order_by().values("id")
         )
         marks = Mark.objects.filter(catch__fishing_pass__visit__in=unused.order_by(), event=Mark.Event.GIVEN)
-        columns = ("catch__fishing_pass__visit__site", "catch__species", "kind", "code", "colour")
-        found: dict[tuple[UUID, UUID], set[Batch]] = defaultdict(set)
-        for site, species, kind, code, colour in marks.exclude(kind__in=Mark.TAGS).values_list(*columns):
-            found[site, species].add(Batch(kind, code, colour.strip().casefold()))
+        visit = "catch__fishing_pass__visit"
+        columns = (f"{visit}__site", f"{visit}__date", "catch__species", "kind", "code", "colour")
+        found: dict[tuple[UUID, UUID], set[tuple[Batch, date]]] = defaultdict(set)
+        for site, day, species, kind, code, colour in marks.exclude(kind__in=Mark.TAGS).values_list(*columns):
+            found[site, species].add((Batch(kind, code, colour.strip().casefold()), day))
         return found
 
-    def _stock(self, species: Species, reaches: Sequence[Reach], handlings: Sequence[Handling]) -> Stock:
+    def _stock(self, experiment: Experiment, species: Species, handlings: Sequence[Handling]) -> Stock:
         places: dict[UUID, Reach] = {}
         occasions: dict[Reach, set[int]] = defaultdict(set)
-        for reach in reaches:
-            for pass_id in (key for fished in reach.visits for key in self._passes(fished, species)):
-                places[pass_id] = reach
-                occasions[reach].add(reach.occasion_of[pass_id])
-        classes = Classes.in_survey(self.survey, species)
+        records: dict[UUID, Fish] = {}
+        for reach in experiment.reaches:
+            for fished in reach.visits:
+                records |= {row.id: row for row in fished.fish if row.species_id == species.id}
+                for one in self._passes(fished, species):
+                    places[one.id] = reach
+                    occasions[reach].add(reach.occasion_of[one.id])
         captures = [
-            self._capture(handling, places[handling.catch.fishing_pass_id], classes)
+            self._capture(handling, records[handling.catch.id], places[handling.catch.fishing_pass_id])
             for handling in handlings
             if handling.catch.fishing_pass_id in places and handling.catch.count
         ]
         captures.sort(key=lambda capture: capture.occasion)
-        captures = list(_classed(_by_first_capture(captures), species))
+        _add_marks_left_out(experiment, [one for one in handlings if one.catch.fishing_pass_id not in places])
+        if any(mark.is_adipose for one in captures for mark in one.given):
+            unmarked = (one.catch for one in handlings if not one.marks)
+            self.selection.ledger.not_used(
+                (one for one in unmarked if one.adipose_fin in CLIPPED), ADIPOSE_FIN
+            )
+        classes = Classes(list(defined_for(self.survey).filter(species=species)), records.values())
+        captures, rules = classed(captures, classes, species.name)
         names = classes.in_order({capture.size_class for capture in captures}) or [ALL_SIZES]
-        return Stock(species, names, {reach: sorted(own) for reach, own in occasions.items()}, captures)
+        in_order = {reach: sorted(own) for reach, own in occasions.items()}
+        return Stock(species, names, in_order, captures, StockAccount(rules))
 
-    def _passes(self, fished: FishedVisit, species: Species) -> list[UUID]:
+    def _passes(self, fished: FishedVisit, species: Species) -> list[Pass]:
         """The visit's passes on which the species was sought, and that no biologist has set aside."""
-        passes = [one.id for one in fished.passes]
         if not seeks(fished.visit, species):
             note_not_sought(fished, species)
             return []
-        return passes[: self.exclusions.passes_allowed(fished, species)]
+        allowed = self.exclusions.passes_allowed(fished, species)
+        fished.ledger.leave_out(fished.passes[allowed:] if allowed else (), FIRST_PASS_ONLY, species)
+        return fished.passes[:allowed]
 
-    def _capture(self, handling: Handling, reach: Reach, classes: Classes) -> Capture:
-        catch = handling.catch
+    def _capture(self, handling: Handling, record: Fish, reach: Reach) -> Capture:
         tags = handling.having(Mark.Event.SEEN, *Mark.TAGS)
         known = bool(handling.fish) and any(tag.code in self.on_record for tag in tags)
-        batches = [kind for kind in Mark.Kind if kind not in Mark.TAGS]
-        length, weight = if_measured(catch.length_mm), if_measured(catch.weight_g)
-        given = frozenset(map(Batch.of, handling.having(Mark.Event.GIVEN, *batches)))
+        given = frozenset(map(Batch.of, handling.having(Mark.Event.GIVEN, *BATCH_MARKS)))
         if not handling.fish:
             # A tag whose code was not kept still marks the fish, as a clip does.
             given |= {Batch(tag.kind, "", "") for tag in handling.having(Mark.Event.GIVEN, *Mark.TAGS)}
         return Capture(
+            record,
+            handling.visit.id,
             reach,
-            reach.occasion_of[catch.fishing_pass_id],
-            catch.fishing_pass_id,
-            catch.count,
-            classes.of(length, catch.size_class) or "",
-            length,
-            weight,
+            reach.occasion_of[record.pass_id],
+            record.number,
             handling.released,
             handling.fish,
             tag_known=known,
             nameless=bool(tags or handling.having(Mark.Event.LOST)) and not known,
-            seen=frozenset(map(Batch.of, handling.having(Mark.Event.SEEN, *batches))),
+            seen=frozenset(map(Batch.of, handling.having(Mark.Event.SEEN, *BATCH_MARKS))),
             given=given,
         )
 
 
-def _by_first_capture(captures: Sequence[Capture]) -> list[Capture]:
-    """A tagged fish stays in its first class, so that growth cannot part it from its recapture."""
-    first: dict[str, str] = {}
-    for capture in captures:
-        if capture.fish and capture.size_class:
-            first.setdefault(capture.fish, capture.size_class)
-    return [replace(one, size_class=first[one.fish]) if one.fish in first else one for one in captures]
-
-
-def _classed(captures: Sequence[Capture], species: Species) -> Iterator[Capture]:
-    """Fish with no class are shared out like the others: of their occasion, else their site, else the survey.
-
-    There is no class of unsized fish here, as it would part marks from their recaptures.
-    """
-    known: dict[tuple[object, ...], Counter[str]] = defaultdict(Counter)
-    lacking: dict[tuple[object, ...], list[Capture]] = defaultdict(list)
-    for one in captures:
-        if one.size_class:
-            for key in ((one.reach, one.occasion), (one.reach,), ()):
-                known[key][one.size_class] += one.count
-        else:
-            lacking[one.reach, one.occasion, one.seen, one.given, one.nameless, one.tag_known].append(one)
-    if not known:
-        yield from (replace(one, size_class=ALL_SIZES) for one in captures)
-        return
-    shares: dict[int, Mapping[str, int]] = {}
-    for kind, own in lacking.items():
-        like = known.get(kind[:2]) or known.get(kind[:1]) or known[()]
-        shares |= zip(map(id, own), share([one.count for one in own], like), strict=True)
-    _note_shared((one for own in lacking.values() for one in own), species)
-    chosen: dict[str, str] = {}
-    for one in captures:
-        for size_class, count in shares.get(id(one), {one.size_class: one.count}).items():
-            own_class = chosen.setdefault(one.fish, size_class) if one.fish else size_class
-            yield one if one.size_class else replace(one, size_class=own_class, count=count)
-
-
-def _note_shared(captures: Iterable[Capture], species: Species) -> None:
-    totals: Counter[Reach] = Counter()
-    for one in captures:
-        totals[one.reach] += one.count
-    for reach, count in totals.items():
-        note = f"{count:,} fish with no size class were shared among classes like the measured fish."
-        reach.note("counted-fish-shared", note, species=species.name)
+def _add_marks_left_out(experiment: Experiment, unused: Sequence[Handling]) -> None:
+    """Marks of a pass that was set aside for their species are in the river all the same."""
+    early = {
+        key
+        for reach in experiment.reaches
+        for key, occasion in reach.occasion_of.items()
+        if occasion < reach.occasions()[-1]
+    }
+    for one in unused:
+        if one.catch.fishing_pass_id in early:
+            marks = {(Batch.of(mark), one.visit.date) for mark in one.having(Mark.Event.GIVEN, *BATCH_MARKS)}
+            experiment.marks_left_out.setdefault((one.visit.site_id, one.catch.species_id), set()).update(
+                marks
+            )

@@ -3,12 +3,17 @@
 from collections import defaultdict
 from uuid import UUID
 
+from django.db.models import QuerySet
+
+from apps.analyses.account import Reason
 from apps.analyses.selection import Selection
 from apps.marks.handlings import Handling, name_fish
 from apps.marks.models import Mark
+from apps.surveys.models import Catch
 from fishproj.tables.pit_codes import TEST_PREFIX
 
 BATCH_MARKS = (Mark.Kind.CLIP, Mark.Kind.DYE)
+TEST_TAG = Reason("test-tags", "are reads of a reader's test tag")
 
 
 def read_handlings(
@@ -20,6 +25,12 @@ def read_handlings(
     fish may be taken for another when it is caught again.
     """
     catches = selection.catches(seen_too=every_reading, any_species=every_reading)
+    return handlings_of(selection, catches, marked_only=marked_only)
+
+
+def handlings_of(
+    selection: Selection, catches: QuerySet[Catch], *, marked_only: bool = False
+) -> list[Handling]:
     marks: dict[UUID, list[Mark]] = defaultdict(list)
     for mark in Mark.objects.filter(catch__in=catches.order_by()):
         marks[mark.catch_id].append(mark)
@@ -36,8 +47,9 @@ def read_handlings(
     )
     handlings = [Handling(catch, marks[catch.id]) for catch in catches.prefetch_related(*related)]
     real = [handling for handling in handlings if not any(map(_is_test_tag, handling.marks))]
-    if len(real) < len(handlings):
-        selection.note("test-tags", f"{len(handlings) - len(real):,} reads of a test tag are not fish.")
+    if tests := [handling.catch for handling in handlings if any(map(_is_test_tag, handling.marks))]:
+        selection.ledger.leave_out(tests, TEST_TAG)
+        selection.note("test-tags", f"{len(tests):,} reads of a test tag are not fish.")
     real.sort(key=Handling.moment)
     for message, code in name_fish(real):
         selection.note("tag-doubt", message, tag=code)

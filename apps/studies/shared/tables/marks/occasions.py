@@ -7,9 +7,13 @@ from uuid import UUID
 
 from django.db import models
 
+from apps.analyses.account import Reason
 from apps.studies.shared.tables.visits import OCCASION_OF_PURPOSE, FishedVisit
 from apps.surveys.models import Pass, Stratum
 from fishproj.estimators import Diagnostic
+
+NOT_FISHED = Reason("pass-not-fished", "are of a pass that is recorded as not fished")
+STILL_OPEN = Reason("pass-open", "are of a pass that is still open")
 
 
 class OccasionRule(models.TextChoices):
@@ -46,6 +50,10 @@ class Reach:
         return self.visits[0].visit.section.river.name
 
     @property
+    def river_id(self) -> UUID:
+        return self.visits[0].visit.section.river_id
+
+    @property
     def sized(self) -> FishedVisit:
         """The first visit to give the site's size: crews seldom measure it again to recapture."""
         return next((one for one in self.visits if one.visit.length_m or one.visit.area_m2), self.visits[0])
@@ -67,6 +75,7 @@ def site_reaches(visits: Sequence[FishedVisit], rule: str) -> list[Reach]:
     by_site: dict[tuple[UUID | None, UUID], list[FishedVisit]] = defaultdict(list)
     for fished in visits:
         fished.passes = [one for one in fished.all_passes if one.status != Pass.Status.NOT_FISHED]
+        fished.ledger.leave_out((one for one in fished.all_passes if one not in fished.passes), NOT_FISHED)
         if fished.passes:
             by_site[fished.visit.stratum_id, fished.visit.site_id].append(fished)
         else:
@@ -144,6 +153,7 @@ def _settle_unfinished(reach: Reach) -> None:
             if one.status == Pass.Status.OPEN and reach.occasion_of[one.id] == last:
                 fished.passes.remove(one)
                 del reach.occasion_of[one.id]
+                fished.ledger.leave_out([one], STILL_OPEN)
                 fish = sum(row.number for row in fished.fish if row.pass_id == one.id)
                 fished.note("passes-left-out", f"{one} is still open, so its {fish:,} fish do not count yet.")
             elif one.status != Pass.Status.COMPLETED:

@@ -6,7 +6,9 @@ from dataclasses import dataclass
 from itertools import groupby
 from uuid import UUID
 
-from apps.studies.shared.tables.marks.experiment import Batch, Capture
+from apps.analyses.account import Reason
+from apps.studies.shared.tables.marks.account import StockAccount
+from apps.studies.shared.tables.marks.captures import Batch, Capture
 
 # What each rule says when it acts, given the number of fish.
 RULES = {
@@ -22,6 +24,15 @@ RULES = {
         "Counted as unmarked, with a clip or dye that was not given here: {} fish. Check its spelling."
     ),
 }
+_CAUGHT_TWICE = Reason("caught-twice", "were in hand for a second time on one occasion")
+_DIED = Reason("died", "were dead or kept before the last occasion")
+_UNMARKED = Reason("released-unmarked", "were let go without a mark before the last occasion")
+_COUNTED_BY = {
+    "marked-tag-lost": "are counted as recaptures, with a tag that was lost, unread or not on record",
+    "tagged-elsewhere": "are counted as new, with a tag from another place, survey or unused visit",
+    "marked-before": "are counted as marked, as they bore the study's mark on its first pass",
+    "foreign-marks": "are counted as unmarked, with a clip or dye that was not given here",
+}
 
 
 @dataclass
@@ -33,6 +44,7 @@ class Sighting:
     recaptured: bool
     bearing: frozenset[Batch]
     released: bool
+    rule: str = ""
 
     @property
     def fish(self) -> str:
@@ -54,6 +66,7 @@ class Sightings:
     def __init__(self, captures: Iterable[Capture], occasions: Sequence[int]) -> None:
         self.occasions = occasions
         self.counted: list[Sighting] = []
+        self.repeats: list[Capture] = []
         self.acted: Counter[str] = Counter()
         self._earlier: set[Batch] = set()
         self._latest: dict[str, Sighting] = {}
@@ -66,6 +79,28 @@ class Sightings:
 
     def of(self, size_class: str) -> list[Sighting]:
         return [one for one in self.counted if one.capture.size_class == size_class]
+
+    def enter(
+        self,
+        account: StockAccount,
+        used: Iterable[Sighting],
+        *,
+        unmarked_too: bool = False,
+        dead_too: bool = False,
+    ) -> None:
+        """Account for sightings that go into a table. Most tables have no place for fish that left early."""
+        for one in used:
+            if one.at_large or one.occasion == self.occasions[-1] or (dead_too and not one.released):
+                account.count([one.capture], Reason(one.rule, _COUNTED_BY[one.rule]) if one.rule else None)
+            elif one.released and unmarked_too:
+                account.count([one.capture], _UNMARKED)
+            else:
+                account.leave_out([one.capture], _UNMARKED if one.released else _DIED)
+
+    def enter_repeats(self, account: StockAccount, size_class: str | None = None) -> None:
+        account.leave_out(
+            (one for one in self.repeats if size_class in (None, one.size_class)), _CAUGHT_TWICE
+        )
 
     def notes(self) -> Iterator[tuple[str, str]]:
         return ((code, RULES[code].format(f"{count:,}")) for code, count in self.acted.items())
@@ -98,6 +133,7 @@ class Sightings:
             for mark in capture.given:
                 given_on[mark].add(capture.pass_id)
             if rule := self._rule(sighting, bool(before), opening):
+                sighting.rule = rule
                 self.acted[rule] += capture.count
         self._earlier |= today
 
@@ -116,6 +152,7 @@ class Sightings:
     def _repeat(self, capture: Capture, before: Sighting | None, marks: frozenset[Batch]) -> None:
         """A fish counts once, but if it died at its second handling it is no longer at large."""
         self.acted["caught-twice"] += capture.count
+        self.repeats.append(capture)
         if capture.released:
             return
         if before:
@@ -131,4 +168,4 @@ class Sightings:
 
 
 def _matching(seen: Iterable[Batch], given: Iterable[Batch]) -> frozenset[Batch]:
-    return frozenset(mark for one in seen for mark in given if mark.matches(one))
+    return frozenset(mark for one in seen for mark in given if mark.explains(one))
