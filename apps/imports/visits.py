@@ -13,6 +13,7 @@ from apps.imports.mapped import Mapped
 from apps.imports.mapping import reassign
 from apps.imports.places import Places
 from apps.imports.plan import Plan
+from apps.imports.positions import read_positions
 from apps.rivers.models import Site
 from apps.surveys.models import Design, Survey, Visit
 from fishproj.tables.sheet import squash
@@ -93,6 +94,11 @@ class Visits:
                 found[key] = self.visit(site, day, design, mapped.at(index), label, survey)
             drafts.append(found.get(key))
         _read_conditions(mapped, drafts)
+        if design == Design.SNORKEL:
+            # Where dives start tells a site's transects from repeats of one.
+            starts = read_positions(mapped)
+            for axis, name in enumerate(("latitude", "longitude")):
+                settle(mapped, name, drafts, name, (start and start[axis] for start in starts))
         return drafts
 
     def visit(
