@@ -6,6 +6,7 @@ from typing import Any
 from django import forms
 
 from apps.analyses.inputs import SpeciesForm, VisitsForm
+from apps.studies.marking.tables.overrides import is_of_river
 from apps.studies.shared.tables.marks.occasions import Extent, OccasionRule
 from apps.surveys.models import Design
 from fishproj import estimators
@@ -43,10 +44,6 @@ class OverridesField(forms.JSONField):
         if not isinstance(listed, list) or len(listed) > _MOST_OVERRIDES:
             raise forms.ValidationError(f"Give a list of at most {_MOST_OVERRIDES}.")
         return [_cleaned(override) for override in listed]
-
-
-def is_of_river(override: Override, river_id: str, name: str) -> bool:
-    return bool(override["river_id"] == river_id if override.get("river_id") else override["river"] == name)
 
 
 def find_override(overrides: Iterable[Override], key: Mapping[str, str]) -> Override | None:

@@ -310,7 +310,7 @@ def _report_open(
         )
         found.warn("negative-recruits", {"interval": str(interval)}, message)
     for interval in np.flatnonzero(fit.survival > 1 + 1e-12) + 1:
-        message = "The share that lasted comes out above 1, as it can by chance. Read it as close to 1."
+        message = "The share that lasted comes out above 1, which is impossible. The total rests on it."
         found.warn("survival-above-one", {"interval": str(interval)}, message)
 
 

@@ -85,6 +85,12 @@ def test_where_one_side_has_no_classes_the_sizes_are_estimated_as_one(study, mar
     assert "classes-joined" in study.notes()
 
 
+def test_a_tally_said_to_be_unlike_the_measured_fish_stays_apart_but_not_its_recaptures(study):
+    runs(study, ["+uc 200mm x100"], ["uc =unsized x20", "200mm x60", "=unsized x300"])
+
+    assert [fish(study, name) for name in ("adult", "unsized")] == [CHAPMAN_100_80_20, None]
+
+
 def test_a_few_unclassed_fish_do_not_void_all_sizes(study):
     runs(study, ["+uc =adult x100"], ["uc =adult x20", "=adult x60", "x2"])
 

@@ -13,7 +13,6 @@ from apps.analyses.ledger import FISH
 from apps.analyses.models import Exclusion
 from apps.analyses.selection import Selection
 from apps.analyses.tidy import Row, as_columns, as_rows
-from apps.studies.marking.forms import is_of_river
 from apps.studies.marking.tables import reasons
 from apps.studies.marking.tables.columns import POOL, TOGETHER
 from apps.studies.marking.tables.counts import (
@@ -26,6 +25,7 @@ from apps.studies.marking.tables.counts import (
     two_sample_counts,
 )
 from apps.studies.marking.tables.histories import histories_of
+from apps.studies.marking.tables.overrides import is_of_river
 from apps.studies.marking.tables.waters import waters_of
 from apps.studies.removal.tables.capture_check import check_tables, marked_removal_experiments
 from apps.studies.removal.tables.passes import removal_tables

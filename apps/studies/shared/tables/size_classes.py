@@ -34,8 +34,8 @@ class Classes:
         self._names = {name.casefold(): name for name in (*self.by_length, *(one.name for one in own))}
 
     @classmethod
-    def in_survey(cls, survey: Survey, species: Species) -> "Classes":
-        return cls(list(defined_for(survey).filter(species=species)))
+    def in_survey(cls, survey: Survey, species: Species, fish: Iterable[Fish] = ()) -> "Classes":
+        return cls(list(defined_for(survey).filter(species=species)), fish)
 
     @property
     def names(self) -> list[str]:

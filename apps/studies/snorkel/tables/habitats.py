@@ -108,7 +108,8 @@ class SectionHabitats:
         self, name: str, stratum: Stratum, sampled: Sequence[Unit], listed: dict[UUID, Visit]
     ) -> tuple[float | None, float | None]:
         """The number of units and their area: from the frame's count, the inventory, or the frame's size."""
-        areas = {unit.lead.visit.site_id: self.area_of(unit) for unit in sampled}
+        whole_units = (unit for unit in sampled if (unit.lead.visit.covered_percent or 100) >= 100)
+        areas = {unit.lead.visit.site_id: self.area_of(unit) for unit in whole_units}
         seen = _total(map(self.area_of, sampled))
         if stratum.units:
             return stratum.units, stratum.area_m2 or (seen and seen * stratum.units / len(sampled))

@@ -132,6 +132,8 @@ class _Classing:
                 self.recaptures.add(one.record.id)
                 kinds[one.reach, marks].append(one)
         for (reach, marks), own in kinds.items():
+            # A tally said to be unlike the measured fish is still of marked fish, if it bears their mark.
+            own = [replace(one, size_class="") if _is_unlike_tally(one) else one for one in own]
             if bare := self._lacking(own):
                 like = sum((self._at_large[reach][mark] for mark in marks), Counter[str]())
                 left = like - _by_class(one for one in own if one.size_class)
@@ -178,7 +180,7 @@ class _Classing:
                 if self._of_tag[one.fish] != one.size_class and one.record.id not in self._shares:
                     self.rules[one.record.id] = CLASSED_BY_TAG
                 yield replace(one, size_class=self._of_tag[one.fish])
-            elif one.size_class:
+            elif one.record.id not in self._shares:
                 yield one
             else:
                 for size_class, count in self._shares[one.record.id].items():
@@ -221,6 +223,10 @@ class _Classing:
 
 def _is_marked(capture: Capture) -> bool:
     return bool(capture.fish or capture.given)
+
+
+def _is_unlike_tally(capture: Capture) -> bool:
+    return capture.size_class == UNSIZED and not (capture.length_mm or capture.weight_g)
 
 
 def _by_class(captures: Iterable[Capture]) -> Counter[str]:

@@ -26,7 +26,7 @@ from apps.studies.shared.tables.marks.occasions import (
     site_reaches,
 )
 from apps.studies.shared.tables.reasons import FIRST_PASS_ONLY
-from apps.studies.shared.tables.size_classes import Classes, defined_for
+from apps.studies.shared.tables.size_classes import Classes
 from apps.studies.shared.tables.species import note_not_sought, seeks, sought_on
 from apps.studies.shared.tables.visits import CLIPPED, Fish, FishedVisit, read_visits
 from apps.surveys.models import Design, Pass, Survey, Visit
@@ -163,7 +163,7 @@ class _ExperimentBuilder:
             self.selection.ledger.not_used(
                 (one for one in unmarked if one.adipose_fin in CLIPPED), ADIPOSE_FIN
             )
-        classes = Classes(list(defined_for(self.survey).filter(species=species)), records.values())
+        classes = Classes.in_survey(self.survey, species, records.values())
         captures, rules = classed(captures, classes, species.name)
         names = classes.in_order({capture.size_class for capture in captures}) or [ALL_SIZES]
         in_order = {reach: sorted(own) for reach, own in occasions.items()}
