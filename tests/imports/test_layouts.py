@@ -267,3 +267,13 @@ def test_a_second_column_of_counts_is_never_dropped_in_silence(run):
     outcome = run("site,date,pass,species,count,night catch\nA,2024-08-01,1,BNT,12,5\n", design="removal")
 
     assert places(outcome, "unread-count") == [(None, "night catch", None)]
+
+
+def test_each_transect_keeps_where_it_starts(run):
+    table = """SiteID,TransectID,Date,Latitude,Longitude,Species_Code,Count
+1,t1,5/19/2021,39.1,-121.4,CHN,30
+1,t2,5/19/2021,39.1005,-121.4,CHN,4
+"""
+    run(table, design="snorkel")
+
+    assert set(Visit.objects.values_list("latitude", "longitude")) == {(39.1, -121.4), (39.1005, -121.4)}

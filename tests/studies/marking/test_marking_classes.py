@@ -8,11 +8,13 @@ from apps.records import write
 from apps.rivers.models import River, Section
 from apps.surveys.models import SizeClass
 from tests.marking import Marking
+from tests.snapshots import built_once
 
 CHAPMAN_100_80_20 = pytest.approx(101 * 81 / 21 - 1)
 
 
 @pytest.fixture
+@built_once
 def study(cast):
     for name, length in (("fry", 0), ("adult", 90)):
         cast.save(SizeClass(species=cast.trout, name=name, from_length_mm=length))
