@@ -10,7 +10,7 @@ from apps.imports.planning import KINDS, LONGEST_NAME, SKIP
 # Django takes a thousand fields in a request.
 MOST_FIELDS = 800
 PLACEMENT = {
-    "survey": "Left empty: the file's own, or one survey a year.",
+    "survey": "Left empty: the file's own, or one a year; for spawning and traps, one a season.",
     "river": "Left empty: the file's own, or the project's only river.",
     "section": "Left empty: the file's own, or one section that you can split later.",
 }

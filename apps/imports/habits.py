@@ -13,6 +13,7 @@ _LASTING = (
     "kind",
     "column",
     "unit",
+    "blank",
     "counts-fish",
     "weights",
     "repeats",

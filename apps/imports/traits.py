@@ -29,7 +29,7 @@ ADIPOSE_FINS = meanings(
 CLIPPED = Field("clipped", "Adipose fin: whether clipped", "{ad,adipose,adiposefin}{clip,clipped}")
 CLIPS = (
     ADIPOSE_FINS
-    | dict.fromkeys(("y", "yes", "true", "1"), Catch.AdiposeFin.ABSENT.value)
+    | dict.fromkeys(("y", "yes", "true", "1", "x"), Catch.AdiposeFin.ABSENT.value)
     | dict.fromkeys(("n", "no", "false", "0"), Catch.AdiposeFin.PRESENT.value)
 )
 

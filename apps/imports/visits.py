@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from functools import partial
 from typing import Any
 
 from apps.imports.days import UNDATED, read_days
@@ -14,6 +15,7 @@ from apps.imports.mapping import reassign
 from apps.imports.places import Places
 from apps.imports.plan import Plan
 from apps.imports.positions import read_positions
+from apps.imports.seasons import SEASONAL, Seasons, Unplaced
 from apps.rivers.models import Site
 from apps.surveys.models import Design, Survey, Visit
 from fishproj.tables.sheet import squash
@@ -31,6 +33,8 @@ class VisitDraft:
     values: dict[str, Any] = field(default_factory=dict)
     # A table of visits has it, as against one that only a row of fish or redds implies.
     is_listed: bool = False
+    # The fish, redds and carcasses that the files add to it.
+    found: int = 0
 
     def __str__(self) -> str:
         return str(self.record.site) if self.record.date == UNDATED else str(self.record)
@@ -64,6 +68,8 @@ class Visits:
         self.drafts: dict[tuple[Any, ...], VisitDraft] = {}
         self._on_day: defaultdict[tuple[Any, ...], list[VisitDraft]] = defaultdict(list)
         self._surveys = {survey.name.casefold(): survey for survey in plan.stored(Survey)}
+        # By design. A season is known only once all the files' days are.
+        self._by_season: defaultdict[str, list[Unplaced]] = defaultdict(list)
         self._stored: defaultdict[tuple[Any, ...], list[Visit]] = defaultdict(list)
         for visit in plan.stored_or_struck_out(Visit).select_related("survey", "stratum"):
             self._stored[visit.site_id, visit.date].append(visit)
@@ -124,15 +130,13 @@ class Visits:
                 self.drafts[key] = others[0]
                 return others[0]
             record = self._take_stored(site, day, design, label) or self.plan.add(
-                Visit(
-                    survey=self._survey(survey, design, day, at),
-                    site=site,
-                    section=site.section,
-                    date=day,
-                    status=Visit.Status.SUBMITTED,
-                ),
-                at,
+                Visit(site=site, section=site.section, date=day, status=Visit.Status.SUBMITTED), at
             )
+            is_named = self.plan.inquiry.given("survey") or not self._lacks_year(survey)
+            if design in SEASONAL and day != UNDATED and not is_named:
+                self._by_season[design].append(Unplaced(record, survey, at))
+            elif not record.version:
+                record.survey = self._survey(survey, design, day, at)
             record.site = site
             self.drafts[key] = VisitDraft(record, at, label)
             same_day.append(self.drafts[key])
@@ -153,7 +157,19 @@ class Visits:
             self.plan.inquiry.error("visit-approved", message, draft.at)
         return not draft.record.deleted_at and draft.record.status != Visit.Status.APPROVED
 
+    def seasons(self, design: str) -> Seasons | None:
+        """As far as the tables read so far show them."""
+        visits = {
+            one.record: one.found
+            for key, one in self.drafts.items()
+            if key[2] == design and key[1] != UNDATED
+        }
+        return Seasons(self.plan, design, visits) if visits else None
+
     def finish(self) -> None:
+        for design, visits in self._by_season.items():
+            if not all(one.visit.version for one in visits) and (seasons := self.seasons(design)):
+                seasons.place(visits, partial(self._named_survey, design))
         drafts = list(dict.fromkeys(self.drafts.values()))
         for draft in drafts:
             visit = draft.record
@@ -196,12 +212,17 @@ class Visits:
             stored.remove(found)
         return found
 
+    def _lacks_year(self, name: str) -> bool:
+        """Without its year, "Autumn" would make one survey of twenty autumns."""
+        return name.casefold() not in self._surveys and not re.search(r"(19|20)\d\d", name)
+
     def _survey(self, name: str, design: str, day: date, at: Origin) -> Survey:
-        year = "" if day == UNDATED else f" {day.year}"
-        if name.casefold() not in self._surveys and not re.search(r"(19|20)\d\d", name):
-            # Without its year, "Autumn" would make one survey of twenty autumns.
-            name = f"{name[:110] or Design(design).label}{year}"
+        if self._lacks_year(name):
+            name = (name[:110] or Design(design).label) + ("" if day == UNDATED else f" {day.year}")
         name = name if name.startswith(RESET_CLOCK_SURVEY) else self.plan.inquiry.given("survey") or name
+        return self._named_survey(design, name, day, at)
+
+    def _named_survey(self, design: str, name: str, day: date, at: Origin) -> Survey:
         if (other := self._surveys.get(name.casefold())) and other.design != design:
             if not other.version:
                 name = f"{name[:90]}: {Design(design).label.lower()}"

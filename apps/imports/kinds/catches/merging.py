@@ -45,6 +45,7 @@ def plan_records(catches: Catches, desk: Desk) -> None:
                 desk.inquiry.error("pass-deleted", message, draft.at)
             record = record or plan.add(Pass(number=draft.number, **draft.values), draft.at)
             record.visit = draft.visit.record
+            draft.visit.found += sum(fish.number for fish in fresh)
             wanted += [(record, fish) for fish in fresh if not (fish.details and fish.details.sample)]
             # A fish with a sample is made at once, as a list of ages may have to find it.
             sampled = [(record, fish) for fish in fresh if fish.details and fish.details.sample]

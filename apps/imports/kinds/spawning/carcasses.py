@@ -7,7 +7,7 @@ from typing import Any
 from apps.ages.models import Sample
 from apps.imports import ageing, sizes, traits, vocabulary
 from apps.imports.kinds.base import Desk, Kind
-from apps.imports.kinds.spawning import lasting
+from apps.imports.kinds.spawning import examined, lasting
 from apps.imports.mapped import TRUTHS, Mapped
 from apps.imports.plan import Tally
 from apps.imports.positions import read_positions
@@ -41,7 +41,12 @@ FIELDS = (
     Field("chopped", "Whether it was chopped", "chop{,ped}"),
     Field("freshness", "Fresh or decayed", "{carcass,}condition freshness decay"),
     Field("spawned", "Whether it had spawned", "spawn{ed,status,condition} spawning{status,condition}"),
-    Field("eggs", "Eggs retained (%)", "{egg,eggs}{retention,retained}{,pct,percent}"),
+    Field(
+        "eggs",
+        "Eggs retained",
+        "{,pct,percent,prop,proportion,n,no,num,number}{,of}{egg,eggs}{retention,retained,remaining}"
+        "{,pct,percent,prop,proportion,share,fraction,count,n,01} retainedeggs eggcount",
+    ),
     Field("sample", "Sample's envelope or vial", f"sample{{id,no,number}} {traits.SAMPLE.synonyms}"),
     *_SAMPLES.values(),
     *ageing.FIELDS[:3],
@@ -69,6 +74,10 @@ _SPAWNED = traits.meanings(
     partly="partly partial partially partiallyspawned",
     no="unspawned notspawned prespawn green no n false",
 )
+_OTHER_FIN = {"present": ("absent", "The fin was clipped")} | dict.fromkeys(
+    ("absent", "partial"), ("present", "The fin was there")
+)
+_OTHER_STATE = {"yes": ("no", "She had not spawned"), "no": ("yes", "She had spawned")}
 
 
 def _fits(mapped: Mapped, _: Desk) -> bool:
@@ -109,18 +118,21 @@ def _likeness(carcass: Carcass) -> tuple[Any, ...]:
 
 
 def _read(mapped: Mapped, desk: Desk, register: lasting.Register[Carcass]) -> None:
-    visits, species = lasting.visits_of(mapped, desk), lasting.species_of(mapped, desk)
+    visits, species = register.visits_of(mapped), lasting.species_of(mapped, desk)
     positions, lengths = read_positions(mapped), sizes.read_lengths(mapped, species)
+    sexes = [sex or "" for sex in mapped.choices("sex", traits.SEXES)]
+    fins, spawned = traits.read_adipose_fins(mapped), mapped.choices("spawned", _SPAWNED)
+    fin_field, females = "clipped" if "clipped" in mapped else "adipose", [sex == "female" for sex in sexes]
     columns: dict[str, list[Any]] = {
         "species": species,
         "name": mapped.texts("carcass", 60),
         "count": [1 if count is None else count for count in mapped.whole_numbers("count")],
         "tag": [tag.code if tag else "" for tag in read_tags(mapped, "tag")],
         "pit_code": [tag.code if tag else "" for tag in read_tags(mapped, "pit")],
-        "sex": [sex or "" for sex in mapped.choices("sex", traits.SEXES)],
-        "adipose_fin": [fin or "" for fin in traits.read_adipose_fins(mapped)],
-        "spawned": [state or "" for state in mapped.choices("spawned", _SPAWNED)],
-        "egg_retention_percent": mapped.measures("eggs", positive=False),
+        "sex": sexes,
+        "adipose_fin": examined.fill_blanks(mapped, fin_field, fins, _OTHER_FIN, [True] * len(mapped)),
+        "spawned": examined.fill_blanks(mapped, "spawned", spawned, _OTHER_STATE, females),
+        "egg_retention_percent": examined.read_egg_retention(mapped),
         "length_mm": lengths,
         "length_kind": [sizes.length_kind(mapped.column("length")) if length else "" for length in lengths],
         "latitude": [position and position[0] for position in positions],

@@ -2,31 +2,30 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Hashable
-from datetime import date, timedelta
+from datetime import timedelta
 from typing import Generic, TypeVar
 
 from apps.imports import links
 from apps.imports.inquiry import Origin
 from apps.imports.kinds.base import Desk
 from apps.imports.mapped import Mapped
+from apps.imports.seasons import SeasonStart
 from apps.imports.visits import VisitDraft
 from apps.rivers.models import Species
 from apps.spawning.models import Carcass, CarcassSighting, Redd, ReddSighting
+from apps.surveys.models import Visit
 from fishproj.tables.sheet import squash
 
 Thing = TypeVar("Thing", Redd, Carcass)
 
 # Flags and tags are used again in other years. Nothing that is surveyed lasts as long as this.
 SEASON = timedelta(days=240)
+# Wherever a season is said to start, a name that comes again this soon is of the same thing.
+_SAME_RUN = timedelta(days=90)
 
 
 def is_titled(mapped: Mapped, word: str) -> bool:
     return word in squash(mapped.sheet.title if ", sheet " in mapped.source else mapped.source)
-
-
-def visits_of(mapped: Mapped, desk: Desk) -> list[VisitDraft | None]:
-    links.link(mapped, desk.parents)
-    return desk.visits.of_rows(mapped, desk.spawning_design())
 
 
 def species_of(mapped: Mapped, desk: Desk) -> list[Species | None]:
@@ -42,27 +41,45 @@ class Register(Generic[Thing]):
         self, model: type[Thing], sightings: type[ReddSighting | CarcassSighting], desk: Desk
     ) -> None:
         self.desk = desk
-        self.stored: list[Thing] = list(desk.plan.stored_or_struck_out(model).select_related("visit"))
+        self.stored: list[Thing] = list(
+            desk.plan.stored_or_struck_out(model).select_related("visit__section")
+        )
         self._named: defaultdict[Hashable, list[Thing]] = defaultdict(list)
         self._alike: defaultdict[Hashable, list[Thing]] = defaultdict(list)
         link = model._meta.model_name or ""
         self._sighted = set(desk.plan.stored_or_struck_out(sightings).values_list(link, "visit"))
         self.in_files: dict[Thing, None] = {}
+        self._season_start = SeasonStart(1, 1)
+
+    def visits_of(self, mapped: Mapped) -> list[VisitDraft | None]:
+        links.link(mapped, self.desk.parents)
+        visits = self.desk.visits.of_rows(mapped, design := self.desk.spawning_design())
+        if seasons := self.desk.visits.seasons(design):
+            self._season_start = seasons.start
+        return visits
 
     def know(self, thing: Thing, name: Hashable, likeness: Hashable) -> None:
         (self._named[name] if name else self._alike[likeness]).append(thing)
 
-    def find(self, name: Hashable, likeness: Hashable, day: date) -> Thing | None:
+    def find(self, name: Hashable, likeness: Hashable, visit: Visit) -> Thing | None:
         """By its name within a season. With no name, each stored one answers for one like it in the file."""
         if name:
-            return next((one for one in self._named[name] if abs(one.visit.date - day) < SEASON), None)
+            seen_here = [one for one in self._named[name] if (one.id, visit.id) in self._sighted]
+            in_reach = (one for one in self._named[name] if self._could_last(one.visit, visit))
+            return seen_here[0] if seen_here else next(in_reach, None)
         return self._alike[likeness].pop() if self._alike[likeness] else None
 
+    def _could_last(self, found: Visit, again: Visit) -> bool:
+        in_season = self._season_start.year_of(found.date) == self._season_start.year_of(again.date)
+        is_soon = abs(found.date - again.date) < (SEASON if in_season else _SAME_RUN)
+        return is_soon and found.section.river_id == again.section.river_id
+
     def take(self, thing: Thing, name: Hashable, likeness: Hashable, visit: VisitDraft, at: Origin) -> Thing:
-        found = self.find(name, likeness, visit.record.date)
+        found = self.find(name, likeness, visit.record)
         if found is None:
             self.desk.visits.may_add_to(visit)
             found = self.desk.plan.add(thing, at)
+            visit.found += getattr(thing, "count", 1)
             if name:
                 self.know(found, name, likeness)
         self.in_files[found] = None

@@ -123,7 +123,7 @@ def _read(
 ) -> int:
     """Returns the number of revisits."""
     visits, species, names = (
-        lasting.visits_of(mapped, desk),
+        register.visits_of(mapped),
         lasting.species_of(mapped, desk),
         mapped.labels("redd", 60),
     )
