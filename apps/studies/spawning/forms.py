@@ -9,15 +9,14 @@ from django.db.models import Q
 from apps.analyses.inputs import InputsForm, VisitsForm, several
 from apps.rivers.models import Species
 from apps.spawning.models import Carcass, Redd
+from apps.studies.spawning.tables.live_counts import LOOKING
 from apps.studies.spawning.tables.walks import DESIGNS
-from apps.surveys.models import Catch, Pass, Survey
+from apps.surveys.models import Catch, Survey
 
 
 def recorded_species(surveys: Iterable[Survey]) -> Q:
     """A filter for the species of these surveys' redds, carcasses and live counts, deleted or not."""
-    seen = Catch.with_deleted.filter(
-        fishing_pass__visit__survey__in=surveys, fishing_pass__gear=Pass.Gear.VISUAL
-    )
+    seen = Catch.with_deleted.filter(fishing_pass__visit__survey__in=surveys, fishing_pass__gear__in=LOOKING)
     found = Q(id__in=seen.values("species"))
     for model in (Redd, Carcass):
         found |= Q(id__in=model.with_deleted.filter(visit__survey__in=surveys).values("species"))

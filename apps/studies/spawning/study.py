@@ -121,9 +121,9 @@ def _carcass_model_is_slow(analysis: Analysis) -> bool:
 def _carcass_choice(label: str, caveat: str = "") -> MethodChoice:
     shared = (
         "It assumes that tags stay on, and that tagged carcasses last and are found as the others are. Each "
-        "section is fitted alone, and the total from all carcasses together, so the sections need not add up "
-        f"to it. Unless changed, the interval is from {RESAMPLES} resamples of all the spawners. The shares "
-        "of sex and origin are of the carcasses found."
+        "section is fitted alone, and a river from all its carcasses together, so the sections need not add "
+        f"up to it. Rivers are added. Unless changed, the interval is from {RESAMPLES} resamples of all the "
+        "spawners. The shares of sex and origin are of the carcasses found."
     )
     steps = (CARCASS_METHOD, "prespawn-mortality", "hatchery-fraction")
     settled = (f"{CARCASS_METHOD}:estimator", f"{CARCASS_METHOD}:durations")

@@ -14,6 +14,8 @@ LIVE_METHOD = "area-under-curve"
 
 def compute_live_counts(inputs: Inputs, calculation: Calculation) -> Result:
     found = Findings()
+    for row in as_rows(inputs.tables.get("seen", {})):
+        found.add("fish_seen", {key: row[key] for key in ("species", "section") if row[key]}, row["fish"])
     for species, figures in inputs.options.items():
         rows = [row for row in as_rows(inputs.tables["counts"]) if row["species"] == species]
         whole = as_columns(

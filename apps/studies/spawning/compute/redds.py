@@ -1,20 +1,17 @@
 """From the tables of a redd survey to redds by week, redd life, spawn timing and spawners."""
 
-import math
 from collections import Counter
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from apps.analyses.calculation import Calculation
 from apps.analyses.contents import Inputs
 from apps.analyses.tidy import Columns, as_columns, as_rows, rows_with
-from apps.studies.spawning.compute.sections import sites_as_sections
+from apps.studies.spawning.compute.sections import added, sites_as_sections
 from apps.studies.spawning.tables.columns import by_week
 from fishproj.errors import InputError
 from fishproj.estimators import Estimate, Result
-from fishproj.estimators.core import Axis, Chart, Findings, Group, Layer, intervals
+from fishproj.estimators.core import Axis, Chart, Findings, Group, Layer
 
 TIMING_INTERVAL = "quasi-poisson"
 _OPEN_END = 0.1
@@ -101,16 +98,6 @@ def _from_transects(
     return totals[0] if totals else Estimate("", place, None)
 
 
-def _added(parts: list[Estimate]) -> tuple[float | None, ...]:
-    """The value, se and bounds of a sum of independent figures. A count has no error to give."""
-    values, se, lower, upper = np.array([(e.value, e.se, e.lower, e.upper) for e in parts], dtype=float).T
-    if np.isnan(values).any():
-        return (None,)
-    if not se.any() or np.isnan(se).any():
-        return (values.sum(),)
-    return values.sum(), math.hypot(*se), *intervals.of_sum(values, lower, upper)
-
-
 def _add_spawners(
     found: Findings,
     calculation: Calculation,
@@ -119,9 +106,9 @@ def _add_spawners(
     per_redd: dict[str, float],
 ) -> None:
     rows, unknown = [], []
-    found.add("total_redds", group, *_added([one for own in parts.values() for one in own]))
+    found.add("total_redds", group, *added([one for own in parts.values() for one in own]))
     for section, own in parts.items():
-        found.add("total_redds", {**group, "section": section}, *_added(own))
+        found.add("total_redds", {**group, "section": section}, *added(own))
         redds = found.estimates[-1]
         if redds.value is None:
             unknown.append({**group, "section": section})

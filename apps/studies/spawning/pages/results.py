@@ -24,6 +24,7 @@ class _Column:
 
 
 _SPAWNERS = _Column("escapement", "Spawners")
+_SEEN = _Column("fish_seen", "Seen in all counts")
 _REDDS = _Column("total_redds", "Redds in all")
 _LIFE = _Column("survey_life_weeks", "Redd life (days)", whole=False, factor=7)
 _TRANSECTS = (
@@ -67,6 +68,10 @@ class _SpawningResults:
         """The groups that have just these keys beside the species, in the order of the result."""
         groups = (e.group for e in self._estimates.values() if e.group["species"] == species)
         return list({frozenset(g.items()): g for g in groups if g.keys() == {"species", *keys}}.values())
+
+    def within(self, water: Mapping[str, str], key: str) -> list[Mapping[str, str]]:
+        groups = self.groups(water["species"], *water, key)
+        return [group for group in groups if water.items() <= group.items()]
 
     def sections(self, species: str) -> list[tuple[str, Mapping[str, str]]]:
         """Each section in order along the river, and then, if there are several, all together."""
@@ -219,15 +224,18 @@ def live_sentence(run: Run) -> str:
     results, clauses = _SpawningResults(run), {}
     for species in results.species:
         peak, spawners = results.count("peak_count", species), results.figure(_SPAWNERS, species=species)
-        clauses[species] = f"{peak:,.0f} seen alive at the peak" + (
-            f", for {results.about(spawners, 'spawners')}" if spawners else ""
-        )
+        clause, seen = f"{peak:,.0f} seen alive at the peak", results.figure(_SEEN, species=species)
+        if seen and (seen.value or 0) > peak:
+            clause += f", and {seen.value:,.0f} in all the counts together"
+        if spawners and spawners.value:
+            clause += f", for {results.about(spawners, 'spawners')}"
+        clauses[species] = "none seen alive" if seen and not seen.value else clause
     return results.sentence(clauses)
 
 
 def live_context(run: Run) -> dict[str, Any]:
     results = _SpawningResults(run)
-    columns = (_Column("peak_count", "Highest count"), _Column("fish_days", "Fish-days"), _SPAWNERS)
+    columns = (_SEEN, _Column("peak_count", "Highest count"), _Column("fish_days", "Fish-days"), _SPAWNERS)
     tables = [
         table
         for species in results.species
@@ -239,16 +247,25 @@ def live_context(run: Run) -> dict[str, Any]:
 def carcass_sentence(run: Run) -> str:
     results, clauses = _SpawningResults(run), {}
     for species in results.species:
-        handled = counted(results.count("carcasses_handled", species), "carcass", "carcasses")
-        spawners = results.figure(_SPAWNERS, species=species)
-        clauses[species] = (
-            f"{results.about(spawners, 'spawners')}, from {handled}" if spawners else f"{handled} found"
+        number, spawners = (
+            results.count("carcasses_handled", species),
+            results.figure(_SPAWNERS, species=species),
         )
+        handled = counted(number, "carcass", "carcasses")
+        if not spawners:
+            clauses[species] = f"{handled} found"
+        elif round(spawners.value or 0) < number:
+            clauses[species] = (
+                f"{handled} found, which is more than the {spawners.text} that the tags suggest"
+            )
+        else:
+            clauses[species] = f"{results.about(spawners, 'spawners')}, from {handled}"
     return results.sentence(clauses)
 
 
 def carcass_context(run: Run) -> dict[str, Any]:
     results, tables, facts = _SpawningResults(run), [], []
+    waters: list[tuple[str, Mapping[str, str]]] = []
     handled = (
         _Column("carcasses_handled", "Handled"),
         _Column("carcasses_tagged", "Tagged before the last round"),
@@ -257,40 +274,45 @@ def carcass_context(run: Run) -> dict[str, Any]:
     for species in results.species:
         sections = results.sections(species)
         tables += results.table(f"{species}, by section", "Section", (_SPAWNERS, *handled), sections)
+        rivers = [(group["river"], group) for group in results.groups(species, "river")]
+        tables += results.table(f"{species}, by river", "River", (_SPAWNERS, *handled), rivers)
         tables += results.table(f"{species}: sex, spawning and origin", "Section", _MAKE_UP, sections)
+        waters += [(f"{species}, {name}", group) for name, group in rivers] or [
+            (species, {"species": species})
+        ]
+    for name, water in waters:
         models: tuple[tuple[str, dict[str, str]], ...] = (
             ("Open model", {}),
             ("Schaefer (closed)", {"estimator": "schaefer"}),
             ("Pooled Petersen (closed)", {"estimator": "pooled-petersen"}),
         )
-        figures = [(label, results.figure(_SPAWNERS, species=species, **group)) for label, group in models]
+        figures = [(label, results.figure(_SPAWNERS, **water, **group)) for label, group in models]
         if any(figure for _, figure in figures[1:]):
             facts.append(
                 (
-                    species,
+                    name,
                     [
                         (label, one.text, one.interval) if one else (label, "no estimate", "")
                         for label, one in figures
                     ],
                 )
             )
-    for species in results.species:
-        rounds = sorted(results.groups(species, "occasion"), key=lambda group: int(group["occasion"]))
+        rounds = sorted(results.within(water, "occasion"), key=lambda group: int(group["occasion"]))
         columns = (
             _Column("abundance", "Carcasses present"),
             _Column("recapture_probability", "Share found (%)", whole=False, factor=100),
         )
         tables += results.table(
-            f"{species}, by round", "Round", columns, [(group["occasion"], group) for group in rounds]
+            f"{name}, by round", "Round", columns, [(group["occasion"], group) for group in rounds]
         )
         gaps = [
-            (f"{g['interval']} to {int(g['interval']) + 1}", g) for g in results.groups(species, "interval")
+            (f"{g['interval']} to {int(g['interval']) + 1}", g) for g in results.within(water, "interval")
         ]
         columns = (
             _Column("survival", "Share that lasted (%)", whole=False, factor=100),
             _Column("recruits", "New carcasses that lasted"),
         )
-        tables += results.table(f"{species}, between rounds", "Rounds", columns, gaps)
+        tables += results.table(f"{name}, between rounds", "Rounds", columns, gaps)
     closed = next(
         (warning.message for warning in results.result.warnings if warning.code == CLOSED_MODEL), ""
     )

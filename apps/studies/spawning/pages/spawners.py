@@ -1,6 +1,6 @@
 """Spawners from redds, live counts and carcasses, side by side."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -12,9 +12,16 @@ from apps.studies.shared.tables.columns import ALL_SECTIONS
 from apps.studies.shared.tables.places import section_names
 from apps.surveys.models import Survey
 from fishproj.estimators.core import Axis, Chart, Layer
+from fishproj.estimators.core.wording import counted
 
 # recipe: what it goes by
 WAYS = {"redd-survey": "Redds", "live-counts": "Live counts", "carcass-survey": "Carcasses"}
+# What each way counts in the field, by its quantity: for one, and for several.
+_COUNTS = {
+    "redds_found": ("redd", "redds"),
+    "fish_seen": ("live fish seen", "live fish seen"),
+    "carcasses_handled": ("carcass", "carcasses"),
+}
 _MOST_CHARTS = 12
 
 
@@ -28,22 +35,31 @@ class Entry:
     level: str
     # For a survey's total: how many sections it takes in, if that is fewer than the year's other surveys do.
     only_sections: int = 0
+    # What was counted, in words.
+    found: str = ""
 
 
 def by_species(answers: Iterable[Answer]) -> dict[str, list[Estimate]]:
-    """The answers' spawners, by section and in all. The species with the most comes first."""
+    """The answers' spawners and counts, by section and in all. The species with the most comes first."""
     known = {answer.id: answer for answer in answers}
     levels = (Estimate.Level.SECTION, Estimate.Level.SURVEY)
     found: dict[str, list[Estimate]] = defaultdict(list)
-    estimates = Estimate.objects.filter(answer__in=known, quantity="escapement", level__in=levels)
+    estimates = Estimate.objects.filter(
+        answer__in=known, quantity__in=("escapement", *_COUNTS), level__in=levels
+    )
     for estimate in estimates.select_related("section__river"):
         estimate.answer = known[estimate.answer_id]
         found[estimate.group["species"]].append(estimate)
     return dict(sorted(found.items(), key=lambda item: (-sum(one.value or 0 for one in item[1]), item[0])))
 
 
-def side_by_side(estimates: list[Estimate]) -> dict[str, Any]:
-    """One species' table and charts. A survey is of the year in which it starts; two are never added."""
+def side_by_side(figures: list[Estimate]) -> dict[str, Any]:
+    """One species' table and charts. A survey is of the year in which it starts.
+
+    What two surveys counted is added, but never their estimates: both may be of the same fish.
+    """
+    estimates = [one for one in figures if one.quantity == "escapement"]
+    counts = {(one.answer_id, one.section_id): one for one in figures if one.quantity in _COUNTS}
     sections = {estimate.section for estimate in estimates if estimate.section}
     names = section_names(sections)
     places = [
@@ -59,6 +75,7 @@ def side_by_side(estimates: list[Estimate]) -> dict[str, Any]:
         survey, own = _survey(estimate), covered[estimate.answer_id]
         is_partial = estimate.section_id is None and own != covered[survey.start_date.year]
         figure = Figure(estimate.value, estimate.lower, estimate.upper, whole=True)
+        count = counts.get((estimate.answer_id, estimate.section_id))
         entry = Entry(
             figure,
             survey,
@@ -67,6 +84,7 @@ def side_by_side(estimates: list[Estimate]) -> dict[str, Any]:
             estimate.covers == Covers.WHOLE,
             percent(estimate.answer.analysis.confidence),
             len(own) * is_partial,
+            counted(count.value or 0, *_COUNTS[count.quantity]) if count else "",
         )
         place = names[estimate.section_id] if estimate.section_id else ALL_SECTIONS
         cells[survey.start_date.year, place, WAYS[estimate.answer.analysis.recipe]].append(entry)
@@ -96,16 +114,32 @@ def side_by_side(estimates: list[Estimate]) -> dict[str, Any]:
             (way, entry)
             for way in WAYS.values()
             for entry in cells[years[0], charted[0], way]
-            if entry.figure
+            if entry.figure.value
         ],
+        "counted": _counted([one for one in counts.values() if _survey(one).start_date.year == years[0]]),
+        "latest_end": max(
+            (survey.end_date or survey.start_date).year
+            for survey in map(_survey, estimates)
+            if survey.start_date.year == years[0]
+        ),
         "has_twins": any(len(cells[years[0], charted[0], way]) > 1 for way in WAYS.values()),
         "latest_place": charted[0],
         "any_provisional": any(
             one.provisional for one in estimates if _survey(one).start_date.year == years[0]
         ),
-        "any_partial": any(one.value is not None and one.covers != Covers.WHOLE for one in estimates),
+        "any_partial": any(one.value and one.covers != Covers.WHOLE for one in estimates),
         "latest_year": years[0],
     }
+
+
+def _counted(counts: list[Estimate]) -> str:
+    totals: Counter[str] = Counter()
+    for one in counts:
+        if one.section_id is None:
+            totals[one.quantity] += round(one.value or 0)
+    listed = ", ".join(counted(totals[name], *words) for name, words in _COUNTS.items() if name in totals)
+    surveys = len({_survey(one).id for one in counts})
+    return " and ".join(listed.rsplit(", ", 1)) + (f", in {surveys} surveys" if surveys > 1 else "")
 
 
 def _survey(estimate: Estimate) -> Survey:
@@ -124,6 +158,6 @@ def _chart(place: str, years: list[int], cells: dict[tuple[int, str, str], list[
             for figure in [e.figure for e in cells[year, place, way]] or [Figure()]
         ]
         layers.append(Layer("points", way, *zip(*points, strict=True)))
-    if all(value is None for layer in layers for value in layer.y):
+    if not any(value for layer in layers for value in layer.y):
         return None
     return Chart(place, Axis("Year", "category"), Axis("Spawners", from_zero=True), tuple(layers))

@@ -39,6 +39,9 @@ def spawners(request: SignedInRequest, project_id: UUID) -> HttpResponse:
     if estimates:
         name = request.GET["species"] if request.GET.get("species") in estimates else next(iter(estimates))
         context |= {"name": name, "ways": list(WAYS.values()), **side_by_side(estimates[name])}
+    if scope == Scope.APPROVED:
+        walked = Visit.objects.filter(project=project, survey__in=Survey.of_design(*DESIGNS))
+        context["waiting"] = walked.filter(cancelled_because="").exclude(status=Visit.Status.APPROVED).count()
     return render(request, "studies/spawning/spawners.html", context | polling.context())
 
 

@@ -7,9 +7,11 @@ from itertools import pairwise
 from typing import Any
 from uuid import UUID
 
+from apps.analyses.ledger import CARCASSES
 from apps.analyses.selection import Selection
 from apps.analyses.tidy import Row
 from apps.spawning.models import Carcass, CarcassSighting
+from apps.studies.spawning.tables import reasons
 from apps.studies.spawning.tables.walks import Sought, Walks
 from apps.surveys.models import Catch, Design, Survey, Visit
 from fishproj.estimators.core.wording import counted
@@ -23,6 +25,7 @@ _MARK: dict[str, str] = {
     Catch.AdiposeFin.PARTIAL: "marked",
     Catch.AdiposeFin.ABSENT: "marked",
 }
+_RULES = {rule.code: rule for rule in (reasons.SPECIES_ASSUMED, reasons.UNKNOWN_TAG, reasons.PUT_BACK)}
 # With fewer tags found, a round cannot have a chance of recovery of its own.
 _FEWEST_FOR_OWN_RATE = 5
 
@@ -35,6 +38,12 @@ class FoundCarcass:
     visit: Visit
     species_id: UUID | None
     actions: dict[int, set[str]] = field(default_factory=lambda: defaultdict(set))
+    # Later records of the same carcass.
+    repeats: list[Carcass] = field(default_factory=list)
+
+    @property
+    def id(self) -> UUID:
+        return self.record.id
 
     @property
     def tag(self) -> str:
@@ -72,18 +81,20 @@ class CarcassHistories:
 def read_carcasses(walks: Walks) -> list["SpeciesCarcasses"]:
     """Each species' carcasses. A redd survey is taken to have looked for them only if it recorded any."""
     by_species: dict[UUID | None, list[FoundCarcass]] = defaultdict(list)
-    bodies = _joined_by_tag(walks, _bodies(walks))
-    for body in bodies:
-        by_species[body.species_id].append(body)
+    bodies = []
+    for body in _joined_by_tag(walks, _bodies(walks)):
+        own = by_species[body.species_id]
+        if walks.admits(body, body.visit, body.species_id, body.record.count):
+            own.append(body)
+            bodies.append(body)
+        else:
+            walks.selection.ledger.leave_out(body.repeats, reasons.SAME_CARCASS)
     _note_oddities(walks, bodies)
-    found = [
+    walks.note_not_sought("carcass", "carcasses")
+    return [
         SpeciesCarcasses(walks, sought, by_species[sought.species.id if sought.species else None])
         for sought in walks.sought(list(by_species), zeros=Design.CARCASS in walks.survey.designs)
     ]
-    if not walks.selection.settings.get("species"):
-        left_out = _number(bodies) - sum(_number(one.bodies) for one in found)
-        walks.note_left_out(left_out, "carcass", "carcasses", "not-sought")
-    return found
 
 
 def sexes_in(selection: Selection, surveys: Iterable[Survey]) -> dict[str, Counter[str]]:
@@ -117,7 +128,7 @@ def _bodies(walks: Walks) -> list[FoundCarcass]:
     bodies = {
         record.id: FoundCarcass(record, visit, walks.species_of(record.species_id, visit.id))
         for record in Carcass.objects.filter(visit__in=walks.query, count__gt=0)
-        if (visit := walks.by_id.get(record.visit_id))
+        if (visit := walks.visit_of(record, record.visit_id))
     }
     strays = set()
     sightings = CarcassSighting.objects.filter(visit__in=walks.query, carcass__count__gt=0)
@@ -126,7 +137,7 @@ def _bodies(walks: Walks) -> list[FoundCarcass]:
             strays.add(carcass_id)
         elif visit_id in walks.by_id:
             bodies[carcass_id].actions[walks.round_of[visit_id]].add(action)
-    walks.note_left_out(len(strays), "carcass", "carcasses", "found-elsewhere")
+    walks.note_found_elsewhere(len(strays), "carcass", "carcasses")
     unsaid = [body for body in bodies.values() if walks.round_of[body.visit.id] not in body.actions]
     for body in unsaid:
         body.actions[walks.round_of[body.visit.id]].add(Action.TAGGED if body.tag else Action.LEFT)
@@ -135,11 +146,17 @@ def _bodies(walks: Walks) -> list[FoundCarcass]:
 
 
 def _joined_by_tag(walks: Walks, bodies: list[FoundCarcass]) -> list[FoundCarcass]:
-    """A device that lacks a tag's first record enters the carcass anew. A chop frees its tag for reuse."""
+    """A device that lacks a tag's first record enters the carcass anew. A chop frees its tag for reuse.
+
+    Each river may have its own series of tags, so only a recovery can be of another river's carcass.
+    """
     holders: dict[str, list[FoundCarcass]] = defaultdict(list)
     distinct, joined, doubled = [], [], []
     for body in bodies:
         at_large = [one for one in holders[body.tag] if one.chopped_in is None or one.chopped_in > body.first]
+        in_river = [one for one in at_large if one.visit.section.river_id == body.visit.section.river_id]
+        if in_river or Action.RECOVERED not in body.actions[body.first]:
+            at_large = in_river
         if len(at_large) == 1 and _is_same(at_large[0], body):
             _join(at_large[0], body)
             joined.append(body)
@@ -168,6 +185,7 @@ def _join(earlier: FoundCarcass, later: FoundCarcass) -> None:
     """What the fresher carcass showed stands; the later record fills its gaps. Nothing is stored."""
     for number, done in later.actions.items():
         earlier.actions[number] |= done
+    earlier.repeats.append(later.record)
     earlier.species_id = earlier.species_id or later.species_id
     for name in ("sex", "length_mm", "spawned", "egg_retention_percent", "adipose_fin"):
         if getattr(earlier.record, name) in ("", None):
@@ -198,22 +216,45 @@ def _note_oddities(walks: Walks, bodies: list[FoundCarcass]) -> None:
         ),
     ):
         _note(walks, code, what, filter(holds, bodies))
+        if code in _RULES:
+            walks.selection.ledger.by_rule(filter(holds, bodies), _RULES[code])
 
 
 class SpeciesCarcasses:
     """One species' carcasses in one survey. A carcass is of the section where it was first found."""
 
     def __init__(self, walks: Walks, sought: Sought, bodies: list[FoundCarcass]) -> None:
-        self.walks, self.sought = walks, sought
-        looked = {visit.id for visit in sought.visits}
-        self.bodies = [body for body in bodies if body.visit.id in looked]
+        self.walks, self.sought, self.bodies = walks, sought, bodies
         self.sections = walks.by_section(sought.visits)
+
+    def by_river(self) -> dict[str, "SpeciesCarcasses"]:
+        """Carcasses of different rivers do not mix, and are not found alike. With one river, nothing."""
+        rivers = dict.fromkeys(visit.section.river for visit in self.sought.visits)
+        return {
+            river.name: SpeciesCarcasses(
+                self.walks,
+                self.sought._replace(
+                    visits=[v for v in self.sought.visits if v.section.river_id == river.id]
+                ),
+                [body for body in self.bodies if body.visit.section.river_id == river.id],
+            )
+            for river in rivers
+            if len(rivers) > 1
+        }
+
+    def count(self) -> None:
+        """Put the carcasses in the account, once they are in a table."""
+        ledger, repeats = self.walks.selection.ledger, [one for body in self.bodies for one in body.repeats]
+        ledger.count(self.bodies)
+        ledger.leave_out(repeats, reasons.SAME_CARCASS)
 
     @property
     def any_tagged(self) -> bool:
         return any(not body.put_back and body.chopped_in != body.first for body in self.bodies)
 
-    def histories(self, section: str | None = None, *, with_lengths: bool = False) -> CarcassHistories:
+    def histories(
+        self, section: str | None = None, *, with_lengths: bool = False, **river: str
+    ) -> CarcassHistories:
         """A digit for each round that walked this section, or any. A round that was cancelled has none."""
         walks = self.walks
         visits = self.sought.visits if section is None else self.sections[section]
@@ -236,15 +277,19 @@ class SpeciesCarcasses:
         if section is None and rows:
             listed = ", ".join(f"{number} on {day.day} {day:%b}" for number, day in enumerate(dates, 1))
             walks.selection.note(
-                "rounds", f"The visits form these rounds: {listed}.", species=self.sought.name
+                "rounds", f"The visits form these rounds: {listed}.", species=self.sought.name, **river
             )
         weeks = [round(max((later - earlier).days, 1) / 7, 3) for earlier, later in pairwise(dates)]
-        own_rates = [f"time{survey}" for survey in self._incomplete(visits, bodies, rounds, section)]
+        group = {"species": self.sought.name} | ({"section": section} if section else river)
+        own_rates = [f"time{survey}" for survey in self._incomplete(visits, bodies, rounds, group)]
         options = {"durations": weeks or None, "recapture": "~" + (" + ".join(own_rates) or "1")}
         return CarcassHistories(sorted(rows, key=lambda row: row["history"], reverse=True), options)
 
     def make_up(self, mark_rate: float = 1) -> list[Row]:
-        """The table of `prespawn-mortality` and of `hatchery-fraction`, with sections for sites."""
+        """The table of `prespawn-mortality` and of `hatchery-fraction`, with sections for sites.
+
+        Every carcass is in it once, and enters the account here.
+        """
         order, name = list(self.sections), self.sought.name
         tally: Counter[tuple[Any, ...]] = Counter()
         for body in sorted(self.bodies, key=lambda body: order.index(self.walks.section(body.visit))):
@@ -273,6 +318,8 @@ class SpeciesCarcasses:
             impossible,
             species=name,
         )
+        self.count()
+        self.walks.selection.ledger.in_tables(CARCASSES, tally.total())
         columns = ("site", "sex", "egg_retention_percent", "mark")
         return [
             dict(zip(columns, key, strict=True)) | {"mark_rate": mark_rate, "count": count}
@@ -287,7 +334,11 @@ class SpeciesCarcasses:
         return handled
 
     def _incomplete(
-        self, visits: Sequence[Visit], bodies: Sequence[FoundCarcass], rounds: list[int], section: str | None
+        self,
+        visits: Sequence[Visit],
+        bodies: Sequence[FoundCarcass],
+        rounds: list[int],
+        group: dict[str, str],
     ) -> Iterator[int]:
         """The rounds, counted from 1, that missed some sites and can have a recovery rate of their own."""
         sites: dict[int, set[UUID]] = defaultdict(set)
@@ -297,7 +348,6 @@ class SpeciesCarcasses:
         for body in bodies:
             for number in body.rounds[1:]:
                 recovered[number] += body.record.count
-        group = {"species": self.sought.name} | ({"section": section} if section else {})
         for survey, number in enumerate(rounds, 1):
             if sites[number] == everywhere or not self.any_tagged:
                 continue

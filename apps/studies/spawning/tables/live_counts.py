@@ -1,66 +1,103 @@
-"""Counts of live spawners: the fish seen on a visit's visual passes."""
+"""Counts of live spawners: the living fish of the passes that were made by eye."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from statistics import fmean
+from typing import NamedTuple
 from uuid import UUID
 
+from apps.analyses.account import Reason
+from apps.analyses.ledger import FISH
+from apps.studies.shared.tables.reasons import COUNT_ESTIMATED
+from apps.studies.shared.tables.visits import BY_EYE
+from apps.studies.spawning.tables import reasons
 from apps.studies.spawning.tables.walks import Sought, Walks
 from apps.surveys.models import Catch, Pass
 from fishproj.estimators.core.wording import counted
 
-_YOUNG = frozenset({"fry", "parr", "smolt", "juvenile", "age 0"})
+# On a spawning walk, a pass that names no gear is a count by eye.
+LOOKING = (*BY_EYE, "")
+ALIVE = (Catch.Fate.SEEN, Catch.Fate.RELEASED)
+_YOUNG = re.compile(
+    r"\b(alevins?|fry|fingerlings?|parr|smolts?|juveniles?|yoy|young|age.?0)\b|^0\+?$", re.IGNORECASE
+)
 
 
-def read_live_counts(walks: Walks) -> Iterator[tuple[Sought, dict[UUID, float]]]:
-    """Each species that was ever seen, with its count at each visit that made one.
+class LiveCounts(NamedTuple):
+    """One species' count at each visit that made one, and all the fish recorded in them, by visit."""
+
+    sought: Sought
+    counts: dict[UUID, float]
+    seen: Counter[UUID]
+
+
+def read_live_counts(walks: Walks) -> Iterator[LiveCounts]:
+    """Each species that was seen, or sought by name. Its fish enter the account here.
 
     The lanes of a count add up, and repeated counts are averaged. Jacks are spawners too.
     """
-    looks = _completed_looks(walks)
-    fish: dict[UUID | None, Counter[tuple[UUID, int]]] = defaultdict(Counter)
-    seen = Catch.objects.filter(
-        fishing_pass__visit__in=walks.query, fishing_pass__gear=Pass.Gear.VISUAL, fate=Catch.Fate.SEEN
-    )
-    young = unfinished = 0
-    for visit_id, number, species_id, size_class, count in seen.values_list(
-        "fishing_pass__visit", "fishing_pass__number", "species", "size_class", "count"
-    ):
-        if size_class.casefold() in _YOUNG:
-            young += count
-        elif number not in looks.get(visit_id, ()):
-            unfinished += count
-        elif count:
-            fish[species_id][visit_id, number] += count
-    if young:
-        walks.selection.note(
-            "young-fish", f"Left out, as they are not spawners: {counted(young, 'young fish', 'young fish')}."
-        )
-    if unfinished:
-        walks.selection.note(
-            "passes-left-out",
-            f"Left out, as their count was not completed: {counted(unfinished, 'fish', 'fish')}.",
-        )
-    if not fish:
+    looks, ledger = _completed_looks(walks), walks.selection.ledger
+    fish = _spawners(walks, looks)
+    if not looks:
         return
     _note_visits(walks, looks)
-    left_out = sum(own.total() for own in fish.values())
-    for sought in walks.sought(list(fish), zeros=False):
-        own = fish[sought.species.id if sought.species else None]
-        visits = [visit.id for visit in sought.visits if visit.id in looks]
-        left_out -= sum(own[visit_id, number] for visit_id in visits for number in looks[visit_id])
-        if visits:
-            yield (
-                sought._replace(visits=[walks.by_id[visit_id] for visit_id in visits]),
-                {visit_id: fmean(own[visit_id, number] for number in looks[visit_id]) for visit_id in visits},
-            )
-    if not walks.selection.settings.get("species"):
-        walks.note_left_out(left_out, "live fish", "live fish", "not-sought")
+    for sought in walks.sought(list(fish), zeros=True):
+        visits = [visit for visit in sought.visits if visit.id in looks]
+        if not (sought.species and visits):
+            continue
+        own, seen = Counter[tuple[UUID, int]](), Counter[UUID]()
+        for catch in fish[sought.species.id]:
+            look = catch.fishing_pass
+            own[look.visit_id, look.number] += catch.count
+            seen[look.visit_id] += catch.count
+        ledger.count(fish[sought.species.id])
+        ledger.in_tables(FISH, sum(own[visit.id, number] for visit in visits for number in looks[visit.id]))
+        counts = {visit.id: fmean(own[visit.id, number] for number in looks[visit.id]) for visit in visits}
+        yield LiveCounts(sought._replace(visits=visits), counts, seen)
+
+
+def _spawners(walks: Walks, looks: dict[UUID, set[int]]) -> dict[UUID | None, list[Catch]]:
+    fish: dict[UUID | None, list[Catch]] = defaultdict(list)
+    ledger, left_out = walks.selection.ledger, Counter[Reason]()
+    catches = Catch.objects.filter(fishing_pass__visit__in=walks.query).select_related("fishing_pass")
+    for catch in catches:
+        visit = walks.visit_of(catch, catch.fishing_pass.visit_id)
+        if visit is None or not walks.admits(catch, visit, catch.species_id, catch.count):
+            continue
+        if reason := _no_spawner(catch, looks):
+            ledger.leave_out([catch], reason)
+            left_out[reason] += catch.count
+            continue
+        fish[catch.species_id].append(catch)
+        if len(looks[visit.id]) > 1:
+            ledger.by_rule([catch], reasons.AVERAGED)
+        elif catch.count_is_estimated:
+            ledger.by_rule([catch], COUNT_ESTIMATED)
+    for code, reason, why in (
+        ("young-fish", reasons.YOUNG, "they are not spawners"),
+        ("passes-left-out", reasons.COUNT_NOT_COMPLETED, "their count was not completed"),
+    ):
+        if number := left_out[reason]:
+            walks.selection.note(code, f"Left out, as {why}: {counted(number, 'fish', 'fish')}.")
+    walks.note_not_sought("live fish", "live fish")
+    return fish
+
+
+def _no_spawner(catch: Catch, looks: dict[UUID, set[int]]) -> Reason | None:
+    look = catch.fishing_pass
+    if look.gear not in LOOKING:
+        return reasons.NOT_BY_EYE
+    if catch.fate not in ALIVE:
+        return reasons.NOT_ALIVE
+    if _YOUNG.search(catch.size_class.strip()):
+        return reasons.YOUNG
+    return None if look.number in looks.get(look.visit_id, ()) else reasons.COUNT_NOT_COMPLETED
 
 
 def _completed_looks(walks: Walks) -> dict[UUID, set[int]]:
     """For each visit, the numbers of its counts that were completed in every lane."""
-    passes = Pass.objects.filter(visit__in=walks.query, gear=Pass.Gear.VISUAL).values_list(
+    passes = Pass.objects.filter(visit__in=walks.query, gear__in=LOOKING).values_list(
         "visit", "number", "status"
     )
     broken = {(visit_id, number) for visit_id, number, status in passes if status != Pass.Status.COMPLETED}

@@ -9,9 +9,11 @@ from typing import Any
 from uuid import UUID
 
 from apps.accounts.models import Project
+from apps.analyses.account import Reason
 from apps.analyses.tidy import Row
 from apps.rivers.models import Site
 from apps.spawning.models import Redd, ReddSighting
+from apps.studies.spawning.tables import reasons
 from apps.studies.spawning.tables.walks import Sought, Walks
 from apps.surveys.models import Design, Stratum, Visit
 from fishproj.estimators.core.wording import counted
@@ -29,30 +31,51 @@ class FoundRedd:
     last_visible: date
     revisited: bool = False
 
+    @property
+    def id(self) -> UUID:
+        return self.record.id
+
 
 @dataclass(frozen=True)
 class Transects:
-    """A stratum's transects. The rows have a date if other lines were walked in each round."""
+    """A stratum's transects. The rows have a date if other lines were walked in each round.
+
+    `nests` are the redds seen from the lines. There are no rows while one of them lacks its distance.
+    """
 
     section: str
     stratum: str
     area_m2: float | None
     rows: list[Row]
+    nests: list[FoundRedd]
+    off_lines: list[FoundRedd]
 
 
 def read_redds(walks: Walks) -> list["SpeciesRedds"]:
     """Each species' redds. A carcass survey is taken to have looked for redds only if it recorded any."""
-    nests: dict[UUID, FoundRedd] = {}
+    nests = {
+        redd.id: FoundRedd(redd, visit, visit.date)
+        for redd in Redd.objects.filter(visit__in=walks.query)
+        if (visit := walks.visit_of(redd, redd.visit_id))
+    }
+    on_transects = walks.cover_used = _by_transect(walks, nests.values())
     by_species: dict[UUID | None, list[FoundRedd]] = defaultdict(list)
     assumed = unsure = 0
-    for redd in Redd.objects.filter(visit__in=walks.query):
-        if visit := walks.by_id.get(redd.visit_id):
-            species = walks.species_of(redd.species_id, visit.id)
-            nests[redd.id] = FoundRedd(redd, visit, visit.date)
-            by_species[species].append(nests[redd.id])
-            assumed += species != redd.species_id
-            unsure += bool(redd.species_unsure and redd.species_id)
+    for nest in nests.values():
+        redd, species = nest.record, walks.species_of(nest.record.species_id, nest.visit.id)
+        # A species that was recorded is one that the other visits did not find.
+        own = by_species[species]
+        if not walks.admits(redd, nest.visit, species):
+            continue
+        own.append(nest)
+        if species != redd.species_id:
+            assumed += 1
+            walks.selection.ledger.by_rule([redd], reasons.SPECIES_ASSUMED)
+        elif redd.species_unsure and species:
+            unsure += 1
+            walks.selection.ledger.by_rule([redd], reasons.SPECIES_UNSURE)
     _add_revisits(walks, nests)
+    walks.note_not_sought("redd", "redds")
     if assumed:
         walks.selection.note(
             "species-assumed",
@@ -63,18 +86,10 @@ def read_redds(walks: Walks) -> list["SpeciesRedds"]:
             "species-unsure",
             f"Counted under the species recorded, though the crew was unsure: {counted(unsure, 'redd')}.",
         )
-    found = [
-        SpeciesRedds(
-            walks,
-            sought,
-            by_species[sought.species.id if sought.species else None],
-            _by_transect(walks, nests.values()),
-        )
+    return [
+        SpeciesRedds(walks, sought, by_species[sought.species.id if sought.species else None], on_transects)
         for sought in walks.sought(list(by_species), zeros=Design.REDD in walks.survey.designs)
     ]
-    if not walks.selection.settings.get("species"):
-        walks.note_left_out(len(nests) - sum(len(one.nests) for one in found), "redd", "redds", "not-sought")
-    return found
 
 
 def _add_revisits(walks: Walks, nests: dict[UUID, FoundRedd]) -> None:
@@ -89,7 +104,7 @@ def _add_revisits(walks: Walks, nests: dict[UUID, FoundRedd]) -> None:
             nest.revisited = True
             if age_class != ReddSighting.Age.GONE:
                 nest.last_visible = max(nest.last_visible, visit.date)
-    walks.note_left_out(len(strays), "redd", "redds", "found-elsewhere")
+    walks.note_found_elsewhere(len(strays), "redd", "redds")
     _note_revisits_elsewhere(walks)
 
 
@@ -126,9 +141,7 @@ class SpeciesRedds:
     """One species' redds in one survey. Reaches are searched whole; transects sample their stratum."""
 
     def __init__(self, walks: Walks, sought: Sought, nests: list[FoundRedd], on_transects: set[UUID]) -> None:
-        self.walks, self.sought = walks, sought
-        looked = {visit.id for visit in sought.visits}
-        self.nests = [nest for nest in nests if nest.visit.id in looked]
+        self.walks, self.sought, self.nests = walks, sought, nests
         self._new = Counter(nest.visit.id for nest in self.nests)
         self._lines = [visit for visit in sought.visits if visit.id in on_transects]
         self._sampled = {_water(visit) for visit in self._lines}
@@ -140,6 +153,26 @@ class SpeciesRedds:
         self.expanded = {
             visit.stratum_id for visit in self._lines if visit.stratum_id and _area(visit.stratum)
         }
+
+    def count_in_reaches(self, *, followed_only: bool = False) -> list[FoundRedd]:
+        """Put the redds in the account of a table that is of reaches alone, and return those in it."""
+        ledger, entered = self.walks.selection.ledger, []
+        for nest in self.nests:
+            if reason := self._outside_reaches(nest, followed_only):
+                ledger.leave_out([nest], reason)
+            else:
+                entered.append(nest)
+        ledger.count(entered)
+        return entered
+
+    def is_in_reach(self, nest: FoundRedd) -> bool:
+        return _water(nest.visit) not in self._sampled
+
+    def _outside_reaches(self, nest: FoundRedd, followed_only: bool) -> Reason | None:
+        if not self.is_in_reach(nest):
+            return reasons.ON_TRANSECTS
+        is_lost = followed_only and self.walks.place(nest.visit) not in self.followed
+        return reasons.NOT_FOLLOWED if is_lost else None
 
     def new_redds(self, visits: Iterable[Visit]) -> list[Row]:
         return [
@@ -210,7 +243,9 @@ class SpeciesRedds:
         for water, visits in strata.items():
             section, stratum = self.walks.section(visits[0]), visits[0].stratum
             nests = [nest for nest in self.nests if _water(nest.visit) == water]
-            if aside := sum(nest.record.off_transect or nest.visit.id not in lines for nest in nests):
+            off_lines = [nest for nest in nests if nest.record.off_transect or nest.visit.id not in lines]
+            nests = [nest for nest in nests if not nest.record.off_transect and nest.visit.id in lines]
+            if aside := len(off_lines):
                 self._note(
                     "off-transect",
                     f"Seen away from the transects, and so not in their estimate: {counted(aside, 'redd')}.",
@@ -222,38 +257,39 @@ class SpeciesRedds:
                     "were hand-picked, a reason to expand them."
                 )
                 self._note("no-frame", message, section=section)
-            if unmeasured := sum(
-                not nest.record.off_transect and nest.visit.id in lines and nest.record.distance_m is None
-                for nest in nests
-            ):
+            if unmeasured := sum(nest.record.distance_m is None for nest in nests):
                 message = (
                     "The transects give no estimate while the distance is missing for "
                     f"{counted(unmeasured, 'redd')}. Enter it, or mark the redd as seen between transects."
                 )
                 self._note("no-distance", message, section=section)
-            rows = [] if unmeasured else self._distances(visits, section)
-            yield Transects(section, stratum.name if stratum else "", _area(stratum), rows)
+            rows = [] if unmeasured else self._distances(visits, nests, section)
+            yield Transects(section, stratum.name if stratum else "", _area(stratum), rows, nests, off_lines)
 
-    def _distances(self, visits: list[Visit], section: str) -> list[Row]:
+    def _distances(self, visits: list[Visit], nests: list[FoundRedd], section: str) -> list[Row]:
         rounds = {self.walks.round_of[visit.id] for visit in visits}
         walked = Counter(visit.site_id for visit in visits)
+        on_line: dict[UUID, list[FoundRedd]] = defaultdict(list)
+        for nest in nests:
+            on_line[nest.visit.site_id].append(nest)
         if len(rounds) == 1 or 2 * min(walked.values()) > len(rounds):
-            last = {visit.site_id: visit for visit in visits}
-            return [
-                row for visit in last.values() for row in _line(visit, self._at_site[self.walks.place(visit)])
-            ]
+            lines = ([visit for visit in visits if visit.site_id == site] for site in walked)
+            return [row for own in lines for row in _line(own, on_line[own[0].site_id])]
         message = (
             "Other transects were walked in each round, so each has its own estimate and the "
             "season has no total."
         )
         self._note("transects-differ", message, section=section)
-        return [
-            {"date": self.walks.round_dates[number].isoformat()} | row
-            for (_, number), visit in {
-                (one.site_id, self.walks.round_of[one.id]): one for one in visits
-            }.items()
-            for row in _line(visit, [nest for _, nest in self._visible(visit)])
-        ]
+        in_round: dict[tuple[UUID, int], list[Visit]] = defaultdict(list)
+        for visit in visits:
+            in_round[visit.site_id, self.walks.round_of[visit.id]].append(visit)
+        rows = []
+        for (site, number), own in in_round.items():
+            seen = [
+                n for n in on_line[site] if n.visit.date <= own[-1].date and own[0].date <= n.last_visible
+            ]
+            rows += [{"date": self.walks.round_dates[number].isoformat()} | row for row in _line(own, seen)]
+        return rows
 
     def _visible(self, visit: Visit) -> list[tuple[int, FoundRedd]]:
         numbered = enumerate(self._at_site[self.walks.place(visit)], 1)
@@ -269,14 +305,11 @@ def _area(stratum: Stratum | None) -> float | None:
     return stratum.area_m2 if stratum and stratum.may_expand else None
 
 
-def _line(visit: Visit, nests: list[FoundRedd]) -> list[Row]:
-    """A crew may write a distance to the left of the line as negative."""
-    distances = [
-        abs(nest.record.distance_m)
-        for nest in nests
-        if nest.record.distance_m is not None and not nest.record.off_transect
-    ]
-    line = {"transect": visit.site.name, "length_m": visit.fished_length_m}
+def _line(visits: list[Visit], nests: list[FoundRedd]) -> list[Row]:
+    """One transect, as far as it was ever walked. A crew may write a distance to its left as negative."""
+    distances = [abs(nest.record.distance_m or 0) for nest in nests]
+    length = max(filter(None, (visit.fished_length_m for visit in visits)), default=None)
+    line = {"transect": visits[0].site.name, "length_m": length}
     return [line | {"distance_m": distance} for distance in distances] or [line | {"distance_m": None}]
 
 

@@ -6,8 +6,10 @@ from typing import Any
 from uuid import UUID
 
 from apps.analyses.contents import Inputs
+from apps.analyses.ledger import CARCASSES, FISH, REDDS
 from apps.analyses.selection import Selection
 from apps.analyses.tidy import as_columns, labelled
+from apps.studies.spawning.tables import reasons
 from apps.studies.spawning.tables.carcasses import SpeciesCarcasses, read_carcasses, sexes_in, uses_lengths
 from apps.studies.spawning.tables.live_counts import read_live_counts
 from apps.studies.spawning.tables.redds import SpeciesRedds, read_redds
@@ -27,6 +29,7 @@ def figures_for(selection: Selection, sought: Sought) -> dict[str, float]:
 
 
 def gather_redd_survey(selection: Selection) -> Inputs:
+    selection.accounts_for(REDDS)
     sexes = sexes_in(selection, list(selection.settings["sex_ratio_from"]) or selection.surveys)
     sexes_are_provisional = selection.provisional
     walks = Walks(selection, selection.surveys[0])
@@ -37,10 +40,12 @@ def gather_redd_survey(selection: Selection) -> Inputs:
         name, strata = one.sought.name, list(one.transects())
         life = figures_for(selection, one.sought).get("redd-life")
         rows["visits"] += labelled(one.new_redds(one.sought.visits), species=name)
+        selection.ledger.count(one.nests)
         rows["reaches"] += labelled(one.new_redds(one.reaches), species=name)
         rows["sightings"] += labelled(one.sightings(), species=name)
         rows["counts"] += labelled(one.counts(), species=name)
         for lines in strata:
+            selection.ledger.by_rule(lines.off_lines, reasons.FOUND_OFF_TRANSECT)
             listed = ({"date": None} | row for row in lines.rows)
             rows["transects"] += labelled(listed, species=name, section=lines.section, stratum=lines.stratum)
         plans[name] = {
@@ -51,6 +56,7 @@ def gather_redd_survey(selection: Selection) -> Inputs:
             ],
             "per_redd": _fish_per_redd(selection, one, sexes[name]),
         }
+    selection.ledger.in_tables(REDDS, sum(row["new_redds"] for row in rows.get("visits", ())))
     walks.note_partial_cover()
     sampling = walks.sampling([one.sought for one in every], (pk for one in every for pk in one.expanded))
     if sexes_are_provisional and any("females" in plan["per_redd"] for plan in plans.values()):
@@ -80,9 +86,10 @@ def _fish_per_redd(selection: Selection, one: SpeciesRedds, sexes: Counter[str])
 
 
 def gather_live_counts(selection: Selection) -> Inputs:
+    selection.accounts_for(FISH)
     walks = Walks(selection, selection.surveys[0])
-    species, rows, figures = [], [], {}
-    for sought, counts in read_live_counts(walks):
+    species, rows, sums, figures = [], [], [], {}
+    for sought, counts, seen in read_live_counts(walks):
         species.append(sought)
         figures[sought.name] = figures_for(selection, sought)
         sections = walks.by_section(sought.visits)
@@ -91,11 +98,14 @@ def gather_live_counts(selection: Selection) -> Inputs:
             totals = walks.totals(own, "live counts", species=sought.name)
             days = ({"date": day.isoformat(), "count": count} for day, count in totals)
             rows += labelled(days, species=sought.name, section=section)
+            sums.append({"species": sought.name, "section": section, "fish": sum(seen[pk] for pk in own)})
     walks.note_partial_cover()
-    return selection.inputs({"counts": as_columns(rows)}, walks.sampling(species), options=figures)
+    tables = {"counts": as_columns(rows), "seen": as_columns(sums)}
+    return selection.inputs(tables, walks.sampling(species), options=figures)
 
 
 def gather_carcass_survey(selection: Selection) -> Inputs:
+    selection.accounts_for(CARCASSES)
     walks = Walks(selection, selection.surveys[0])
     every = read_carcasses(walks)
     histories, make_up = [], []
@@ -106,11 +116,14 @@ def gather_carcass_survey(selection: Selection) -> Inputs:
         if "mark-rate" not in figures and any(row["mark"] == "marked" for row in own):
             message = "Every hatchery fish was taken to be clipped. If only some were, give that share."
             selection.note("mark-rate-assumed", message, species=name)
-        plans[name] = {"handled": one.handled(), "fits": {}}
-        for section in _fitted(one):
-            made = one.histories(section or None, with_lengths=uses_lengths(selection.analysis.options))
-            histories += labelled(made.rows, species=name, section=section)
-            plans[name]["fits"] |= {section: made.options} if made.rows else {}
+        plans[name], lengths = {}, uses_lengths(selection.analysis.options)
+        for river, part in (one.by_river() or {"": one}).items():
+            plan = plans[name][river] = {"handled": part.handled(), "fits": {}}
+            where = {"river": river} if river else {}
+            for section in _fitted(part):
+                made = part.histories(section or None, with_lengths=lengths, **where)
+                histories += labelled(made.rows, species=name, river=river, section=section)
+                plan["fits"] |= {section: made.options} if made.rows else {}
     walks.note_partial_cover()
     tables = {"histories": as_columns(histories), "carcasses": as_columns(make_up)}
     return selection.inputs(tables, walks.sampling([one.sought for one in every]), options=plans)

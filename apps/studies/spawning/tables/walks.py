@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
+from functools import cached_property
 from itertools import groupby, pairwise
 from statistics import fmean, median
 from typing import NamedTuple
@@ -12,13 +13,17 @@ import numpy as np
 
 from apps.analyses.contents import SampledSection, SampledSite, SampledSpecies, Sampling
 from apps.analyses.covers import Covers
-from apps.analyses.selection import Selection
+from apps.analyses.ledger import HasId
+from apps.analyses.models import Exclusion
+from apps.analyses.selection import EXCLUDED, Selection
 from apps.rivers.models import Species
 from apps.studies.shared.tables.exclusions import Exclusions
 from apps.studies.shared.tables.places import section_names
+from apps.studies.shared.tables.reasons import NOT_A_SAMPLE, NOT_SOUGHT, OTHER_DESIGN
 from apps.studies.shared.tables.sampling import site_over_visits
 from apps.studies.shared.tables.species import seeks, sought_on
 from apps.studies.shared.tables.visits import design_of, in_river_order
+from apps.studies.spawning.tables import reasons
 from apps.surveys.models import Design, Stratum, Survey, Visit
 from fishproj.estimators.core.days import mean_date
 from fishproj.estimators.core.wording import counted
@@ -42,14 +47,49 @@ class Walks:
 
     def __init__(self, selection: Selection, survey: Survey) -> None:
         self.selection, self.survey = selection, survey
-        query = selection.visits.filter(survey=survey).exclude(purpose=Visit.Purpose.INVENTORY)
-        self.visits = [visit for visit in in_river_order(query) if design_of(visit) in DESIGNS]
-        self.query = query.order_by()
+        self.query = selection.visits.filter(survey=survey).order_by()
+        every = in_river_order(self.query)
+        self._not_walks = {
+            visit.id: NOT_A_SAMPLE if visit.purpose == Visit.Purpose.INVENTORY else OTHER_DESIGN
+            for visit in every
+            if visit.purpose == Visit.Purpose.INVENTORY or design_of(visit) not in DESIGNS
+        }
+        self.visits = [visit for visit in every if visit.id not in self._not_walks]
+        self._excluded, self._not_sought = Exclusions.of(selection.analysis), 0
         self.by_id = {visit.id: visit for visit in self.visits}
         self._sections = section_names({visit.section for visit in self.visits})
         rounds = in_rounds(self.visits)
         self.round_of = {visit.id: number for number, visits in enumerate(rounds) for visit in visits}
         self.round_dates = _distinct_dates(rounds)
+        # The visits whose length, as far as it was covered, is the effort of an estimate.
+        self.cover_used: set[UUID] = set()
+
+    def visit_of(self, record: HasId, visit_id: UUID) -> Visit | None:
+        """The walk on which a record was made. One of any other visit is left out."""
+        if visit_id in self._not_walks:
+            self.selection.ledger.leave_out([record], self._not_walks[visit_id])
+        return self.by_id.get(visit_id)
+
+    def admits(self, record: HasId, visit: Visit, species_id: UUID | None, number: int = 1) -> bool:
+        """Whether a record that is taken to be of this species may count. If not, it is left out."""
+        ledger, chosen = self.selection.ledger, self.selection.settings.get("species")
+        species = self._species.get(species_id)
+        if chosen and species != chosen:
+            ledger.leave_out([record], reasons.NOT_OF_SPECIES)
+        elif species and self._left_out(visit, species):
+            ledger.leave_out([record], EXCLUDED)
+        elif species and not seeks(visit, species):
+            ledger.leave_out([record], NOT_SOUGHT)
+            self._not_sought += number
+        else:
+            if not covered_whole(visit) and visit.id not in self.cover_used:
+                ledger.not_used([record], reasons.PART_COVERED)
+            return True
+        return False
+
+    @cached_property
+    def _species(self) -> dict[UUID | None, Species]:
+        return {one.id: one for one in Species.with_deleted.filter(project=self.survey.project_id)}
 
     def section(self, visit: Visit) -> str:
         return self._sections[visit.section_id]
@@ -71,6 +111,7 @@ class Walks:
 
     def sought(self, recorded: Iterable[UUID | None], *, zeros: bool) -> list[Sought]:
         """The species recorded. With `zeros`, also those that were sought and never found."""
+        recorded = set(recorded)
         ids = set(recorded)
         unnamed = "Species not known" if ids else "Any species"
         if zeros:
@@ -78,14 +119,14 @@ class Walks:
             ids = ids or {None}
         if chosen := self.selection.settings.get("species"):
             ids &= {chosen.id}
-        excluded = Exclusions.of(self.selection.analysis)
         found = [
             Sought(
                 species,
                 species.name,
-                [visit for visit in self.visits if self._seeks(visit, species, excluded)],
+                [visit for visit in self.visits if self._seeks(visit, species)],
             )
-            for species in Species.objects.filter(id__in=[pk for pk in ids if pk])
+            for species in self._species.values()
+            if species.id in ids and (species.id in recorded or not species.deleted_at)
         ]
         return [one for one in found + [Sought(None, unnamed, self.visits)] * (None in ids) if one.visits]
 
@@ -127,17 +168,23 @@ class Walks:
             for number, count in zip(rounds, total.tolist(), strict=True)
         ]
 
-    def note_left_out(self, number: int, one: str, many: str, code: str) -> None:
+    def note_found_elsewhere(self, number: int, one: str, many: str) -> None:
         if number:
-            why = {
-                "not-sought": "of a species that their visit did not seek or is not used for",
-                "found-elsewhere": "first found on a visit that is not used here",
-            }
-            self.selection.note(code, f"Left out, as {why[code]}: {counted(number, one, many)}.")
+            message = (
+                f"Left out, as first found on a visit that is not used here: {counted(number, one, many)}."
+            )
+            self.selection.note("found-elsewhere", message)
+
+    def note_not_sought(self, one: str, many: str) -> None:
+        if number := self._not_sought:
+            message = (
+                f"Left out, as of a species that their visit did not seek: {counted(number, one, many)}."
+            )
+            self.selection.note("not-sought", message)
 
     def note_partial_cover(self) -> None:
         for visit in self.visits:
-            if visit.covered_percent is not None and visit.covered_percent < 100 * _NEARLY_ALL:
+            if not covered_whole(visit) and visit.id not in self.cover_used:
                 message = "Only part of the site was covered. What was found is not scaled up."
                 self.selection.note("partly-covered", message, site=str(visit))
 
@@ -159,11 +206,12 @@ class Walks:
         species = [SampledSpecies(one.name, str(one.species.id), []) for one in sought if one.species]
         return Sampling(species, sections)
 
-    def _seeks(self, visit: Visit, species: Species, excluded: Exclusions) -> bool:
-        left_out = [
-            one for one in excluded.naming(visit, species) if one.treatment == one.Treatment.LEAVE_OUT
-        ]
-        if left_out:
+    def _left_out(self, visit: Visit, species: Species) -> list[Exclusion]:
+        own = self._excluded.naming(visit, species)
+        return [one for one in own if one.treatment == one.Treatment.LEAVE_OUT]
+
+    def _seeks(self, visit: Visit, species: Species) -> bool:
+        if left_out := self._left_out(visit, species):
             self.selection.note(
                 "leave-out",
                 f"Left out by a biologist: {left_out[-1].rationale}",
@@ -226,10 +274,15 @@ def _distinct_dates(rounds: Sequence[Sequence[Visit]]) -> list[date]:
     return [date.fromordinal(min(day, date.max.toordinal())) for day in days]
 
 
+def covered_whole(visit: Visit) -> bool:
+    return visit.covered_percent is None or visit.covered_percent >= 100 * _NEARLY_ALL
+
+
 def _walked_whole(stratum: Stratum, visits: Sequence[Visit]) -> bool:
-    lengths = {
-        visit.site_id: visit.fished_length_m or 0 for visit in visits if visit.stratum_id == stratum.id
-    }
+    lengths: dict[UUID, float] = defaultdict(float)
+    for visit in visits:
+        if visit.stratum_id == stratum.id:
+            lengths[visit.site_id] = max(lengths[visit.site_id], visit.fished_length_m or 0)
     return bool(stratum.length_m and sum(lengths.values()) >= _NEARLY_ALL * stratum.length_m)
 
 

@@ -7,15 +7,17 @@ from django.db.models import F
 
 from apps.accounts.models import Project
 from apps.analyses.contents import Inputs
+from apps.analyses.ledger import CARCASSES, FISH, REDDS
 from apps.analyses.selection import Selection
 from apps.analyses.tidy import as_columns, labelled
 from apps.spawning.models import Carcass, CarcassSighting, Redd, ReddSighting
+from apps.studies.spawning.tables import reasons
 from apps.studies.spawning.tables.carcasses import read_carcasses, uses_lengths
 from apps.studies.spawning.tables.columns import RESAMPLING
-from apps.studies.spawning.tables.live_counts import read_live_counts
+from apps.studies.spawning.tables.live_counts import ALIVE, LOOKING, read_live_counts
 from apps.studies.spawning.tables.redds import read_redds
 from apps.studies.spawning.tables.walks import DESIGNS, Walks
-from apps.surveys.models import Catch, Pass, Survey
+from apps.surveys.models import Catch, Survey
 from fishproj.errors import InputError
 
 _BY = ("survey", "species")
@@ -24,9 +26,8 @@ Eggs = ReddSighting.Eggs
 
 def every_survey(selection: Selection) -> Iterator[Walks]:
     for survey in selection.surveys:
-        walks = Walks(selection, survey)
+        yield (walks := Walks(selection, survey))
         walks.note_partial_cover()
-        yield walks
 
 
 def one_survey(selection: Selection, **having: object) -> Iterator[Walks]:
@@ -46,11 +47,19 @@ def one_survey(selection: Selection, **having: object) -> Iterator[Walks]:
 
 
 def gather_carcass_histories(selection: Selection) -> Inputs:
+    selection.accounts_for(CARCASSES)
     rows, settled = [], []
     for walks in one_survey(selection, visits__carcass_sightings__action=CarcassSighting.Action.TAGGED):
         for one in (one for one in read_carcasses(walks) if one.bodies):
             made = one.histories(with_lengths=uses_lengths(selection.analysis.options))
             rows += labelled(made.rows, survey=walks.survey.name, species=one.sought.name)
+            one.count()
+            if sum(bool(part.bodies) for part in one.by_river().values()) > 1:
+                message = (
+                    "These rivers are fitted as one, which runs low unless their carcasses are found alike. "
+                    "Choose one river's sections."
+                )
+                selection.note("rivers-pooled", message, species=one.sought.name)
             settled += [made.options] * one.any_tagged
     if any(options != settled[0] for options in settled):
         raise InputError("The species differ in the rounds that they can use. Choose one species.")
@@ -64,6 +73,7 @@ def carcass_histories_obstacle(project: Project) -> str:
 
 
 def gather_carcass_make_up(selection: Selection) -> Inputs:
+    selection.accounts_for(CARCASSES)
     rows: list[dict[str, Any]] = []
     for walks in every_survey(selection):
         for one in read_carcasses(walks):
@@ -77,9 +87,10 @@ def carcass_make_up_obstacle(project: Project) -> str:
 
 
 def gather_live_spawners(selection: Selection) -> Inputs:
+    selection.accounts_for(FISH)
     rows = []
     for walks in every_survey(selection):
-        for sought, counts in read_live_counts(walks):
+        for sought, counts, _ in read_live_counts(walks):
             labels = {"survey": walks.survey.name, "species": sought.name}
             totals = walks.totals(counts, "live counts", **labels)
             rows += labelled(({"date": day.isoformat(), "count": count} for day, count in totals), **labels)
@@ -89,34 +100,42 @@ def gather_live_spawners(selection: Selection) -> Inputs:
 def live_spawners_obstacle(project: Project) -> str:
     seen = Catch.objects.filter(
         project=project,
-        fate=Catch.Fate.SEEN,
-        fishing_pass__gear=Pass.Gear.VISUAL,
+        fate__in=ALIVE,
+        fishing_pass__gear__in=LOOKING,
         fishing_pass__visit__survey__in=Survey.of_design(*DESIGNS),
     )
     return "" if seen.exists() else "No redd or carcass survey has counted live fish yet."
 
 
 def gather_redd_counts(selection: Selection) -> Inputs:
+    selection.accounts_for(REDDS)
     rows = []
     for walks in every_survey(selection):
         for one in read_redds(walks):
             labels = {"survey": walks.survey.name, "species": one.sought.name}
             rows += labelled(one.new_redds(one.reaches), **labels)
+            one.count_in_reaches()
             if len(one.reaches) < len(one.sought.visits):
                 selection.note(
                     "transects-left-out", "Transects are left out, as they only sample their water.", **labels
                 )
+    selection.ledger.in_tables(REDDS, sum(row["new_redds"] for row in rows))
     return selection.inputs({"redds": as_columns(rows)}, by=_BY)
 
 
 def gather_redd_excavations(selection: Selection) -> Inputs:
+    selection.accounts_for(REDDS)
     rows: list[dict[str, Any]] = []
     for walks in every_survey(selection):
         opened = ReddSighting.objects.filter(visit__in=walks.query).exclude(eggs="").order_by("visit__date")
         # Each redd counts once, by the last time that eggs were found: a later empty nest may have hatched.
         held = dict(sorted(opened.values_list("redd", "eggs"), key=lambda one: one[1] != Eggs.NONE))
         for one in read_redds(walks):
-            if not (found := [held[nest.record.id] for nest in one.nests if nest.record.id in held]):
+            selection.ledger.count(nest for nest in one.nests if nest.id in held)
+            selection.ledger.leave_out(
+                (nest for nest in one.nests if nest.id not in held), reasons.NOT_OPENED
+            )
+            if not (found := [held[nest.id] for nest in one.nests if nest.id in held]):
                 continue
             with_eggs = len(found) - found.count(Eggs.NONE)
             shares = [
@@ -137,12 +156,14 @@ def redd_excavations_obstacle(project: Project) -> str:
 
 
 def gather_redd_revisits(selection: Selection) -> Inputs:
+    selection.accounts_for(REDDS)
     for_timing, rows, season = selection.analysis.method == "spawn-timing", [], {}
     for walks in (
         one_survey(selection, visits__redds__isnull=False) if for_timing else every_survey(selection)
     ):
         for one in read_redds(walks):
             own, season = one.counts() if for_timing else one.sightings(), one.season()
+            one.count_in_reaches(followed_only=True)
             rows += labelled(own, survey=walks.survey.name, species=one.sought.name)
     if for_timing and "survey-life-days" not in selection.analysis.options.get("spawn-timing", {}):
         selection.note(
@@ -158,10 +179,17 @@ def redd_revisits_obstacle(project: Project) -> str:
 
 
 def gather_redd_transects(selection: Selection) -> Inputs:
-    rows, areas = [], set()
+    selection.accounts_for(REDDS)
+    ledger, rows, areas = selection.ledger, [], set()
     for walks in every_survey(selection):
         for one in read_redds(walks):
+            ledger.leave_out(filter(one.is_in_reach, one.nests), reasons.IN_REACHES)
             for lines in one.transects():
+                ledger.leave_out(lines.off_lines, reasons.OFF_TRANSECT)
+                if lines.rows:
+                    ledger.count(lines.nests)
+                else:
+                    ledger.leave_out(lines.nests, reasons.DISTANCE_MISSING)
                 place = {"section": lines.section, "stratum": lines.stratum or "No stratum"}
                 listed = ({"date": "whole season"} | row for row in lines.rows)
                 rows += labelled(listed, survey=walks.survey.name, species=one.sought.name, **place)
