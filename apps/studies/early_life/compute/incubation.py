@@ -5,12 +5,11 @@ from dataclasses import replace
 from datetime import date
 from typing import Any
 
-import numpy as np
-
 from apps.analyses.calculation import Calculation
 from apps.analyses.contents import Inputs
 from apps.analyses.tidy import Columns, as_columns, as_rows
-from fishproj.estimators import Result
+from apps.studies.early_life.compute.dewatering import add_dewatering
+from fishproj.estimators import Estimate, Result
 from fishproj.estimators.core import Axis, Chart, Findings, Layer
 from fishproj.estimators.core.days import mean_date
 
@@ -33,10 +32,7 @@ def compute_early_life(inputs: Inputs, calculation: Calculation) -> Result:
         bands_m3s=plan["bands_m3s"],
     )
     if tables["flows"]:
-        thresholds = plan["bands_m3s"][:-1] or plan["bands_m3s"]
-        dewatering = calculation.run("dewatering", {"flows": tables["flows"]}, thresholds_m3s=thresholds)
-        _add_season_hours(found, dewatering)
-        found.include(dewatering)
+        add_dewatering(found, calculation, tables, plan["given_bands_m3s"])
     given = {name: tables[name] for name in ("temperatures", "new-redds")}
     given["band-proportions"] = _shares_when_dug(bands, tables["elevations"])
     incubation = calculation.run("incubation-mortality", given, season_start=plan["season_start"])
@@ -81,18 +77,6 @@ def _shares_when_dug(bands: Result, elevations: Columns) -> Columns:
         for band, number in counts.items()
         if band in used
     )
-
-
-def _add_season_hours(found: Findings, dewatering: Result) -> None:
-    periods = defaultdict(list)
-    for estimate in dewatering.estimates:
-        if estimate.quantity == "dewatered_hours_per_day":
-            group = dict(estimate.group)
-            discharge = group.pop("discharge_m3s")
-            periods[discharge].append((estimate.value, dewatering.get("days", **group).value))
-    for discharge, listed in periods.items():
-        hours, days = np.array(listed).T
-        found.add("dewatered_hours_per_day", {"discharge_m3s": discharge}, np.average(hours, weights=days))
 
 
 def _weekly(result: Result, quantity: str) -> dict[int, float]:
@@ -164,6 +148,14 @@ def _add_survival(
     trips = sorted(
         (replace(e, group={"trip": e.group["survey"]}) for e in trips), key=lambda e: e.group["trip"]
     )
+    for place, trip in enumerate(trips):
+        if unclassed := plan["short_trips"].get(trip.group["trip"]):
+            least = (
+                f" The rest stand for about {trip.value:,.0f} fry, so there were more." if trip.value else ""
+            )
+            message = f"There is no total, as {unclassed:,} of the fish caught have no length.{least}"
+            found.warn("insufficient-data", trip.group, message)
+            trips[place] = Estimate(trip.quantity, trip.group, None)
     found.estimates += trips
     points = Layer(
         "points", "Fry", *zip(*((e.group["trip"], e.value, e.lower, e.upper) for e in trips), strict=True)

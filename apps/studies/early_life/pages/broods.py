@@ -7,6 +7,7 @@ from apps.analyses.workbench.results import FigureTable, Quantities
 from apps.pages.figures import Figure
 from apps.pages.labels import value_label
 from apps.studies.early_life.compute.incubation import ALL_REDDS
+from apps.studies.early_life.tables.columns import FLOW_DAYS
 from fishproj.estimators import Estimate
 from fishproj.estimators.core import Axis, Chart, Layer
 
@@ -51,21 +52,35 @@ def _fry_per_redd(run: Run) -> Estimate | None:
     return next((estimate for estimate in found if estimate.group["redds"] == ALL_REDDS), None)
 
 
+def _dry_redds(run: Run) -> str:
+    whole = {e.quantity: e.value for e in run.outcome.result.estimates if not e.group}
+    if not (dry := whole.get("dewatered_redds")):
+        return ""
+    hours = whole["dewatered_hours_per_day"]
+    how_long = "" if hours is None else f", for about {hours:.2g} hours a day"
+    return (
+        f" Of the {whole['redds_with_flows']:,.0f} redds whose level and flows are known, {dry:,.0f} "
+        f"{'was' if dry == 1 else 'were'} out of the water in the {FLOW_DAYS // 7} weeks after spawning"
+        f"{how_long}. Drying is not counted as a loss."
+    )
+
+
 def early_life_sentence(run: Run) -> str:
     result = run.outcome.result
     died, viable = result.get("mortality").value, result.get("viable_redds").value
     if died is None or viable is None:
-        return "The temperatures are not enough to say how many redds died. The warnings say what is missing."
+        text = "The temperatures are not enough to say how many redds died. The warnings say what is missing."
+        return text + _dry_redds(run)
     text = (
         f"Warm gravel killed about {died:.0%} of the {result.get('total_redds').value or 0:,.0f} redds, "
-        f"leaving {viable:,.0f}."
+        f"leaving {viable:,.0f}.{_dry_redds(run)}"
     )
     for estimate in result.estimates:
         if estimate.quantity == "egg_to_fry_survival" and estimate.group["redds"] != ALL_REDDS:
             percent = Figure.of(estimate, "").times(100, "%")
             interval = f" (interval {percent.interval}%)" if percent.interval else ""
             trip = value_label("trip", estimate.group["trip"])
-            text += f" Of their eggs, {percent.text}%{interval} were fry on {trip}."
+            text += f" Of the surviving redds' eggs, {percent.text}%{interval} were fry on {trip}."
     fits = [e for e in result.estimates if e.quantity == "r_squared" and e.value is not None]
     if fits:
         listed = " and ".join(f"{e.value:.2f} for {e.group['prediction']}" for e in fits)

@@ -7,16 +7,23 @@ from itertools import pairwise
 from statistics import median
 from uuid import UUID
 
+from apps.analyses.account import Reason
 from apps.analyses.covers import Covers
+from apps.analyses.ledger import FISH, REDDS
 from apps.analyses.selection import Selection
 from apps.analyses.tidy import Row
+from apps.spawning.models import Redd
 from apps.studies.spawning.tables.redds import FoundRedd, read_redds
 from apps.studies.spawning.tables.walks import Walks
+from apps.surveys.models import Pass
 from fishproj.errors import InputError
 from fishproj.estimators.core.wording import counted
 
 _USUAL_INTERVAL = timedelta(days=14)
 _LEAD = timedelta(weeks=4)
+ON_REDD_WALKS = Reason("redd-walks", "are of the redd survey, not of a survey of the fry")
+ON_FRY_VISITS = Reason("fry-visits", "are of a survey of the fry, not of the redd survey")
+NO_REDDS = Reason("no-redds", "have no redds in the reaches walked to be set against")
 
 
 class Brood:
@@ -27,6 +34,12 @@ class Brood:
         self.fry_surveys = list(selection.settings["surveys"].order_by("start_date", "name"))
         selection.surveys = list(dict.fromkeys([selection.settings["redd_survey"], *self.fry_surveys]))
         self.walks = Walks(selection, selection.settings["redd_survey"])
+        selection.accounts_for(REDDS)
+        selection.accounts_for(FISH)
+        passes, ledger = Pass.objects.filter(visit__in=selection.visits.order_by()), selection.ledger
+        ledger.leave_out(passes.exclude(visit__survey__in=self.fry_surveys), ON_REDD_WALKS)
+        elsewhere = selection.visits.exclude(survey=self.walks.survey).order_by()
+        ledger.leave_out(Redd.objects.filter(visit__in=elsewhere), ON_FRY_VISITS)
         found = [one for one in read_redds(self.walks) if one.nests]
         if len(found) > 1:
             names = ", ".join(one.sought.name for one in found)
@@ -34,10 +47,10 @@ class Brood:
         self.redds = found[0] if found else None
         self.species = self.redds.sought.species if self.redds else None
         self.reaches = self.redds.reaches if self.redds else []
-        walked = {visit.id for visit in self.reaches}
-        every = self.redds.nests if self.redds else []
-        self.nests = [nest for nest in every if nest.visit.id in walked]
-        if aside := len(every) - len(self.nests):
+        self.nests = self.redds.count_in_reaches() if self.redds else []
+        if not self.nests:
+            ledger.leave_out(passes, NO_REDDS)
+        if aside := len(self.redds.nests if self.redds else ()) - len(self.nests):
             selection.note(
                 "transects-left-out", f"Left out, as found from transects: {counted(aside, 'redd')}."
             )

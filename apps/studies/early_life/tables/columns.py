@@ -1,5 +1,7 @@
-"""The variants of a stock synthesis, and the figures by which they are compared."""
+"""What the tables of early life and their calculations agree on."""
 
+# For how long after a redd is dug its flows are summed up.
+FLOW_DAYS = 70
 SYNTHESIS = "stock-synthesis"
 PART, RANKING = "synthesis-variant", "synthesis-ranking"
 # Each choice in words, the simplest first.

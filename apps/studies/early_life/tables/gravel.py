@@ -9,19 +9,25 @@ from uuid import UUID
 
 import numpy as np
 
+from apps.analyses.account import Reason
 from apps.analyses.tidy import Columns, Row
 from apps.datasets import spells
 from apps.datasets.models import Rating, Series, Trace
 from apps.studies.early_life.tables.brood import Brood
+from apps.studies.early_life.tables.columns import FLOW_DAYS
 from fishproj.errors import InputError
 from fishproj.estimators.core import Floats
 from fishproj.estimators.core.cells import as_text
 from fishproj.estimators.core.wording import counted
 
 LONGEST_FILLED_DAYS = 3
+_NO_ELEVATION = Reason(
+    "no-elevation", "have no elevation, and are taken to lie as the others of their time do"
+)
+_NO_RATING = Reason("no-rating", "are of a site with no stage rating, and are taken to lie as the others do")
 _QUARTER_DAY = 6 * 3600
-# After the last redd is dug: the days for which temperatures are read, and flows summed up.
-_TEMPERATURE_DAYS, _FLOW_DAYS = 365, 70
+# After the last redd is dug: the days for which temperatures are read.
+_TEMPERATURE_DAYS = 365
 
 
 @dataclass(frozen=True)
@@ -98,7 +104,7 @@ class Gravel:
     def flows(self) -> Columns:
         if self.flow is None:
             return {}
-        flow = self.flow.where(self.flow.within(self.first, self.last_dug + timedelta(days=_FLOW_DAYS)))
+        flow = self.flow.where(self.flow.within(self.first, self.last_dug + timedelta(days=FLOW_DAYS)))
         if not len(flow.times):
             return {}
         return {"time": np.datetime_as_string(flow.times).tolist(), "discharge_m3s": flow.values.tolist()}
@@ -109,9 +115,11 @@ class Gravel:
         for nest in brood.nests:
             visit, level = nest.visit, nest.record.elevation_m
             if level is None:
+                self.selection.ledger.by_rule([nest], _NO_ELEVATION)
                 continue
             if (rating := Rating.in_force(self._ratings[visit.site_id], visit.date)) is None:
                 unrated[walks.place(visit)] += 1
+                self.selection.ledger.by_rule([nest], _NO_RATING)
                 continue
             site = walks.place(visit) + (f", from {rating.valid_from}" if rating.valid_from else "")
             used[site] = rating
@@ -120,6 +128,7 @@ class Gravel:
             elevations.append(
                 {"date": walks.round_dates[walks.round_of[visit.id]].isoformat(), "site": site}
                 | {"elevation_m": level, "redds": 1, "dug_about": (first + (last - first) / 2).isoformat()}
+                | {"covered_at_m3s": round(covering[-1], 6)}
             )
         if not elevations:
             lacking = (

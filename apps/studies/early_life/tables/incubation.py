@@ -4,6 +4,7 @@ from collections import Counter
 from typing import Any
 
 from apps.accounts.models import Project
+from apps.analyses.account import Reason
 from apps.analyses.contents import Inputs
 from apps.analyses.selection import Selection
 from apps.analyses.tidy import Columns, as_columns
@@ -14,6 +15,8 @@ from apps.studies.early_life.tables.fry import Fry
 from apps.studies.early_life.tables.gravel import Gravel
 from fishproj.errors import InputError
 from fishproj.estimators.core.wording import counted
+
+NO_FIGURE = Reason("no-figure", "are of no use without daily ages, or a capture curve and a frame")
 
 
 def gather_early_life(selection: Selection) -> Inputs:
@@ -35,15 +38,19 @@ def gather_early_life(selection: Selection) -> Inputs:
     plan = {
         "season_start": brood.season_start.isoformat(),
         "bands_m3s": gravel.edges,
+        "given_bands_m3s": gravel.edges[:-1] if settings["bands_m3s"] else [],
         "eggs_per_redd": settings["eggs_per_redd"],
         "survival_date": settings["survival_date"] and settings["survival_date"].isoformat(),
         "share_walked": brood.share_walked(fry.sections),
+        "short_trips": fry.short_trips(),
     }
     if fry.hauls:
         curves = fry.curves()
-        tables |= _for_hatch_dates(selection, fry, curves) | _for_survival(
-            selection, fry, curves, plan["share_walked"]
-        )
+        tables |= _for_hatch_dates(selection, fry, curves) | _for_survival(selection, fry, curves, plan)
+        if "lengths" in tables or "catches" in tables:
+            fry.count()
+        else:
+            fry.leave_out(fry.hauls, NO_FIGURE)
     return selection.inputs(tables, options=plan)
 
 
@@ -86,8 +93,9 @@ def _for_hatch_dates(
 
 
 def _for_survival(
-    selection: Selection, fry: Fry, curves: dict[str, dict[str, Any]] | None, share_walked: float | None
+    selection: Selection, fry: Fry, curves: dict[str, dict[str, Any]] | None, plan: dict[str, Any]
 ) -> dict[str, Columns]:
+    """Takes the share walked out of the plan if the fry are of only part of their water."""
     if selection.settings["temperatures"] == "by-flow" or selection.settings["years_earlier"]:
         message = "The fry that were caught did not live through these temperatures, so no survival is given."
         selection.note("other-temperatures", message)
@@ -102,11 +110,15 @@ def _for_survival(
         )
         selection.note("no-frame", message)
         return {}
-    if unfished := sorted(shorelines.keys() - curves.keys()):
-        selection.note(
-            "habitat-left-out", f"Never fished, so its fry are in no figure: {', '.join(unfished)}."
+    fished = {(haul.fished.visit.section_id, haul.habitat) for haul in fry.hauls}
+    waters = {(section, name): metres for name, own in shorelines.items() for section, metres in own.items()}
+    if unfished := sorted(fry.water(*water) for water in waters.keys() - fished):
+        message = (
+            f"Never fished, so its fry are in no figure, and there is no survival: {', '.join(unfished)}."
         )
-    if share_walked is None:
+        selection.note("habitat-left-out", message)
+        plan["share_walked"] = None
+    elif plan["share_walked"] is None:
         message = (
             "The redds were not counted in just the water whose fry were sampled, so there is no survival. "
             "Say what share of its redds lie in the reaches walked."
@@ -114,12 +126,17 @@ def _for_survival(
         selection.note("no-frame", message)
     nothing: list[Any] = [(None, 0)]
     catches = (
-        {"survey": haul.trip.isoformat(), "habitat": haul.habitat, "length_m": haul.metres}
+        {"survey": haul.trip.isoformat(), "habitat": fry.water(haul.fished.visit.section_id, haul.habitat)}
+        | {"length_m": haul.metres}
         | {"site": f"{haul.fished.section}: {haul.fished.site}", "length_mm": length, "count": count}
         for haul in fry.hauls
         for length, count in sorted(haul.lengths.items()) or nothing
     )
-    habitats = (curve | {"shoreline_m": shorelines[name]} for name, curve in curves.items())
+    habitats = (
+        curves[name] | {"habitat": fry.water(section, name), "shoreline_m": metres, "calibration": name}
+        for (section, name), metres in sorted(waters.items(), key=lambda pair: fry.water(*pair[0]))
+        if (section, name) in fished
+    )
     return {"catches": as_columns(catches), "habitats": as_columns(habitats)}
 
 

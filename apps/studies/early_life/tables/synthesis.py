@@ -24,7 +24,7 @@ _LEAST_SURVIVAL = 1e-6
 
 def gather_stock_synthesis(selection: Selection) -> Inputs:
     brood, settings = Brood(selection), selection.settings
-    if not brood.redds:
+    if not (brood.redds and brood.nests):
         return selection.inputs({})
     incubations = _incubations(selection, brood)
     fry, start = Fry(brood), brood.season_start
@@ -116,9 +116,22 @@ def _catches(selection: Selection, fry: Fry, share_walked: float) -> dict[str, C
             stratum=name,
         )
     fry.keep(set(names))
-    shorelines, curves = fry.shorelines(), fry.curves() or {}
-    if shorelines is None:
+    for trip, number in fry.short_trips().items():
+        raise InputError(
+            f"On the trip of {trip}, {number:,} fish have no length, and too few like them were measured. "
+            "Enter their lengths, weight or stage, or leave those sites out."
+        )
+    fry.count()
+    lengths, curves = fry.shorelines(), fry.curves() or {}
+    if lengths is None:
         raise InputError("Give both strata a length in the surveys' frames, and sites that may be expanded.")
+    shorelines = {name: sum(sections.values()) for name, sections in lengths.items()}
+    if len(fry.sections) > 1:
+        message = (
+            "The model joins the sections' strata of one name. That holds only if their fry are as dense, or "
+            "each was fished in proportion to its length."
+        )
+        selection.note("sections-pooled", message)
     effort: dict[tuple[int, str], float] = {}
     catch: Counter[tuple[int, str, float]] = Counter()
     for haul in fry.hauls:

@@ -53,11 +53,14 @@ class Classes:
 
     def of_weight(self, weight_g: float) -> str | None:
         """The class of the length that a fish of this weight has, unless that is too near a limit to say."""
-        if not (self._limits and self._condition):
+        if not (self._limits and (length := self.length_at(weight_g))):
             return None
-        length = (weight_g / self._condition) ** (1 / 3)
         shortest, longest = (self.of(length * (1 + side * _LENGTH_BY_WEIGHT_ERROR), "") for side in (-1, 1))
         return shortest if shortest == longest else None
+
+    def length_at(self, weight_g: float) -> float | None:
+        """How long a fish of this weight usually is, if any was both measured and weighed."""
+        return (weight_g / self._condition) ** (1 / 3) if self._condition else None
 
     def in_order(self, names: Iterable[str]) -> list[str]:
         ranks = {name: rank for rank, name in enumerate(self.by_length)}
