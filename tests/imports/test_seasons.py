@@ -122,6 +122,15 @@ def test_two_rivers_may_use_the_same_carcass_tags(run):
     assert sorted(carcass.sightings.count() for carcass in Carcass.objects.all()) == [1, 2]
 
 
+def test_a_chop_frees_its_tag_for_another_carcass(run):
+    actions = ("tagged", "chopped", "tagged", "recovered")
+    rows = "".join(f"Ford,2024-11-{1 + 7 * week:02},17,{action}\n" for week, action in enumerate(actions))
+    run(text := "site,date,carcass tag,action\n" + rows, accept=True)
+
+    assert [carcass.sightings.count() for carcass in Carcass.objects.all()] == [2, 2]
+    assert run(text, accept=True)["adds"] == []
+
+
 def test_a_trap_that_fishes_all_year_is_split_when_it_catches_least(run):
     days = [date(2022, 8, 1) + timedelta(weeks=week) for week in range(104)]
     catch = {day: round(abs((day - date(day.year, 7, 28)).days) ** 2 / 100) for day in days}

@@ -18,7 +18,7 @@ RIVERS = {"Alder": (500, 0.65, 0), "Birch": (900, 0.25, 3)}
 
 
 def walked(seed):
-    """Both rivers number their tags from 1. Crews tag fresh fish, chop old ones, and lose a week to a flood."""
+    """Both rivers number their tags from 1. Crews tag some, chop others, and lose a week to a flood."""
     rng, rows, chops = np.random.default_rng(seed), [], Counter()
     for river, (spawners, found, weekday) in RIVERS.items():
         died = rng.normal(38, 13, spawners) + weekday

@@ -3,6 +3,7 @@
 from collections import Counter
 from datetime import date
 from typing import Any
+from uuid import UUID
 
 from apps.ages.models import Sample
 from apps.imports import ageing, sizes, traits, vocabulary
@@ -93,8 +94,10 @@ def _plan(sheets: list[Mapped], desk: Desk) -> None:
     register = lasting.Register(Carcass, CarcassSighting, desk)
     for carcass in register.stored:
         register.know(carcass, carcass.tag.casefold(), _likeness(carcass))
+    chops = desk.plan.stored(CarcassSighting).filter(action=Action.CHOPPED)
+    ended = set(chops.values_list("carcass", flat=True))
     for mapped in sheets:
-        _read(mapped, desk, register)
+        _read(mapped, desk, register, ended)
     register.warn_of_rivals("carcasses")
     desk.plan.totals["carcasses"] += sum(carcass.count for carcass in register.in_files)
     counts: Counter[tuple[str, ...]] = Counter()
@@ -117,7 +120,8 @@ def _likeness(carcass: Carcass) -> tuple[Any, ...]:
     )
 
 
-def _read(mapped: Mapped, desk: Desk, register: lasting.Register[Carcass]) -> None:
+def _read(mapped: Mapped, desk: Desk, register: lasting.Register[Carcass], ended: set[UUID]) -> None:
+    """`ended` are the carcasses chopped so far, whose tags may be put on others."""
     visits, species = register.visits_of(mapped), lasting.species_of(mapped, desk)
     positions, lengths = read_positions(mapped), sizes.read_lengths(mapped, species)
     sexes = [sex or "" for sex in mapped.choices("sex", traits.SEXES)]
@@ -153,10 +157,13 @@ def _read(mapped: Mapped, desk: Desk, register: lasting.Register[Carcass]) -> No
             Carcass(visit=visit.record, **{name: values[index] for name, values in columns.items()}),
             mapped.at(index),
         )
-        carcass = register.take(new, new.tag.casefold(), _likeness(new), visit, at)
+        freed = ended if actions[index] == Action.TAGGED else ()
+        carcass = register.take(new, new.tag.casefold(), _likeness(new), visit, at, freed)
         is_first = carcass.visit_id == visit.record.id
         usual = Action.LEFT if not new.tag else Action.TAGGED if is_first else Action.RECOVERED
         action = Action.CHOPPED if chopped[index] else actions[index] or usual
+        if action == Action.CHOPPED:
+            ended.add(carcass.id)
         if carcass is new and action == Action.RECOVERED:
             mapped.inquiry.warn(
                 "recovery-without-tagging", "This recovery has no tagging before it.", mapped.at(index, "tag")

@@ -1,9 +1,10 @@
 """What redds and carcasses share: their visits, and being known again by a name."""
 
 from collections import Counter, defaultdict
-from collections.abc import Hashable
+from collections.abc import Container, Hashable
 from datetime import timedelta
 from typing import Generic, TypeVar
+from uuid import UUID
 
 from apps.imports import links
 from apps.imports.inquiry import Origin
@@ -61,12 +62,16 @@ class Register(Generic[Thing]):
     def know(self, thing: Thing, name: Hashable, likeness: Hashable) -> None:
         (self._named[name] if name else self._alike[likeness]).append(thing)
 
-    def find(self, name: Hashable, likeness: Hashable, visit: Visit) -> Thing | None:
+    def find(self, name: Hashable, likeness: Hashable, visit: Visit, ended: Container[UUID]) -> Thing | None:
         """By its name within a season. With no name, each stored one answers for one like it in the file."""
         if name:
             seen_here = [one for one in self._named[name] if (one.id, visit.id) in self._sighted]
-            in_reach = (one for one in self._named[name] if self._could_last(one.visit, visit))
-            return seen_here[0] if seen_here else next(in_reach, None)
+            lasting = (one for one in self._named[name] if one.id not in ended)
+            return max(
+                seen_here or (one for one in lasting if self._could_last(one.visit, visit)),
+                key=lambda one: (one.visit.date <= visit.date, one.visit.date),
+                default=None,
+            )
         return self._alike[likeness].pop() if self._alike[likeness] else None
 
     def _could_last(self, found: Visit, again: Visit) -> bool:
@@ -74,8 +79,17 @@ class Register(Generic[Thing]):
         is_soon = abs(found.date - again.date) < (SEASON if in_season else _SAME_RUN)
         return is_soon and found.section.river_id == again.section.river_id
 
-    def take(self, thing: Thing, name: Hashable, likeness: Hashable, visit: VisitDraft, at: Origin) -> Thing:
-        found = self.find(name, likeness, visit.record)
+    def take(
+        self,
+        thing: Thing,
+        name: Hashable,
+        likeness: Hashable,
+        visit: VisitDraft,
+        at: Origin,
+        ended: Container[UUID] = (),
+    ) -> Thing:
+        """`ended` are the things that have given up their names."""
+        found = self.find(name, likeness, visit.record, ended)
         if found is None:
             self.desk.visits.may_add_to(visit)
             found = self.desk.plan.add(thing, at)

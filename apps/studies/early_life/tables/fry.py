@@ -16,7 +16,6 @@ from apps.studies.early_life.tables.lengths import (
     BY_STAGE,
     SHARED,
     SHARED_WITH_OLDER,
-    TOO_LONG,
     Haul,
     give_lengths,
 )
@@ -247,7 +246,7 @@ class Fry:
         if shared := fish[SHARED] + fish[SHARED_WITH_OLDER] + fish[BY_STAGE]:
             message = f"{shared:,} fish with no length took the lengths of like fish that were measured."
             self.selection.note("lengths-borrowed", message)
-        if older := fish[TOO_LONG]:
+        if older := sum(haul.too_long for haul in self.hauls):
             message = f"Left out, as too long to be of this brood: {counted(older, 'fish', 'fish')}."
             self.selection.note("length-limits", message)
 

@@ -38,6 +38,7 @@ class Haul:
     measured: list[Fish]
     classes: Classes
     lengths: Counter[float] = field(default_factory=Counter)
+    too_long: int = 0
     entered: list[tuple[Fish, Reason | None]] = field(default_factory=list)
     left_out: list[tuple[Fish, Reason]] = field(default_factory=list)
 
@@ -55,12 +56,13 @@ class Haul:
 
     def add(self, rows: Sequence[Fish], lengths: Counter[float], longest: float, rule: Reason | None) -> None:
         """Share these records' fish among the lengths, and keep those short enough to be of the brood."""
-        if min(lengths) > longest:
-            self.left_out += [(row, TOO_LONG) for row in rows]
-            return
         weights = {repr(length): number for length, number in sorted(lengths.items())}
         (given,) = share([sum(row.number for row in rows)], weights)
         self.lengths.update({float(length): n for length, n in given.items() if float(length) <= longest})
+        self.too_long += sum(n for length, n in given.items() if float(length) > longest)
+        if min(lengths) > longest:
+            self.left_out += [(row, TOO_LONG) for row in rows]
+            return
         rule = SHARED_WITH_OLDER if max(lengths) > longest else rule
         self.entered += [(row, rule or (COUNT_ESTIMATED if row.is_estimated else None)) for row in rows]
 

@@ -19,7 +19,8 @@ _CLOSED = ("schaefer", "pooled-petersen")
 
 def compute_carcass_survey(inputs: Inputs, calculation: Calculation) -> Result:
     found = Findings()
-    for species, rivers in inputs.options.items():
+    for species, whole in inputs.options.items():
+        rivers = whole.get("rivers") or {"": whole}
         for river, plan in rivers.items():
             water = {"species": species} | ({"river": river} if river else {})
             _add_water(found, calculation, rows_with(inputs.tables["histories"], **water), water, plan)

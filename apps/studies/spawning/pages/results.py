@@ -187,6 +187,9 @@ def _redd_facts(results: _SpawningResults, species: str) -> list[tuple[str, str,
         for column in columns
         if (figure := results.figure(column, species=species))
     ]
+    cut_short = (w for w in results.result.warnings if w.code == "season-not-covered" and "site" in w.group)
+    if any(warning.group["species"] == species for warning in cut_short):
+        facts = [(one[0], f"at least {one[1]}", "") if one[0] == _LIFE.heading else one for one in facts]
     if peak := results.figure(_Column("peak_day", ""), species=species):
         step = next(
             s

@@ -253,7 +253,7 @@ class SpeciesCarcasses:
         return any(not body.put_back and body.chopped_in != body.first for body in self.bodies)
 
     def histories(
-        self, section: str | None = None, *, with_lengths: bool = False, **river: str
+        self, section: str | None = None, *, with_lengths: bool = False, river: str = ""
     ) -> CarcassHistories:
         """A digit for each round that walked this section, or any. A round that was cancelled has none."""
         walks = self.walks
@@ -273,14 +273,13 @@ class SpeciesCarcasses:
             walks.selection.note(
                 "mixed-lengths", "The lengths are of more than one kind, and were used as recorded."
             )
+        group = {"species": self.sought.name} | ({"river": river} if river and not section else {})
+        group |= {"section": section} if section else {}
         dates = [walks.round_dates[number] for number in rounds]
         if section is None and rows:
             listed = ", ".join(f"{number} on {day.day} {day:%b}" for number, day in enumerate(dates, 1))
-            walks.selection.note(
-                "rounds", f"The visits form these rounds: {listed}.", species=self.sought.name, **river
-            )
+            walks.selection.note("rounds", f"The visits form these rounds: {listed}.", **group)
         weeks = [round(max((later - earlier).days, 1) / 7, 3) for earlier, later in pairwise(dates)]
-        group = {"species": self.sought.name} | ({"section": section} if section else river)
         own_rates = [f"time{survey}" for survey in self._incomplete(visits, bodies, rounds, group)]
         options = {"durations": weeks or None, "recapture": "~" + (" + ".join(own_rates) or "1")}
         return CarcassHistories(sorted(rows, key=lambda row: row["history"], reverse=True), options)

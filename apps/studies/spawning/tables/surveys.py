@@ -8,7 +8,7 @@ from uuid import UUID
 from apps.analyses.contents import Inputs
 from apps.analyses.ledger import CARCASSES, FISH, REDDS
 from apps.analyses.selection import Selection
-from apps.analyses.tidy import as_columns, labelled
+from apps.analyses.tidy import Row, as_columns, labelled
 from apps.studies.spawning.tables import reasons
 from apps.studies.spawning.tables.carcasses import SpeciesCarcasses, read_carcasses, sexes_in, uses_lengths
 from apps.studies.spawning.tables.live_counts import read_live_counts
@@ -108,7 +108,8 @@ def gather_carcass_survey(selection: Selection) -> Inputs:
     selection.accounts_for(CARCASSES)
     walks = Walks(selection, selection.surveys[0])
     every = read_carcasses(walks)
-    histories, make_up = [], []
+    histories: list[Row] = []
+    make_up = []
     plans: dict[str, dict[str, Any]] = {}
     for one in every:
         name, figures = one.sought.name, figures_for(selection, one.sought)
@@ -116,17 +117,21 @@ def gather_carcass_survey(selection: Selection) -> Inputs:
         if "mark-rate" not in figures and any(row["mark"] == "marked" for row in own):
             message = "Every hatchery fish was taken to be clipped. If only some were, give that share."
             selection.note("mark-rate-assumed", message, species=name)
-        plans[name], lengths = {}, uses_lengths(selection.analysis.options)
-        for river, part in (one.by_river() or {"": one}).items():
-            plan = plans[name][river] = {"handled": part.handled(), "fits": {}}
-            where = {"river": river} if river else {}
-            for section in _fitted(part):
-                made = part.histories(section or None, with_lengths=lengths, **where)
-                histories += labelled(made.rows, species=name, river=river, section=section)
-                plan["fits"] |= {section: made.options} if made.rows else {}
+        rivers = {river: _plan_fits(part, histories, river) for river, part in one.by_river().items()}
+        plans[name] = {"rivers": rivers} if rivers else _plan_fits(one, histories)
     walks.note_partial_cover()
     tables = {"histories": as_columns(histories), "carcasses": as_columns(make_up)}
     return selection.inputs(tables, walks.sampling([one.sought for one in every]), options=plans)
+
+
+def _plan_fits(one: SpeciesCarcasses, histories: list[Row], river: str = "") -> dict[str, Any]:
+    """The plan for all the survey's water, or for one of its rivers. Each fit's rows join `histories`."""
+    fits, lengths = {}, uses_lengths(one.walks.selection.analysis.options)
+    for section in _fitted(one):
+        made = one.histories(section or None, with_lengths=lengths, river=river)
+        histories += labelled(made.rows, species=one.sought.name, river=river, section=section)
+        fits |= {section: made.options} if made.rows else {}
+    return {"handled": one.handled(), "fits": fits}
 
 
 def _fitted(one: SpeciesCarcasses) -> list[str]:

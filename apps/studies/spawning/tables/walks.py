@@ -78,6 +78,7 @@ class Walks:
             ledger.leave_out([record], reasons.NOT_OF_SPECIES)
         elif species and self._left_out(visit, species):
             ledger.leave_out([record], EXCLUDED)
+            self._not_sought += number
         elif species and not seeks(visit, species):
             ledger.leave_out([record], NOT_SOUGHT)
             self._not_sought += number
@@ -170,17 +171,13 @@ class Walks:
 
     def note_found_elsewhere(self, number: int, one: str, many: str) -> None:
         if number:
-            message = (
-                f"Left out, as first found on a visit that is not used here: {counted(number, one, many)}."
-            )
-            self.selection.note("found-elsewhere", message)
+            why = "Seen again here, but not counted, as first found on a visit that is not used here"
+            self.selection.note("found-elsewhere", f"{why}: {counted(number, one, many)}.")
 
     def note_not_sought(self, one: str, many: str) -> None:
-        if number := self._not_sought:
-            message = (
-                f"Left out, as of a species that their visit did not seek: {counted(number, one, many)}."
-            )
-            self.selection.note("not-sought", message)
+        if self._not_sought:
+            why = "Left out, as of a species that their visit did not seek or is not used for"
+            self.selection.note("not-sought", f"{why}: {counted(self._not_sought, one, many)}.")
 
     def note_partial_cover(self) -> None:
         for visit in self.visits:
