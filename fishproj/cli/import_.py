@@ -53,7 +53,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument(
         "--design", help="removal, mark-recapture, snorkel, catch-rate, trap, tagging, redd or carcass"
     )
-    parser.add_argument("--survey", metavar="S", help="by default the file's own, or one survey a year or season")
+    parser.add_argument("--survey", metavar="S", help="by default the file's own, or one a year or season")
     parser.add_argument("--river", metavar="R", help="for rows that name none")
     parser.add_argument("--section", metavar="S", help="for rows that name none")
     parser.add_argument(

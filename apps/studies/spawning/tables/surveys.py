@@ -126,7 +126,8 @@ def gather_carcass_survey(selection: Selection) -> Inputs:
 
 def _plan_fits(one: SpeciesCarcasses, histories: list[Row], river: str = "") -> dict[str, Any]:
     """The plan for all the survey's water, or for one of its rivers. Each fit's rows join `histories`."""
-    fits, lengths = {}, uses_lengths(one.walks.selection.analysis.options)
+    fits: dict[str, dict[str, Any]] = {}
+    lengths = uses_lengths(one.walks.selection.analysis.options)
     for section in _fitted(one):
         made = one.histories(section or None, with_lengths=lengths, river=river)
         histories += labelled(made.rows, species=one.sought.name, river=river, section=section)

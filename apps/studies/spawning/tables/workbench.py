@@ -183,7 +183,7 @@ def gather_redd_transects(selection: Selection) -> Inputs:
     ledger, rows, areas = selection.ledger, [], set()
     for walks in every_survey(selection):
         for one in read_redds(walks):
-            ledger.leave_out(filter(one.is_in_reach, one.nests), reasons.IN_REACHES)
+            ledger.leave_out((nest for nest in one.nests if one.is_in_reach(nest)), reasons.IN_REACHES)
             for lines in one.transects():
                 ledger.leave_out(lines.off_lines, reasons.OFF_TRANSECT)
                 if lines.rows:
