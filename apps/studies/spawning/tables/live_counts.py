@@ -14,7 +14,6 @@ from apps.studies.shared.tables.visits import BY_EYE
 from apps.studies.spawning.tables import reasons
 from apps.studies.spawning.tables.walks import Sought, Walks
 from apps.surveys.models import Catch, Pass
-from fishproj.estimators.core.wording import counted
 
 # On a spawning walk, a pass that names no gear is a count by eye.
 LOOKING = (*BY_EYE, "")
@@ -74,12 +73,11 @@ def _spawners(walks: Walks, looks: dict[UUID, set[int]]) -> dict[UUID | None, li
             ledger.by_rule([catch], reasons.AVERAGED)
         elif catch.count_is_estimated:
             ledger.by_rule([catch], COUNT_ESTIMATED)
-    for code, reason, why in (
-        ("young-fish", reasons.YOUNG, "they are not spawners"),
-        ("passes-left-out", reasons.COUNT_NOT_COMPLETED, "their count was not completed"),
-    ):
-        if number := left_out[reason]:
-            walks.selection.note(code, f"Left out, as {why}: {counted(number, 'fish', 'fish')}.")
+    if young := left_out[reasons.YOUNG]:
+        walks.selection.note("young-fish", f"Left out, as they are not spawners: {young:,} young fish.")
+    if unfinished := left_out[reasons.COUNT_NOT_COMPLETED]:
+        message = f"Left out, as their count was not completed: {unfinished:,} fish."
+        walks.selection.note("passes-left-out", message)
     walks.note_not_sought("live fish", "live fish")
     return fish
 
