@@ -28,7 +28,9 @@ class Calculation:
         """`usual` options hold unless the analysis gives its own."""
         common = {"confidence": self.confidence, "seed": self.seed}
         given = {option.rstrip("_").replace("_", "-"): value for option, value in usual.items()}
-        cleaned = estimators.load(name).clean({**common, **given, **self.options.get(name, {})})
+        method = estimators.load(name)
+        fixed = {key: value for key, spec in method.options.items() if (value := spec.option.in_analyses)}
+        cleaned = method.clean({**common, **given, **self.options.get(name, {}), **fixed})
         options = {option: option_text(value) for option, value in cleaned.items() if value is not None}
         present = {table: columns for table, columns in tables.items() if columns}
         return self._take(Step(name, present, options, list(by)))

@@ -112,7 +112,9 @@ def offered_options(choice: MethodChoice, step: str) -> dict[str, OptionSpec]:
     return {
         name: replace(spec, default=choice.usual.get(f"{step}:{name}", spec.default))
         for name, spec in options
-        if name not in COMMON_OPTIONS and f"{step}:{name}" not in choice.settled
+        if name not in COMMON_OPTIONS
+        and f"{step}:{name}" not in choice.settled
+        and not spec.option.in_analyses
     }
 
 

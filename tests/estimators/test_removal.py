@@ -147,6 +147,16 @@ def test_awkward_catches(catches, options, value, codes):
     assert (estimate.value, found) == (pytest.approx(value), codes)
 
 
+def test_a_rising_catch_keeps_the_formulas_value_with_a_warning_that_it_means_nothing():
+    passes = {"site": ["A"] * 3, "pass": [1, 2, 3], "catch": [90, 70, 210]}
+
+    kept, voided = removal(passes), removal(passes, no_depletion="void")
+
+    assert kept.get("abundance", site="A").value == 15174
+    assert "at least 370 fish were there. The formula's value means nothing" in kept.warnings[0].message
+    assert (voided.get("abundance", site="A").value, voided.codes()) == (None, {"no-depletion"})
+
+
 def test_the_log_interval_is_lognormal_in_the_fish_missed():
     estimate, _ = one(79, 28, estimator="seber-le-cren", interval="log")
     missed = estimate.value - 107

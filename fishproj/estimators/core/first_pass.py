@@ -15,6 +15,8 @@ from fishproj.estimators.core.least_squares import Line, fit_line
 from fishproj.estimators.core.table import Floats
 
 FEWEST_SITES = 3
+# With fewer fish than this, removal catches that do not fall are put down to chance.
+TELLING_CATCH = 20
 
 
 @dataclass(frozen=True)

@@ -24,6 +24,8 @@ class Option:
     above: float | None = None
     maximum: float | None = None
     below: float | None = None
+    # Where the default serves only a comparison with other programs: what pages and reports always use.
+    in_analyses: str | None = None
 
 
 @dataclass(frozen=True)

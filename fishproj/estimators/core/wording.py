@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+# How a warning of removal catches that rise begins.
+CATCH_ROSE = "The catch rose"
 _MOST_LISTED = 8
 _UNITS = {"mm": "mm", "m": "m", "km": "km", "g": "g", "kg": "kg", "m2": "m²", "m3s": "m³/s", "c": "°C"}
 

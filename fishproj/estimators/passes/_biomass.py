@@ -19,6 +19,7 @@ from fishproj.estimators.passes._totals import (
     add_up,
     combine,
     expand,
+    not_under,
     scaled,
     shared_variance,
     total_of,
@@ -41,10 +42,13 @@ class SizeClassFigures:
 
     def biomass(self, confidence: float) -> SiteFigures:
         """Kilograms at each site."""
-        return {
-            key: replace(self.weight_over(key, 0), bounds=self._biomass_bounds(key, confidence))
-            for key in self.fish
-        }
+        figures = {}
+        for key in self.fish:
+            figure, (lower, upper) = self.weight_over(key, 0), self._biomass_bounds(key, confidence)
+            weighed = self.weights[key].weighed / _GRAMS_PER_KG if key in self.weights else 0
+            bounds = not_under(lower, weighed, figure.value), upper
+            figures[key] = replace(figure, bounds=bounds, catch=weighed)
+        return figures
 
     def weight_over(self, key: SiteKey, grams: float) -> SiteFigure:
         """The kilograms by which a site's fish outweigh as many fish of `grams` each."""

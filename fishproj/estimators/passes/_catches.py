@@ -16,6 +16,8 @@ from numpy.typing import NDArray
 from scipy.special import log_expit
 
 from fishproj.estimators.core import Column, Findings, Floats, Group, Obstacle, Table
+from fishproj.estimators.core.first_pass import TELLING_CATCH
+from fishproj.estimators.core.wording import CATCH_ROSE, listed
 
 Key = TypeVar("Key")
 
@@ -65,6 +67,21 @@ class Catches:
 def decline(passes: int | Floats, total: Floats, escapes: Floats) -> Floats:
     """Positive where the catch falls from pass to pass, and 0 where it is level or there is one pass."""
     return total * (passes - 1) - 2 * escapes
+
+
+def site_decline(counts: Sequence[float]) -> float:
+    """The `decline` of one site's catches."""
+    return sum(count * (len(counts) - 1 - 2 * earlier) for earlier, count in enumerate(counts))
+
+
+def shows_no_depletion(counts: Sequence[float]) -> bool:
+    return len(counts) > 1 and site_decline(counts) <= 0 and sum(counts) >= TELLING_CATCH
+
+
+def what_is_known(counts: Sequence[float]) -> str:
+    """All that can be said of a site whose catch does not fall."""
+    trend = f"{CATCH_ROSE} from pass to pass" if site_decline(counts) < 0 else "The catch did not fall"
+    return f"{trend} ({listed(counts)}); at least {sum(counts):,.0f} fish were there."
 
 
 def log_missed(logits: Floats, passes: int | Floats) -> Floats:

@@ -6,12 +6,14 @@ import numpy as np
 from scipy.special import ndtri
 
 from fishproj.estimators.core import Findings, Group, Obstacle
+from fishproj.estimators.core.first_pass import TELLING_CATCH
 from fishproj.estimators.core.hypothesis import chi_square_tail
 from fishproj.estimators.core.wording import listed
+from fishproj.estimators.passes._catches import what_is_known
 from fishproj.estimators.passes._pool import Pool
 
-# With fewer fish than these, catches that do not fall are put down to chance.
-_TELLING_CATCH, _NOTABLE_CATCH = 20, 10
+# With fewer fish than this, a site's catch that does not fall is not worth a word.
+_NOTABLE_CATCH = 10
 _RISE_LEVEL, _FIT_LEVEL, _LEAST_EXPECTED = 0.025, 0.01, 5
 _LOW_CAPTURE = 0.25
 _STEPS = 2**24
@@ -26,13 +28,13 @@ def rising_sites(pool: Pool) -> list[Obstacle | None]:
     excess_escapes = -pool.decline / 2
     se = np.sqrt(pool.total * (pool.passes**2 - 1) / 12)
     critical_z = -ndtri(_RISE_LEVEL / len(se))
-    rises = (pool.total >= _TELLING_CATCH) & (excess_escapes > critical_z * se)
+    rises = (pool.total >= TELLING_CATCH) & (excess_escapes > critical_z * se)
     message = (
-        "The catch rose from pass to pass ({}), so this site has no estimate, and nor has any total that "
-        "holds it. Check the order of the passes; then exclude the site, or count its first pass only."
+        "{} This site has no estimate, and nor has any total that holds it. Check the order of the passes; "
+        "then exclude the site, or count its first pass only."
     )
     return [
-        Obstacle("no-depletion", message.format(listed(counts))) if rising else None
+        Obstacle("no-depletion", message.format(what_is_known(counts))) if rising else None
         for counts, rising in zip(pool.counts, rises, strict=True)
     ]
 
@@ -45,11 +47,15 @@ def pool_obstacle(pool: Pool) -> Obstacle | None:
             "No fish were caught at a site with two or more passes, so nothing shows how many were "
             "missed. Fish some sites three times, or share capture probability with similar water.",
         )
-    if pool.decline.sum() <= 0 and pool.informative_catch >= _TELLING_CATCH:
+    if pool.decline.sum() <= 0 and pool.informative_catch >= TELLING_CATCH:
+        known = (
+            what_is_known(pool.counts[0])
+            if len(pool.counts) == 1
+            else "Taken together, the catches did not fall from pass to pass."
+        )
         return Obstacle(
             "no-depletion",
-            "Taken together, the catches did not fall from pass to pass, so there is no estimate. "
-            "Check the order of the passes, and that the stop nets held.",
+            f"{known} There is no estimate. Check the order of the passes, and that the stop nets held.",
         )
     return None
 

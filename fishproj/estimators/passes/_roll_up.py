@@ -22,6 +22,7 @@ from fishproj.estimators.passes._totals import (
     SiteFigures,
     Total,
     expand,
+    not_under,
     total_of,
 )
 
@@ -134,7 +135,7 @@ class RollUp:
         for site in all_sites(self.strata):
             figure = figures[site.key]
             self._add(variable, site.group, site.size, figure.value, figure.se, figure.bounds)
-            self._add_catch(site.group, [figure])
+            self._add_catch(variable, site.group, [figure])
         self._warn_of_sampling(parts)
         reported = []
         for level in levels(self.strata):
@@ -146,7 +147,7 @@ class RollUp:
             fished_whole = all(expansion.weight == 1 for expansion in expansions)
             bounds = self._bounds(total, site_figures, fished_whole)
             self._add(variable, level.group, total.extent, total.value, total.se, bounds)
-            self._add_catch(level.group, site_figures)
+            self._add_catch(variable, level.group, site_figures)
             self._warn_of_total(variable, level.group, total, bounds)
             reported.append((level, total, bounds))
         return reported
@@ -155,9 +156,7 @@ class RollUp:
         if self.site_bounds and fished_whole and len(site_figures) == 1:
             return site_figures[0].bounds
         lower, upper = total.bounds(self.interval, self.confidence)
-        if self.clip and lower < total.catch <= total.value:
-            lower = total.catch
-        return lower, upper
+        return (not_under(lower, total.catch, total.value) if self.clip else lower), upper
 
     def _add(
         self, variable: SummedVariable, group: Group, size: Size, value: float, se: float, bounds: Bounds
@@ -173,8 +172,9 @@ class RollUp:
         else:
             self.found.add(quantity, group, scale * value, *(scale * error for error in errors))
 
-    def _add_catch(self, group: Group, site_figures: Sequence[SiteFigure]) -> None:
-        if site_figures and not math.isnan(catch := sum(figure.catch for figure in site_figures)):
+    def _add_catch(self, variable: SummedVariable, group: Group, site_figures: Sequence[SiteFigure]) -> None:
+        catch = sum(figure.catch for figure in site_figures)
+        if variable is FISH and site_figures and not math.isnan(catch):
             self.found.add("catch", group, catch)
 
     def _add_variances(self, group: Group, total: Total) -> None:
@@ -225,7 +225,7 @@ class RollUp:
                 "times its lower. More sites are needed."
             )
             self.found.warn(variable.too_wide, group, message)
-        if total.value < total.catch and not math.isclose(total.value, total.catch):
+        if variable is FISH and total.value < total.catch and not math.isclose(total.value, total.catch):
             message = (
                 f"The estimate is under the {total.catch:,.0f} fish that were caught. "
                 "Check the sites' estimates, and any site that was left out."

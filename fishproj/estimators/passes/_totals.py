@@ -40,6 +40,7 @@ class SiteFigure:
     """The fish, or their weight, at one site. `se` is its own error, without what is `shared`.
 
     A 0 may have an unknown `se`, which counts as none. A `dropped` site is left out of its stratum.
+    `catch` is what the crew had in hand: the fish caught, or the kilograms weighed.
     """
 
     value: float = math.nan
@@ -174,6 +175,12 @@ def _satterthwaite_df(strata: Sequence[Expansion], variance: float) -> float:
         return math.inf
     reciprocal = sum((part.among / variance) ** 2 / max(part.sites - 1, 1) for part in strata if part.among)
     return 1 / reciprocal if reciprocal else math.inf
+
+
+def not_under(lower: float, in_hand: float, value: float) -> float:
+    """A lower bound, raised to what was caught or weighed, unless even the estimate is under that."""
+    is_held = in_hand <= value or math.isclose(in_hand, value)
+    return min(in_hand, value) if lower < in_hand and is_held else lower
 
 
 def add_up(parts: Iterable[Mapping[Key, float]]) -> dict[Key, float]:

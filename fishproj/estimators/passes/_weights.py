@@ -31,16 +31,22 @@ FISH_ROWS = Rows(
 _FEW_FISH = 5
 # How far beyond the lengths of the weighed fish the line is trusted without a word.
 _STRETCH = 1.2
+# The share by which a weight from the cube of length may be off, as condition varies.
+_CONDITION_CV = 0.2
 
 
 @dataclass(frozen=True)
 class MeanWeight:
-    """In grams. `variance` is its own, without what is `shared`; `df` says how well that is known."""
+    """In grams. `variance` is its own, without what is `shared`; `df` says how well that is known.
+
+    `weighed` is all that the site's own scales showed.
+    """
 
     value: float
     variance: float
     shared: SharedErrors
     df: float
+    weighed: float = 0
 
     @property
     def se(self) -> float:
@@ -52,7 +58,7 @@ class MeanWeight:
 
 @dataclass(frozen=True)
 class WeightSample:
-    """Fish with a weight, from the scales or, where `predicted`, from the line."""
+    """Fish with a weight, from the scales or, where `predicted`, from their length."""
 
     weights: Floats
     lengths: Floats
@@ -90,7 +96,31 @@ class WeightSample:
                 np.array(self.line.errors(self.lengths[guessed])) @ self.counts[guessed] / self.size
             )
             shared = {"level of the line": float(level), "slope of the line": float(slope)}
-        return MeanWeight(self.mean, self.mean**2 * guide.spread / self.size, shared, max(guide.size - 1, 1))
+        elif guessed_g := float((self.counts * self.predicted) @ self.weights):
+            shared = {"condition": _CONDITION_CV * guessed_g / self.size}
+        variance = self.mean**2 * guide.spread / self.size
+        weighed = float((self.counts * (1 - self.predicted)) @ self.weights)
+        return MeanWeight(self.mean, variance, shared, max(guide.size - 1, 1), weighed)
+
+    def with_rough_weights(self, rows: Sequence[int]) -> "WeightSample":
+        """Without a line, the fish weighed stand for those only measured, unless they are of other lengths.
+
+        Those among `rows` then weigh as the cube of their length, so that fry never take the adults' weight.
+        """
+        at = np.array(rows, dtype=int)
+        lacking = at[np.isnan(self.weights[at]) & (self.lengths[at] > 0)]
+        weighed = at[self.weights[at] > 0]
+        both = (self.weights > 0) & (self.lengths > 0)
+        if not (lacking.size and weighed.size and both.any()):
+            return self
+        condition = np.median(self.weights[both] / self.lengths[both] ** 3)
+        rough = condition * self.lengths[lacking] ** 3
+        ratio = np.average(rough, weights=self.counts[lacking]) / self.take(weighed.tolist()).mean
+        if 1 / _STRETCH**3 < ratio < _STRETCH**3:
+            return self
+        weights, predicted = self.weights.copy(), self.predicted.copy()
+        weights[lacking], predicted[lacking] = rough, 1
+        return replace(self, weights=weights, predicted=predicted)
 
 
 def read_sample(fish: Table) -> WeightSample | None:
@@ -132,7 +162,9 @@ def class_weights(
     found: Findings, sample: WeightSample, rows: Mapping[SiteKey, Sequence[int]], figures: SiteFigures
 ) -> dict[SiteKey, MeanWeight]:
     """One class's mean weight at each site that has its own, or has fish and can take its section's."""
-    _warn_of_lengths(found, sample.take([row for listed in rows.values() for row in listed]))
+    every_row = [row for listed in rows.values() for row in listed]
+    sample = sample.with_rough_weights(every_row)
+    _warn_of_lengths(found, sample.take(every_row))
     usable = {key: [row for row in listed if sample.weights[row] > 0] for key, listed in rows.items()}
     samples = {key: sample.take(listed) for key, listed in usable.items() if listed}
     whole_class = sample.take([row for listed in usable.values() for row in listed])
@@ -191,7 +223,14 @@ def _warn_of_lengths(found: Findings, sample: WeightSample) -> None:
             "varied length whose weights follow their lengths. Weigh more, or check for slips."
         )
         found.warn("weights-not-predicted", {}, message)
-    if not (line := sample.line) or not (predicted := float(sample.counts @ sample.predicted)):
+    if not (predicted := float(sample.counts @ sample.predicted)):
+        return
+    if not (line := sample.line):
+        message = (
+            f"The fish weighed are unlike the {predicted:,.0f} that were only measured, and give no "
+            "weight-length line. Those weights are rough, from the cube of length. Weigh fish of every size."
+        )
+        found.warn("weights-not-predicted", {}, message)
         return
     message = (
         f"The weight of {counted(predicted, 'fish', 'fish')} was predicted from length, using the "

@@ -39,12 +39,23 @@ from fishproj.estimators.passes._catches import (
     common_capture,
     read_catches,
     report_obstacle,
+    shows_no_depletion,
+    site_decline,
+    what_is_known,
 )
 from fishproj.estimators.passes._site_posterior import posterior_bounds
 
 Estimator = Literal["carle-strub", "zippin", "seber-le-cren", "ml", "jackknife", "jackknife-adjusted"]
 Interval = Literal["posterior", "profile", "log", "normal"]
 Sites = Mapping[str, list[float]]
+NoDepletion = Annotated[
+    Literal["warn", "void"],
+    Option(
+        "Where 20 or more fish were caught and the catch did not fall, Carle-Strub and the jackknives give a "
+        "value that means nothing. Keep it, to compare with other programs (warn), or give none (void).",
+        in_analyses="void",
+    ),
+]
 
 ABOUT = About(
     question="How many fish are at a site, from its passes?",
@@ -93,16 +104,18 @@ def removal(
     ] = None,
     prior_alpha: Annotated[float, Option("Carle-Strub only: α of the prior on capture.", above=0)] = 1.0,
     prior_beta: Annotated[float, Option("Carle-Strub only: β of the prior on capture.", above=0)] = 1.0,
+    no_depletion: NoDepletion = "warn",
     confidence: Confidence = 0.95,
 ) -> Result:
     """Estimate each site's abundance and capture probability from the fall in its catches."""
     rows = {site: indices for (site,), indices in passes.groups("site").items()}
     sites = read_catches(passes, rows)
     found = Findings()
+    void = no_depletion == "void"
     if estimator in ("jackknife", "jackknife-adjusted"):
         if interval not in (None, "normal"):
             raise InputError(f'Option interval, value "{interval}": the jackknives take only normal.')
-        _report_jackknives(found, sites, estimator == "jackknife-adjusted", confidence)
+        _report_jackknives(found, sites, estimator == "jackknife-adjusted", void, confidence)
         return found.result()
     formula: dict[str, Callable[[Catches], Floats]] = {
         "carle-strub": partial(likelihood.carle_strub, alpha=prior_alpha, beta=prior_beta),
@@ -110,7 +123,7 @@ def removal(
         "seber-le-cren": likelihood.seber_le_cren,
         "ml": likelihood.maximum_likelihood,
     }
-    obstacles = {site: _obstacle(counts, estimator) for site, counts in sites.items()}
+    obstacles = {site: _obstacle(counts, estimator, void) for site, counts in sites.items()}
     usable = {site: counts for site, counts in sites.items() if not obstacles[site]}
     fits = _fit_sites(usable, formula[estimator], interval or "posterior", confidence)
     for site, counts in sites.items():
@@ -132,10 +145,10 @@ class _RemovalFit:
 
 
 def _falls(counts: list[float]) -> bool:
-    return sum(count * (len(counts) - 1 - 2 * earlier) for earlier, count in enumerate(counts)) > 0
+    return site_decline(counts) > 0
 
 
-def _obstacle(counts: list[float], estimator: Estimator) -> Obstacle | None:
+def _obstacle(counts: list[float], estimator: Estimator, void: bool) -> Obstacle | None:
     """What keeps the formula from a site, if anything does."""
     if len(counts) < 2:
         return Obstacle(
@@ -148,14 +161,10 @@ def _obstacle(counts: list[float], estimator: Estimator) -> Obstacle | None:
             "not-estimable",
             "The Seber-Le Cren formula takes exactly two passes. Choose another estimator.",
         )
-    if estimator in ("zippin", "seber-le-cren", "ml") and not _falls(counts):
-        return Obstacle(
-            "no-depletion",
-            (
-                f"The catch did not fall ({listed(counts)}), so there is no estimate. "
-                "Check the order of the passes, or fish another."
-            ),
-        )
+    needs_fall = estimator in ("zippin", "seber-le-cren", "ml") or (void and shows_no_depletion(counts))
+    if needs_fall and not _falls(counts):
+        advice = "There is no estimate. Check the order of the passes, or fish another."
+        return Obstacle("no-depletion", f"{what_is_known(counts)} {advice}")
     return None
 
 
@@ -210,6 +219,8 @@ def _warn_of_poor_depletion(found: Findings, group: Group, counts: list[float]) 
         f"The catches ({listed(counts)}) say little about how many fish were missed, so the estimate is "
         "weak. Quote it only with its interval, or fish another pass."
     )
+    if shows_no_depletion(counts):
+        message = f"{what_is_known(counts)} The formula's value means nothing here: do not quote it."
     found.warn("poor-depletion", group, message)
 
 
@@ -221,14 +232,14 @@ def _warn_of_zero_variance(found: Findings, group: Group) -> None:
     found.warn("zero-variance", group, message)
 
 
-def _report_jackknives(found: Findings, sites: Sites, adjusted: bool, confidence: float) -> None:
+def _report_jackknives(found: Findings, sites: Sites, adjusted: bool, void: bool, confidence: float) -> None:
     capture = _common_capture_probability(found, sites) if adjusted else None
     failed = adjusted and capture is None and any(any(counts) for counts in sites.values() if len(counts) > 1)
     for site, counts in sites.items():
         group, passes, total, last = {"site": site}, len(counts), sum(counts), counts[-1]
         if failed and passes > 1:
             found.add("abundance", group, None)
-        elif obstacle := _obstacle(counts, "jackknife"):
+        elif obstacle := _obstacle(counts, "jackknife", void):
             report_obstacle(found, group, obstacle)
         else:
             value = total - last + (last / capture if capture else last * passes)

@@ -8,6 +8,8 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Annotated
 
+import numpy as np
+
 from fishproj.estimators.core import (
     About,
     Column,
@@ -22,7 +24,15 @@ from fishproj.estimators.core import (
     method,
 )
 from fishproj.estimators.passes import _pool_checks as checks
-from fishproj.estimators.passes._catches import CATCH, CLOSED_SITE, PASS, STEADY_CAPTURE, read_catches
+from fishproj.estimators.passes._catches import (
+    CATCH,
+    CLOSED_SITE,
+    PASS,
+    STEADY_CAPTURE,
+    Catches,
+    read_catches,
+    shows_no_depletion,
+)
 from fishproj.estimators.passes._frame import (
     FRAME,
     SITE_COLUMNS,
@@ -35,6 +45,8 @@ from fishproj.estimators.passes._frame import (
 )
 from fishproj.estimators.passes._pool import Pool, PosteriorSummary, fit_pool
 from fishproj.estimators.passes._roll_up import RANDOM_SITES, TOTAL_FORMULAS, TOTAL_QUANTITIES, RollUp
+from fishproj.estimators.passes._site_likelihood import carle_strub
+from fishproj.estimators.passes._site_posterior import posterior_bounds
 from fishproj.estimators.passes._totals import SiteFigure
 
 SiteCatches = Mapping[SiteKey, list[float]]
@@ -46,6 +58,7 @@ ABOUT = About(
     quantities=(
         *TOTAL_QUANTITIES,
         Quantity("capture_probability", "Capture probability"),
+        Quantity("carle_strub_abundance", "Carle-Strub, by the site's own passes", "fish"),
         Quantity("calibration_se", "Error shared with other sites", "fish"),
     ),
     assumptions=(
@@ -106,6 +119,7 @@ def section_removal(
     found = Findings()
     RollUp(found, strata, "log-t", confidence).report_abundance(figures)
     found.include(by_pool.result())
+    _report_own_figures(found, all_sites(strata), catches, confidence)
     for stratum in strata:
         _warn_of_borrowing(found, stratum, catches, figures)
     return found.result()
@@ -168,6 +182,22 @@ def _report_site(found: Findings, group: Group, figure: SiteFigure, capture: Pos
     else:
         found.add("capture_probability", group, None)
     found.add("calibration_se", group, sum(figure.shared.values()) if figure.value >= 0 else None)
+
+
+def _report_own_figures(
+    found: Findings, sites: Sequence[Site], catches: SiteCatches, confidence: float
+) -> None:
+    """What `removal` gives each site with several passes, to set beside its pooled figure."""
+    by_passes = defaultdict(list)
+    for site in sites:
+        counts = catches[site.key]
+        if len(counts) > 1 and any(counts) and not shows_no_depletion(counts):
+            by_passes[len(counts)].append(site)
+    for alike in by_passes.values():
+        own = Catches(np.array([catches[site.key] for site in alike]))
+        figures = zip(alike, carle_strub(own, 1, 1), *posterior_bounds(own, confidence), strict=True)
+        for site, value, lower, upper in figures:
+            found.add("carle_strub_abundance", site.group, value, None, lower, upper)
 
 
 def _warn_of_borrowing(
