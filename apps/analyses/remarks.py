@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from apps.analyses.contents import SampledSection, Sampling
 from apps.pages.figures import group_text
-from apps.surveys.size_names import ALL_SIZES
+from apps.surveys.size_names import ALL_SIZES, class_label
 from fishproj.estimators import Diagnostic
 
 # The tables say these in their own cells.
@@ -58,7 +58,10 @@ def remarks(
     for diagnostic in listed:
         group = diagnostic.group
         if (diagnostic.code, frozenset(group.items())) not in wholes:
-            kinds = [group.get("species", "") if name_species else "", group.get("size_class", "")]
+            kinds = [
+                group.get("species", "") if name_species else "",
+                class_label(group.get("size_class", "")),
+            ]
             others = [group_text({key: group[key]}) for key in group if key not in _PLACE_KEYS]
             places[diagnostic.code, diagnostic.message][_place(diagnostic, sampling)].append(
                 ", ".join(filter(None, [" ".join(filter(None, kinds)), *others]))

@@ -81,6 +81,8 @@ def key_names(keys: Sequence[str]) -> str:
 
 def value_label(key: str, value: str) -> str:
     """A group's value, under a heading that gives its key."""
+    if (key, value) == ("size_class", "unsized"):
+        return "unclassed"
     if key in _NAME_KEYS:
         return choice_label(value)
     return _date_label(value) if key in _DATE_KEYS else value

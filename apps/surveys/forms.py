@@ -42,6 +42,7 @@ class SurveyForm(RecordForm[Survey]):
             "site_selection",
             "permitted_deaths",
             "species_sought",
+            "counts_unlike_measured",
             "notes",
         ]
 

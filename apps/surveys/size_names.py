@@ -2,3 +2,9 @@
 
 ALL_SIZES = "all sizes"
 UNSIZED = "unsized"
+# What pages call the second.
+UNCLASSED = "unclassed"
+
+
+def class_label(size_class: str) -> str:
+    return UNCLASSED if size_class == UNSIZED else size_class

@@ -13,6 +13,7 @@ from apps.records import write
 from apps.rivers.models import Species
 from apps.surveys.checks import VisitSheet
 from apps.surveys.models import Catch, Pass, SizeClass, Visit
+from apps.surveys.size_names import class_label
 
 USUAL_PASSES = 3
 
@@ -26,7 +27,7 @@ def is_tallied(catch: Catch) -> bool:
 
 
 def row_key(species_id: Any, size_class: str) -> tuple[str, str]:
-    return str(species_id), " ".join(size_class.split()).casefold()
+    return str(species_id), class_label(" ".join(size_class.split()).casefold())
 
 
 @dataclass(frozen=True)

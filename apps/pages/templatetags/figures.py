@@ -10,6 +10,7 @@ from apps.pages.charts import draw
 from apps.pages.charts.maps import WIDTH, Map, draw_map
 from apps.pages.charts.table import chart_table
 from apps.pages.figures import Figure
+from apps.pages.labels import value_label
 from apps.pages.units import units_of
 from fishproj.estimators.core import Chart
 from fishproj.estimators.core.cells import as_text
@@ -51,6 +52,11 @@ def figure(figure: Figure | None, missing: str = "no estimate", expects_interval
     if interval := figure.interval:
         return format_html('{} <small class="nowrap">{}</small>', value, interval)
     return format_html("{} <small>no interval</small>", value) if figure.value and expects_interval else value
+
+
+@register.filter
+def class_label(size_class: str) -> str:
+    return value_label("size_class", size_class)
 
 
 @register.filter

@@ -68,6 +68,11 @@ class Survey(Record):
         help_text="Of the species sought. Review warns near it.",
     )
     species_sought = species_list("With none chosen, every species is sought.")
+    counts_unlike_measured = models.BooleanField(
+        "counted fish are not like the measured fish",
+        default=False,
+        help_text="As when every adult is measured and fry are counted. Counts with no class stay unclassed.",
+    )
     notes = models.TextField(blank=True, max_length=2000)
 
     class Meta:

@@ -101,7 +101,9 @@ class Visit(FieldRecord):
     longitude = fields.degrees("start longitude", 180)
     end_latitude = fields.degrees("end latitude", 90)
     end_longitude = fields.degrees("end longitude", 180)
-    covered_percent = fields.reading("part of the site covered (%)")
+    covered_percent = fields.reading(
+        "part of the site covered (%)", "Densities are of this part, so give the whole site's length or none."
+    )
     length_m = fields.reading("length fished (m)")
     widths_m = models.JSONField(
         "wetted widths (m)", default=list, blank=True, validators=[fields.validate_readings]
@@ -181,20 +183,48 @@ class Visit(FieldRecord):
         return strata[0] if strata else None
 
     @property
+    def covered_share(self) -> float:
+        """An inventory describes the whole site, and an impossible figure counts as not given."""
+        percent = self.covered_percent
+        is_part = percent is not None and 0 <= percent < 100 and self.purpose != self.Purpose.INVENTORY
+        return (percent or 0) / 100 if is_part else 1
+
+    @property
+    def size_is_of_part_covered(self) -> bool:
+        """Whether the crew measured only the part that it covered, as the site's usual size shows."""
+        return self._is_part(self.length_m, self.site.length_m) or self._is_part(
+            self.area_m2, self._usual_area_m2
+        )
+
+    @property
     def fished_length_m(self) -> float | None:
-        """As measured, else the site's usual length. An impossible figure counts as not known."""
+        """As measured, else the site's usual length; of the part covered. An impossible figure is unknown."""
         length = self.site.length_m if self.length_m is None else self.length_m
-        return length if length and length > 0 else None
+        is_part = self._is_part(self.length_m, self.site.length_m)
+        return _if_possible(length and length * (1 if is_part else self.covered_share))
 
     @property
     def fished_area_m2(self) -> float | None:
-        """As recorded, else length × mean width, else the site's usual area."""
+        """As recorded, else length × mean width, else the site's usual area; of the part covered."""
         if self.area_m2 is not None:
-            return self.area_m2 if self.area_m2 > 0 else None
+            return _if_possible(self.area_m2 * (1 if self.size_is_of_part_covered else self.covered_share))
         if self.length_m in (None, self.site.length_m) and not self.widths_m and self.site.area_m2:
-            return self.site.area_m2
+            return _if_possible(self.site.area_m2 * self.covered_share)
         widths = self.widths_m or [self.site.width_m or 0]
         return self.fished_length_m * fmean(widths) if self.fished_length_m and min(widths) > 0 else None
+
+    @property
+    def _usual_area_m2(self) -> float:
+        return self.site.area_m2 or (self.site.length_m or 0) * (self.site.width_m or 0)
+
+    def _is_part(self, measured: float | None, usual: float | None) -> bool:
+        """Whether a size is nearer to the part covered than to the whole site."""
+        share = self.covered_share
+        return bool(share < 1 and measured and usual and measured < usual * (1 + share) / 2)
+
+
+def _if_possible(size: float | None) -> float | None:
+    return size if size and size > 0 else None
 
 
 class Pass(FieldRecord):

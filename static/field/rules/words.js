@@ -8,6 +8,10 @@ import { codeOf, isTag } from "./fish.js";
 import { nounOf } from "./passes.js";
 import { measure } from "./units.js";
 
+// The class of a count that is not to be shared among classes like the measured fish.
+export const UNSIZED = "unsized";
+export const classLabel = (name) => (name === UNSIZED ? "unclassed" : name);
+
 export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 export const counted = (count, noun, plural = `${noun}s`) =>
   `${count.toLocaleString("en")} ${count === 1 ? noun : plural}`;
@@ -36,7 +40,7 @@ const WORDS = {
   [types.CATCH]: (row) =>
     listed(
       howMany(row, get(row.species)?.name ?? "Fish"),
-      row.size_class,
+      classLabel(row.size_class),
       sizes(row),
       ["died", "kept"].includes(row.fate) && row.fate,
       partsOf(row.id, types.MARK).map(markWithEvent),

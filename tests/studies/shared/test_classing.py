@@ -71,5 +71,14 @@ def test_a_count_is_shared_only_like_fish_of_its_own_mark_status(cast, status):
     }
 
 
+def test_a_biologist_can_say_that_no_count_is_like_the_measured_fish(cast):
+    cast.save(cast.survey, counts_unlike_measured=True)
+
+    assert classed(cast, ADULTS, {"count": 50}) == (
+        {"adult": 20, "unsized": 50},
+        {"as-recorded": 20, "unlike-measured": 50},
+    )
+
+
 def test_a_tally_recorded_as_unsized_is_not_shared(cast):
     assert classed(cast, ADULTS, {"count": 50, "size_class": "Unsized"})[0] == {"adult": 20, "unsized": 50}

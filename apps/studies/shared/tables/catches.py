@@ -45,10 +45,9 @@ def own_class(row: Fish, classes: Classes) -> tuple[str | None, Reason | None]:
         return size_class, reasons.CLASSED_BY_LENGTH if against_record else None
     if row.weight_g and (size_class := classes.of_weight(row.weight_g)):
         return size_class, reasons.CLASSED_BY_WEIGHT
-    # A crew that records a tally as unsized says that it is not like the measured fish.
-    if row.length_mm or row.weight_g or row.size_class.strip().casefold() == UNSIZED:
+    if row.length_mm or row.weight_g:
         return UNSIZED, reasons.UNCLASSED
-    return None, None
+    return (None, None) if classes.is_like_measured(row.size_class) else (UNSIZED, reasons.UNLIKE_MEASURED)
 
 
 def tally(fish: Sequence[Fish], passes: Sequence[Pass], classes: Classes) -> Tally:
@@ -107,9 +106,11 @@ def enter_tally(fished: FishedVisit, species: Species, counts: Tally, labels: di
     ledger, has_classes = fished.ledger, ALL_SIZES not in labels.values()
     ledger.count(row for row, _ in counts.records)
     ledger.leave_out(counts.only_seen, ONLY_SEEN)
+    _enter_part_covered(fished)
     for row, rule in counts.records:
         if rule and has_classes:
             ledger.by_rule([row], rule)
+            ledger.not_used([row] * row.is_estimated, reasons.COUNT_ESTIMATED)
         elif row.is_estimated:
             ledger.by_rule([row], reasons.COUNT_ESTIMATED)
     if shared := counts.classed_by(reasons.SHARED):
@@ -121,3 +122,15 @@ def enter_tally(fished: FishedVisit, species: Species, counts: Tally, labels: di
     if reclassed := counts.classed_by(reasons.CLASSED_BY_LENGTH):
         note = f"{reclassed:,} fish were classed by their length, not by the stage recorded."
         fished.note("classed-by-length", note, species=species.name)
+
+
+def _enter_part_covered(fished: FishedVisit) -> None:
+    visit = fished.visit
+    if visit.covered_share == 1:
+        return
+    if visit.size_is_of_part_covered:
+        rule, done = reasons.PART_MEASURED, "The size that the crew measured is taken to be that part."
+    else:
+        rule, done = reasons.PART_COVERED, "Its length and area are cut to that part."
+    fished.ledger.by_rule([visit], rule)
+    fished.note("part-covered", f"Only {visit.covered_share:.0%} of the site was covered. {done}")

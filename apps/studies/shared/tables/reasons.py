@@ -15,4 +15,10 @@ SHARED = Reason("shared", "were only counted, and are shared among classes like 
 CLASSED_BY_WEIGHT = Reason("classed-by-weight", "have no length or stage, and are classed by their weight")
 CLASSED_BY_LENGTH = Reason("classed-by-length", "are classed by their length, not by the stage recorded")
 UNCLASSED = Reason("unclassed", "have no size class, and count as unclassed")
+UNLIKE_MEASURED = Reason("unlike-measured", "were only counted, and are said to be unlike those measured")
+PART_COVERED = Reason("part-covered", "are of a site that was covered in part, and stand for that part of it")
+PART_MEASURED = Reason(
+    "part-measured", "are of a site that was covered in part, whose size as measured is taken to be that part"
+)
+REPEAT_VISIT = Reason("repeat-visit", "are of a repeat visit, which has its own figure and is in no total")
 COUNT_ESTIMATED = Reason("count-estimated", "were estimated by the crew, and are taken as an exact count")

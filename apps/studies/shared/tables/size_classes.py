@@ -11,7 +11,7 @@ from django.db.models import Q, QuerySet
 from apps.rivers.models import Species
 from apps.studies.shared.tables.visits import Fish
 from apps.surveys.models import SizeClass, Survey
-from apps.surveys.size_names import ALL_SIZES, UNSIZED
+from apps.surveys.size_names import ALL_SIZES, UNCLASSED, UNSIZED
 
 # A length worked out from a weight may be off by this share: condition varies by a third or more.
 _LENGTH_BY_WEIGHT_ERROR = 0.12
@@ -23,7 +23,10 @@ class Classes:
     `fish` are the survey's own, whose lengths and weights show how long a fish of some weight is.
     """
 
-    def __init__(self, defined: Sequence[SizeClass], fish: Iterable[Fish] = ()) -> None:
+    def __init__(
+        self, defined: Sequence[SizeClass], fish: Iterable[Fish] = (), survey: Survey | None = None
+    ) -> None:
+        self._counts_unlike_measured = bool(survey and survey.counts_unlike_measured)
         self._condition = _usual_condition(fish)
         own = SizeClass.in_force(defined)
         rules = sorted((one.from_length_mm, one.name) for one in own if one.from_length_mm is not None)
@@ -35,7 +38,7 @@ class Classes:
 
     @classmethod
     def in_survey(cls, survey: Survey, species: Species, fish: Iterable[Fish] = ()) -> "Classes":
-        return cls(list(defined_for(survey).filter(species=species)), fish)
+        return cls(list(defined_for(survey).filter(species=species)), fish, survey)
 
     @property
     def names(self) -> list[str]:
@@ -47,9 +50,13 @@ class Classes:
         if self._limits and length_mm and length_mm > 0:
             return self.by_length[bisect_right(self._limits, length_mm) - 1]
         name = " ".join(recorded.split())
-        if name.casefold() in ("", ALL_SIZES, UNSIZED):
-            return None
+        if name.casefold() in ("", ALL_SIZES, UNSIZED, UNCLASSED):
+            return self._names.get(name.casefold())
         return self._names.setdefault(name.casefold(), name)
+
+    def is_like_measured(self, recorded: str) -> bool:
+        """Of a count with no class: so it is taken, unless the crew or a biologist said otherwise."""
+        return not self._counts_unlike_measured and recorded.strip().casefold() not in (UNSIZED, UNCLASSED)
 
     def of_weight(self, weight_g: float) -> str | None:
         """The class of the length that a fish of this weight has, unless that is too near a limit to say."""

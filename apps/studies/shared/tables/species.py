@@ -48,4 +48,4 @@ def sought_species(
             elif not note_not_sought(fished, species) and fished.visit.species_sought:
                 fished.note("not-sought", "Not sought here: missing, not zero.", species=species.name)
         own = [one for one in defined if one.species_id == species.id]
-        yield species, Classes(own, (row for _, rows in sought for row in rows)), sought
+        yield species, Classes(own, (row for _, rows in sought for row in rows), survey), sought

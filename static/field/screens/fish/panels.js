@@ -2,7 +2,7 @@
 
 import { captureInWords, fullCodesEndingIn } from "../../rules/fish.js";
 import { isSighting, nounOf, passesOf, sumOf } from "../../rules/passes.js";
-import { capital, markInWords } from "../../rules/words.js";
+import { capital, classLabel, markInWords } from "../../rules/words.js";
 import { get } from "../../store/rows.js";
 import { button, h, linkButton } from "../../ui/dom.js";
 import { chooseSpecies, usualSpecies } from "../../ui/species.js";
@@ -50,7 +50,9 @@ export function speciesKeys(hand, shown, act) {
 
 export function optionKeys(hand, act) {
   const redraw = () => act(() => {});
-  const stage = toggle(hand.sizeClass || "Stage", Boolean(hand.sizeClass), () => classSheet(hand, redraw));
+  const stage = toggle(classLabel(hand.sizeClass) || "Stage", Boolean(hand.sizeClass), () =>
+    classSheet(hand, redraw),
+  );
   const { fate, ...others } = hand.details;
   const hasMore = Object.keys(others).length > 0 || hand.samples.length > 0 || (fate && fate !== "died");
   const more = toggle("More", Boolean(hasMore), () => detailsSheet(hand, redraw));

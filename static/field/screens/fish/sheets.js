@@ -2,6 +2,7 @@
 
 import { isTag } from "../../rules/fish.js";
 import { pitCode } from "../../rules/pit.js";
+import { UNSIZED } from "../../rules/words.js";
 import { recall, remember } from "../../store/memory.js";
 import { allOf } from "../../store/rows.js";
 import { CATCH, MARK, TYPES } from "../../store/types.js";
@@ -99,6 +100,7 @@ export function classSheet(hand, then) {
       ...used.map((row) => row.size_class),
     ]);
     names.delete("");
+    names.delete(UNSIZED);
     const fields = new Fields(CATCH, { size_class: "" }, hand.survey);
     const other = fields.grid(
       fields.one("size_class", { label: "another, such as fry or 100-150 mm", longest: 60 }),
@@ -107,6 +109,7 @@ export function classSheet(hand, then) {
       h(
         "div.choices",
         [...names].map((name) => button(name, () => choose(name))),
+        button("Unclassed: not like those measured", () => choose(UNSIZED)),
         button("None", () => choose("")),
       ),
       form({ label: "Use it", save: () => fields.all().size_class, done: choose, cancel: close }, other).node,
