@@ -3,6 +3,7 @@ from django.urls import path
 from apps.studies.ages.pages import views as ages
 from apps.studies.early_life.pages import views as early_life
 from apps.studies.marking.pages import views as marking
+from apps.studies.shared.pages import adopting
 from apps.studies.shared.pages import views as dashboard
 from apps.studies.spawning.pages import views as spawning
 from apps.studies.survival.pages import views as survival
@@ -10,6 +11,7 @@ from apps.studies.survival.pages import views as survival
 urlpatterns = [
     path("surveys/<uuid:survey_id>/", dashboard.survey, name="survey"),
     path("surveys/<uuid:survey_id>/sections/<uuid:section_id>/", dashboard.section, name="survey-section"),
+    path("surveys/<uuid:survey_id>/limits/<uuid:species_id>/", adopting.length_limits, name="length-limits"),
     path(
         "analyses/<uuid:analysis_id>/exclude/<uuid:visit_id>/", dashboard.new_exclusion, name="exclusion-new"
     ),

@@ -65,6 +65,7 @@ PAGES = {
     **read(AGENCY, "spawners", "analyses", "analysis", "runs-compare"),
     **read(AGENCY, "run", "run-figures", "run-histories", "run-zip", "run-table", "run-account"),
     **read(BIOLOGIST, "analysis-topic"),
+    **form(BIOLOGIST, "length-limits"),
     **form(
         BIOLOGIST, "analysis-new", "analysis-edit", "analysis-override", "exclusion-new", "exclusion-edit"
     ),

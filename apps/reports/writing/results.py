@@ -191,9 +191,7 @@ def _describe_panel(document: Document, panel: Panel, results: SectionResults) -
             )
             biomass = [figure_cell(one.biomass, "–")] * panel.weighed
             caught = "" if one.catch is None else f"{one.catch:,}"
-            rows.append(
-                [place, capfirst(one.size_class), fish, figure_cell(one.density, "–"), *biomass, caught]
-            )
+            rows.append([place, capfirst(one.label), fish, figure_cell(one.density, "–"), *biomass, caught])
     biomass_heading = [f"Biomass ({results.biomass_unit})"] * panel.weighed
     columns = ["Section", "Size", "Fish", f"Fish {results.density_unit}", *biomass_heading, "Caught"]
     document.table(f"{panel.species.name}. Brackets hold {results.level} intervals.", columns, rows, 2)

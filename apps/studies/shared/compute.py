@@ -1,14 +1,19 @@
 """From estimates at sites to the totals of the section dashboard."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import replace
 from typing import Any
 
 from apps.analyses.calculation import Calculation
 from apps.analyses.tidy import Columns, as_columns, as_rows
 from apps.studies.shared.tables.columns import BY_CLASS, SITE, site_key
+from apps.surveys.size_names import ALL_SIZES
 from fishproj.estimators import Result
-from fishproj.estimators.core import Findings
+from fishproj.estimators.core import Findings, Group
+
+ABUNDANCE = ("abundance", "density_per_100m", "density_per_m2")
+BIOMASS = ("biomass_kg", "biomass_kg_per_100m", "biomass_g_per_m2", "mean_weight_g")
+_OF_ALL_SIZES = (*ABUNDANCE, *BIOMASS, "catch", "count_per_m2")
 
 
 def site_estimates(passes: Columns, result: Result) -> Columns:
@@ -59,6 +64,30 @@ def add_totals(
             "standing-stock", {**tables, "fish": fish}, ("species",), shared_calibrations=True, **settings
         ),
     )
+    add_sum_of_one_class(found)
+
+
+def add_sum_of_one_class(found: Findings) -> None:
+    """All sizes has a row even for a species with one class, such as fry: the same figures again."""
+    classes = defaultdict(set)
+    for estimate in found.estimates:
+        if is_of_place(estimate.group):
+            classes[estimate.group["species"]].add(estimate.group["size_class"])
+    lone = {species for species, names in classes.items() if len(names) == 1 and ALL_SIZES not in names}
+
+    def again(findings: list[Any]) -> list[Any]:
+        own = (one for one in findings if one.group.get("species") in lone and "size_class" in one.group)
+        return [replace(one, group={**one.group, "size_class": ALL_SIZES}) for one in own]
+
+    found.estimates += [
+        one for one in again(found.estimates) if one.quantity in _OF_ALL_SIZES and is_of_place(one.group)
+    ]
+    found.warnings += again(found.warnings)
+
+
+def is_of_place(group: Group) -> bool:
+    """Whether it is one class at a site, or in a stratum, a section or the survey."""
+    return {*BY_CLASS} <= group.keys() <= {*SITE}
 
 
 def add_new(found: Findings, later: Result) -> None:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from apps.analyses.calculation import Calculation
 from apps.analyses.contents import Inputs
 from apps.analyses.tidy import Columns, as_columns, as_rows
+from apps.studies.shared.compute import add_sum_of_one_class
 from fishproj.estimators import Result
 from fishproj.estimators.core import Findings, Group
 
@@ -27,6 +28,7 @@ def compute_snorkel_survey(inputs: Inputs, calculation: Calculation) -> Result:
     found.estimates += [
         replace(e, group=_place(e.group)) for e in whole.estimates if "habitat" not in e.group
     ]
+    add_sum_of_one_class(found)
     return found.result("habitat-survey")
 
 

@@ -221,8 +221,19 @@ def test_later_passes_and_fish_smaller_than_any_marked_are_noted(cast):
 
     found = outcome(route(cast, cast.survey, "catch-expansion", mark_calibration=curve(cast)))
 
-    assert found.result.get("catch", **TROUT, section="Upper").value == 1
+    assert found.result.get("catch", **TROUT, section="Upper").value == 6
+    assert site(found, "A").value >= site(found, "A").lower >= 6
+    assert {line.code: line.number for line in found.account.lines} == {"as-recorded": 1, "least-held": 5}
     assert {"first-passes-only", "below-calibration"} <= notes(found).keys()
+
+
+def test_a_first_pass_never_gives_fewer_fish_than_all_passes_caught(cast):
+    store(cast, cast.survey, {"A": [[{"length_mm": 60, "count": 2}], 500]})
+
+    found = outcome(route(cast, cast.survey, "catch-expansion", mark_calibration=curve(cast)))
+
+    assert site(found, "A").value == site(found, "A").lower == 502
+    assert "below-count" in found.result.codes(site="A")
 
 
 def test_the_curve_must_be_chosen(cast):

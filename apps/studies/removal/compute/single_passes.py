@@ -4,7 +4,7 @@ In their table of passes, a site's `pool` is its gear.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -17,7 +17,7 @@ from apps.studies.removal.tables.columns import (
     same_gear,
     with_all_sizes,
 )
-from apps.studies.shared.compute import site_estimates
+from apps.studies.shared.compute import ABUNDANCE, site_estimates
 from apps.studies.shared.tables.columns import BY_CLASS, SITE, site_key
 from apps.surveys.size_names import ALL_SIZES, UNSIZED
 from fishproj.estimators import Result
@@ -109,9 +109,22 @@ def from_marks(
         if not row["calibration"]:
             found.add("abundance", _place(row), *((None,) if row["catch"] else (0, 0)))
     table = site_estimates(as_columns(sites), found.result())
+    table = as_columns(_held_to_catch(found, as_rows(table), by_site(as_rows(passes))))
     # The step that adds the sites up gives their figures again, with bounds.
-    found.estimates = [estimate for estimate in found.estimates if estimate.quantity != "abundance"]
+    found.estimates = [one for one in found.estimates if one.quantity not in (*ABUNDANCE, "catch")]
     return table
+
+
+def _held_to_catch(found: Findings, sites: list[Row], passes: list[list[Row]]) -> Iterator[Row]:
+    """A site held no fewer fish than all its passes caught, whatever its first one suggests."""
+    catches = {site_key(rows[0]): sum(row["catch"] for row in rows) for rows in passes}
+    for site in sites:
+        catch = catches[site_key(site)]
+        if site["abundance"] is not None and site["abundance"] < catch:
+            message = "More fish were caught than the first pass suggests, so the figure is only the catch."
+            found.warn("below-count", _place(site), message)
+            site = site | {"abundance": catch, "lower": None, "upper": None}
+        yield site | {"catch": catch}
 
 
 def _place(row: Group) -> dict[str, Any]:

@@ -36,13 +36,13 @@ def stored_passes(run: Run, survey: str) -> Columns:
 
 
 def lengths_and_curves(
-    selection: Selection, run: Run, passes: Columns, measured: Columns
+    selection: Selection, run: Run, passes: Columns, samples: "Lengths"
 ) -> dict[str, Columns]:
     """The tables of `catch-expansion`: each first pass's fish by length, and the curves of a stored run.
 
     A site whose fish have no curve, or no length to go by, gets no rows, and so no estimate.
     """
-    curves, samples = Curves(run), Lengths(as_rows(measured))
+    curves = Curves(run)
     lengths, used = [], {}
     for site in (row for row in as_rows(passes) if row["pass"] == 1 and row["catch"]):
         place = {name: site[name] for name in SITE}
@@ -79,7 +79,8 @@ def lengths_and_curves(
 class Lengths:
     """Measured fish by length class, at a site and in the whole survey."""
 
-    def __init__(self, measured: Sequence[Row]) -> None:
+    def __init__(self, measured: Sequence[Row], unlike: Sequence[Row]) -> None:
+        self._unlike = set(map(site_key, unlike))
         self._samples: dict[tuple[Any, ...], dict[float, float]] = defaultdict(lambda: defaultdict(float))
         for fish in measured:
             middle = (min(fish["length_mm"], LONGEST_MM) // CLASS_MM + 0.5) * CLASS_MM
@@ -104,6 +105,8 @@ class Lengths:
     def _nearest(self, site: Row) -> tuple[dict[float, float], str]:
         """The nearest sample to a site's first pass, and where it is from unless it is that whole catch."""
         key = site_key(site)
+        if key in self._unlike:
+            return {}, ""
         if own := self._samples.get((*key, 1)):
             return own, "" if sum(own.values()) == site["catch"] else "on the same pass"
         if key in self._samples:

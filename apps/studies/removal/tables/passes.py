@@ -1,19 +1,28 @@
 """A removal survey's records as the tables `passes`, `sections` and `fish`, with repeat visits apart."""
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, replace
 from uuid import UUID
 
+from apps.analyses.account import Reason
 from apps.analyses.contents import Inputs, SampledSection, SampledSpecies, Sampling
 from apps.analyses.covers import Covers
 from apps.analyses.selection import Selection
 from apps.analyses.tidy import Row, as_columns
 from apps.rivers.models import Species
+from apps.studies.removal.tables.doubts import enter_doubts
 from apps.studies.shared.tables.catches import Tally, class_labels, enter_tally, tally
 from apps.studies.shared.tables.columns import NO_GEAR
 from apps.studies.shared.tables.exclusions import Exclusions, note_limit
 from apps.studies.shared.tables.frame import Frame, frame_of
-from apps.studies.shared.tables.reasons import FIRST_PASS_ONLY, PASS_NOT_COMPLETED
+from apps.studies.shared.tables.reasons import (
+    FIRST_PASS_ONLY,
+    LATER_PASS,
+    PASS_NOT_COMPLETED,
+    REPEAT_VISIT,
+    UNLIKE_MEASURED,
+)
 from apps.studies.shared.tables.sampling import sampled_section, sampled_site
 from apps.studies.shared.tables.size_classes import Classes
 from apps.studies.shared.tables.species import sought_species
@@ -25,8 +34,26 @@ from apps.studies.shared.tables.visits import (
     read_visits,
 )
 from apps.surveys.models import Catch, Design, Pass, Survey
+from apps.surveys.size_names import UNSIZED
 from fishproj.estimators import Diagnostic
 from fishproj.estimators.core.wording import counted
+
+_REPEAT_LEFT_OUT = Reason("repeat-left-out", "are of a repeat visit to a site, which counts only once")
+_NO_WEIGHTS = Reason("weight-unlike", "have a weight that cannot stand for the fish that were only counted")
+
+
+@dataclass(frozen=True)
+class Use:
+    """Which catches an analysis takes, so that the account is of those.
+
+    `against` gives the reason for leaving out a visit with these passes, and `rule` one by which it counts.
+    `measured` keeps the lengths of later passes even where only the first is taken.
+    """
+
+    repeats: bool = True
+    first_pass_only: bool = False
+    against: Callable[[FishedVisit, Sequence[Pass]], Reason | None] = lambda *_: None
+    rule: Callable[[FishedVisit, Sequence[Pass]], Reason | None] = lambda *_: None
 
 
 def removal_tables(
@@ -36,16 +63,21 @@ def removal_tables(
     join_sections: bool = False,
     calibrated: bool = False,
     apart: Collection[UUID] = (),
+    use: Use | None = None,
 ) -> Inputs:
     """If `calibrated`, the pool is the gear, passes have their conditions, and `measured` has lengths.
 
+    `unlike` then lists the sites whose first pass has a count that those lengths say nothing of.
     The visits `apart` are read and accounted for by the caller.
     """
-    return _Builder(selection, survey, join_sections, calibrated).build(apart)
+    return _Builder(selection, survey, join_sections, calibrated, use or Use()).build(apart)
 
 
 class _Builder:
-    def __init__(self, selection: Selection, survey: Survey, join_sections: bool, calibrated: bool) -> None:
+    def __init__(
+        self, selection: Selection, survey: Survey, join_sections: bool, calibrated: bool, use: Use
+    ) -> None:
+        self.use = use
         self.selection = selection
         self.survey = survey
         self.join_sections = join_sections
@@ -57,7 +89,8 @@ class _Builder:
     def build(self, apart: Collection[UUID]) -> Inputs:
         visits = read_visits(self.selection, self.selection.visits.filter(survey=self.survey))
         usable = [fished for fished in visits if fished.visit.id not in apart and self._choose_passes(fished)]
-        _mark_repeats(usable)
+        _mark_repeats(usable, self.use)
+        usable = [fished for fished in usable if self.use.repeats or not fished.repeat]
         by_section: dict[str, list[FishedVisit]] = defaultdict(list)
         for fished in usable:
             by_section[fished.section].append(fished)
@@ -88,10 +121,7 @@ class _Builder:
         fished.ledger.leave_out((one for one in fished.all_passes if one.id not in used), PASS_NOT_COMPLETED)
         fished.passes = leading
         fished.passes = self._passes_allowed(fished, None)
-        if len({one.gear for one in fished.passes} - {""}) > 1:
-            fished.note(
-                "gear-changed", "The gear changed between passes, but the estimate assumes equal effort."
-            )
+        enter_doubts(fished)
         visit = fished.visit
         unmeasured = visit.length_m is None and visit.area_m2 is None
         if fished.passes and unmeasured and (visit.fished_length_m or visit.fished_area_m2):
@@ -140,33 +170,47 @@ class _Builder:
         for fished, rows in sought:
             if seen := sum(row.number for row in rows if row.fate == Catch.Fate.SEEN):
                 fished.note("only-seen", f"{seen:,} seen but not caught are not catch.", species=species.name)
+        tallies = [(fished, counts) for fished, counts in tallies if self._takes(fished, species, counts)]
         weighed = any(row.weight_g for _, counts in tallies for _, row in counts.sized)
+        unlike = {fished.section for fished, counts in tallies if counts.classed_by(UNLIKE_MEASURED)}
         for fished, counts in tallies:
-            enter_tally(fished, species, counts, labels)
-            self._add_site(fished, species, counts, labels, weighed)
+            enter_tally(fished, species, self._taken(fished, counts), labels)
+            self._add_site(fished, species, counts, labels)
+            if weighed:
+                self._add_weights(fished, species, counts, labels, fished.section in unlike)
         for section, parts in frames.items():
             self._add_frame(
                 species, section, parts, [f for f, _ in tallies if f.section == section and not f.repeat]
             )
         return SampledSpecies(species.name, str(species.id), list(labels.values()))
 
-    def _add_site(
-        self, fished: FishedVisit, species: Species, counts: Tally, labels: dict[str, str], weighed: bool
-    ) -> None:
-        prefix = "repeat-" if fished.repeat else ""
-        place = {"section": fished.section, "stratum": fished.stratum, "site": fished.site}
+    def _takes(self, fished: FishedVisit, species: Species, counts: Tally) -> bool:
+        passes = fished.passes[: counts.passes]
+        if reason := self.use.against(fished, passes):
+            fished.leave_out(reason, species)
+        elif rule := self.use.rule(fished, passes):
+            fished.ledger.by_rule([fished.visit], rule, species)
+        return not reason
+
+    def _taken(self, fished: FishedVisit, counts: Tally) -> Tally:
+        if not self.use.first_pass_only:
+            return counts
+        fished.ledger.leave_out(fished.passes[1:], LATER_PASS)
+        return replace(
+            counts,
+            catches={name: catches[:1] for name, catches in counts.catches.items()},
+            records=[record for record in counts.records if record[0].pass_id == fished.passes[0].id],
+        )
+
+    def _add_site(self, fished: FishedVisit, species: Species, counts: Tally, labels: dict[str, str]) -> None:
+        prefix, place = "repeat-" * fished.repeat, _place(fished)
         size = {"length_m": fished.visit.fished_length_m, "area_m2": fished.visit.fished_area_m2}
         site = {**place, **size, "pool": self._pool(fished)}
         self.rows[f"{prefix}passes"] += [
             {"species": species.name, "size_class": label, **site, "pass": number, "catch": catch}
             | (_conditions(fished, number) if self.calibrated else {})
             for name, label in labels.items()
-            for number, catch in enumerate(counts.of(name), 1)
-        ]
-        self.rows[f"{prefix}fish"] += [
-            {"species": species.name, "size_class": labels[name], **place, **_sizes(row)}
-            for name, row in counts.sized
-            if weighed and name in labels
+            for number, catch in enumerate(counts.of(name)[: 1 if self.use.first_pass_only else None], 1)
         ]
         if self.calibrated:
             numbers = {one.id: one.number for one in fished.passes}
@@ -176,6 +220,24 @@ class _Builder:
                 for name, row in counts.sized
                 if name in labels and (row.length_mm or 0) > 0
             ]
+            first = (rule for row, rule in counts.records if row.pass_id == fished.passes[0].id)
+            if UNLIKE_MEASURED in first:
+                self.rows["unlike"].append({"species": species.name, "size_class": labels[UNSIZED], **place})
+
+    def _add_weights(
+        self, fished: FishedVisit, species: Species, counts: Tally, labels: dict[str, str], has_unlike: bool
+    ) -> None:
+        """Sites lend weights within a section, so there none may stand for a count of unlike fish."""
+        withheld = [row for name, row in counts.sized if has_unlike and name == UNSIZED and row.weight_g]
+        fished.ledger.not_used(withheld, _NO_WEIGHTS)
+        if counts.classed_by(UNLIKE_MEASURED):
+            note = "Counted fish that are unlike those weighed have no biomass. Enter their mean weight."
+            fished.note("unlike-measured", note, species=species.name)
+        self.rows["repeat-" * fished.repeat + "fish"] += [
+            {"species": species.name, "size_class": labels[name], **_place(fished), **_sizes(row)}
+            for name, row in counts.sized
+            if name in labels and not (has_unlike and name == UNSIZED)
+        ]
 
     def _add_frame(
         self, species: Species, section: str, frames: list[Frame], sites: list[FishedVisit]
@@ -204,15 +266,23 @@ class _Builder:
         return sampled_section(sites[0].section, sites[0].visit.section, frames, pools, listed)
 
 
-def _mark_repeats(visits: Sequence[FishedVisit]) -> None:
+def _mark_repeats(visits: Sequence[FishedVisit], use: Use) -> None:
     """A site counts once in a total: by its visit with the most passes, the earliest among equals."""
     counts: dict[UUID, FishedVisit] = {}
     for fished in sorted(visits, key=lambda fished: (-len(fished.passes), fished.visit.date)):
         first = counts.setdefault(fished.visit.site_id, fished)
-        if first is not fished:
-            fished.repeat = True
+        fished.repeat = first is not fished
+        if fished.repeat and use.repeats:
+            fished.ledger.by_rule([fished.visit], REPEAT_VISIT)
             note = f"A repeat visit, estimated by itself. The totals count this site once, as {first.site}."
             fished.note("repeat-visit", note)
+        elif fished.repeat:
+            fished.leave_out(_REPEAT_LEFT_OUT)
+            fished.note("repeat-visit", f"A repeat visit, left out. This site counts once, as {first.site}.")
+
+
+def _place(fished: FishedVisit) -> Row:
+    return {"section": fished.section, "stratum": fished.stratum, "site": fished.site}
 
 
 def _conditions(fished: FishedVisit, number: int) -> Row:

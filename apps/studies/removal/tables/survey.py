@@ -2,16 +2,23 @@
 
 from dataclasses import replace
 
+from apps.analyses.account import Reason
 from apps.analyses.contents import Inputs
 from apps.analyses.ledger import FISH
 from apps.analyses.selection import Selection
 from apps.analyses.tidy import as_columns, as_rows
-from apps.studies.removal.tables.calibrations import lengths_and_curves, stored_passes, stored_sites
+from apps.studies.removal.tables.calibrations import Lengths, lengths_and_curves, stored_passes, stored_sites
 from apps.studies.removal.tables.capture_check import check_tables, marked_removal_experiments
-from apps.studies.removal.tables.passes import removal_tables
+from apps.studies.removal.tables.passes import Use, removal_tables
+from apps.surveys.models import Pass
 from fishproj.errors import InputError
 
 _CALIBRATED = ("single-pass", "catch-expansion")
+_FISHED_ONCE = Reason(
+    "fished-once", "are of a site fished once, which has no estimate and is only in the catch"
+)
+_LATER_PASS = Reason("least-held", "are of later passes, which only set the least that their site held")
+_USES = {"section-total": Use(rule=lambda _, passes: _FISHED_ONCE if len(passes) == 1 else None)}
 
 
 def gather_removal_survey(selection: Selection) -> Inputs:
@@ -23,6 +30,7 @@ def gather_removal_survey(selection: Selection) -> Inputs:
         selection.surveys[0],
         join_sections=settings["pooling"] == "survey",
         calibrated=method in _CALIBRATED or bool(chosen),
+        use=_USES.get(method),
     )
     selection.accounts_for(FISH)
     catches = (made.tables.get(name, {}).get("catch", ()) for name in ("passes", "repeat-passes"))
@@ -34,6 +42,7 @@ def gather_removal_survey(selection: Selection) -> Inputs:
             selection.note(code, message, section=section.name)
 
     measured, repeated = tables.pop("measured", {}), max(tables.get("passes", {}).get("pass", [0])) > 1
+    unlike = tables.pop("unlike", {})
     if method == "catch-expansion" and not chosen:
         raise InputError("Choose a capture curve: an analysis of how capture varies with length.")
     if chosen and tables.get("passes"):
@@ -46,9 +55,11 @@ def gather_removal_survey(selection: Selection) -> Inputs:
             tables["calibration-passes"] = stored_passes(run, selection.surveys[0].name)
         else:
             passes = as_columns([*as_rows(tables["passes"]), *as_rows(tables.get("repeat-passes", {}))])
-            tables |= lengths_and_curves(selection, run, passes, measured)
+            tables |= lengths_and_curves(selection, run, passes, Lengths(as_rows(measured), as_rows(unlike)))
+            later = Pass.objects.filter(visit__in=selection.visits.order_by(), number__gt=1)
+            selection.ledger.by_rule(later.only("id"), _LATER_PASS)
             if repeated:
-                note("first-passes-only", "Only each site's first pass counts: the curve is for one pass.")
+                note("first-passes-only", "The curve is for one pass, so later ones only set a site's least.")
     elif tables.get("passes") and not repeated:
         note(
             "single-passes-only",

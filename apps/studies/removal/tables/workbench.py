@@ -1,16 +1,20 @@
 """The passes of chosen surveys, for a calibration or for one method."""
 
 from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
+from apps.analyses.account import Reason
 from apps.analyses.contents import Inputs
+from apps.analyses.ledger import FISH
 from apps.analyses.selection import Selection
 from apps.analyses.tidy import Row, as_columns, as_rows
 from apps.studies.removal.tables.calibrations import Lengths
 from apps.studies.removal.tables.columns import EVERY_LENGTH, by_site, calibration_sites
-from apps.studies.removal.tables.passes import removal_tables
-from apps.studies.shared.tables.visits import needs_passes
-from apps.surveys.models import Design
+from apps.studies.removal.tables.passes import Use, removal_tables
+from apps.studies.shared.tables.visits import FishedVisit, needs_passes
+from apps.surveys.models import Design, Pass
 from fishproj import estimators
 
 no_passes = needs_passes("No removal survey has passes yet.", Design.REMOVAL)
@@ -18,18 +22,40 @@ no_repeated_passes = needs_passes(
     "No site of a removal survey has two passes yet.", Design.REMOVAL, at_least=2
 )
 
+_ONE_PASS = Reason("one-pass", "are of a site fished once, which cannot show how many were missed")
+_NO_EFFORT = Reason("no-effort", "are of a site where a pass has no shocking time")
+_CALIBRATES = Reason("calibrates", "are of sites with several passes, which serve only as the calibration")
 
-def gathered(selection: Selection, *names: str, calibrated: bool = False) -> dict[str, list[dict[str, Any]]]:
-    """These tables of the chosen surveys and species, each row with its survey's name."""
+
+def _fished_once(_: FishedVisit, passes: Sequence[Pass]) -> Reason | None:
+    return _ONE_PASS if len(passes) < 2 else None
+
+
+def _untimed(fished: FishedVisit, passes: Sequence[Pass]) -> Reason | None:
+    if len(passes) < 2 or all((one.seconds or 0) > 0 for one in passes):
+        return _fished_once(fished, passes)
+    fished.note("no-effort", "Left out: a pass has no shocking time.")
+    return _NO_EFFORT
+
+
+def gathered(
+    selection: Selection, use: Use, *others: str, calibrated: bool = True
+) -> dict[str, list[dict[str, Any]]]:
+    """The `passes` and these other tables of the chosen surveys and species, each row with its survey's name.
+
+    Each site counts once in a survey. Every row of `passes` is counted in the account, and must be used.
+    """
     species = selection.settings["species"]
-    rows: dict[str, list[dict[str, Any]]] = {name: [] for name in names}
+    rows: dict[str, list[dict[str, Any]]] = {name: [] for name in ("passes", *others)}
     for survey in selection.surveys:
-        made = removal_tables(selection, survey, calibrated=calibrated)
+        made = removal_tables(selection, survey, calibrated=calibrated, use=replace(use, repeats=False))
         for name, listed in rows.items():
             own = as_rows(made.tables.get(name, {}))
             listed += [
                 {"survey": survey.name, **row} for row in own if not species or row["species"] == species.name
             ]
+    selection.accounts_for(FISH)
+    selection.ledger.in_tables(FISH, sum(row["catch"] for row in rows["passes"]))
     if species:
         selection.notes[:] = [
             one for one in selection.notes if one.group.get("species") in (None, species.name)
@@ -37,9 +63,9 @@ def gathered(selection: Selection, *names: str, calibrated: bool = False) -> dic
     return rows
 
 
-def gathered_passes(selection: Selection) -> list[dict[str, Any]]:
+def _named_passes(selection: Selection, use: Use) -> list[dict[str, Any]]:
     """The passes alone, with their gear as their pool and with their shocking time."""
-    return gathered(selection, "passes", calibrated=True)["passes"]
+    return [row | {"site": site_name(selection, row)} for row in gathered(selection, use)["passes"]]
 
 
 def site_name(selection: Selection, row: dict[str, Any]) -> str:
@@ -48,14 +74,11 @@ def site_name(selection: Selection, row: dict[str, Any]) -> str:
 
 
 def gather_pass_calibration(selection: Selection) -> Inputs:
-    passes = (row | {"site": site_name(selection, row)} for row in gathered_passes(selection))
-    return selection.inputs(
-        {"passes": as_columns(row for rows in by_site(passes) if len(rows) > 1 for row in rows)}
-    )
+    return selection.inputs({"passes": as_columns(_named_passes(selection, Use(against=_fished_once)))})
 
 
 def gather_removal_passes(selection: Selection) -> Inputs:
-    rows = gathered(selection, "passes", "sections")
+    rows = gathered(selection, Use(), "sections", calibrated=False)
     by = ("survey", "species", "size_class")
     # `removal` knows sites by name alone, and two sections may use the same.
     by_section = ("section",) if selection.analysis.method == "removal" else ()
@@ -63,7 +86,7 @@ def gather_removal_passes(selection: Selection) -> Inputs:
 
 
 def gather_single_passes(selection: Selection) -> Inputs:
-    sites = by_site(row | {"site": site_name(selection, row)} for row in gathered_passes(selection))
+    sites = by_site(_named_passes(selection, Use(rule=lambda _, passes: _CALIBRATES if passes[1:] else None)))
     once = [
         {name: row[name] for name in ("species", "size_class", "site", "catch")} | {"gear": row["pool"]}
         for row, *later in sites
@@ -72,9 +95,9 @@ def gather_single_passes(selection: Selection) -> Inputs:
     calibrations = {}
     if repeated := [row for passes in sites if len(passes) > 1 for row in passes]:
         by = ("species", "size_class", "section", "stratum")
-        calibrations = calibration_sites(
-            repeated, estimators.load("removal").run({"passes": repeated}, by=by)
-        )
+        own = estimators.load("removal").run({"passes": repeated}, {"no-depletion": "void"}, by=by)
+        calibrations = calibration_sites(repeated, own)
+        selection.notes += [warning for warning in own.warnings if warning.code == "no-depletion"]
         selection.note(
             "calibration", "The calibration is the Carle-Strub estimates of the sites with several passes."
         )
@@ -84,12 +107,16 @@ def gather_single_passes(selection: Selection) -> Inputs:
 
 
 def gather_first_passes(selection: Selection) -> Inputs:
-    made, rows = gathered(selection, "passes", "measured", calibrated=True), list[dict[str, Any]]()
-    measured = defaultdict(list)
-    for row in made["measured"]:
-        measured[row["survey"]].append(row)
-    lengths = {survey.name: Lengths(measured[survey.name]) for survey in selection.surveys}
-    for site in (row for row in made["passes"] if row["pass"] == 1):
+    made, rows = gathered(selection, Use(first_pass_only=True), "measured", "unlike"), list[dict[str, Any]]()
+    sizes = defaultdict(list)
+    for table in ("measured", "unlike"):
+        for row in made[table]:
+            sizes[row["survey"], table].append(row)
+    lengths = {
+        survey.name: Lengths(sizes[survey.name, "measured"], sizes[survey.name, "unlike"])
+        for survey in selection.surveys
+    }
+    for site in made["passes"]:
         place = {name: site[name] for name in ("species", "survey", "section", "site", "length_m")}
         fish = lengths[site["survey"]].of_catch(selection, site) if site["catch"] else {}
         # Fish with no length to go by stay in the table, and the method says that it leaves them out.
@@ -99,18 +126,13 @@ def gather_first_passes(selection: Selection) -> Inputs:
 
 
 def gather_passes_with_effort(selection: Selection) -> Inputs:
-    made = gathered(selection, "passes", "measured", calibrated=True)
+    by_effort, rows = selection.analysis.method == "depletion", []
+    made = gathered(selection, Use(against=_untimed if by_effort else _fished_once), "measured")
     lengths = defaultdict(list)
     for fish in made["measured"]:
         lengths[fish["species"], fish["size_class"], site_name(selection, fish)].append(fish)
-    by_effort, rows = selection.analysis.method == "depletion", []
     for passes in by_site(row | {"site": site_name(selection, row)} for row in made["passes"]):
         first = passes[0]
-        if len(passes) < 2:
-            continue
-        if by_effort and not all((row["seconds"] or 0) > 0 for row in passes):
-            selection.note("no-effort", "Left out: a pass has no shocking time.", site=first["site"])
-            continue
         mean_length = _mean_length(lengths[first["species"], first["size_class"], first["site"]])
         for row in passes:
             row["habitat"], row["gear"] = row.pop("stratum"), row.pop("pool")

@@ -1,18 +1,22 @@
 """One species' part of the survey's dashboard, and of a section's page."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 from apps.analyses.contents import SampledSection, SampledSite, SampledSpecies
 from apps.analyses.covers import Covers
 from apps.analyses.remarks import Remark, about_section, remarks
 from apps.pages.figures import interval_layer
+from apps.studies.shared.pages.length_limits import Offer, offer_in
 from apps.studies.shared.pages.results import Figures, SectionResults
 from apps.studies.shared.pages.sentences import section_sentence, species_sentence
 from fishproj.estimators import Diagnostic
 from fishproj.estimators.core import Axis, Chart, Layer
+from fishproj.estimators.core.wording import CATCH_ROSE, joined
 
 MOST_SITES_CHARTED = 40
+_MOST_SITES_NAMED = 3
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,8 @@ class Panel:
     rows: list[PlaceRow]
     warnings: list[Remark]
     weighed: bool
+    # It reads the fish themselves, so only a page that shows it asks for it.
+    length_limits: Callable[[], Offer | None]
 
 
 @dataclass(frozen=True)
@@ -40,6 +46,10 @@ class SitePanel:
     site: SampledSite
     chart: Chart | None
     classes: list[tuple[Figures, list[int]]]
+
+    @property
+    def has_own_figures(self) -> bool:
+        return any(figures.carle_strub for figures, _ in self.classes)
 
 
 @dataclass(frozen=True)
@@ -69,9 +79,8 @@ def survey_panel(
         charts = _charts(results, "section", rows)
     if len(sections) > 1 and results.covers(species) == Covers.WHOLE:
         rows = [*rows, PlaceRow("All sections", results.by_class(species), Covers.WHOLE)]
-    warnings = remarks(_warnings(results, species), results.sampling)
-    return Panel(
-        species, species_sentence(results, species), charts, rows, warnings, species.name in results.weighed
+    return _panel(
+        results, species, species_sentence(results, species), charts, rows, _warnings(results, species)
     )
 
 
@@ -83,14 +92,35 @@ def section_panel(
         rows.append(
             PlaceRow(stratum, results.by_class(species, section=section.name, stratum=stratum), covers)
         )
-    warnings = remarks(
-        about_section(_warnings(results, species), results.sampling, section), results.sampling
-    )
+    warnings = about_section(_warnings(results, species), results.sampling, section)
     sentence, charts = (
         section_sentence(results, species, section),
         _site_charts(results, species, section, sites),
     )
-    return Panel(species, sentence, charts, rows, warnings, species.name in results.weighed)
+    return _panel(results, species, sentence, charts, rows, warnings)
+
+
+def _panel(
+    results: SectionResults,
+    species: SampledSpecies,
+    sentence: str,
+    charts: list[Chart],
+    rows: list[PlaceRow],
+    warnings: list[Diagnostic],
+) -> Panel:
+    if not all(row.figures[-1].abundance for row in rows):
+        sentence += _where_catch_rose(warnings)
+    said, weighed = remarks(warnings, results.sampling), species.name in results.weighed
+    return Panel(species, sentence, charts, rows, said, weighed, partial(offer_in, results.run, species))
+
+
+def _where_catch_rose(warnings: list[Diagnostic]) -> str:
+    rose = [one.group for one in warnings if one.message.startswith(CATCH_ROSE)]
+    sites = list(
+        {(group["section"], group["site"]): group["site"] for group in rose if "site" in group}.values()
+    )
+    where = f" at {joined(sites) if len(sites) <= _MOST_SITES_NAMED else f'{len(sites)} sites'}" * bool(sites)
+    return f" {CATCH_ROSE} from pass to pass{where}." if rose else ""
 
 
 def site_panels(
@@ -101,7 +131,7 @@ def site_panels(
         by_class = [
             results.catches[species.name, name, section.name, site.name] for name in species.size_classes
         ]
-        totals = [[sum(one) for one in zip(*by_class, strict=True)]] if len(by_class) > 1 else []
+        totals = [[sum(one) for one in zip(*by_class, strict=True)]] if row.figures[-1].is_total else []
         classes = list(zip(row.figures, by_class + totals, strict=True))
         place = {"species": species.name, "section": section.name, "stratum": site.stratum, "site": site.name}
         own = next((chart for chart in charts if chart.group == place), None)
@@ -170,18 +200,20 @@ def _charts(results: SectionResults, places: str, rows: Sequence[PlaceRow]) -> l
     shown = [("density", "Density", f"Fish {results.density_unit}")]
     if covers in ({Covers.WHOLE}, {Covers.SITE}):
         shown.append(("abundance", "Number of fish", "Fish"))
+    # The classes alone would hide the fish that have no estimate but in all sizes.
+    needs_total = any(row.figures[-1].abundance and not one.abundance for row in rows for one in row.figures)
     charts = []
     for quantity, title, label in shown:
         if not any(getattr(figures, quantity).value for row in rows for figures in row.figures):
             continue
         layers = tuple(
             interval_layer(
-                first.size_class,
+                first.label,
                 [row.name for row in rows],
                 [getattr(row.figures[index], quantity) for row in rows],
             )
             for index, first in enumerate(rows[0].figures)
-            if not first.is_total
+            if not first.is_total or needs_total
         )
         axes = Axis(label, from_zero=True), Axis(places.capitalize(), "category")
         charts.append(Chart(f"{title} by {places}, with {results.level} intervals", *axes, layers))
@@ -192,11 +224,11 @@ def _depletion_chart(classes: list[tuple[Figures, list[int]]]) -> Chart:
     layers = []
     for figures, catches in classes:
         passes = [str(number) for number in range(1, len(catches) + 1)]
-        layers.append(Layer("points", figures.size_class, passes, catches))
+        layers.append(Layer("points", figures.label, passes, catches))
         fish, chance = figures.abundance.value, figures.capture_probability.value
         if fish and chance:
             expected = [fish * chance * (1 - chance) ** earlier for earlier in range(len(catches))]
-            layers.append(Layer("line", figures.size_class, passes, expected))
+            layers.append(Layer("line", figures.label, passes, expected))
     title = (
         "Catch by pass; lines are what the estimate expects"
         if len(layers) > len(classes)

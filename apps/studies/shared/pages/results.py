@@ -11,7 +11,7 @@ from apps.analyses.packing import section_within
 from apps.analyses.tidy import as_rows
 from apps.pages.figures import Figure, percent
 from apps.pages.units import units_of
-from apps.surveys.size_names import ALL_SIZES
+from apps.surveys.size_names import ALL_SIZES, class_label
 from fishproj.estimators import Estimate
 
 
@@ -28,6 +28,12 @@ class Figures:
     catch: int | None
     # What divers saw, by area. It is not a density.
     index: Figure
+    # At a site whose figure is pooled with others: what its own passes give.
+    carle_strub: Figure
+
+    @property
+    def label(self) -> str:
+        return class_label(self.size_class)
 
 
 class SectionResults:
@@ -49,8 +55,10 @@ class SectionResults:
         self.weighed = {species for quantity, species in known if quantity == "biomass_kg"}
 
     def classes(self, species: SampledSpecies) -> list[str]:
-        """The species' size classes, and their total where there are several."""
-        return [*species.size_classes, ALL_SIZES] if len(species.size_classes) > 1 else species.size_classes
+        """The species' size classes, then their total. An older run has none for a single class."""
+        own = [name for name in species.size_classes if name != ALL_SIZES]
+        has_total = len(own) != 1 or self.has({"species": species.name, "size_class": ALL_SIZES})
+        return [*own, ALL_SIZES] if has_total else own
 
     def sections(self, species: SampledSpecies) -> list[SampledSection]:
         """The sections in which the species was sought."""
@@ -82,13 +90,14 @@ class SectionResults:
         catch = of("catch").value
         return Figures(
             size_class,
-            is_total=size_class == ALL_SIZES and len(species.size_classes) > 1,
+            is_total=size_class == ALL_SIZES and species.size_classes != [ALL_SIZES],
             abundance=of("abundance", whole=True),
             density=self.units.figure(by_area if self._by_area else of("density_per_100m", "per 100 m")),
             biomass=self.units.figure(of("biomass_kg", "kg")),
             capture_probability=of("capture_probability"),
             catch=None if catch is None else round(catch),
             index=self.units.figure(of("count_per_m2").times(100, "per 100 m²")),
+            carle_strub=of("carle_strub_abundance", whole=True),
         )
 
     def commonest_first(self) -> list[SampledSpecies]:

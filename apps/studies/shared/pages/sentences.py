@@ -84,7 +84,7 @@ def _known_classes(results: SectionResults, species: SampledSpecies, **place: st
     """Where all sizes have no total, such as when fry were too small to mark: the classes that have one."""
     *classes, total = results.by_class(species, **place)
     return "".join(
-        f" {one.size_class[0].upper()}{one.size_class[1:]}: about "
+        f" {one.label[0].upper()}{one.label[1:]}: about "
         f"{one.abundance.text}{_interval(results, one.abundance)}"
         for one in classes
         if one.abundance.value and not total.abundance
