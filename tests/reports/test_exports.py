@@ -104,9 +104,12 @@ def test_the_workbook_holds_the_stored_figures_with_text_as_text(get):
     content = get("workbook.xlsx")
     book = sheets(content)
 
-    stored = Estimate.objects.get(answer__scope="provisional", level="section", quantity="abundance")
-    [row] = [row for row in book["Estimates"] if (row["level"], row["quantity"]) == ("section", "abundance")]
-    assert (row["value"], row["lower"]) == pytest.approx((stored.value, stored.lower))
+    stored = Estimate.objects.filter(answer__scope="provisional", level="section", quantity="abundance")
+    rows = [row for row in book["Estimates"] if (row["level"], row["quantity"]) == ("section", "abundance")]
+    assert [row["size_class"] for row in rows] == ["parr", "all sizes"]
+    for row in rows:
+        own = stored.get(size_class=row["size_class"])
+        assert (row["value"], row["lower"]) == pytest.approx((own.value, own.lower))
     assert sum(fish["count"] for fish in book["Fish"]) == 57
     assert [book["Visits"][0][key] for key in ("site", "notes", "date")] == [
         NAME,
