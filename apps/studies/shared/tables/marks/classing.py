@@ -36,6 +36,10 @@ _NOTES = {
         "unsized-fish",
         "fish cannot be put in a size class. Each class's figure is too low by any that belong to it.",
     ),
+    reasons.UNLIKE_MEASURED: (
+        "unsized-fish",
+        "counted fish are said to be unlike those measured, and count as unclassed.",
+    ),
     reasons.CLASSED_BY_LENGTH: (
         "classed-by-length",
         "fish were classed by length, not by the stage recorded.",
