@@ -116,3 +116,13 @@ def test_a_fish_measured_once_moves_but_does_not_grow():
     assert (result.get("mean_growth_mm").value, result.get("mean_growth_mm_per_day").value) == (10, 0.5)
     assert figures(result.get("mean_movement_km"))[:2] == pytest.approx((-1, 2))
     assert result.codes() >= {"duplicate-tag", "unknown-tag", "rows-dropped"}
+
+
+@pytest.mark.parametrize("scale", [1, 100])
+def test_a_catch_curve_of_catch_rates_does_not_take_them_for_fish(scale):
+    rates = [scale * rate for rate in (0.120, 0.072, 0.043, 0.026, 0.016)]
+
+    result = catch_curve({"age": [2, 3, 4, 5, 6], "catch": rates})
+
+    assert result.get("instantaneous_mortality").value == pytest.approx(0.505, abs=0.0005)
+    assert result.codes() == {"catch-rates"}

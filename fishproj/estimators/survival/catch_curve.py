@@ -62,7 +62,7 @@ ABOUT = About(
 CATCHES = Rows(
     "One row for each age. Rows of the same age are added up.",
     Column("age", "number", "Age in years.", minimum=0, maximum=200),
-    Column("catch", "number", "Fish of that age.", minimum=0),
+    Column("catch", "number", "Fish of that age, or their catch rate or share.", minimum=0),
 )
 Estimator = Literal["chapman-robson", "regression", "weighted-regression"]
 _FEW_FISH = 30
@@ -79,6 +79,10 @@ def catch_curve(
         float | None, Option("The youngest age that the gear catches fully.", "Youngest age", minimum=0)
     ] = None,
     max_age: Annotated[float | None, Option("The oldest age to use.", "Oldest age", minimum=0)] = None,
+    catch_is: Annotated[
+        Literal["fish", "rate"] | None,
+        Option("Numbers of fish, or rates. By default, fractions that add up to under 30 are rates."),
+    ] = None,
     confidence: Confidence = 0.95,
 ) -> Result:
     """Estimate total mortality and annual survival from the catch at each age."""
@@ -88,6 +92,8 @@ def catch_curve(
     ages, which = np.unique(catches.numbers("age"), return_inverse=True)
     catch = np.asarray(np.bincount(which, catches.numbers("catch")), float)
     used = (ages >= (min_age or 0)) & (ages <= (np.inf if max_age is None else max_age))
+    if are_rates := _are_rates(found, catch, catch_is, estimator):
+        estimator = "regression"
     if estimator == "chapman-robson":
         # Ages with no row had no catch, so years count from the age asked for, in step with those given.
         youngest = ages[used].min(initial=np.inf)
@@ -100,9 +106,32 @@ def catch_curve(
         used &= catch > 0
         fitted = _regression(found, ages[used], catch[used], estimator == "weighted-regression", confidence)
     if fitted is not None:
-        _warn_of_shape(found, ages[used], catch[used])
-    _draw(found, ages, catch, used, fitted)
+        _warn_of_shape(found, ages[used], catch[used], are_rates)
+    _draw(found, ages, catch, used, fitted, "Catch rate" if are_rates else "Fish")
     return found.result()
+
+
+def _are_rates(found: Findings, catch: Floats, catch_is: str | None, estimator: Estimator) -> bool:
+    """Only the plain regression gives the same answer whatever the unit of the catch."""
+    fractional = not np.allclose(catch, catch.round(), rtol=0, atol=1e-9)
+    are_rates = catch_is == "rate" if catch_is else fractional and bool(catch.sum() < _FEW_FISH)
+    if estimator == "regression":
+        return are_rates
+    if are_rates:
+        message = (
+            "The catches are taken as rates or shares, so Z is from the plain regression: the other "
+            "estimators need numbers of fish."
+        )
+        found.warn(
+            "catch-rates", {}, message + " If they are numbers, set catch-is to fish." * (not catch_is)
+        )
+    elif fractional and not catch_is:
+        message = (
+            "The catches are not whole, yet are taken as numbers of fish aged, which sets the interval. If "
+            "they are rates or shares, set catch-is to rate."
+        )
+        found.warn("catch-rates", {}, message)
+    return are_rates
 
 
 def _no_answer(found: Findings, code: str, message: str) -> None:
@@ -160,21 +189,21 @@ def _regression(
     return np.exp(fit.fitted)
 
 
-def _warn_of_shape(found: Findings, ages: Floats, catch: Floats) -> None:
+def _warn_of_shape(found: Findings, ages: Floats, catch: Floats, are_rates: bool) -> None:
     if peak := int(catch.argmax()):
         message = (
             f"The catch peaks at age {ages[peak]:g}, yet younger ages are used. If the gear misses some of "
             f"them, mortality is too low: set the youngest age to {ages[peak]:g}."
         )
         found.warn("ascending-limb", {}, message)
-    if catch.sum() < _FEW_FISH:
+    if catch.sum() < _FEW_FISH and not are_rates:
         found.warn(
             "small-sample", {}, f"This rests on only {counted(catch.sum(), 'fish', 'fish')}. Age more."
         )
 
 
 def _draw(
-    found: Findings, ages: Floats, catch: Floats, used: NDArray[np.bool_], fitted: Floats | None
+    found: Findings, ages: Floats, catch: Floats, used: NDArray[np.bool_], fitted: Floats | None, unit: str
 ) -> None:
     layers = [
         Layer("points", label, ages[shown], catch[shown])
@@ -184,4 +213,4 @@ def _draw(
     if fitted is not None:
         layers.append(Layer("line", "Fitted", ages[used], fitted))
     if layers:
-        found.draw(Chart("Catch by age", Axis("Age (years)"), Axis("Fish", "log"), tuple(layers)))
+        found.draw(Chart("Catch by age", Axis("Age (years)"), Axis(unit, "log"), tuple(layers)))
