@@ -24,7 +24,7 @@ def compute_mortality_from_ages(inputs: Inputs, calculation: Calculation) -> Res
         return Result()
     key = calculation.run("age-length-key", inputs.tables, _BY_SURVEY, **inputs.options)
     read = Counter(tuple(row[name] for name in _BY_SURVEY) for row in as_rows(inputs.tables["aged"]))
-    shares = [e for e in key.estimates if e.quantity == "proportion"]
+    shares = [e for e in key.estimates if e.quantity == "proportion" and "key_period" not in e.group]
     catches: dict[tuple[str, ...], dict[float, float]] = defaultdict(dict)
     for estimate in shares:
         if estimate.value is not None:
@@ -38,7 +38,9 @@ def compute_mortality_from_ages(inputs: Inputs, calculation: Calculation) -> Res
             continue
         table = as_columns(group | {"age": age, "catch": catch} for age, catch in by_age.items())
         peak = max(by_age, key=by_age.__getitem__)
-        found.include(calculation.run("catch-curve", {"catches": table}, _BY_SURVEY, min_age=peak))
+        found.include(
+            calculation.run("catch-curve", {"catches": table}, _BY_SURVEY, min_age=peak, catch_is="fish")
+        )
     found.include(replace(key, estimates=tuple(shares)))
     return found.result("catch-curve")
 

@@ -61,7 +61,7 @@ MORTALITY_FROM_AGES = Recipe(
                 "It assumes that year classes were equally strong, and that older fish are caught as easily "
                 "and have not left. Unless a youngest age is given, the curve starts at the commonest. Its "
                 "sample size is the number of fish that were aged.",
-                ("age-length-key:total", "age-length-key:total-se"),
+                ("age-length-key:total", "age-length-key:total-se", "catch-curve:catch-is"),
             )
         },
     ),

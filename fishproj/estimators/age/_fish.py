@@ -17,6 +17,13 @@ from fishproj.estimators.core.drawing import spaced
 
 LENGTH = Column("length_mm", "number", "The fish's length. Use one kind of length throughout.", above=0)
 COUNT = Column("count", "count", "How many like fish the row stands for; 1 if empty.", optional=True)
+STANDS_FOR = Column(
+    "stands_for",
+    "number",
+    "Where some fish were likelier to be sampled than others, how many of the catch each stands for.",
+    optional=True,
+    above=0,
+)
 LENGTH_AXIS = Axis("Length (mm)")
 FISH_AXIS = Axis("Fish", from_zero=True)
 MOST_CLASSES = 1000
@@ -26,6 +33,16 @@ _BARS = 40
 
 def counts_of(table: Table) -> Floats:
     return np.nan_to_num(table.numbers("count"), nan=1.0)
+
+
+def sampling_weights(table: Table) -> Floats:
+    return np.nan_to_num(table.numbers(STANDS_FOR.name), nan=1.0)
+
+
+def effective_size(weights: Floats, counts: Floats | None = None) -> float:
+    """The size of a fair sample that tells as much as this weighted one (Kish 1965)."""
+    counts = np.ones(len(weights)) if counts is None else counts
+    return float((counts @ weights) ** 2 / (counts @ np.square(weights)))
 
 
 def class_edges(lengths: Floats, width: float) -> Floats:

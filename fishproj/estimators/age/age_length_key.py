@@ -12,8 +12,11 @@ from fishproj.estimators.age._fish import (
     FISH_AXIS,
     LENGTH,
     LENGTH_AXIS,
+    STANDS_FOR,
     class_edges,
     counts_of,
+    effective_size,
+    sampling_weights,
 )
 from fishproj.estimators.core import (
     About,
@@ -23,6 +26,7 @@ from fishproj.estimators.core import (
     Example,
     Findings,
     Floats,
+    Group,
     Layer,
     Option,
     Quantity,
@@ -50,7 +54,8 @@ ABOUT = About(
         Quantity("joint_proportion", "Share of all fish in this length class and age"),
     ),
     assumptions=(
-        "Both samples are of the same run and year, and have the same kind of length.",
+        "Both samples are of the same run and time of year, and have the same kind of length. Fish that grew "
+        "between samples need a key_period for each.",
         "The measured fish are a fair sample of the whole; within a length class, so are the aged fish.",
         "The ages are right.",
     ),
@@ -58,6 +63,8 @@ ABOUT = About(
         "A class is named by its lower edge. With a = the share of a class's M aged fish at an age, and l = "
         "the class's share of the V measured fish: p = Σ l·a.",
         "Var p = Σ [l²·a(1 − a)/(M − 1) + l·(a − p)²/V]; the first term is 0 where M = 1.",
+        "With key_period, the sums run over the classes of every period. With stands_for as the weight w, l "
+        "is weighted and V = (Σw)²/Σw².",
         "Abundance is N·p, with variance N²·Var p + p²·Var N − Var p·Var N. Intervals are normal, kept to "
         "what is possible.",
     ),
@@ -76,8 +83,11 @@ ABOUT = About(
     ),
 )
 
-AGED = Rows("One row for each aged fish.", LENGTH, Column("age", "number", "Its age.", minimum=0), COUNT)
-LENGTHS = Rows("One row for each fish of the sample that was measured.", LENGTH, COUNT)
+_PERIOD = Column("key_period", "text", "Its season, where each needs a key of its own.", optional=True)
+AGED = Rows(
+    "One row for each aged fish.", LENGTH, Column("age", "number", "Its age.", minimum=0), COUNT, _PERIOD
+)
+LENGTHS = Rows("One row for each fish of the sample that was measured.", LENGTH, COUNT, _PERIOD, STANDS_FOR)
 
 
 @method(ABOUT)
@@ -112,45 +122,74 @@ def age_length_key(
         raise InputError("The option total-se needs total as well.")
     found = Findings()
     aged, lengths = (table.take(np.flatnonzero(counts_of(table))) for table in (aged, lengths))
-    of_aged, of_measured = (
-        class_edges(np.clip(table.numbers("length_mm"), shortest, longest), class_mm)
-        for table in (aged, lengths)
-    )
-    if fill == "nearest" and len(aged):
-        of_measured = _joined_to_nearest(found, of_measured, np.unique(of_aged))
-    key = _AgeLengthKey.of(of_aged, aged.numbers("age"), counts_of(aged), of_measured, counts_of(lengths))
     if not len(aged):
         add_nulls(found, {}, ["proportion"], "insufficient-data", "No fish was aged, so there is no key.")
         return found.result()
-    _report_ages(found, key, total, total_se, confidence)
-    _report_classes(found, key)
-    _draw(found, key, class_mm)
+    if (_PERIOD.name in aged) != (_PERIOD.name in lengths) and len(lengths):
+        raise InputError("Give the column key_period in both tables, or in neither.")
+    ages, keys = np.unique(aged.numbers("age")), []
+    periods = dict.fromkeys((*aged.text(_PERIOD.name), *lengths.text(_PERIOD.name)))
+    for period in periods:
+        group = {_PERIOD.name: period} if len(periods) > 1 else {}
+        read, measured = (
+            table.take(row for row, own in enumerate(table.text(_PERIOD.name)) if own == period)
+            for table in (aged, lengths)
+        )
+        of_aged, of_measured = (
+            class_edges(np.clip(table.numbers("length_mm"), shortest, longest), class_mm)
+            for table in (read, measured)
+        )
+        if fill == "nearest" and len(read):
+            of_measured = _joined_to_nearest(found, group, of_measured, np.unique(of_aged))
+        keys.append(_AgeLengthKey.of(group, ages, read, of_aged, measured, of_measured))
+    whole = _AgeLengthKey.joined(keys, lengths)
+    _report_ages(found, whole, total, total_se, confidence)
+    for key in keys:
+        if key.group:
+            _report_ages(found, key, None, None, confidence)
+        _report_classes(found, key, whole.measured.sum())
+    _draw(found, keys, class_mm)
     return found.result()
 
 
 @dataclass(frozen=True)
 class _AgeLengthKey:
-    """`aged` has a row for each length class and a column for each age."""
+    """`aged` has a row for each length class and a column for each age.
 
+    `measured` has the fish that each class's lengths stand for, and `sample` their effective number.
+    """
+
+    group: Group
     classes: Floats
     ages: Floats
     aged: Floats
     measured: Floats
+    sample: float
 
     @classmethod
     def of(
-        cls, of_aged: Floats, ages: Floats, aged: Floats, of_measured: Floats, measured: Floats
+        cls, group: Group, ages: Floats, aged: Table, of_aged: Floats, lengths: Table, of_measured: Floats
     ) -> "_AgeLengthKey":
-        classes, (distinct, column) = np.union1d(of_aged, of_measured), np.unique(ages, return_inverse=True)
-        if len(classes) * len(distinct) > _MOST_CELLS:
+        classes = np.union1d(of_aged, of_measured)
+        if len(classes) * len(ages) > _MOST_CELLS:
             raise InputError(
-                f"{len(classes):,} length classes by {len(distinct):,} ages is too large a key. Use wider "
+                f"{len(classes):,} length classes by {len(ages):,} ages is too large a key. Use wider "
                 "classes."
             )
-        table = np.zeros((len(classes), len(distinct)))
-        np.add.at(table, (np.searchsorted(classes, of_aged), column), aged)
-        by_class = np.bincount(np.searchsorted(classes, of_measured), measured, len(classes))
-        return cls(classes, distinct, table, by_class.astype(np.float64))
+        table = np.zeros((len(classes), len(ages)))
+        cells = np.searchsorted(classes, of_aged), np.searchsorted(ages, aged.numbers("age"))
+        np.add.at(table, cells, counts_of(aged))
+        fish = counts_of(lengths) * sampling_weights(lengths)
+        by_class = np.bincount(np.searchsorted(classes, of_measured), fish, len(classes))
+        return cls(group, classes, ages, table, by_class.astype(np.float64), _sample(lengths))
+
+    @classmethod
+    def joined(cls, keys: list["_AgeLengthKey"], lengths: Table) -> "_AgeLengthKey":
+        """One key, in which each period's classes stay apart."""
+        classes, aged, measured = (
+            np.concatenate([getattr(key, name) for key in keys]) for name in ("classes", "aged", "measured")
+        )
+        return cls({}, classes, keys[0].ages, aged, measured, _sample(lengths))
 
     @property
     def within(self) -> Floats:
@@ -162,14 +201,18 @@ class _AgeLengthKey:
         return np.asarray(self.measured / self.measured.sum())
 
 
-def _joined_to_nearest(found: Findings, classes: Floats, aged: Floats) -> Floats:
+def _sample(lengths: Table) -> float:
+    return effective_size(sampling_weights(lengths), counts_of(lengths)) if len(lengths) else 0
+
+
+def _joined_to_nearest(found: Findings, group: Group, classes: Floats, aged: Floats) -> Floats:
     after = np.minimum(np.searchsorted(aged, classes), len(aged) - 1)
     below, above = aged[np.maximum(after - 1, 0)], aged[after]
     nearest = np.where(np.abs(classes - below) <= np.abs(above - classes) + 1e-9, below, above)
     for old, new in sorted(set(zip(classes.tolist(), nearest.tolist(), strict=True))):
         if old != new:
             message = f"No fish of the {old:g} mm class was aged, so it was joined to the {new:g} mm class."
-            found.warn("filled-length-class", {"length_class_mm": label(old)}, message)
+            found.warn("filled-length-class", {**group, "length_class_mm": label(old)}, message)
     return nearest
 
 
@@ -179,10 +222,10 @@ def _report_ages(
     within, shares, read = key.within, key.shares[:, None], key.aged.sum(axis=1, keepdims=True)
     proportions = (shares * within).sum(axis=0)
     of_key = np.where(read > 1, shares**2 * within * (1 - within) / (read - 1), 0)
-    variances = (of_key + shares * (within - proportions) ** 2 / key.measured.sum()).sum(axis=0)
+    variances = (of_key + shares * (within - proportions) ** 2 / key.sample).sum(axis=0)
     total_variance = (total_se or 0) ** 2
     for age, share, variance in zip(key.ages, proportions, variances, strict=True):
-        group = {"age": label(age)}
+        group = {**key.group, "age": label(age)}
         if math.isnan(share):
             for quantity in ["proportion"] + ["abundance"] * (total is not None):
                 found.add(quantity, group, None)
@@ -196,14 +239,16 @@ def _report_ages(
                 "abundance", group, total * share, se, max(lower, 0), upper if total_se else min(upper, total)
             )
     if not key.measured.any():
-        found.warn("insufficient-data", {}, "No fish was measured, so there is nothing to apply the key to.")
+        found.warn(
+            "insufficient-data", key.group, "No fish was measured, so there is nothing to apply the key to."
+        )
 
 
-def _report_classes(found: Findings, key: _AgeLengthKey) -> None:
+def _report_classes(found: Findings, key: _AgeLengthKey, all_fish: float) -> None:
     for edge, read, within, share in zip(
-        key.classes, key.aged.sum(axis=1), key.within, key.shares, strict=True
+        key.classes, key.aged.sum(axis=1), key.within, key.measured / all_fish, strict=True
     ):
-        group, measured = {"length_class_mm": label(edge)}, not math.isnan(share)
+        group, measured = {**key.group, "length_class_mm": label(edge)}, not math.isnan(share)
         found.add("length_proportion", group, share if measured else None)
         for age, part in zip(key.ages, within, strict=True):
             cell = group | {"age": label(age)}
@@ -220,11 +265,13 @@ def _report_classes(found: Findings, key: _AgeLengthKey) -> None:
             found.warn("small-sample", group, message)
 
 
-def _draw(found: Findings, key: _AgeLengthKey, width: float) -> None:
-    by_age = [e for e in found.estimates if e.quantity == "proportion" and e.value is not None]
-    if by_age:
+def _draw(found: Findings, keys: list[_AgeLengthKey], width: float) -> None:
+    shares = (e for e in found.estimates if e.quantity == "proportion" and _PERIOD.name not in e.group)
+    if by_age := [e for e in shares if e.value is not None]:
         found.draw(estimates_chart("Share at each age", "Share of the fish", by_age, "age"))
-    if len(key.classes) <= _MOST_BARS and len(key.ages) <= _MOST_BARS:
+    for key in keys:
+        if len(key.classes) > _MOST_BARS or len(key.ages) > _MOST_BARS:
+            continue
         fish = key.measured[:, None] * key.within
         layers = [
             Layer("stacked", f"Age {label(age)}", key.classes + width / 2, np.nan_to_num(column))
@@ -232,4 +279,6 @@ def _draw(found: Findings, key: _AgeLengthKey, width: float) -> None:
         ]
         if (unaged := np.isnan(fish[:, 0])).any():
             layers.append(Layer("stacked", "None aged", key.classes + width / 2, key.measured * unaged))
-        found.draw(Chart("Measured fish, shared among ages", LENGTH_AXIS, FISH_AXIS, tuple(layers)))
+        found.draw(
+            Chart("Measured fish, shared among ages", LENGTH_AXIS, FISH_AXIS, tuple(layers), key.group)
+        )

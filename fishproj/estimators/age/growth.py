@@ -8,7 +8,7 @@ from typing import Annotated, Literal
 import numpy as np
 from scipy.special import exprel
 
-from fishproj.estimators.age._fish import LENGTH, scatter
+from fishproj.estimators.age._fish import LENGTH, STANDS_FOR, sampling_weights, scatter
 from fishproj.estimators.core import (
     About,
     At,
@@ -29,7 +29,7 @@ from fishproj.estimators.core import (
     intervals,
     method,
 )
-from fishproj.estimators.core.least_squares import fit_curve, fit_linear
+from fishproj.estimators.core.least_squares import fit_curve, fit_linear, sandwich_covariance
 from fishproj.estimators.core.likelihood import delta_se
 from fishproj.estimators.core.reading import points_at
 from fishproj.estimators.core.reporting import add_nulls
@@ -50,12 +50,14 @@ ABOUT = About(
         Quantity("predicted_length_mm", "Length at this age", "mm"),
     ),
     assumptions=(
-        "Within an age, the fish were not chosen by length. Gear that misses small fish flattens the curve.",
+        "Within an age, the fish were not chosen by length, or stands_for makes up for it. Gear that misses "
+        "small fish flattens the curve.",
         "All year classes grew alike, and the ages are right.",
     ),
     formulas=(
         "Length = L∞·(1 − exp(−K·(age − t₀))), by least squares on length or on its logarithm.",
-        "The covariance is RSS/(n − 3)·(JᵀJ)⁻¹, and intervals use t on n − 3 degrees of freedom.",
+        "The covariance is RSS/(n − 3)·(JᵀJ)⁻¹, and intervals use t on n − 3 degrees of freedom. With "
+        "stands_for, the squares are weighted and the covariance is the sandwich.",
         "If the best curve is straight, bends upwards or has L∞ over ten times the longest fish, there is "
         "no estimate.",
     ),
@@ -75,6 +77,7 @@ FISH = Rows(
     "One row for each aged fish.",
     Column("age", "number", "In years; fractions are allowed.", minimum=0),
     LENGTH,
+    STANDS_FOR,
 )
 
 
@@ -94,7 +97,7 @@ def growth(
     found, ages, lengths = Findings(), fish.numbers("age"), fish.numbers("length_mm")
     points, layers = points_at(at, "age", minimum=0), [scatter("Fish", ages, lengths)]
     enough = len(np.unique(ages)) >= 3
-    curve = _fit(ages, lengths, error == "lognormal") if enough else None
+    curve = _fit(ages, lengths, sampling_weights(fish), error == "lognormal") if enough else None
     if curve:
         _report(found, curve, points, ages, lengths, confidence)
         grid = np.linspace(ages.min(), ages.max(), 60)
@@ -137,7 +140,7 @@ def _gradients(parameters: Floats, ages: Floats) -> Floats:
     return np.column_stack([1 - left, asymptote * left * (ages - origin), -asymptote * left * rate])
 
 
-def _fit(ages: Floats, lengths: Floats, logged: bool) -> _GrowthFit | None:
+def _fit(ages: Floats, lengths: Floats, weights: Floats, logged: bool) -> _GrowthFit | None:
     """Searches in a form that passes smoothly through a straight line, so that nothing runs away."""
     youngest, span, longest = ages.min(), np.ptp(ages), lengths.max()
     time, size = (ages - youngest) / span, lengths / longest
@@ -153,7 +156,8 @@ def _fit(ages: Floats, lengths: Floats, logged: bool) -> _GrowthFit | None:
 
     starts = [start(bend) for bend in (-1, 0.1, 0.5, 1, 2, 4, 8, 16, 40)]
     starts.sort(key=lambda one: float(np.nan_to_num(np.square(curve(one) - scale(size)).sum(), nan=np.inf)))
-    fit = fit_curve(curve, scale(size), starts[:2])
+    roots = np.sqrt(weights / weights.mean())
+    fit = fit_curve(lambda coefficients: roots * curve(coefficients), roots * scale(size), starts[:2])
     if fit is None:
         return None
     first, pace, bend = fit.coefficients
@@ -166,8 +170,13 @@ def _fit(ages: Floats, lengths: Floats, logged: bool) -> _GrowthFit | None:
     parameters = np.array([asymptote * longest, bend / span, origin])
     gradients = _gradients(parameters, ages)
     fitted = parameters[0] * gradients[:, 0]
-    local = fit_linear(gradients / fitted[:, None] if logged else gradients, scale(lengths) - scale(fitted))
-    return _GrowthFit(parameters, local.covariance, local.df) if local.full_rank else None
+    design, residuals = gradients / fitted[:, None] if logged else gradients, scale(lengths) - scale(fitted)
+    local = fit_linear(design, residuals, weights)
+    if not local.full_rank:
+        return None
+    weighted = np.ptp(weights) > 0 and local.df > 0
+    covariance = sandwich_covariance(local, design, residuals, weights) if weighted else local.covariance
+    return _GrowthFit(parameters, covariance, local.df)
 
 
 def _report(

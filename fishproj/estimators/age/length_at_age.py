@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from string import ascii_lowercase
 from typing import Annotated
@@ -14,6 +14,9 @@ from fishproj.errors import InputError
 from fishproj.estimators.age._fish import (
     LENGTH,
     LENGTH_AXIS,
+    STANDS_FOR,
+    effective_size,
+    sampling_weights,
 )
 from fishproj.estimators.core import (
     About,
@@ -37,7 +40,7 @@ from fishproj.estimators.core import (
 from fishproj.estimators.core.design_matrix import Factor
 from fishproj.estimators.core.drawing import MOST_CHARTS, estimates_chart
 from fishproj.estimators.core.hypothesis import f_tail
-from fishproj.estimators.core.least_squares import LeastSquaresFit, fit_linear
+from fishproj.estimators.core.least_squares import LeastSquaresFit, fit_linear, sandwich_covariance
 from fishproj.estimators.core.progress import report_progress
 from fishproj.estimators.core.reading import usable_rows
 from fishproj.estimators.core.reporting import (
@@ -69,7 +72,7 @@ ABOUT = About(
     ),
     assumptions=(
         "The factors' effects add, and lengths scatter normally and equally about them.",
-        "Within an age, the fish were not chosen by length.",
+        "Within an age, the fish were not chosen by length, or stands_for makes up for it.",
     ),
     formulas=(
         "Each age has its own linear model. A factor is tested by dropping it from the full model (type "
@@ -77,8 +80,10 @@ ABOUT = About(
         "An adjusted mean is the prediction, averaged with equal weight over the other factors' levels.",
         "Differences have Tukey-Kramer intervals, ± q·se/√2. In the charts, levels that share a letter do "
         "not differ.",
+        "With stands_for as the weight w, means and models are weighted. A mean has the error of a sample of "
+        "(Σw)²/Σw² fish, and a model the sandwich covariance, with Wald's F.",
     ),
-    citations=("Copeland et al. (2005)", "Kramer (1956)"),
+    citations=("Copeland et al. (2005)", "Kramer (1956)", "Kish (1965)"),
     checked_against="An independent calculation.",
     example=Example(
         {
@@ -96,6 +101,7 @@ FISH = Rows(
     "One row for each aged fish, with a column for each factor.",
     Column("age", "number", "Its age.", minimum=0),
     LENGTH,
+    STANDS_FOR,
 )
 
 
@@ -118,13 +124,19 @@ def length_at_age(
     for done, age in enumerate(distinct):
         report_progress(done, len(distinct))
         of_age, group = fish.take(np.flatnonzero(ages == age)), {"age": label(age)}
-        add_mean(found, "mean_length_mm", group, of_age.numbers("length_mm"), confidence)
+        add_mean(found, "mean_length_mm", group, of_age.numbers("length_mm"), confidence, _worth(of_age))
         found.add("fish", group, len(of_age))
         if names:
             _report_model(found, group, of_age, names, confidence)
     means = found.of("mean_length_mm")
     found.charts.insert(0, estimates_chart("Mean length at each age", "Length (mm)", means, "age"))
     return found.result()
+
+
+def _worth(fish: Table) -> Floats | None:
+    """The fish's weights, scaled to add up to their effective number. None if they are all alike."""
+    weights = sampling_weights(fish)
+    return weights * max(effective_size(weights), 2 + 1e-9) / weights.sum() if np.ptp(weights) else None
 
 
 @dataclass(frozen=True)
@@ -136,16 +148,28 @@ class _LengthModel:
     owners: Sequence[str]
     lengths: Floats
     fit: LeastSquaresFit
+    weights: Floats | None
 
     @classmethod
-    def of(cls, factors: dict[str, Factor], lengths: Floats) -> "_LengthModel":
+    def of(cls, factors: dict[str, Factor], lengths: Floats, weights: Floats | None) -> "_LengthModel":
         blocks = [np.eye(len(factor.levels))[factor.codes] for factor in factors.values()]
         design = np.column_stack([np.ones(len(lengths)), *blocks])
         owners = ["", *(name for name, factor in factors.items() for _ in factor.levels)]
-        return cls(factors, design, owners, lengths, fit_linear(design, lengths))
+        fit = fit_linear(design, lengths, weights)
+        if weights is not None and fit.df > 0 and fit.rss > 0:
+            covariance = sandwich_covariance(fit, design, lengths, weights)
+            fit = replace(fit, unscaled=covariance / fit.residual_sd**2)
+        return cls(factors, design, owners, lengths, fit, weights)
 
     def without(self, name: str) -> LeastSquaresFit:
-        return fit_linear(self.design[:, np.array(self.owners) != name], self.lengths)
+        return fit_linear(self.design[:, np.array(self.owners) != name], self.lengths, self.weights)
+
+    def wald_squares(self, name: str) -> float:
+        """What stands for a factor's sum of squares when the fish have weights."""
+        rows = self.averages(name)
+        contrasts = rows[1:] - rows[0]
+        gaps = contrasts @ self.fit.coefficients
+        return float(gaps @ np.linalg.pinv(contrasts @ self.fit.unscaled @ contrasts.T) @ gaps)
 
     def averages(self, name: str) -> Floats:
         """For each level of a factor, the row of the design that averages over the other factors."""
@@ -155,7 +179,7 @@ class _LengthModel:
         return rows
 
     def estimable(self, rows: Floats) -> bool:
-        return bool(np.allclose(rows @ self.fit.unscaled @ (self.design.T @ self.design), rows, atol=1e-6))
+        return bool(np.allclose(rows @ np.linalg.pinv(self.design, 1e-10) @ self.design, rows, atol=1e-6))
 
 
 def _report_model(found: Findings, group: Group, fish: Table, names: list[str], confidence: float) -> None:
@@ -168,7 +192,7 @@ def _report_model(found: Findings, group: Group, fish: Table, names: list[str], 
             del factors[name]
             message = "All fish of this age are alike in this factor, so it was left out of their model."
             found.warn("factor-dropped", {**group, "factor": name}, message)
-    model = _LengthModel.of(factors, fish.numbers("length_mm"))
+    model = _LengthModel.of(factors, fish.numbers("length_mm"), _worth(fish))
     found.add("r_squared", group, max(model.fit.r_squared, 0))
     for name in factors:
         _report_factor(found, {**group, "factor": name}, model, confidence)
@@ -178,6 +202,7 @@ def _report_factor(found: Findings, group: Group, model: _LengthModel, confidenc
     name, fit = group["factor"], model.fit
     factor, reduced, rows = model.factors[name], model.without(name), model.averages(name)
     df, squares = fit.rank - reduced.rank, max(reduced.rss - fit.rss, 0)
+    squares = squares if model.weights is None else model.wald_squares(name)
     aliased = df < len(factor.levels) - 1
     scattered = fit.df > 0 and fit.residual_sd > 1e-9 * model.lengths.max()
     averaged = not aliased and model.estimable(rows)

@@ -123,6 +123,12 @@ def fit_linear(design: Floats, y: Floats, weights: Floats | None = None) -> Leas
     return _fit(coefficients, pseudo_inverse, rank, y, design @ coefficients, weights)
 
 
+def sandwich_covariance(fit: LeastSquaresFit, design: Floats, y: Floats, weights: Floats) -> Floats:
+    """The covariance of a fit whose weights say how many each row stands for, not how exact it is."""
+    scores = design * (weights * (y - fit.fitted))[:, None]
+    return np.asarray(fit.unscaled @ (scores.T @ scores) @ fit.unscaled * len(y) / fit.df)
+
+
 def fit_curve(
     curve: Callable[[Floats], Floats],
     y: Floats,

@@ -86,7 +86,7 @@ def test_fish_without_a_usable_age_are_told_of_and_unapproved_ones_kept_from_app
     run = answer(cast, scope="approved", method="length-at-age", inputs={"source": "aged-fish"})
 
     assert run.outcome.result.get("mean_length_mm", **FORK, age="1").value == 105
-    assert notes(run).keys() == {"age-excluded", "not-aged-yet"}
+    assert notes(run).keys() == {"age-excluded", "not-aged-yet", "unaged-length-class"}
 
 
 def test_an_age_split_defines_the_survey_size_classes_and_its_totals_follow(cast, client):
@@ -135,9 +135,11 @@ def test_sizes_need_no_set_up_and_say_which_fish_lack_what(cast, client):
         store(cast, [length], visit=visit, weight_g=1.2e-5 * length**3)
     store(cast, [150], visit=visit, length_kind="")
 
-    run = sizes(cast, client).context["run"]
+    page = sizes(cast, client)
+    run = page.context["run"]
     result = run.outcome.result
 
+    assert "All 41 fish recorded are in these figures" in page.text
     assert result.get("exponent", **FORK).value == pytest.approx(3)
     assert result.get("fulton_k", **FORK).value == pytest.approx(1.2)
     assert result.get("fish", **FORK).value == 11

@@ -1,6 +1,6 @@
 """Aged fish, and the readings of their ages, as tables."""
 
-from statistics import median
+from collections import defaultdict
 
 from django.db.models import Q
 
@@ -8,9 +8,13 @@ from apps.accounts.models import Project
 from apps.ages.agreement import reading_rows
 from apps.ages.models import AgeReading, FinalAge, Sample
 from apps.analyses.contents import Inputs
+from apps.analyses.ledger import CARCASSES, FISH
 from apps.analyses.selection import Selection
-from apps.analyses.tidy import Row, as_columns
+from apps.analyses.tidy import Columns, Row, as_columns
+from apps.studies.ages.tables import reasons
+from apps.studies.ages.tables.aged_samples import keyed_sample, usual_class_mm, weighted_ages
 from apps.studies.ages.tables.columns import BY_KIND
+from apps.studies.ages.tables.periods import LONGEST_PERIOD_DAYS, periods_of
 from apps.studies.ages.tables.specimens import Specimen, aged, chosen_carcasses, measured, read_specimens
 
 
@@ -24,22 +28,43 @@ def fish_and_carcasses(selection: Selection) -> list[Specimen]:
     return read_specimens(selection, selection.catches(), chosen_carcasses(selection))
 
 
+def _aged_row(fish: Specimen, part: str, period: str) -> Row:
+    """With what it may be compared by."""
+    survey = fish.visit.survey.name
+    place = {"section": fish.section, "survey": survey, "year": fish.year, "key_period": period or survey}
+    return fish.row(age=fish.age_in(part), sex=fish.sex, **place)
+
+
 def aged_rows(selection: Selection, fish: list[Specimen], part: str) -> list[Row]:
-    """The fish that have both a length and this age, with what they may be compared by."""
-    return [
-        one.row(
-            age=one.age_in(part),
-            sex=one.sex,
-            section=one.section,
-            survey=one.visit.survey.name,
-            year=one.year,
+    """The fish that have both a length and this age, and how many of the catch each stands for."""
+    sample = weighted_ages(selection, keyed_sample(selection, fish, part))
+    if len({one.stands_for for one in sample}) > 1:
+        message = (
+            "Each aged fish counts for as many of the catch as it stands for in its length class, so that "
+            "ageing a few fish of each length does not bend the figures."
         )
-        for one in measured(selection, aged(selection, fish, part))
-    ]
+        selection.note("weighted-by-length", message)
+    _note_seasons(selection, [one.fish for one in sample if part == "years" and not one.fish.is_carcass])
+    return [_aged_row(one.fish, part, one.period) | {"stands_for": one.stands_for} for one in sample]
+
+
+def _note_seasons(selection: Selection, fish: list[Specimen]) -> None:
+    days = defaultdict(set)
+    for one in fish:
+        days[one.species].add(one.visit.date.timetuple().tm_yday)
+    for species, own in days.items():
+        if max(own) - min(own) > LONGEST_PERIOD_DAYS:
+            message = (
+                "Ages are whole years, and these fish were caught at different times of year. A length at "
+                "an age is a mean over those times. Choose dates or surveys to see one season."
+            )
+            selection.note("mixed-seasons", message, species=species)
 
 
 def daily_rows(selection: Selection) -> list[Row]:
     """Fry with their days from hatch."""
+    fry = measured(selection, aged(selection, read_specimens(selection, selection.catches()), "days"))
+    selection.ledger.count(fry)
     return [
         one.row(
             age_days=one.age_in("days"),
@@ -47,52 +72,52 @@ def daily_rows(selection: Selection) -> list[Row]:
             section=one.section,
             habitat=one.visit.stratum.name if one.visit.stratum else one.visit.site.habitat,
         )
-        for one in measured(
-            selection, aged(selection, read_specimens(selection, selection.catches()), "days")
-        )
+        for one in fry
     ]
 
 
-def key_tables(selection: Selection, fish: list[Specimen], part: str) -> tuple[list[Row], list[Row]]:
-    """The aged and the measured fish of `age-length-key`. Each survey has its own key, as fish grow."""
-    rows = aged_rows(selection, fish, part)
-    keyed = {(row["species"], row["survey"]) for row in rows}
-    same = [one for one in fish if (one.species, one.visit.survey.name) in keyed]
-    lengths = [one.row(count=one.count, survey=one.visit.survey.name) for one in same if one.length_mm]
-    for species in sorted({one.species for one in same}):
-        if lacking := sum(one.count for one in same if one.species == species and not one.length_mm):
-            message = (
-                f"The shares are of the measured fish: {lacking:,} more were only counted. If crews measured "
-                "some sizes more often than others, the shares are not those of the catch."
-            )
-            selection.note("partly-measured", message, species=species)
-    return rows, lengths
-
-
-def usual_class_mm(fish: list[Row]) -> int:
-    """A length class for a key: narrow for young fish, and wide for adults."""
-    middle = median(row["length_mm"] for row in fish) if fish else 0
-    return 10 if middle < 200 else 25 if middle < 500 else 50
+def key_tables(selection: Selection, fish: list[Specimen], part: str) -> tuple[dict[str, Columns], int]:
+    """The tables of `age-length-key`, and their usual length class. Each season has its own key."""
+    sample = keyed_sample(selection, fish, part)
+    selection.ledger.count(one.fish for one in sample)
+    lengths = [
+        one.fish.row(count=one.fish.count, survey=(survey := one.fish.visit.survey.name))
+        | {"key_period": one.period or survey, "stands_for": round(one.stands_for, 6)}
+        for one in sample
+    ]
+    read = (_aged_row(one.fish, part, one.period) for one in sample if not one.fish.no_age)
+    class_mm = usual_class_mm([row["length_mm"] for row in lengths])
+    return {"aged": as_columns(read), "lengths": as_columns(lengths)}, class_mm
 
 
 def gather_age_classes(selection: Selection) -> Inputs:
-    rows = aged_rows(selection, read_specimens(selection, selection.catches()), "years")
-    if older := sum(row["age"] > 1 for row in rows):
+    fish = measured(selection, aged(selection, read_specimens(selection, selection.catches()), "years"))
+    young = [one for one in fish if one.age_in("years") <= 1]
+    if older := [one for one in fish if one.age_in("years") > 1]:
+        selection.ledger.leave_out(older, reasons.OLDER)
         selection.note(
-            "older-fish", f"Fish older than 1 say nothing of the split, and are left out: {older:,}."
+            "older-fish", f"Fish older than 1 say nothing of the split, and are left out: {len(older):,}."
         )
-    young = (
-        {name: row[name] for name in (*BY_KIND, "length_mm", "age")} | {"sample": row["survey"]}
-        for row in rows
-        if row["age"] <= 1
+    periods = periods_of(young)
+    for survey in sorted({one.visit.survey.name for one in young if periods[one.id]}):
+        message = (
+            f"{survey} runs for over {LONGEST_PERIOD_DAYS} days, in which fish grow. Each of its seasons has "
+            "its own length, and none can serve as the size classes of the whole survey."
+        )
+        selection.note("key-periods", message)
+    selection.ledger.count(young)
+    rows = (
+        one.row(
+            age=one.age_in("years"), sample=", ".join(filter(None, (one.visit.survey.name, periods[one.id])))
+        )
+        for one in young
     )
-    return selection.inputs({"fish": as_columns(young)})
+    return selection.inputs({"fish": as_columns(rows)})
 
 
 def gather_mortality_from_ages(selection: Selection) -> Inputs:
-    rows, lengths = key_tables(selection, read_specimens(selection, selection.catches()), "years")
-    tables = {"aged": as_columns(rows), "lengths": as_columns(lengths)}
-    return selection.inputs(tables, options={"class_mm": usual_class_mm(lengths)})
+    tables, class_mm = key_tables(selection, read_specimens(selection, selection.catches()), "years")
+    return selection.inputs(tables, options={"class_mm": class_mm})
 
 
 def gather_age_readings(selection: Selection) -> Inputs:
@@ -103,6 +128,25 @@ def gather_age_readings(selection: Selection) -> Inputs:
         selection.note(
             "still-being-read", f"Samples that are still being read blind are left out: {waiting:,}."
         )
+    read = AgeReading.objects.filter(sample__in=samples.filter(closure__isnull=False)).values("sample")
+    for kind, records, field in (
+        (FISH, selection.catches(seen_too=True), "catch"),
+        (CARCASSES, chosen_carcasses(selection), "carcass"),
+    ):
+        selection.accounts_for(kind)
+        used, still_open, sampled = (
+            set(some.values_list(field, flat=True))
+            for some in (samples.filter(id__in=read), samples.filter(closure=None), samples)
+        )
+        for record in records.only("id"):
+            if record.id in used:
+                selection.ledger.count([record])
+            elif record.id in still_open:
+                selection.ledger.leave_out([record], reasons.STILL_BEING_READ)
+            else:
+                selection.ledger.leave_out(
+                    [record], reasons.NOT_READ if record.id in sampled else reasons.NOT_SAMPLED
+                )
     return selection.inputs(
         {"readings": as_columns(reading_rows(samples))}, by=("species", "structure", "measure")
     )
@@ -116,11 +160,8 @@ def no_readings(project: Project) -> str:
 def gather_aged_fish(selection: Selection) -> Inputs:
     fish, part = fish_and_carcasses(selection), selection.settings["measure"]
     if selection.analysis.method == "age-length-key":
-        rows, lengths = key_tables(selection, fish, part)
-        tables = {"aged": as_columns(rows), "lengths": as_columns(lengths)}
-        return selection.inputs(
-            tables, by=(*BY_KIND, "survey"), options={"class-mm": usual_class_mm(lengths)}
-        )
+        tables, class_mm = key_tables(selection, fish, part)
+        return selection.inputs(tables, by=(*BY_KIND, "survey"), options={"class-mm": class_mm})
     return selection.inputs({"fish": as_columns(aged_rows(selection, fish, part))}, by=BY_KIND)
 
 

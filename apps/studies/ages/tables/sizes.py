@@ -5,10 +5,19 @@ from collections import Counter
 
 from apps.accounts.models import Project
 from apps.analyses.contents import Inputs
-from apps.analyses.selection import Selection
+from apps.analyses.ledger import FISH
+from apps.analyses.selection import NO_LENGTH, Selection
 from apps.analyses.tidy import Row, as_columns
+from apps.studies.ages.tables import reasons
 from apps.studies.ages.tables.columns import BY_KIND
-from apps.studies.ages.tables.specimens import Specimen, measured, note_left_out, read_specimens, weighed
+from apps.studies.ages.tables.specimens import (
+    Specimen,
+    leave_out,
+    measured,
+    note_left_out,
+    read_specimens,
+    weighed,
+)
 from apps.studies.shared.tables.size_classes import defined_for
 from apps.surveys.models import Catch, Pass, SizeClass
 from fishproj.errors import InputError
@@ -19,11 +28,14 @@ _MOST_COMPARED = 500_000
 
 def gather_sizes(selection: Selection) -> Inputs:
     caught = read_specimens(selection, selection.catches())
-    fish = measured(selection, caught)
+    fish = [one for one in caught if one.length_mm]
+    note_left_out(selection, NO_LENGTH.code, "No length", (one for one in caught if not one.length_mm))
+    selection.ledger.count(fish)
     numbers: Counter[str] = Counter()
     for one in fish:
         numbers[one.species] += one.count
     fish.sort(key=lambda one: -numbers[one.species])
+    selection.ledger.leave_out((one for one in caught if one.species not in numbers), NO_LENGTH)
     own_cutoffs = "cutoffs-mm" in selection.analysis.options.get("size-structure", {})
     cutoffs, classed = {}, []
     for species, _ in numbers.most_common():
@@ -35,9 +47,14 @@ def gather_sizes(selection: Selection) -> Inputs:
         )
     tables = {
         "lengths": as_columns(one.row(count=one.count) for one in fish),
-        "weights": as_columns(one.row(weight_g=one.weight_g) for one in weighed(selection, fish)),
+        "weights": as_columns(
+            one.row(weight_g=one.weight_g) for one in weighed(selection, fish, leads=False)
+        ),
         "classed": as_columns(classed),
     }
+    selection.ledger.in_tables(
+        FISH, sum(sum(tables[name].get("count", ())) for name in ("lengths", "classed"))
+    )
     return selection.inputs(tables, options=cutoffs)
 
 
@@ -75,9 +92,13 @@ def _counted_in_classes(
         {one.length_kind for one in fish},
     )
     counts: Counter[float] = Counter()
-    for one in caught:
-        if not one.length_mm and len(kinds) == 1 and (name := _plain(one.size_class).casefold()) in starts:
+    for one in (one for one in caught if not one.length_mm):
+        if len(kinds) == 1 and (name := _plain(one.size_class).casefold()) in starts:
             counts[starts[name]] += one.count
+            selection.ledger.count([one])
+            selection.ledger.by_rule([one], reasons.IN_A_CLASS)
+        else:
+            selection.ledger.leave_out([one], NO_LENGTH)
     if counts:
         message = (
             f"{counts.total():,} fish with a class but no length count in the shares of the classes, and "
@@ -98,16 +119,17 @@ def gather_measured_fish(selection: Selection) -> Inputs:
             raise InputError(
                 f"This would compare over {_MOST_COMPARED:,} fish. Choose fewer surveys or species."
             )
-        note_left_out(
-            selection, "no-group", f"No {between} recorded", (one for one in fish if not _place(one)[between])
-        )
-        rows = [
-            one.row(sample=name) for one in fish if (name := _place(one)[between]) for _ in range(one.count)
-        ]
+        unplaced = (one for one in fish if not _place(one)[between])
+        leave_out(selection, reasons.NO_GROUP, f"No {between} recorded", unplaced)
+        fish = [one for one in fish if _place(one)[between]]
+        rows = [one.row(sample=_place(one)[between]) for one in fish for _ in range(one.count)]
     elif method in ("weight-length", "condition"):
-        rows = [one.row(weight_g=one.weight_g, **_place(one)) for one in weighed(selection, fish)]
+        fish = weighed(selection, fish)
+        rows = [one.row(weight_g=one.weight_g, **_place(one)) for one in fish]
     else:
         rows = [one.row(count=one.count, **_place(one)) for one in fish]
+    selection.ledger.count(fish)
+    selection.ledger.in_tables(FISH, sum(row.get("count", 1) for row in rows))
     return selection.inputs({"fish": as_columns(rows)}, by=BY_KIND)
 
 

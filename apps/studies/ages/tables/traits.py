@@ -1,15 +1,16 @@
 """The fish handled, by a trait or a measurement and by where or when they were caught."""
 
 from collections import Counter
-from typing import Any
-
-from django.db.models import Sum
+from typing import Any, NamedTuple
+from uuid import UUID
 
 from apps.accounts.models import Project
 from apps.analyses.contents import Inputs
+from apps.analyses.ledger import FISH
 from apps.analyses.selection import Selection
 from apps.analyses.tidy import Row, as_columns
 from apps.rivers.models import Section
+from apps.studies.ages.tables import reasons
 from apps.studies.shared.tables.places import section_names
 from apps.surveys.models import Catch, Pass
 
@@ -27,6 +28,14 @@ TRAITS: dict[str, tuple[str, str, set[str]]] = {
     "female": ("Female", "sex", {Catch.Sex.FEMALE}),
     "clipped": ("Adipose fin clipped", "adipose_fin", {Catch.AdiposeFin.ABSENT, Catch.AdiposeFin.PARTIAL}),
 }
+
+
+class _Handled(NamedTuple):
+    id: UUID
+    number: int
+    species: str
+    group: Any
+    value: Any
 
 
 def gather_fish_traits(selection: Selection) -> Inputs:
@@ -61,7 +70,6 @@ def _measurements(selection: Selection) -> list[Row]:
     return [
         {"species": species, "sample": group, "value": size}
         for species, group, size, n in fish
-        if size > 0
         for _ in range(n)
     ]
 
@@ -74,23 +82,29 @@ def _read(selection: Selection, field: str, *, singly: bool = False) -> list[tup
         names = section_names(
             Section.objects.filter(project=selection.analysis.project_id).select_related("river")
         )
-    columns = dict.fromkeys(("species__name", GROUPS[between][1], field))
-    rows = (
-        (catches.filter(count=1) if singly else catches)
-        .order_by(*columns)
-        .values(*columns)
-        .annotate(fish=Sum("count"))
-    )
-    known = [
-        (row["species__name"], names.get(group, group), row[field], row["fish"])
-        for row in rows
-        if (group := row[GROUPS[between][1]]) and row[field]
-    ]
-    if lacking := (catches.aggregate(fish=Sum("count"))["fish"] or 0) - sum(number for *_, number in known):
+    selection.accounts_for(FISH)
+    grouping, ledger = GROUPS[between][1], selection.ledger
+    known: Counter[tuple[str, str, Any]] = Counter()
+    lacking = 0
+    rows = catches.filter(count__gt=0).values_list("id", "count", "species__name", grouping, field)
+    for fish in map(_Handled._make, rows):
+        if not fish.group:
+            ledger.leave_out([fish], reasons.NO_GROUP)
+        elif not fish.value or (singly and fish.value < 0):
+            ledger.leave_out([fish], reasons.NOT_RECORDED)
+        elif singly and fish.number > 1:
+            ledger.leave_out([fish], reasons.MEAN_SIZE)
+        else:
+            known[fish.species, names.get(fish.group, fish.group), fish.value] += fish.number
+            ledger.count([fish])
+            continue
+        lacking += fish.number
+    if lacking:
         selection.note(
             "not-recorded", f"{lacking:,} fish are left out, as what is compared was not recorded for each."
         )
-    return known
+    ledger.in_tables(FISH, known.total())
+    return [(*key, number) for key, number in sorted(known.items())]
 
 
 def fish_traits_obstacle(project: Project) -> str:
