@@ -1,6 +1,6 @@
 """Adults by age, each cohort's return rate, and the curve of recruits on stock."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import replace
 
 from apps.analyses.calculation import Calculation
@@ -12,6 +12,7 @@ from fishproj.estimators.core import Findings
 from fishproj.estimators.core.wording import listed
 
 _CLASS_MM = 50
+_FEW_CARCASSES = 10
 # Until older fish have been read, a cohort is not called complete before this age.
 LEAST_OLDEST_AGE = 3
 # By return year and ocean age: the adults, and their standard error.
@@ -26,6 +27,7 @@ def compute_adult_returns(inputs: Inputs, calculation: Calculation) -> Result:
     oldest = max(LEAST_OLDEST_AGE, *(age for by_age in adults.values() for age in by_age))
     oldest = int(calculation.options.get(RETURN_RATE, {}).get("max-ocean-age", min(oldest, 20)))
     adults |= {row["stratum"]: {} for row in as_rows(inputs.tables["runs"]) if not row["abundance"]}
+    _warn_of_few(found, inputs)
     smolts = {row["year"]: row for row in as_rows(inputs.tables["smolts"])}
     returns, uncounted = [], set()
     for year, by_age in sorted(adults.items()):
@@ -49,6 +51,18 @@ def compute_adult_returns(inputs: Inputs, calculation: Calculation) -> Result:
         found.estimates[:0], found.charts[:0] = rates.estimates, rates.charts
         found.warnings += rates.warnings
     return found.result(RETURN_RATE)
+
+
+def _warn_of_few(found: Findings, inputs: Inputs) -> None:
+    read = Counter(inputs.tables["aged"].get("return_year", ()))
+    for row in as_rows(inputs.tables["classes"]):
+        read[row["stratum"]] += row["count"]
+    if few := sorted(year for year, number in read.items() if number < _FEW_CARCASSES):
+        message = (
+            f"Under {_FEW_CARCASSES} carcasses were aged in {listed(few)}. An age that was not among them "
+            "counts as none, so those years' cohorts are less sure than their intervals say."
+        )
+        found.warn("small-sample", {}, message)
 
 
 def _adults_by_age(found: Findings, inputs: Inputs, calculation: Calculation) -> Adults:

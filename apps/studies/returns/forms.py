@@ -46,6 +46,17 @@ class SpawnersForm(InputsForm):
     run_sizes = _dataset_field(
         "Spawners", "A table under Other data, with the columns year and females, redds or adults."
     )
+    stock = forms.ChoiceField(
+        label="The stock is",
+        required=False,
+        choices={
+            "": "The females, or else the table's only count",
+            "females": "The females",
+            "adults": "The adults, of which a share are female",
+            "redds": "The redds, one for each female",
+        },
+        help_text="Redds of index reaches are only a part of the stock.",
+    )
     smolts = _dataset_field("Smolt counts", _SMOLTS_HELP)
     lag_years = forms.IntegerField(
         label="Years from spawning to leaving",

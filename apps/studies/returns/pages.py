@@ -50,8 +50,10 @@ def spawners_to_smolts_sentence(run: Run) -> str:
     )
     if not young:
         return "These years give no curve. The warnings say why."
+    by_redds = any(note.code == "redds-as-stock" for note in run.outcome.notes)
+    spawner = "redd counted" if by_redds else "female"
     start = (
-        f"When spawners are few, each female gives about {young.text} smolts ({percent(run.confidence)} "
+        f"When spawners are few, each {spawner} gives about {young.text} smolts ({percent(run.confidence)} "
         f"interval {young.interval})."
     )
     return f"{start} " + (

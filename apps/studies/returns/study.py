@@ -29,7 +29,7 @@ ADULT_RETURNS = Recipe(
                 "From aged carcasses, run sizes and smolt counts",
                 ("age-length-key", RETURN_RATE),
                 "A cohort is named by the year in which its smolts left: the return year less the ocean "
-                "age. A survey that runs over New Year belongs to its first year. Unless an oldest ocean "
+                "age. A run that goes on over New Year belongs to its first year. Unless an oldest ocean "
                 f"age is given, it is the oldest that was read, and at least {LEAST_OLDEST_AGE}.",
                 ("age-length-key:total", "age-length-key:total-se"),
             )

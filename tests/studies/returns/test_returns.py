@@ -11,6 +11,7 @@ from apps.analyses.refresh import refresh_stale
 from apps.datasets.models import Dataset
 from apps.jobs.queue import run_pending
 from apps.records import write
+from apps.rivers.models import River, Section
 from apps.spawning.models import Carcass
 from apps.surveys.models import Survey
 from tests.studies.ages.test_ages import answer, notes
@@ -30,12 +31,12 @@ def dataset(cast, name, columns, rows):
     )
 
 
-def carcasses(cast, year, ages, **fields):
+def carcasses(cast, year, ages, day=None, **fields):
     survey = Survey.objects.filter(name="Weir").first() or cast.save(
         Survey(project=cast.project, name="Weir", design="trap", start_date=date(2014, 1, 1))
     )
     visit, fields = (
-        cast.visit("Weir", survey=survey, date=date(year, 10, 1)),
+        cast.visit("Weir", survey=survey, date=day or date(year, 10, 1)),
         {"length_kind": "fork", **fields},
     )
     found = [Carcass(visit=visit, species=cast.salmon, length_mm=LENGTHS[age], **fields) for age in ages]
@@ -159,3 +160,64 @@ def test_a_year_given_twice_is_refused_by_its_row(cast, tables):
     refresh_stale(cast.project.id)
 
     assert "given twice" in analysis.answers.first().failure
+
+
+def test_a_table_with_both_adults_and_redds_asks_which_is_the_stock(cast, client):
+    adults = dict(enumerate([100, 1800, 240, 800, 3000, 160, 500, 1400], 2000))
+    smolts = (
+        (year + 2, 101 * (n / 2) / (1 + n / 900) * (1 + 0.002 * (-1) ** year)) for year, n in adults.items()
+    )
+    runs = dataset(cast, "Runs", "year adults redds", ((year, n, n / 8) for year, n in adults.items()))
+    inputs = {"run_sizes": str(runs.id), "smolts": str(dataset(cast, "Smolts", "year smolts", smolts).id)}
+    unsaid = cast.save(Analysis(project=cast.project, name="A", recipe="spawners-to-smolts", inputs=inputs))
+
+    by_adults, by_redds = (
+        answer(cast, "spawners-to-smolts", inputs=inputs | {"stock": stock}) for stock in ("adults", "redds")
+    )
+
+    assert "Which is the stock?" in unsaid.answers.first().failure
+    assert by_adults.outcome.result.get("productivity").value == pytest.approx(101, rel=0.01)
+    client.force_login(cast.biologist)
+    assert "each redd counted gives" in client.get(by_redds.analysis.get_absolute_url()).text
+
+
+def test_carcasses_found_after_new_year_are_of_the_run_that_began_before_it(cast, tables):
+    for year in YEARS:
+        fish = {age: [age] * round(adults(year, age) / 40) for age in SHARES}
+        carcasses(cast, year, fish[1] + fish[2], day=date(year, 12, 10))
+        carcasses(cast, year, fish[3], day=date(year + 1, 1, 10))
+
+    run = answer(cast, "adult-returns", inputs=tables | {"species": str(cast.salmon.id)})
+
+    assert [rates(run)[year] for year in range(2013, 2017)] == pytest.approx([2] * 4)
+
+
+def test_a_run_of_no_fish_is_a_zero_and_every_carcass_is_placed(cast, tables):
+    fair_samples(cast, [year for year in YEARS if year != 2016])
+    runs = Dataset.objects.get(name="Runs")
+    cast.save(runs, rows=[[year, 0 if year == 2016 else fish] for year, fish in runs.rows])
+    carcasses(cast, 2015, [1] * 3, adipose_fin="absent")
+    carcasses(cast, 2021, [2] * 2)
+    visit = Carcass.objects.first().visit
+    cast.save(Carcass(visit=visit, species=cast.salmon, count=50))
+    cast.save(Carcass(visit=visit))
+
+    run = answer(cast, "adult-returns", inputs=tables | {"species": str(cast.salmon.id)})
+
+    assert [rates(run)[year] for year in range(2013, 2017)] == pytest.approx([1.6, 0.8, 1.6, 2])
+    left_out = {one.code: one.number for one in run.outcome.account.lines if one.treatment == "left-out"}
+    assert left_out == {"clipped": 3, "no-run-size": 2, "not-sampled": 50, "no-species": 1}
+
+
+def test_carcasses_of_two_rivers_and_a_second_column_of_run_sizes_are_told_of(cast, tables):
+    fair_samples(cast, [2014, 2015])
+    other = cast.save(Section(river=cast.save(River(project=cast.project, name="Beck")), name="Upper"))
+    cast.save(Carcass.objects.first().visit, site=cast.site("Weir", other))
+    runs = dataset(cast, "Both", "year adults escapement", [(2014, 400, 300), (2015, 400, 300)])
+
+    run = answer(
+        cast, "adult-returns", inputs=tables | {"species": str(cast.salmon.id), "run_sizes": str(runs.id)}
+    )
+
+    assert "Alder and Beck are pooled" in notes(run)["rivers-pooled"]
+    assert "Only adults is used" in notes(run)["column-chosen"]

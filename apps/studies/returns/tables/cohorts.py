@@ -19,10 +19,12 @@ from apps.studies.returns.tables.yearly_figures import (
     SMOLTS,
     read_yearly,
 )
+from fishproj.errors import InputError
 from fishproj.estimators import Estimate
 from fishproj.estimators.core.wording import counted, listed
 
-_FEMALES = ("females", "redds")
+# What the stock may be counted as, and the names that its column may have.
+_STOCKS = {"females": ("females",), "redds": ("redds",), "adults": ADULTS}
 
 
 def gather_adult_returns(selection: Selection) -> Inputs:
@@ -71,19 +73,42 @@ def no_tables(project: Project) -> str:
     )
 
 
+def _stock(selection: Selection) -> str:
+    """Redds may be those of index reaches, and adults may be of both sexes: only a biologist knows."""
+    if chosen := selection.settings["stock"]:
+        return str(chosen)
+    dataset = selection.settings["run_sizes"]
+    table = dataset.table()
+    given = [stock for stock, names in _STOCKS.items() if any(name in table for name in names)]
+    if given == ["redds", "adults"]:
+        raise InputError(
+            f'"{dataset}" has both adults and redds. Which is the stock? Under "The stock is", choose the '
+            "adults, or the redds if they are all of the river's and not those of index reaches."
+        )
+    return given[0] if given else ""
+
+
 def gather_spawners_to_smolts(selection: Selection) -> Inputs:
     settings, given = selection.settings, selection.analysis.options.get(STOCK_RECRUIT, {})
-    spawners = read_yearly(
-        selection, settings["run_sizes"], ("brood_year", *RETURN_YEAR), (*_FEMALES, *ADULTS)
-    )
-    smolts = read_yearly(selection, settings["smolts"], MIGRATION_YEAR, SMOLTS)
-    share, lag, options = 1.0, settings["lag_years"], {}
-    if not any(name in settings["run_sizes"].table() for name in _FEMALES):
+    counted_as = _stock(selection)
+    columns = _STOCKS.get(counted_as) or [name for names in _STOCKS.values() for name in names]
+    spawners = read_yearly(selection, settings["run_sizes"], ("brood_year", *RETURN_YEAR), columns)
+    by_brood = "brood_year" in settings["smolts"].table()
+    smolts = read_yearly(selection, settings["smolts"], ("brood_year", *MIGRATION_YEAR), SMOLTS)
+    share, lag, options = 1.0, 0 if by_brood else settings["lag_years"], {}
+    if by_brood:
+        selection.note("brood-years", "The smolts are given by brood year, so no lag is applied.")
+    if counted_as == "adults":
         share = float(given.get("female-fraction", 0.5))
         selection.note(
-            "females-assumed",
-            f"The table has no column of females, so they were taken as {percent(share)} of the adults.",
+            "females-assumed", f"The stock is the females, taken as {percent(share)} of the adults."
         )
+    elif counted_as == "redds":
+        message = (
+            "The stock is the redds, each taken as one female. If only some reaches were counted, these are "
+            "smolts for each redd counted, and far more than a female gives."
+        )
+        selection.note("redds-as-stock", message)
     if waiting := [year for year in spawners if year + lag not in smolts]:
         selection.note(
             "no-smolt-count",

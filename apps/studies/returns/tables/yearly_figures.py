@@ -39,8 +39,16 @@ def read_yearly(
     table = Table(selection.table_of(dataset), source=dataset.name)
     year, value = column_among(table, years), column_among(table, values)
     # A plain "se" is of the only figure in the table; beside several, it could be of any.
-    figures = sum(name in table for name in (*ADULTS, *SMOLTS, "females"))
+    figures = sum(name in table for name in (*ADULTS, *SMOLTS, "females", "redds"))
     se = "se" if f"{value}_se" not in table and figures < 2 else f"{value}_se"
+    if len(alike := [name for name in values if name in table]) > 1:
+        message = f'"{dataset}" has the columns {" and ".join(alike)}. Only {value} is used.'
+        selection.note("column-chosen", message)
+    if se != "se" and se not in table and "se" in table:
+        message = (
+            f'The column se of "{dataset}" could be of any of its figures, and is not used. Name it {se}.'
+        )
+        selection.note("column-chosen", message)
     usable_rows(
         table,
         Findings(),
