@@ -124,7 +124,9 @@ def read_histories(table: Table, *, losses: bool = True, chops: bool = False, fe
 
 def _fault(text: str, digits: str, length: int, fewest: int) -> str:
     if text.strip(digits):
-        return f"a history holds only the digits {', '.join(digits[:-1])} and {digits[-1]}."
+        states = " Letters are states, which this method does not model: write 1 for each."
+        only = f"a history holds only the digits {', '.join(digits[:-1])} and {digits[-1]}."
+        return only + states * any(map(str.isalpha, text))
     if len(text) != length:
         return (
             f"this history has {len(text)} digits, but the first has {length}. "

@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from datetime import date
 from typing import Annotated
 
 import numpy as np
@@ -84,11 +85,14 @@ FISH = Rows(
     Column("length_mm", "number", "Its length.", blank="keep", above=0, maximum=10_000),
     Column("river_km", "number", "Its position, rising upstream.", blank="keep", minimum=-1e5, maximum=1e5),
     Column("date", "date", "The day, for a rate of growth.", optional=True),
+    Column("measured_on", "date", "The day of its length, if that is not the date.", optional=True),
     Column("section", "text", "Its section, for counts between sections.", optional=True),
     Column(
         "was_marked", "text", '"no" for a tag first given at event 2.', optional=True, choices=("yes", "no")
     ),
 )
+# Over fewer days than this, the error of measuring outweighs a fish's growth.
+FEWEST_DAYS_OF_GROWTH = 7
 _FEWEST_A_SIDE = 5
 _CLEAR_EVIDENCE = math.log(3)
 
@@ -114,7 +118,7 @@ def recapture_summary(fish: Annotated[Table, FISH], *, confidence: Confidence = 
         found.add(quantity, {}, which.sum())
     _add_mean(found, "mean_growth_mm", growth, confidence, "growth", "a length")
     if "date" in fish:
-        spans = zip(first.dates("date"), second.dates("date"), strict=True)
+        spans = zip(_days_measured(first), _days_measured(second), strict=True)
         days = np.array([(end - begin).days if begin and end else np.nan for begin, end in spans], float)
         second.refuse_where(days < 0, "date", "this recapture is dated before the fish was tagged.")
         rates = growth / np.where(days > 0, days, np.nan)
@@ -126,6 +130,13 @@ def recapture_summary(fish: Annotated[Table, FISH], *, confidence: Confidence = 
             "rate of growth",
             "a length and a separate date",
         )
+        if brief := int((~np.isnan(rates) & (days < FEWEST_DAYS_OF_GROWTH)).sum()):
+            message = (
+                f"The rate of growth takes in {counted(brief, 'fish', 'fish')} measured again within "
+                f"{FEWEST_DAYS_OF_GROWTH} days, whose rate is mostly the error of measuring. Clear those "
+                "second lengths."
+            )
+            found.warn("short-interval", {}, message)
     for (origin, arrival), number in Counter(
         zip(first.text("section"), second.text("section"), strict=True)
     ).items():
@@ -138,6 +149,10 @@ def recapture_summary(fish: Annotated[Table, FISH], *, confidence: Confidence = 
     _scatter(found, "Movement by length", size, at_tagging, upstream, moved)
     _scatter(found, "Growth by length", size, length, "Growth (mm)", growth)
     return found.result()
+
+
+def _days_measured(fish: Table) -> list[date | None]:
+    return [own or day for own, day in zip(fish.dates("measured_on"), fish.dates("date"), strict=True)]
 
 
 def _match(fish: Table, found: Findings) -> tuple[Table, Table]:

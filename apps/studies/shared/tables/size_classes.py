@@ -4,6 +4,7 @@ import heapq
 from bisect import bisect_right
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import pairwise
 
 import numpy as np
 from django.db.models import Q, QuerySet
@@ -44,6 +45,11 @@ class Classes:
     def names(self) -> list[str]:
         """The classes defined or met so far, those with a length rule first."""
         return list(self._names.values())
+
+    @property
+    def ranges(self) -> dict[str, tuple[float, float]]:
+        """Where each class with a length rule starts, and where the next does."""
+        return dict(zip(self.by_length, pairwise([*self._limits, np.inf]), strict=True))
 
     def of(self, length_mm: float | None, recorded: str) -> str | None:
         """By length where there is a rule; else as recorded; else None."""

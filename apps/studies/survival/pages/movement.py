@@ -1,12 +1,13 @@
 """The page of tagged fish's movement and growth."""
 
 from datetime import date
+from statistics import fmean
 from typing import Any
 
 from apps.analyses.contents import Sampling
 from apps.analyses.models import Run
 from apps.analyses.remarks import remarks
-from apps.analyses.tidy import as_rows
+from apps.analyses.tidy import Row, as_rows
 from apps.pages.figures import Figure, rounded
 from apps.studies.survival.pages.river_arrows import along_the_river
 from apps.studies.survival.tables.moves import ways
@@ -35,8 +36,23 @@ def movement_sentence(run: Run) -> str:
         moved = sum(fish for (origin, arrival), fish in counts.items() if origin != arrival)
         said.append(f"Of {counts.total():,} {species} caught again, {moved or 'none'} had changed section.")
         if (growth := run.outcome.result.get("mean_growth_mm", species=species).value) is not None:
-            said.append(f"Mean growth was {rounded(growth, 2)} mm.")
+            days = _days_of_growth(run, species)
+            said.append(
+                f"Mean growth was {rounded(growth, 2)} mm in {counted(round(fmean(days)), 'day')}, from "
+                f"{counted(len(days), 'fish', 'fish')} measured twice."
+            )
     return " ".join(said)
+
+
+def _days_of_growth(run: Run, species: str) -> list[int]:
+    def day(row: Row) -> date:
+        return date.fromisoformat(row.get("measured_on") or row["date"])
+
+    rows = [row for row in as_rows(run.steps[0].tables["fish"]) if row["species"] == species]
+    pairs = zip(rows[::2], rows[1::2], strict=True)
+    return [
+        (day(last) - day(first)).days for first, last in pairs if first["length_mm"] and last["length_mm"]
+    ]
 
 
 def movement_context(run: Run) -> dict[str, Any]:

@@ -10,11 +10,12 @@ from apps.analyses.remarks import remarks
 from apps.analyses.tidy import as_rows
 from apps.pages.figures import Figure, percent, rounded
 from apps.studies.survival.compute.seasons import ratios_by_section
+from fishproj.estimators import Estimate
 from fishproj.estimators.core.hypothesis import p_text
 from fishproj.estimators.core.wording import column_label
 
 # Notes that change what the figures mean, and so stand with the warnings.
-_LEADING = ("new-recruits", "unlike-periods", "other-water")
+_LEADING = ("new-recruits", "unlike-periods", "other-water", "classes-overlap", "other-classes", "outgrown")
 
 
 def seasons_sentence(run: Run) -> str:
@@ -28,14 +29,16 @@ def seasons_sentence(run: Run) -> str:
     ratios = sorted(known[section], key=lambda estimate: estimate.value or 0)
     fish = f"{first_row['species']} ({first_row['size_class']})"
     low, high = ratios[0], ratios[-1]
+    doubt = _doubt(run, section, ratios)
+    what = "the ratio of later to earlier" if doubt else "apparent survival of"
     if len(ratios) > 1:
         said = (
-            f"{section}: apparent survival of {fish} ran from {_share(low.value)} to {_share(high.value)} "
+            f"{section}: {what} {fish} ran from {_share(low.value)} to {_share(high.value)} "
             f"over {len(ratios)} periods."
         )
     else:
         said = (
-            f"{section}: apparent survival of {fish} from {low.group['from']} to {low.group['to']} was "
+            f"{section}: {what} {fish} from {low.group['from']} to {low.group['to']} was "
             f"about {_share(low.value)}"
         )
         bounded = low.lower is not None and low.upper is not None
@@ -44,7 +47,17 @@ def seasons_sentence(run: Run) -> str:
             if bounded
             else "."
         )
-    return f"{said} {_relation(run, section)}".strip()
+    return " ".join(filter(None, (said, _relation(run, section), doubt)))
+
+
+def _doubt(run: Run, section: str, ratios: list[Estimate]) -> str:
+    """Why these ratios cannot be called survival, if they cannot."""
+    codes = {note.code for note in run.outcome.notes if note.group.get("section", section) == section}
+    if "new-recruits" in codes:
+        return "This is not survival, as the later fish are largely new ones."
+    if any((ratio.lower or ratio.value or 0) > 1 for ratio in ratios):
+        return "Over 100% is not survival: fish arrived."
+    return "This may not be survival, as fish may have changed class." * ("classes-overlap" in codes)
 
 
 def _share(value: float | None) -> str:

@@ -14,8 +14,10 @@ from apps.analyses.tidy import Columns, as_columns
 from apps.marks.handlings import Handling
 from apps.rivers.models import Section, Site
 from apps.studies.shared.tables.places import distinct_names
+from apps.studies.shared.tables.visits import year_of
+from apps.studies.survival.tables import reasons
 from apps.studies.survival.tables.occasions import ROUND_PAUSE, WIDE_PLACES, Window, usual_windows
-from apps.studies.survival.tables.tagged_fish import TaggedFish, note_fish
+from apps.studies.survival.tables.tagged_fish import TaggedFish, leave_out, note_fish
 from apps.surveys.models import Visit
 from fishproj.errors import InputError
 from fishproj.estimators import Table, history_table
@@ -30,7 +32,7 @@ GROUPINGS: dict[str, tuple[str, Callable[[Handling], str | Site | Section]]] = {
     "gear": ("Gear", lambda handling: handling.catch.fishing_pass.get_gear_display()),
     "stage": ("Stage", lambda handling: handling.catch.size_class),
     "adipose_fin": ("Adipose fin", lambda handling: handling.catch.get_adipose_fin_display()),
-    "year": ("Year", lambda handling: str(handling.visit.date.year)),
+    "year": ("Year", lambda handling: str(year_of(handling.visit))),
 }
 _MEASURES = {"length_mm": "length", "weight_g": "weight"}
 
@@ -51,7 +53,8 @@ class Occasions:
             windows = usual_windows(handling.visit for one in fish for handling in one.handlings)
             message = (
                 "The occasions come from the visits: one for each round of a survey, ending at any pause of "
-                f"over {ROUND_PAUSE} days, and one for each season of a trap or dam. They can be set by hand."
+                f"over {ROUND_PAUSE} days or when its sites are fished anew, and one for each season of a "
+                "trap or dam. A make-up day joins the nearest round. They can be set by hand."
             )
             selection.note("usual-occasions", message)
         names = list(dict.fromkeys(window.name for window in windows))
@@ -90,6 +93,7 @@ def history_tables(
     followed = [by_name[name] for name in traced["tag"]]
     if not followed:
         raise InputError("No tagged fish was handled on any of the occasions. Check their places and dates.")
+    _enter(selection, fish, occasions, dict(zip(traced["tag"], traced["history"], strict=True)))
     histories = {name: traced[name] for name in ("species", "tag", "history", "count")}
     for column in _MEASURES:
         histories[column] = _measure(selection, followed, column, needed=column in measures_needed)
@@ -98,6 +102,24 @@ def history_tables(
     if grouping := selection.settings["group"]:
         histories["group"] = _levels(followed, grouping)
     return {"events": events, "occasions": calendar, "histories": histories}
+
+
+def _enter(
+    selection: Selection, fish: Sequence[TaggedFish], occasions: Occasions, histories: dict[str, str]
+) -> None:
+    """A handling is counted if its occasion shows in its fish's history."""
+    for one in fish:
+        met = set()
+        for handling in one.handlings:
+            if (at := occasions.index(handling.visit)) is None:
+                leave_out(selection, [handling], reasons.NO_OCCASION)
+            elif one.name not in histories or histories[one.name][at] == "0":
+                leave_out(selection, [handling], reasons.OUT_OF_ORDER)
+            else:
+                selection.ledger.count([handling.catch])
+                if at in met:
+                    selection.ledger.by_rule([handling.catch], reasons.SAME_OCCASION)
+                met.add(at)
 
 
 def _events(fish: Sequence[TaggedFish], sites: dict[Site | Section, str]) -> Columns:

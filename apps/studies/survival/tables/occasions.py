@@ -1,12 +1,13 @@
 """Occasions, each a place and a window of dates, and the usual ones for a set of visits."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import date
 from statistics import median_low
 
 from apps.rivers.models import Site
+from apps.studies.survival.tables.rounds import rounds, spells
 from apps.surveys.models import Visit
 
 EVERYWHERE, IN_RIVER = "everywhere", "river"
@@ -53,44 +54,26 @@ def usual_windows(visits: Iterable[Visit]) -> list[Window]:
     listed = list(visits)
     stations = {visit.site for visit in listed if visit.site.kind in STATION_KINDS}
     stations, elsewhere = (stations, IN_RIVER) if len(stations) <= _MOST_STATIONS else (set(), EVERYWHERE)
-    rounds: dict[tuple[object, ...], list[date]] = defaultdict(list)
-    at_station: dict[Site, list[date]] = defaultdict(list)
+    by_round: dict[tuple[object, ...], list[Visit]] = defaultdict(list)
+    at_station: dict[Site, list[Visit]] = defaultdict(list)
     for visit in listed:
         if visit.site in stations:
-            at_station[visit.site].append(visit.date)
+            at_station[visit.site].append(visit)
         else:
-            rounds[visit.survey_id, visit.occasion or visit.purpose == Visit.Purpose.RECAPTURE].append(
-                visit.date
+            by_round[visit.survey_id, visit.occasion or visit.purpose == Visit.Purpose.RECAPTURE].append(
+                visit
             )
-    spells = _joined(sorted(spell for days in rounds.values() for spell in _spells(days, ROUND_PAUSE)))
-    found = [(median_low(days), Window("", elsewhere, days[0], days[-1])) for days in spells]
-    found += [
-        (median_low(days), Window(site.name, str(site.id), days[0], days[-1]))
-        for site, all_days in at_station.items()
-        for days in _spells(all_days, SEASON_PAUSE)
+    places = [("", elsewhere, one) for one in rounds(by_round.values(), ROUND_PAUSE)]
+    places += [
+        (site.name, str(site.id), season)
+        for site, own in at_station.items()
+        for season in spells(own, SEASON_PAUSE)
+    ]
+    found = [
+        (median_low(visit.date for visit in own), Window(name, place, own[0].date, own[-1].date))
+        for name, place, own in places
     ]
     return _named([window for _, window in sorted(found, key=lambda pair: (pair[0], pair[1].name))])
-
-
-def _spells(days: Iterable[date], pause: int) -> Iterator[list[date]]:
-    spell: list[date] = []
-    for day in sorted(days):
-        if spell and (day - spell[-1]).days > pause:
-            yield spell
-            spell = []
-        spell.append(day)
-    yield spell
-
-
-def _joined(spells: Sequence[list[date]]) -> list[list[date]]:
-    """Rounds whose dates overlap cannot be told apart by a window, and become one."""
-    joined: list[list[date]] = []
-    for spell in spells:
-        if joined and spell[0] <= joined[-1][-1]:
-            joined[-1] = sorted(joined[-1] + spell)
-        else:
-            joined.append(spell)
-    return joined
 
 
 def _named(windows: list[Window]) -> list[Window]:

@@ -1,10 +1,16 @@
 """Each section's total, paired with the next of the same water."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 from apps.analyses.models import Analysis
 from apps.analyses.selection import Selection
+from apps.rivers.models import Section
+from apps.studies.shared.tables.columns import ALL_SECTIONS
+from apps.studies.shared.tables.places import section_names
 from apps.studies.shared.tables.section_totals import SectionTotal, totals_of
+from apps.studies.survival.tables.outgrown import Sizes, followed, note_other_classes
 from apps.surveys.size_names import ALL_SIZES
 
 # A season's survey may come a little late, but with more than this between them one is missing.
@@ -13,6 +19,14 @@ _LONGEST_GAP_DAYS = 450
 _SAME_CLASS_DAYS = 270
 # Lengths of water that differ by the first share are remarked on, and by the second are not compared.
 _SIZE_NOTED, _SIZE_REFUSED = 0.02, 0.1
+
+
+class _Total(NamedTuple):
+    """`key` is as in `totals_of`."""
+
+    analysis: Analysis
+    key: str
+    total: SectionTotal
 
 
 def paired_totals(selection: Selection) -> list[tuple[SectionTotal, SectionTotal]]:
@@ -24,15 +38,20 @@ def paired_totals(selection: Selection) -> list[tuple[SectionTotal, SectionTotal
         _of_season(selection, analyses, season, size_class)
         for season, size_class in zip((settings["season"], settings["later_season"]), classes, strict=True)
     )
-    for key, before in sorted(earlier, key=lambda item: (item[0] != "", item[1].section, item[1].day)):
+    earlier, later = _named_apart(earlier, later)
+    for first in sorted(earlier, key=lambda one: (one.key != "", one.total.section, one.total.day)):
+        before = first.total
         following = [
-            total
-            for other, total in later
-            if other == key and total.day > before.day and total.survey != before.survey
+            one
+            for one in later
+            if one.total.section == before.section
+            and one.total.day > before.day
+            and one.analysis.survey != before.survey
         ]
-        after = min(following, key=lambda total: total.day, default=None)
-        if after is None:
+        if not following:
             continue
+        second = min(following, key=lambda one: one.total.day)
+        after = second.total
         span = f"{before.survey} to {after.survey}"
         if (after.day - before.day).days > _LONGEST_GAP_DAYS:
             selection.note(
@@ -44,7 +63,7 @@ def paired_totals(selection: Selection) -> list[tuple[SectionTotal, SectionTotal
             message = f"{span} is left out, as the two totals are not of the same water or the same sites."
             selection.note("other-water", message, section=before.section)
         else:
-            pairs.append((before, after))
+            pairs.append((before, _of_the_same_fish(selection, first, second)))
             if (change := _change_in_size(before, after)) > _SIZE_NOTED:
                 message = f"{span}: the length of water differs by {change:.0%}, and so may the ratio."
                 selection.note("other-water", message, section=before.section)
@@ -60,10 +79,40 @@ def paired_totals(selection: Selection) -> list[tuple[SectionTotal, SectionTotal
     return pairs
 
 
+def _of_the_same_fish(selection: Selection, first: _Total, second: _Total) -> SectionTotal:
+    before, after = first.total, second.total
+    classes = {total.abundance.group["size_class"] for total in (before, after)}
+    if ALL_SIZES in classes:
+        return after
+    sizes = Sizes.of(selection, *first), Sizes.of(selection, *second)
+    note_other_classes(selection, before, after, sizes)
+    if len(classes) > 1 or (after.day - before.day).days > _SAME_CLASS_DAYS:
+        return after
+    return followed(selection, before, after, sizes)
+
+
+def _named_apart(*seasons: list[_Total]) -> list[list[_Total]]:
+    """Each water under one name that is its own. A survey tells apart only the sections that it has."""
+    ids = {place[0] for season in seasons for one in season for place in one.total.water}
+    sections = {str(one.id): one for one in Section.with_deleted.filter(id__in=ids).select_related("river")}
+    names = {str(pk): name for pk, name in section_names(sections.values()).items()}
+
+    def rivers(one: _Total) -> str:
+        return ", ".join(sorted({sections[pk].river.name for pk, *_ in one.total.water if pk in sections}))
+
+    wholes = {rivers(one) for season in seasons for one in season if not one.key}
+
+    def named(one: _Total) -> _Total:
+        name = names[one.key] if one.key else ALL_SECTIONS + f" ({rivers(one)})" * (len(wholes) > 1)
+        return one._replace(total=replace(one.total, section=name))
+
+    return [list(map(named, season)) for season in seasons]
+
+
 def _of_season(
     selection: Selection, analyses: Sequence[Analysis], season: str, size_class: str
-) -> list[tuple[str, SectionTotal]]:
-    found: list[tuple[str, SectionTotal]] = []
+) -> list[_Total]:
+    found: list[_Total] = []
     for analysis in analyses:
         if analysis.survey is None or season not in ("", analysis.survey.season):
             if analysis.survey and not analysis.survey.season:
@@ -77,7 +126,7 @@ def _of_season(
                 "no-total",
                 f"{analysis.survey} has no total of {selection.settings['species']}, {size_class}.",
             )
-        found += totals.items()
+        found += [_Total(analysis, key, total) for key, total in totals.items()]
     return found
 
 

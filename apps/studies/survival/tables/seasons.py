@@ -14,6 +14,7 @@ from apps.studies.shared.tables.section_totals import SectionTotal
 from apps.studies.survival.tables.paired_totals import paired_totals
 from apps.studies.survival.tables.series_window import DayOfYear, placed, summarise
 from fishproj.errors import InputError
+from fishproj.estimators.core.wording import counted
 
 _UNLIKE_SPANS = 1.5
 
@@ -78,6 +79,12 @@ def _window(
                 "window-before", "The window ends before the first survey, so it is of conditions beforehand."
             )
     summary = summarise(series, first, last)
+    if summary.readings_in_air:
+        message = (
+            f"Left out, as {series} seems to have been out of the water: "
+            f"{counted(summary.readings_in_air, 'reading')} in the days from {first.day} {first:%b %Y}."
+        )
+        selection.note("out-of-water", message)
     if summary.days_read < summary.days:
         ending = (
             "The others stand for them." if summary.is_covered else "That period is left out of the line."

@@ -7,6 +7,7 @@ from datetime import date
 import numpy as np
 
 from apps.datasets.models import Series
+from apps.datasets.spells import in_the_air
 
 # With readings on fewer of its days than this share, a window's figure could miss the flood or the drought.
 LEAST_COVER = 0.8
@@ -24,6 +25,7 @@ class WindowSummary:
     sd: float | None = None
     lowest: float | None = None
     highest: float | None = None
+    readings_in_air: int = 0
 
     @property
     def days(self) -> int:
@@ -35,14 +37,17 @@ class WindowSummary:
 
 
 def summarise(series: Series, first: date, last: date) -> WindowSummary:
+    """Without the readings of a thermometer that was out of the water."""
     trace = series.trace(first, last)
+    dry = in_the_air(series, trace)
+    trace, in_air = trace.where(~dry), int(dry.sum())
     days, which = np.unique(trace.times.astype("datetime64[D]"), return_inverse=True)
     if not len(days):
-        return WindowSummary(first, last, 0)
+        return WindowSummary(first, last, 0, readings_in_air=in_air)
     daily = np.bincount(which, trace.values) / np.bincount(which)
     sd = float(daily.std(ddof=1)) if len(daily) > 1 else None
     return WindowSummary(
-        first, last, len(days), float(daily.mean()), sd, float(daily.min()), float(daily.max())
+        first, last, len(days), float(daily.mean()), sd, float(daily.min()), float(daily.max()), in_air
     )
 
 

@@ -1,14 +1,20 @@
 """The tagged fish that an analysis follows. Species and length are judged at tagging, and never later."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from django.db.models import Exists, OuterRef
+
 from apps.accounts.models import Project
+from apps.analyses.account import Reason
+from apps.analyses.ledger import FISH
 from apps.analyses.selection import Selection
+from apps.imports.visits import RESET_CLOCK_SURVEY
 from apps.marks.handlings import Handling
 from apps.marks.models import Mark
 from apps.studies.shared.tables.marks.handlings import read_handlings
+from apps.studies.survival.tables import reasons
 from fishproj.estimators.core.wording import counted
 
 _CODES_NAMED = 5
@@ -42,11 +48,18 @@ class TaggedFish:
 
 
 def read_tagged_fish(selection: Selection) -> list[TaggedFish]:
-    """For a form with the fields of `TaggedFishForm`."""
+    """For a form with the fields of `TaggedFishForm`. The caller must place these fish's handlings."""
+    selection.accounts_for(FISH)
+    marked = Mark.objects.filter(project=selection.analysis.project_id, catch=OuterRef("pk"))
+    unmarked = selection.catches(seen_too=True).filter(~Exists(marked))
+    selection.ledger.leave_out(unmarked.only("id"), reasons.NO_TAG)
     species, by_name = selection.settings["species"], defaultdict(list)
     for handling in read_handlings(selection, marked_only=True, every_reading=True):
-        by_name[handling.fish].append(handling)
-    _note_nameless(
+        if handling.visit.survey.name.startswith(RESET_CLOCK_SURVEY):
+            leave_out(selection, [handling], reasons.RESET_CLOCK)
+        else:
+            by_name[handling.fish].append(handling)
+    _leave_out_nameless(
         selection, [h for h in by_name.pop("", []) if not species or h.catch.species_id == species.id]
     )
     fish, early, never_given, after_death = [], [], [], []
@@ -55,16 +68,20 @@ def read_tagged_fish(selection: Selection) -> list[TaggedFish]:
         from_first = selection.settings["count_unknown_tags"]
         start = 0 if from_first or given is None else given
         if species and handlings[start].catch.species_id != species.id:
+            leave_out(selection, handlings, reasons.OTHER_SPECIES)
             continue
         if given is None:
             never_given.append(name)
             if not from_first:
+                leave_out(selection, handlings, reasons.UNKNOWN_TAG)
                 continue
         if handlings[0].visit.date < handlings[start].visit.date:
             early.append(name)
         end = next((at for at in range(start, len(handlings)) if not handlings[at].released), len(handlings))
         if end < len(handlings) - 1:
             after_death.append(name)
+        leave_out(selection, handlings[:start], reasons.BEFORE_TAGGING)
+        leave_out(selection, handlings[end + 1 :], reasons.AFTER_DEATH)
         fish.append(TaggedFish(name, handlings[start : end + 1]))
     treatment = (
         "Each is followed from its first reading."
@@ -96,6 +113,17 @@ def read_tagged_fish(selection: Selection) -> list[TaggedFish]:
     return _of_chosen_lengths(selection, fish)
 
 
+def leave_out(selection: Selection, handlings: Iterable[Handling], reason: Reason) -> None:
+    selection.ledger.leave_out((handling.catch for handling in handlings), reason)
+
+
+def count_only(selection: Selection, fish: TaggedFish, used: Iterable[Handling], others: Reason) -> None:
+    """Count these handlings of a fish, and leave out its others."""
+    catches = {handling.catch.id: handling.catch for handling in used}
+    selection.ledger.count(catches.values())
+    leave_out(selection, (h for h in fish.handlings if h.catch.id not in catches), others)
+
+
 def note_fish(selection: Selection, code: str, names: Sequence[str], message: str) -> None:
     """Leave a note if there are any such fish. Their number and first codes go where the message has {}."""
     if names:
@@ -105,7 +133,10 @@ def note_fish(selection: Selection, code: str, names: Sequence[str], message: st
         )
 
 
-def _note_nameless(selection: Selection, handlings: list[Handling]) -> None:
+def _leave_out_nameless(selection: Selection, handlings: list[Handling]) -> None:
+    for handling in handlings:
+        reason = reasons.NO_CODE if any(mark.kind in Mark.TAGS for mark in handling.marks) else reasons.NO_TAG
+        leave_out(selection, [handling], reasons.TAG_LOST if handling.having(Mark.Event.LOST) else reason)
     lost = sum(h.catch.count for h in handlings if h.having(Mark.Event.LOST))
     unread = sum(h.catch.count for h in handlings if h.having(Mark.Event.SEEN, *Mark.TAGS))
     uncoded = sum(h.catch.count for h in handlings if h.having(Mark.Event.GIVEN, *Mark.TAGS))
@@ -133,13 +164,15 @@ def _of_chosen_lengths(selection: Selection, fish: list[TaggedFish]) -> list[Tag
         unmeasured,
         "Fish with no length at tagging, and so not among the sizes chosen: {}.",
     )
-    return [
-        one
-        for one in fish
-        if (length := one.tagging.length_mm)
-        and length >= (shortest or 0)
-        and (longest is None or length <= longest)
-    ]
+    chosen = []
+    for one in fish:
+        if (length := one.tagging.length_mm) is None:
+            leave_out(selection, one.handlings, reasons.NO_TAGGED_LENGTH)
+        elif length < (shortest or 0) or (longest is not None and length > longest):
+            leave_out(selection, one.handlings, reasons.OTHER_TAGGED_LENGTH)
+        else:
+            chosen.append(one)
+    return chosen
 
 
 def no_tags(project: Project) -> str:

@@ -10,10 +10,11 @@ from apps.analyses.tidy import as_columns
 from apps.rivers.models import Section
 from apps.studies.shared.tables.places import distinct_names
 from apps.studies.shared.tables.section_totals import SectionTotal, totals_of
+from apps.studies.survival.tables import reasons
 from apps.studies.survival.tables.histories import Occasions
 from apps.studies.survival.tables.moves import downstream_order
 from apps.studies.survival.tables.occasions import STATION_KINDS
-from apps.studies.survival.tables.tagged_fish import TaggedFish, read_tagged_fish
+from apps.studies.survival.tables.tagged_fish import TaggedFish, count_only, leave_out, read_tagged_fish
 from fishproj.errors import InputError
 
 
@@ -30,10 +31,17 @@ def gather_tag_transfers(selection: Selection) -> Inputs:
         start, origin = occasions.index(one.tagging.visit), one.tagging.visit.section
         released[start, origin] += one.tagging.released
         # Where it was first caught on each later occasion.
-        met = {occasions.index(h.visit): h.visit.section for h in reversed(one.handlings)}
-        recaptured.update(
-            (at, origin, section) for at, section in met.items() if start is not None and at and at > start
-        )
+        met = {occasions.index(h.visit): h for h in reversed(one.handlings)}
+        later = {at: h for at, h in met.items() if start is not None and at and at > start}
+        recaptured.update((at, origin, h.visit.section) for at, h in later.items())
+        if start is None:
+            leave_out(selection, one.handlings, reasons.TAGGED_OUTSIDE)
+        elif not one.tagging.released:
+            leave_out(selection, one.handlings, reasons.NOT_RELEASED)
+        elif start == len(occasions.names) - 1:
+            leave_out(selection, one.handlings, reasons.TAGGED_LAST)
+        else:
+            count_only(selection, one, [one.tagging, *later.values()], reasons.NOT_A_MOVE)
     if outside := sum(number for (start, _), number in released.items() if start is None):
         selection.note(
             "outside-occasions", f"Left out, as tagged on none of the occasions: {outside:,} fish."
@@ -75,7 +83,10 @@ def _in_the_river(selection: Selection, fish: list[TaggedFish]) -> list[TaggedFi
         for one in fish
         if one.tagging.visit.site.kind not in STATION_KINDS
     ]
-    if left_out := sum(len(one.handlings) for one in fish) - sum(len(one.handlings) for one in kept):
+    in_river = {handling.catch.id for one in kept for handling in one.handlings}
+    at_traps = [h for one in fish for h in one.handlings if h.catch.id not in in_river]
+    leave_out(selection, at_traps, reasons.AT_A_TRAP)
+    if left_out := len(at_traps):
         selection.note(
             "traps",
             f"Left out, as they are at traps or dams, or of fish tagged there: {left_out:,} handlings.",

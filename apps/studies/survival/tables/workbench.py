@@ -6,9 +6,11 @@ from apps.analyses.selection import Selection
 from apps.analyses.tidy import as_columns
 from apps.marks.models import Mark
 from apps.studies.shared.tables.places import distinct_names
+from apps.studies.shared.tables.visits import year_of
+from apps.studies.survival.tables import reasons
 from apps.studies.survival.tables.histories import Occasions, history_tables
 from apps.studies.survival.tables.occasions import STATION_KINDS
-from apps.studies.survival.tables.tagged_fish import note_fish, read_tagged_fish
+from apps.studies.survival.tables.tagged_fish import count_only, leave_out, note_fish, read_tagged_fish
 from fishproj.estimators import Table
 from fishproj.estimators.core.formulas import parse_formula
 from fishproj.estimators.survival.capture_histories import capture_histories
@@ -20,23 +22,26 @@ def gather_tag_detections(selection: Selection) -> Inputs:
     fish = read_tagged_fish(selection)
     unreleased = [one.name for one in fish if not one.tagging.released]
     note_fish(selection, "not-released", unreleased, "Left out, as they were not released after tagging: {}.")
+    leave_out(selection, (one.tagging for one in fish if not one.tagging.released), reasons.NOT_RELEASED)
     fish = [one for one in fish if one.tagging.released]
     sections, rows = distinct_names({one.tagging.visit.section for one in fish}), []
     for one in fish:
         start = one.tagging.visit
-        reads = (
-            h.visit
-            for h in one.handlings
-            if h.visit.site.kind in STATION_KINDS and h.visit.site != start.site
-        )
+        reads = [
+            h for h in one.handlings if h.visit.site.kind in STATION_KINDS and h.visit.site != start.site
+        ]
+        count_only(selection, one, [one.tagging, *reads[:1]], reasons.NOT_FIRST_DETECTION)
         rows.append(
             {
                 "species": one.species,
                 "site": sections[start.section],
                 "tag": one.name,
-                "tag_year": start.date.year,
+                "tag_year": year_of(start),
             }
-            | {"length_mm": one.tagging.length_mm, "detection_year": next((v.date.year for v in reads), None)}
+            | {
+                "length_mm": one.tagging.length_mm,
+                "detection_year": reads[0].visit.date.year if reads else None,
+            }
         )
     if rows:
         selection.note(
@@ -45,7 +50,7 @@ def gather_tag_detections(selection: Selection) -> Inputs:
             "dam or logger.",
         )
         latest = max(handling.visit.date.year for one in fish for handling in one.handlings)
-        tagged = sorted({one.tagging.visit.date.year for one in fish})
+        tagged = sorted({year_of(one.tagging.visit) for one in fish})
         if years := [year for year in tagged if year + _YEARS_TO_WAIT > latest]:
             listed = ", ".join(map(str, years))
             selection.note(
