@@ -4,6 +4,7 @@ Each study tags 25 to 80 fish over 4 to 6 occasions, and its model has a covaria
 """
 
 import argparse
+import time
 
 import numpy as np
 
@@ -37,11 +38,15 @@ def study(rng: np.random.Generator, survival: str, recapture: str) -> CjsModel:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, default=100)
-    rng, missed, warned, missed_unwarned = np.random.default_rng(7), 0, 0, 0
-    runs = parser.parse_args().runs
+    parser.add_argument("--seed", type=int, default=7)
+    arguments = parser.parse_args()
+    rng, runs = np.random.default_rng(arguments.seed), arguments.runs
+    missed, warned, missed_unwarned, seconds = 0, 0, 0, 0.0
     for run in range(runs):
         model = study(rng, *MODELS[run % len(MODELS)])
+        began = time.process_time()
         fit = model.fit()
+        seconds += time.process_time() - began
         with np.errstate(all="ignore"):
             starts = (rng.normal(0, (1.5, 3)[start % 2], model.size) for start in range(OTHER_STARTS))
             ends = [ascend(model.evaluate, start) for start in starts]
@@ -49,7 +54,7 @@ def main() -> None:
         missed += higher
         warned += fit.several_peaks
         missed_unwarned += higher and not fit.several_peaks
-    print(f"Of {runs} fits, {warned} warn of several peaks.")
+    print(f"Of {runs} fits, {warned} warn of several peaks. A fit takes {seconds / runs:.2f} s of CPU.")
     print(f"{missed} miss a higher one, {missed_unwarned} of them with no warning.")
 
 

@@ -5,6 +5,7 @@ import itertools
 import numpy as np
 import pytest
 
+from benchmarks.cjs_peaks import MODELS, OTHER_STARTS, study
 from fishproj.estimators.core.bootstrap import resample_counts
 from fishproj.estimators.core.cjs_model import CjsModel
 from fishproj.estimators.core.design_matrix import Factor
@@ -94,3 +95,11 @@ def test_a_refit_to_other_counts_finds_the_peak_that_a_general_search_does():
     assert refit.converged
     peak = maximize(surface, [np.zeros(model.size)], with_gradient=True, covariance=False)
     assert refit.log_likelihood == pytest.approx(peak.log_likelihood, abs=1e-5)
+
+
+def test_the_highest_peak_is_found_where_it_is_a_step_in_a_covariate():
+    rng = np.random.default_rng(7)
+    rng.normal(size=(OTHER_STARTS, study(rng, *MODELS[0]).size))
+
+    # Scattered starts end at -86.66. A wide search from outside finds this one.
+    assert study(rng, *MODELS[1]).fit().log_likelihood == pytest.approx(-84.008, abs=0.001)

@@ -6,7 +6,7 @@ the likelihood several peaks.
 """
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from scipy.special import expit, logit
 
 from fishproj.errors import InputError
+from fishproj.estimators.core.cjs_hops import Cells, hop
 from fishproj.estimators.core.cjs_likelihood import CERTAIN, CjsBlock, CjsCounts
 from fishproj.estimators.core.design_matrix import DesignMatrix, Factor, Variable, build_design, read_variable
 from fishproj.estimators.core.formulas import Formula
@@ -27,9 +28,13 @@ _RESERVED = ("history", "count", "interval", "occasion", "covariate")
 # Survival over a typical interval, and recapture probability.
 _STARTS = ((0.6, 0.4), (0.9, 0.15), (0.3, 0.75))
 # Further starts are scattered about the first: how many, and by how many logits.
-_NEAR_STARTS, _FAR_STARTS = (10, 1.5), (20, 3.0)
+_NEAR_STARTS, _FAR_STARTS, _LAST_STARTS = (10, 1.5), (20, 3.0), (40, 2.5)
 # The far ones are for data with fewer recaptures than this for each coefficient.
 _FEW_A_COEFFICIENT = 20
+# With fewer than this, and more than one peak, the search hops on from the highest: until so many hops in a
+# row have found none higher, or up to so many in all.
+_VERY_FEW_A_COEFFICIENT = 10
+_IDLE_HOPS, _MOST_HOPS = 80, 300
 _TIE = 1e-7
 # A lower peak counts as another answer if it is between so many units of log-likelihood behind.
 _OTHER_PEAK = (0.01, 2.0)
@@ -180,6 +185,13 @@ class CjsModel:
             sparse = counts is None and self.histories.recaptured.sum() < _FEW_A_COEFFICIENT * self.size
             for number, reach in (_NEAR_STARTS, _FAR_STARTS) if sparse else (_NEAR_STARTS,):
                 ends += map(climb, self._starts()[0] + rng.normal(0, reach, (number, self.size)))
+            if counts is None and self._is_rugged(peaks):
+                self._hop_on(peaks, climb, rng)
+                # A peak that differs in several intervals at once is beyond a hop.
+                height, (number, reach) = peaks[0].log_likelihood, _LAST_STARTS
+                ends += map(climb, rng.normal(0, reach, (number, self.size)))
+                if peaks[0].log_likelihood > height + _OTHER_PEAK[0]:
+                    self._hop_on(peaks, climb, rng)
         best = peaks[0] if peaks else ends[0]
         rivals = [peak.coefficients for peak in peaks[1:] if peak.log_likelihood > best.log_likelihood - _TIE]
         least, most = _OTHER_PEAK
@@ -187,6 +199,27 @@ class CjsModel:
         return CjsFit(
             best.coefficients, best.log_likelihood, best.information, bool(peaks), tuple(rivals), several
         )
+
+    def _is_rugged(self, peaks: Sequence[LikelihoodPoint]) -> bool:
+        very_sparse = self.histories.recaptured.sum() < _VERY_FEW_A_COEFFICIENT * self.size
+        heights = [peak.log_likelihood for peak in peaks] or [0]
+        return bool(very_sparse and np.ptp(heights) > _OTHER_PEAK[0])
+
+    def _hop_on(
+        self, peaks: list[LikelihoodPoint], climb: Callable[[Floats], object], rng: np.random.Generator
+    ) -> None:
+        """`climb` adds each new peak to `peaks`, and keeps the highest first."""
+        parts, idle = [], 0
+        for design, formula, cells in zip(self.designs, self.formulas, self._in_use(), strict=True):
+            kind, interval = np.nonzero(cells)
+            measures = (self.kinds.covariates[name] for name in formula.variables if name in self.scales)
+            parts.append(Cells(design.matrix, interval, [np.asarray(values)[kind] for values in measures]))
+        for _ in range(_MOST_HOPS):
+            best = peaks[0]
+            climb(hop(parts, best.coefficients, rng))
+            idle = 0 if peaks[0].log_likelihood > best.log_likelihood + _OTHER_PEAK[0] else idle + 1
+            if idle == _IDLE_HOPS:
+                return
 
     def evaluate(self, coefficients: Floats, tallies: Sequence[CjsCounts] | None = None) -> LikelihoodPoint:
         value, gradient, information = 0.0, np.zeros(self.size), np.zeros((self.size, self.size))
@@ -234,17 +267,20 @@ class CjsModel:
         ]
         return matrices, kind_of_row
 
+    def _in_use(self) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+        """By kind and interval, where survival and where recapture is estimated."""
+        at_large = self.kinds.first[:, None] <= np.arange(self.intervals)
+        return at_large, at_large & np.isnan(self.fixed)
+
     def _lay_out(self) -> tuple[list[DesignMatrix], list[tuple[CjsBlock, tuple[slice, slice]]]]:
         """The two designs, cut into blocks, each with its place among all intervals and kinds."""
-        at_large = self.kinds.first[:, None] <= np.arange(self.intervals)
-        in_use = (at_large, at_large & np.isnan(self.fixed))
-        designs = []
+        in_use, designs = self._in_use(), []
         for part, cells in enumerate(in_use):
             kind, interval = np.nonzero(cells)
             variables = self.variables(part, self.kinds[kind], interval)
             designs.append(build_design(self.formulas[part], variables, len(kind)))
         size = sum(len(design.names) for design in designs)
-        if size > _MOST_COEFFICIENTS or at_large.sum() * size**2 > _MOST_WORK:
+        if size > _MOST_COEFFICIENTS or in_use[0].sum() * size**2 > _MOST_WORK:
             raise InputError(
                 f"This model has {size:,} coefficients for {len(self.kinds):,} kinds of fish, which is too "
                 "large to fit. Use fewer interactions or occasions, or round the covariates."
