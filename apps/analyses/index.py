@@ -73,7 +73,7 @@ class Places:
         return self._places.get((group.get("section"), group.get("stratum"), group.get("site")), self._other)
 
 
-class _Row(NamedTuple):
+class IndexRow(NamedTuple):
     """The columns of `Estimate`. Those from `size_class` on follow from the id, and need no comparing."""
 
     id: UUID
@@ -95,7 +95,7 @@ class _Row(NamedTuple):
     project_id: UUID
 
 
-_COMPARED = _Row._fields[: _Row._fields.index("size_class")]
+_COMPARED = IndexRow._fields[: IndexRow._fields.index("size_class")]
 
 
 class Reindexing:
@@ -103,10 +103,10 @@ class Reindexing:
 
     def __init__(self, answer: Answer, run: Run | None) -> None:
         self._outdated: list[UUID] = []
-        self._new: dict[UUID, _Row] = {}
+        self._new: dict[UUID, IndexRow] = {}
         if answer.run_id == (run and run.id):
             return
-        self._new = {row.id: row for row in _rows(answer, run)} if run else {}
+        self._new = {row.id: row for row in index_rows(answer, run)} if run else {}
         for stored in answer.estimates.values_list(*_COMPARED):
             if stored[0] in self._new and stored == self._new[stored[0]][: len(_COMPARED)]:
                 del self._new[stored[0]]
@@ -118,7 +118,7 @@ class Reindexing:
             Estimate.objects.filter(id__in=self._outdated[start : start + _BATCH]).delete()
         if self._new:
             columns = zip(*self._new.values(), strict=True)
-            bulk.insert_columns(Estimate, dict(zip(_Row._fields, columns, strict=True)))
+            bulk.insert_columns(Estimate, dict(zip(IndexRow._fields, columns, strict=True)))
 
 
 def _ids_by_name(model: type[Section | Species], run: Run) -> dict[str, UUID]:
@@ -128,7 +128,7 @@ def _ids_by_name(model: type[Section | Species], run: Run) -> dict[str, UUID]:
     return {name: pk for name, pk in named if uses[name] == 1}
 
 
-def _rows(answer: Answer, run: Run) -> Iterator[_Row]:
+def index_rows(answer: Answer, run: Run) -> Iterator[IndexRow]:
     places = Places(run.outcome.sampling, run.provisional)
     # A run that keeps no sampling still names species and sections, and their pages show its figures.
     species = _ids_by_name(Species, run) | places.species
@@ -142,7 +142,7 @@ def _rows(answer: Answer, run: Run) -> Iterator[_Row]:
         for one in estimates:
             if one.quantity not in WORKING_QUANTITIES:
                 row_id = UUID(bytes=prefix + sha256(key + one.quantity.encode()).digest()[:8], version=5)
-                yield _Row(
+                yield IndexRow(
                     row_id,
                     one.value,
                     one.se,

@@ -1,4 +1,4 @@
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from typing import Any, Protocol, Self
 from uuid import UUID, uuid5
@@ -12,6 +12,7 @@ from django.utils import timezone
 
 from apps.accounts.models import InProject, Membership, Project, Role, User
 from apps.analyses import registry
+from apps.analyses import rules as rule_versions
 from apps.analyses.contents import Step
 from apps.analyses.covers import Covers
 from apps.analyses.packing import Outcome, unpack_steps
@@ -20,6 +21,12 @@ from apps.records.models import LIVE, Record, Writer
 from apps.rivers.models import Section, Site, Species
 from apps.surveys.models import Survey, Visit
 from fishproj.errors import InputError
+
+FigureKey = tuple[str, frozenset[tuple[str, str]]]
+
+
+def figure_key(quantity: str, group: Mapping[str, str]) -> FigureKey:
+    return quantity, frozenset(group.items())
 
 
 class Scope(models.TextChoices):
@@ -257,6 +264,12 @@ class Run(InProject):
     def outcome(self) -> Outcome:
         return Outcome(self.packed_outcome)
 
+    @cached_property
+    def corrected(self) -> frozenset[FigureKey]:
+        """While it is an answer: the figures that new rules moved, and no biologist has looked at."""
+        moved = MovedFigure.unseen().filter(correction__answer__run=self).order_by()
+        return frozenset(figure_key(*one) for one in moved.values_list("quantity", "group"))
+
 
 class Answer(InProject):
     """The latest run of an analysis in one scope. It is stale while `answered` lags behind `asked`."""
@@ -272,6 +285,9 @@ class Answer(InProject):
         default=False, help_text="A slow analysis was asked for, and has yet to run."
     )
     failure = models.TextField(blank=True, help_text="Why there is no run for the records as they are.")
+    rules = models.PositiveSmallIntegerField(
+        default=rule_versions.FIRST, help_text="The version of the rules that it was last asked under."
+    )
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["analysis", "scope"], name="one_answer_per_scope")]
@@ -322,6 +338,9 @@ class Estimate(InProject):
     covers = models.CharField(max_length=12, choices=Covers, blank=True)
     provisional = models.BooleanField()
 
+    # Known only for rows annotated with `MovedFigure.marks_estimate`.
+    corrected: bool
+
     class Meta:
         indexes = [
             models.Index(fields=["project", "level", "quantity"]),
@@ -334,3 +353,61 @@ class Estimate(InProject):
     @classmethod
     def hidden_from(cls, user: User) -> Q:
         return _hidden_from_technicians(user, "answer__analysis__method")
+
+
+class Correction(InProject):
+    """An answer calculated again under new rules. Once that is done, it is kept only if a figure moved."""
+
+    RELEASED = Q(answer__scope=Scope.APPROVED, answer__analysis__shared=True)
+
+    answer = models.ForeignKey(Answer, on_delete=models.CASCADE, related_name="corrections")
+    before = models.ForeignKey(Run, on_delete=models.RESTRICT, null=True, related_name="+")
+    after = models.ForeignKey(Run, on_delete=models.RESTRICT, null=True, related_name="+")
+    asked = models.PositiveBigIntegerField(help_text="The answer's, as the new rules left it.")
+    mixed = models.BooleanField(help_text="Records or settings changed between the two runs too.")
+    made_at = models.DateTimeField(null=True, help_text="Empty until it has been calculated again.")
+    seen_at = models.DateTimeField(null=True)
+    seen_by = models.ForeignKey(User, on_delete=models.PROTECT, null=True, related_name="+")
+
+    def __str__(self) -> str:
+        return f"Correction of {self.answer}"
+
+    @classmethod
+    def hidden_from(cls, user: User) -> Q:
+        return _hidden_from_technicians(user, "answer__analysis__method")
+
+
+class MovedFigure(InProject):
+    """A figure that a correction changed, added or took away. It is read through its correction."""
+
+    READ_ROLE = Role.BIOLOGIST
+
+    correction = models.ForeignKey(Correction, on_delete=models.CASCADE, related_name="figures")
+    figure = models.UUIDField(db_index=True, help_text="The id that it has, or had, as an estimate.")
+    place = models.PositiveIntegerField(help_text="Headline figures come first.")
+    repeats = models.BooleanField(help_text="It is of an only stratum or section, and so said twice.")
+    quantity = models.CharField(max_length=60)
+    group = models.JSONField()
+    before = models.JSONField(null=True, help_text="Its value, lower, upper and covers, if it had a value.")
+    after = models.JSONField(null=True)
+
+    class Meta:
+        ordering = ["place"]
+
+    def __str__(self) -> str:
+        return f"{self.quantity} of {', '.join(self.group.values())}"
+
+    @classmethod
+    def unseen(cls) -> "models.QuerySet[MovedFigure]":
+        return cls.objects.filter(correction__seen_at=None)
+
+    @classmethod
+    def marks_estimate(cls) -> models.Exists:
+        """To annotate estimates with whether they are marked as corrected."""
+        return models.Exists(cls.unseen().filter(figure=models.OuterRef("id")))
+
+    @property
+    def percent(self) -> float | None:
+        if not (self.before and self.after and self.before["value"]):
+            return None
+        return float(100 * (self.after["value"] - self.before["value"]) / abs(self.before["value"]))

@@ -8,9 +8,10 @@ from uuid import UUID
 from django.db import InterfaceError, OperationalError, transaction
 from django.db.models import F, QuerySet
 
-from apps.analyses import recipes
+from apps.analyses import recipes, rules
 from apps.analyses.calculation import Calculation
 from apps.analyses.contents import Inputs
+from apps.analyses.corrections import Comparison
 from apps.analyses.index import Reindexing
 from apps.analyses.ledger import AccountError, Entry, account_of
 from apps.analyses.models import Analysis, Answer, Run, Scope
@@ -54,7 +55,7 @@ def refresh(analysis_id: UUID) -> None:
             logger.exception("Analysis %s failed", analysis_id)
             failure = _FAULT
         # Saves wait while the answer is held, so all that can be is worked out first.
-        _publish(answer, run, failure, Reindexing(answer, run))
+        _publish(answer, run, failure, Reindexing(answer, run), Comparison(answer, run))
 
 
 def stale_analyses(project_id: UUID) -> QuerySet[Analysis]:
@@ -130,11 +131,15 @@ def _fingerprint(analysis: Analysis, inputs: Inputs) -> str:
         "options": inputs.options,
         "account": stored_account(inputs.account),
     }
-    return hashlib.sha256(as_json([__version__, settings, read])).hexdigest()
+    return hashlib.sha256(
+        as_json([__version__, rules.of_recipe(analysis.recipe), settings, read])
+    ).hexdigest()
 
 
 @transaction.atomic
-def _publish(answer: Answer, run: Run | None, failure: str, reindexing: Reindexing) -> None:
+def _publish(
+    answer: Answer, run: Run | None, failure: str, reindexing: Reindexing, comparison: Comparison
+) -> None:
     """Make this the answer, unless one to a later question is there already."""
     current = Answer.objects.select_for_update(no_key=True).get(id=answer.id)
     # After a restore, the question that was answered may not have been asked.
@@ -145,6 +150,7 @@ def _publish(answer: Answer, run: Run | None, failure: str, reindexing: Reindexi
     if (current.answered, current.run_id) != (answer.answered, answer.run_id):
         reindexing = Reindexing(current, run)
     reindexing.store()
+    comparison.store()
     current.run, current.answered, current.failure = run, answer.asked, failure
     current.wanted = False
     current.save(update_fields=["run", "answered", "failure", "wanted"])

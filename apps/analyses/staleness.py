@@ -9,7 +9,7 @@ from django.db import transaction
 from django.db.models import F, OuterRef, Q, Subquery
 from django.dispatch import receiver
 
-from apps.analyses import recipes
+from apps.analyses import recipes, rules
 from apps.analyses.models import Analysis, Answer, Dependency, Estimate, Exclusion, Scope, every_survey_with
 from apps.datasets.models import Rating, Readings
 from apps.jobs.models import Job
@@ -73,7 +73,8 @@ def ask_again(analysis: Analysis) -> None:
     """Have it answered now, even if it is slow."""
     if not analysis.answers.exists():
         Answer.objects.bulk_create(
-            Answer(project_id=analysis.project_id, analysis=analysis, scope=s) for s in Scope
+            Answer(project_id=analysis.project_id, analysis=analysis, scope=s, rules=rules.current())
+            for s in Scope
         )
     mark_stale([analysis])
     if analysis.is_slow and (analysis.version > 1 or not analysis.automatic):

@@ -1,12 +1,14 @@
 from django.urls import path
 
-from apps.analyses.views import account, methods, runs, workbench
+from apps.analyses.views import account, corrections, methods, runs, workbench
 
 urlpatterns = [
     path("projects/<uuid:project_id>/analyses/", workbench.analyses, name="analyses"),
     path("projects/<uuid:project_id>/analyses/ask/<slug:topic>/", workbench.topic, name="analysis-topic"),
     path("projects/<uuid:project_id>/analyses/new/", workbench.new_analysis, name="analysis-new"),
     path("projects/<uuid:project_id>/analyses/compare/", runs.compare, name="runs-compare"),
+    path("projects/<uuid:project_id>/corrections/", corrections.corrections, name="corrections"),
+    path("projects/<uuid:project_id>/corrections/seen/", corrections.seen, name="corrections-seen"),
     path("analyses/<uuid:analysis_id>/", workbench.analysis, name="analysis"),
     path("analyses/<uuid:analysis_id>/edit/", workbench.edit_analysis, name="analysis-edit"),
     path("analyses/<uuid:analysis_id>/start/", workbench.start, name="analysis-start"),

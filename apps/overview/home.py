@@ -6,7 +6,7 @@ from django.db.models import Exists, OuterRef, Q
 
 from apps.accounts.models import Membership, Project, Role
 from apps.analyses import recipes
-from apps.analyses.models import Answer, Estimate, Scope
+from apps.analyses.models import Answer, Correction, Estimate, Scope
 from apps.analyses.registry import recipes_of_parts
 from apps.analyses.remarks import Remark, remarks
 from apps.records.models import Conflict
@@ -26,6 +26,8 @@ class ProjectSummary:
     drafts: list[Visit] = field(default_factory=list)
     to_review: int = 0
     conflicts: int = 0
+    # Analyses whose figures new rules have moved, which no biologist has looked at.
+    corrected: int = 0
     latest: Answer | None = None
     sentences: list[str] = field(default_factory=list)
     warnings: list[Remark] = field(default_factory=list)
@@ -59,6 +61,11 @@ def summary_of(membership: Membership) -> ProjectSummary:
             answers.exclude(failure="").exclude(analysis__recipe__in=recipes_of_parts())[:_LISTED]
         )
     if summary.role is not Role.TECHNICIAN:
+        unseen = (
+            Correction.objects.visible_to(user).filter(project=project, seen_at=None).exclude(made_at=None)
+        )
+        live = unseen.filter(answer__analysis__deleted_at=None)
+        summary.corrected = live.values("answer__analysis").distinct().count()
         by_section = [name for name, recipe in recipes.catalogue().items() if recipe.page.by_section]
         has_figures = Exists(Estimate.objects.filter(answer=OuterRef("pk")))
         usual = answers.filter(has_figures, analysis__automatic=True, analysis__recipe__in=by_section)

@@ -11,7 +11,7 @@ from django.db.models import Q, QuerySet, Sum
 from apps.accounts.models import User
 from apps.analyses import recipes
 from apps.analyses.covers import Covers
-from apps.analyses.models import Analysis, Estimate, Scope
+from apps.analyses.models import Analysis, Estimate, MovedFigure, Scope
 from apps.analyses.workbench.questions import topic_of
 from apps.overview.totals import Total, Totals
 from apps.pages.figures import Figure, group_text
@@ -160,6 +160,7 @@ def other_figures(
         answer__analysis__deleted_at=None,
         quantity__in=labels,
     )
+    rows = rows.annotate(corrected=MovedFigure.marks_estimate())
     figures = []
     for row in rows.select_related("answer__analysis__survey").order_by("answer__analysis__created_at"):
         analysis, chosen = row.answer.analysis, analysis_sections(row.answer.analysis)
@@ -169,7 +170,12 @@ def other_figures(
             continue
         detail = group_text({key: value for key, value in row.group.items() if key != "section"})
         figure = Figure(
-            row.value, row.lower, row.upper, whole=topic == "spawning", may_be_wide=topic != "spawning"
+            row.value,
+            row.lower,
+            row.upper,
+            whole=topic == "spawning",
+            may_be_wide=topic != "spawning",
+            corrected=row.corrected,
         )
         figures.append(
             OtherFigure(

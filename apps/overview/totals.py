@@ -10,7 +10,7 @@ from django.db.models import QuerySet, Sum
 from apps.accounts.models import Project, User
 from apps.analyses import recipes
 from apps.analyses.covers import Covers
-from apps.analyses.models import Answer, Estimate
+from apps.analyses.models import Answer, Estimate, MovedFigure
 from apps.analyses.scopes import scope_for
 from apps.pages.figures import Figure, percent
 from apps.pages.units import Units, units_of
@@ -103,6 +103,7 @@ class Totals:
         self.density_unit = self._choose_density()
 
     def _read(self, rows: QuerySet[Estimate]) -> list[Total]:
+        rows = rows.annotate(corrected=MovedFigure.marks_estimate())
         wanted = list(rows.filter(quantity__in=_QUANTITIES).defer("group"))
         answers = self._answers.in_bulk({row.answer_id for row in wanted})
         totals: dict[tuple[UUID, UUID], Total] = {}
@@ -111,7 +112,8 @@ class Totals:
             if row.section_id and row.answer_id in answers:
                 new = Total(answers[row.answer_id], row.section_id, row.covers, row.provisional)
                 factor, unit = _QUANTITIES[row.quantity]
-                figure = Figure(row.value, row.lower, row.upper, whole=not unit).times(factor, unit)
+                figure = Figure(row.value, row.lower, row.upper, whole=not unit, corrected=row.corrected)
+                figure = figure.times(factor, unit)
                 totals.setdefault((row.answer_id, row.section_id), new).figures[row.quantity] = (
                     self.units.figure(figure)
                 )

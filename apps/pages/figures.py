@@ -37,6 +37,8 @@ class Figure:
     whole: bool = False
     # A rate or a coefficient may span a factor of ten and still say something.
     may_be_wide: bool = False
+    # New rules moved it, and no biologist has looked yet.
+    corrected: bool = False
 
     @classmethod
     def of(

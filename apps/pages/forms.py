@@ -114,6 +114,11 @@ class RecordForm(forms.ModelForm[R]):
         self.usual = list(self.USUAL)
         fit_to_project(self, self.instance.project_id)
         self.prepare()
+        self._guards_figures = bool(self.instance.version) and self.instance.is_under_approved_visits()
+        if self._guards_figures:
+            self.fields["reason"] = reason_field()
+            self.fields["reason"].required = False
+            self.fields["reason"].help_text = "Needed for a change that moves approved figures."
         self._units = units_of(self.instance.project)
         for name, field in self.fields.items():
             if metric := self._units.of_field(name):
@@ -122,6 +127,18 @@ class RecordForm(forms.ModelForm[R]):
 
     def prepare(self) -> None:
         """Adjust the fields to the record in hand."""
+
+    def moving_figures(self) -> list[str]:
+        """The changed fields that figures rest on. Giving a size that was missing corrects nothing."""
+        moving = (name for name in self.instance.MOVES_FIGURES if name in self.changed_data)
+        return [name for name in moving if getattr(self.instance, name) is not None]
+
+    def clean(self) -> dict[str, Any] | None:
+        moving = self.moving_figures() if self._guards_figures else []
+        if moving and not self.cleaned_data.get("reason"):
+            changed = "; ".join(str(self.fields[name].label) for name in moving)
+            self.add_error("reason", f"Approved figures rest on what you changed ({changed}). Give a reason.")
+        return super().clean()
 
     def usual_fields(self) -> list[forms.BoundField]:
         names = [*self.usual, "reason"] if self.usual else self.fields

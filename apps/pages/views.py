@@ -49,6 +49,7 @@ def delete(request: SignedInRequest, record_type: str, record_id: UUID) -> HttpR
     record = _fetch(request, record_type, record_id)
     require_role(request.user, record.project_id, record.WRITE_ROLE)
     form = ReasonForm(posted(request))
+    form.fields["reason"].required = record.is_under_approved_visits()
     if form.is_valid():
         with errors_to(form):
             write.delete(record, by=request.user, reason=form.cleaned_data["reason"])

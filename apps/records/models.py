@@ -68,6 +68,8 @@ class Record(InProject):
     PARENT: ClassVar[str] = "project"
     # JSON fields that list the ids of other records, with the type of those records.
     ID_LISTS: ClassVar[dict[str, type["Record"]]] = {}
+    # Fields whose change moves figures. Under approved visits, a page asks for the reason.
+    MOVES_FIGURES: ClassVar[tuple[str, ...]] = ()
 
     version = models.PositiveIntegerField(default=0, editable=False)
     created_at = models.DateTimeField(default=timezone.now, editable=False)
@@ -106,6 +108,10 @@ class Record(InProject):
 
     def check_write(self, stored: Self | None, writer: Writer) -> None:
         """Raise if this writer may not make this change, beyond what the role allows."""
+
+    def is_under_approved_visits(self) -> bool:
+        """Whether approved figures rest on the fields of `MOVES_FIGURES`."""
+        return False
 
     def check_delete(self, writer: Writer) -> None:
         self.check_write(self, writer)

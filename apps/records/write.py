@@ -26,6 +26,10 @@ R = TypeVar("R", bound=Record)
 
 # Sent inside the transaction, with `records`: all of the sender's type, as they were and as they are.
 records_changed = Signal()
+# Sent after that when one record was edited, with `before`, `after` and the `writer`.
+record_edited = Signal()
+
+_AT_ONCE = 5000
 
 
 class StaleEdit(Exception):
@@ -97,12 +101,35 @@ def delete(record: Record, *, by: User | None, reason: str = "") -> None:
     if record.version != stored.version:
         raise StaleEdit(record, stored)
     stored.check_delete(writer)
-    _set_deleted([stored], None, timezone.now(), writer)
+    _announce(list(_move_with_parts([stored], None, timezone.now(), writer)))
 
 
 @transaction.atomic
-def delete_imported(model: type[Record], ids: Sequence[UUID], *, by: User | None, reason: str) -> None:
-    """Delete records of one import in bulk. For those never edited, the import stands for the history."""
+def follow(record: Record, reason: str, *, by: User | None, **values: Any) -> None:
+    """Change what follows from the edit of another record. The history keeps it, but the version stays,
+    so that no edit which is on its way from a program or a device becomes stale.
+    """
+    stored = _lock(record)
+    assert stored
+    changed = copy(stored)
+    for name, value in values.items():
+        setattr(changed, name, value)
+    if changed.content() != stored.content():
+        changed.updated_at = timezone.now()
+        changed.save(update_fields=[*values, "updated_at"])
+        writer = Writer(by, record.WRITE_ROLE, reason.strip())
+        _change(changed, Change.Action.EDITED, stored.content(), changed.content(), writer).save()
+        records_changed.send(type(record), records=[stored, changed])
+
+
+@transaction.atomic
+def delete_imported(
+    model: type[Record], ids: Sequence[UUID], *, by: User | None, reason: str, at: datetime
+) -> None:
+    """Delete records of one import in bulk. For those never edited, the import stands for the history.
+
+    All of an import go `at` one moment, so that each can be restored with what belongs to it.
+    """
     path, parent = [], model
     while parent.PARENT != "project":
         path.append(parent.PARENT)
@@ -112,18 +139,20 @@ def delete_imported(model: type[Record], ids: Sequence[UUID], *, by: User | None
         writer = _writer(records[0], by, reason, model.WRITE_ROLE)
         for record in records:
             record.check_delete(writer)
-        _set_deleted(records, None, timezone.now(), writer, undoing_import=True)
+        _announce(list(_move_with_parts(records, None, at, writer, undoing_import=True)))
 
 
 @transaction.atomic
 def restore(record: R, *, by: User | None, reason: str = "") -> R:
-    """Undo a deletion, with the parts that were deleted along with the record."""
+    """Undo a deletion, with the parts that were deleted along with the record, and what those need."""
     writer = _writer(record, by, reason, record.WRITE_ROLE)
     stored = _lock(record)
     if stored is None or not stored.deleted_at:
         return stored or record
-    stored.check_write(stored, writer)
-    _set_deleted([stored], stored.deleted_at, None, writer)
+    for field in stored.content_fields():
+        if field.remote_field and field.remote_field.on_delete is models.CASCADE:
+            _check_link(stored, field)
+    _announce(_bring_back(stored, writer))
     return stored
 
 
@@ -133,7 +162,7 @@ def as_of(record: R, version: int) -> R:
     past.version = version
     if version != record.version:
         replaced = Change.objects.filter(project=record.project_id, record_id=record.id, version=version + 1)
-        content = replaced.values_list("before", flat=True).first() or {}
+        content = replaced.order_by("made_at").values_list("before", flat=True).first() or {}
         for field in record.content_fields():
             if field.name in content:
                 setattr(past, field.attname, field.to_python(content[field.name]))
@@ -177,6 +206,8 @@ def _save(record: R, by: User | None, reason: str) -> R:
     action = Change.Action.EDITED if stored else Change.Action.CREATED
     _change(record, action, stored.content() if stored else None, record.content(), writer).save()
     records_changed.send(type(record), records=[stored, record] if stored else [record])
+    if stored:
+        record_edited.send(type(record), before=stored, after=record, writer=writer)
     return record
 
 
@@ -287,22 +318,40 @@ def _change(record: Record, action: Change.Action, before: Any, after: Any, writ
     )
 
 
-def _set_deleted(
-    records: list[Record],
-    was: datetime | None,
-    to: datetime | None,
-    writer: Writer,
-    undoing_import: bool = False,
-) -> None:
-    """Delete or restore records with all their parts. The time of deletion ties them together."""
-    # Parts may refer to one another, so none is checked until all have gone or come back.
-    for batch in list(_move_with_parts(records, was, to, writer, undoing_import)):
-        model = type(batch[0])
-        for dependent, link in dependents(model, models.RESTRICT) if to else ():
+def _bring_back(record: Record, writer: Writer) -> list[list[Record]]:
+    """Undoing an import deletes a survey with its visits, and a visit with its site and its species."""
+    moment, batches = record.deleted_at, list[list[Record]]()
+
+    def take(records: list[Record]) -> None:
+        for one in records:
+            one.check_write(one, writer)
+        if records:
+            require_role(writer.user, record.project_id, records[0].WRITE_ROLE)
+            batches.extend(_move_with_parts(records, moment, None, writer))
+
+    take([record])
+    for batch in batches:
+        for held, link in dependents(type(batch[0]), models.RESTRICT):
+            if link == held.PARENT:
+                take(list(held.with_deleted.filter(deleted_at=moment, **{f"{link}__in": batch})))
+    for batch in batches:
+        for field in batch[0].content_fields():
+            if isinstance(needed := field.related_model, type) and issubclass(needed, Record):
+                ids = {getattr(one, field.attname) for one in batch}
+                take(list(needed.with_deleted.filter(deleted_at=moment, id__in=ids)))
+    return batches
+
+
+def _announce(batches: list[list[Record]]) -> None:
+    """Parts may refer to one another, so none is checked until all have gone or come back."""
+    for batch in batches:
+        model, gone = type(batch[0]), batch[0].deleted_at
+        for dependent, link in dependents(model, models.RESTRICT) if gone else ():
             if dependent.objects.filter(**{f"{link}__in": batch}).exists():
                 name, others = model._meta.verbose_name, dependent._meta.verbose_name_plural
                 raise ValidationError(f"This {name} still has {others}. Move or delete those first.")
-        for record in () if to else batch:
+        for record in () if gone else batch:
+            record._state.fields_cache.clear()
             _clean_values(record)
         records_changed.send(model, records=batch)
 
@@ -314,6 +363,11 @@ def _move_with_parts(
     writer: Writer,
     undoing_import: bool = False,
 ) -> Iterator[list[Record]]:
+    """Delete or restore records with all their parts. The time of deletion ties them together."""
+    if len(records) > _AT_ONCE:
+        for start in range(0, len(records), _AT_ONCE):
+            yield from _move_with_parts(records[start : start + _AT_ONCE], was, to, writer, undoing_import)
+        return
     model, ids, now = type(records[0]), [record.id for record in records], timezone.now()
     changes = []
     for record in records:

@@ -17,7 +17,7 @@ def printable(text: object) -> str:
 def figure_cell(figure: Figure | None, missing: str = "no estimate") -> str:
     if figure is None:
         return ""
-    return figure.in_brackets if figure else missing
+    return "corrected: " * figure.corrected + figure.in_brackets if figure else missing
 
 
 @dataclass

@@ -1,3 +1,5 @@
+from copy import copy
+
 from django import forms
 
 from apps.accounts.models import User
@@ -23,9 +25,36 @@ class SectionForm(RecordForm[Section]):
         required=False, help_text="To group sections by, like basin: Tay, population: spring."
     )
 
+    size_change = forms.ChoiceField(
+        label="If you change its size, what is that?",
+        choices=Section.SizeChange.choices,
+        widget=forms.RadioSelect,
+        required=False,
+    )
+
     class Meta:
         model = Section
         fields = ["name", "order", "length_m", "width_m", "start_km", "end_km", "labels", "notes"]
+
+    def prepare(self) -> None:
+        self._stored = copy(self.instance)
+        if self.instance.version and self.instance.known_length_m and self.instance.strata.exists():
+            self.order_fields(["name", "order", *Section.SIZES, "size_change"])
+        else:
+            del self.fields["size_change"]
+
+    def moving_figures(self) -> list[str]:
+        is_correction = self.cleaned_data.get("size_change") == Section.SizeChange.CORRECTION
+        return [name for name in Section.SIZES if name in self.changed_data and is_correction]
+
+    def _post_clean(self) -> None:
+        super()._post_clean()
+        if meaning := self.cleaned_data.get("size_change"):
+            self.instance.size_change = meaning
+        elif "size_change" in self.cleaned_data and self._stored.is_resized_in(self.instance):
+            self.add_error(
+                "size_change", "Surveys used the old size. Was it wrong, or has the section changed?"
+            )
 
     def clean_labels(self) -> dict[str, str]:
         pairs = [item.partition(":") for item in self.cleaned_data["labels"]]
@@ -54,6 +83,13 @@ class SiteForm(RecordForm[Site]):
         sections.label_from_instance = lambda obj: f"{obj.river}: {obj}"  # type: ignore[method-assign]
         if not self.instance.version:
             del self.fields["move_visits"]
+
+    def moving_figures(self) -> list[str]:
+        moved = self.cleaned_data.get("move_visits") and (section := self.cleaned_data.get("section"))
+        left = moved and self.instance.visits.filter(status="approved").exclude(section=section).exists()
+        # A first area replaces the one that followed from the length and width.
+        replaced = "area_m2" in self.changed_data and self.instance.width_m and not self.instance.area_m2
+        return [*super().moving_figures(), *["area_m2"] * bool(replaced), *["section"] * bool(left)]
 
     def after_save(self, record: Site, by: User) -> None:
         if self.cleaned_data.get("move_visits"):

@@ -48,6 +48,11 @@ class Section(Record):
 
     READ_ROLE = Role.AGENCY
     PARENT = "river"
+    SIZES = MOVES_FIGURES = ("length_m", "width_m", "start_km", "end_km")
+
+    class SizeChange(models.TextChoices):
+        CORRECTION = "correction", "A correction: surveys that used the old size take the new one"
+        FROM_NOW_ON = "from-now-on", "A change from now on: existing surveys keep the size that they used"
 
     river = models.ForeignKey(River, on_delete=models.RESTRICT, related_name="sections")
     name = models.CharField(max_length=120)
@@ -65,6 +70,8 @@ class Section(Record):
         default=dict, blank=True, validators=[validate_labels], help_text="To group by, such as basin."
     )
     notes = models.TextField(blank=True, max_length=2000)
+
+    _size_change: str = SizeChange.FROM_NOW_ON
 
     class Meta:
         ordering = ["order", "name"]
@@ -84,6 +91,27 @@ class Section(Record):
             return round(1000 * abs(self.end_km - self.start_km), 3) or None
         return self.length_m
 
+    @property
+    def known_area_m2(self) -> float | None:
+        return self.known_length_m * self.width_m if self.known_length_m and self.width_m else None
+
+    @property
+    def size_change(self) -> str:
+        """What an edit of its size means. It is said with the edit, and not stored."""
+        return self._size_change
+
+    @size_change.setter
+    def size_change(self, meaning: str) -> None:
+        self._size_change = meaning
+
+    def is_resized_in(self, edit: "Section") -> bool:
+        """Whether the edit changes a size that was known, rather than giving one that was not."""
+        sizes = (self.known_length_m, edit.known_length_m), (self.known_area_m2, edit.known_area_m2)
+        return any(was and was != now for was, now in sizes)
+
+    def is_under_approved_visits(self) -> bool:
+        return self.visits.filter(status="approved").exists()
+
 
 class Site(Record):
     """A place that crews visit, or a habitat unit that they might."""
@@ -91,6 +119,8 @@ class Site(Record):
     READ_ROLE = Role.AGENCY
     CREATE_ROLE = Role.TECHNICIAN
     PARENT = "section"
+    SIZES = ("length_m", "width_m", "area_m2")
+    MOVES_FIGURES = (*SIZES, "habitat", "kind", "river_km")
 
     class Kind(models.TextChoices):
         REACH = "reach"
@@ -123,6 +153,9 @@ class Site(Record):
 
     def __str__(self) -> str:
         return self.name
+
+    def is_under_approved_visits(self) -> bool:
+        return self.visits.filter(status="approved").exists()
 
 
 class Species(Record):

@@ -44,7 +44,7 @@ def new_section(request: SignedInRequest, river_id: UUID) -> HttpResponse:
 
 def edit_section(request: SignedInRequest, section_id: UUID) -> HttpResponse:
     section = fetch(Section, request.user, section_id, Role.BIOLOGIST)
-    intro = "Existing surveys keep the length and area that they used. Change those in each survey's frame."
+    intro = "Totals are scaled to its size. A size that was missing goes to every survey that had none."
     return edit_page(request, SectionForm, section, trail=[section.river], intro=intro)
 
 

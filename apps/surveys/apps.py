@@ -5,4 +5,4 @@ class SurveysConfig(AppConfig):
     name = "apps.surveys"
 
     def ready(self) -> None:
-        from apps.surveys import membership, review  # noqa: F401  (connects their receivers)
+        from apps.surveys import frames, membership, review  # noqa: F401  (connects their receivers)

@@ -66,6 +66,7 @@ class StratumForm(RecordForm[Stratum]):
     def prepare(self) -> None:
         if self.instance.version:
             del self.fields["section"]
+        self.fields["expansion_reason"].help_text += " It holds for past and later surveys too."
 
 
 class SizeClassForm(RecordForm[SizeClass]):
@@ -133,6 +134,13 @@ class VisitForm(FieldRecordForm):
             offer_species(self)
         else:
             del self.fields["species_sought"]
+
+    def clean_stratum(self) -> Stratum | None:
+        stratum: Stratum | None = self.cleaned_data["stratum"]
+        site = self.cleaned_data.get("site")
+        if stratum and site and "stratum" in self.changed_data and not stratum.admits(site):
+            raise forms.ValidationError(f"This stratum is of another habitat: the site's is {site.habitat}.")
+        return stratum
 
 
 class PassForm(FieldRecordForm):

@@ -15,6 +15,7 @@ from django.core.management import call_command
 from django.db import DatabaseError, connection, transaction
 
 from apps.accounts.models import Project, User
+from apps.analyses import corrections
 from apps.jobs import lifecycle
 from fishproj.backups import files, generation, postgresql, schema, sqlite, zipped
 from fishproj.backups.zipped import Backup
@@ -127,6 +128,7 @@ class Restore:
     def _make_ready(self) -> None:
         self.projects = dict(Project.objects.values_list("id", "name"))
         lifecycle.requeue_running()
+        corrections.begin()
         generation.renew()
 
     def _keep_earlier(self) -> None:

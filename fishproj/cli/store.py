@@ -23,12 +23,18 @@ def open_store() -> None:
     set_up_django()
     with one_process_at_a_time():
         applied = applied_migrations()
-        if applied == schema.known():
-            return
-        if applied and connection.vendor == "sqlite":
-            kept_at = sqlite.keep_copy("before-upgrade")
-            print(f"Upgrading the database. A copy of it as it was is in {kept_at}", file=sys.stderr)
-        call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
+        if applied != schema.known():
+            _upgrade(is_new=not applied)
+        from apps.analyses import corrections
+
+        corrections.begin()
+
+
+def _upgrade(*, is_new: bool) -> None:
+    if not is_new and connection.vendor == "sqlite":
+        kept_at = sqlite.keep_copy("before-upgrade")
+        print(f"Upgrading the database. A copy of it as it was is in {kept_at}", file=sys.stderr)
+    call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
 
 
 def set_up_django() -> None:

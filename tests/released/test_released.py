@@ -14,9 +14,10 @@ from pathlib import Path
 import pytest
 
 from apps.accounts.models import User
-from apps.analyses.models import Run
+from apps.analyses.models import Answer, Correction, Run
 from apps.imports import originals
 from apps.imports.models import ImportFile
+from apps.jobs.queue import run_pending
 from apps.reports.exports.archive import read_archive
 from apps.reports.models import Edition
 from apps.surveys.models import Catch, Pass
@@ -66,7 +67,11 @@ def read(path):
 
 def as_migrated(release):
     """The release's rows, as the migrations since should have left them."""
-    return read(release / "rows.json.gz")
+    tables = read(release / "rows.json.gz")
+    # An upgrade marks the answers as stale, to have them calculated by the new rules.
+    for row in tables["analyses_answer"].values():
+        del row["asked"], row["wanted"]
+    return tables
 
 
 def assert_whole(release):
@@ -145,6 +150,7 @@ def test_its_backup_restores(release, tmp_path, django_db_blocker):
     assert result.returncode == 0, result.stderr
     with django_db_blocker.unblock(), store_of(installation):
         assert_whole(release)
+        assert_calculated_again(release)
 
 
 def test_its_project_archive_unpacks(release, db):
@@ -168,6 +174,39 @@ def test_its_project_archive_unpacks(release, db):
         columns = list(next(iter(then[table].values())))
         assert content(now, table, columns) == content(then, table, columns), table
     assert_packed_content_opens(release)
+
+
+def assert_calculated_again(release):
+    """Its runs stay, and what differs from them is listed."""
+    then = as_migrated(release)["analyses_answer"]
+    run_pending()
+    for answer in Answer.objects.filter(analysis__deleted_at=None):
+        was = then.get(str(answer.id))
+        if was and was["run_id"]:
+            assert (answer.stale, answer.failure) == (False, was["failure"]), answer
+            assert str(answer.run_id) != was["run_id"]
+            assert Run.objects.filter(id=was["run_id"]).exists()
+    for correction in Correction.objects.all():
+        assert str(correction.before_id) == then[str(correction.answer_id)]["run_id"]
+        assert correction.figures.exists()
+
+
+def test_its_archives_figures_are_calculated_again(release, db):
+    with (release / "archive.zip").open("rb") as file:
+        read_archive(file, by=None)
+
+    assert_calculated_again(release)
+
+
+@pytest.mark.sqlite
+def test_a_command_with_no_server_exports_figures_by_the_present_rules(release, laptop, tmp_path):
+    output = tmp_path / "estimates.csv"
+
+    result = laptop.run("export", "--project", "Test river", "--format", "csv", "--output", str(output))
+
+    assert result.returncode == 0, result.stderr
+    assert "abundance" in output.read_text()
+    assert not [run for run in as_migrated(release)["analyses_run"] if run in output.read_text()]
 
 
 @pytest.mark.sqlite

@@ -13,9 +13,9 @@ from benchmarks.agency_data import Agency, build, member
 from benchmarks.agency_pages import reads
 
 QUERIES = {
-    "dashboard: home": 14,
-    "dashboard: survey": 14,
-    "dashboard: a survey's section": 14,
+    "dashboard: home": 17,
+    "dashboard: survey": 15,
+    "dashboard: a survey's section": 15,
     "dashboard: river": 13,
     "dashboard: section over the years": 19,
     "dashboard: spawning": 7,

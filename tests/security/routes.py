@@ -62,7 +62,8 @@ PAGES = {
     ),
     # Results
     **read(AGENCY, "survey", "survey-section", "survey-sizes", "survey-unmeasured", "survey-redds"),
-    **read(AGENCY, "spawners", "analyses", "analysis", "runs-compare"),
+    **read(AGENCY, "spawners", "analyses", "analysis", "runs-compare", "corrections"),
+    **post(BIOLOGIST, "corrections-seen"),
     **read(AGENCY, "run", "run-figures", "run-histories", "run-zip", "run-table", "run-account"),
     **read(BIOLOGIST, "analysis-topic"),
     **form(

@@ -11,7 +11,7 @@ from django.utils.text import capfirst
 from apps.analyses import recipes, registry
 from apps.analyses.contents import Sampling, Step
 from apps.analyses.index import WORKING_QUANTITIES
-from apps.analyses.models import Run
+from apps.analyses.models import FigureKey, Run, figure_key
 from apps.analyses.packing import Outcome, pack_outcome
 from apps.analyses.remarks import remarks
 from apps.pages.figures import Figure, group_text, percent
@@ -46,6 +46,7 @@ class Quantities:
 
     def __init__(self, methods: Sequence[str], units: Units = METRIC) -> None:
         self.units = units
+        self.corrected: frozenset[FigureKey] = frozenset()
         self.quantities: dict[str, Quantity] = {}
         for name in methods:
             for quantity in estimators.load(name).about.quantities:
@@ -54,7 +55,9 @@ class Quantities:
     @classmethod
     def of(cls, run: Run) -> "Quantities":
         names = reversed(run.step_methods)
-        return cls(sorted(names, key=lambda name: name != run.method), units_of(run.project))
+        words = cls(sorted(names, key=lambda name: name != run.method), units_of(run.project))
+        words.corrected = run.corrected
+        return words
 
     def __getitem__(self, name: str) -> Quantity:
         return self.quantities.get(name) or Quantity(name, choice_label(name))
@@ -72,7 +75,8 @@ class Quantities:
         counts = estimate.value is not None and estimate.value.is_integer() and estimate.lower is None
         is_total = unit in ("fish", "redds") and abs(estimate.value or 0) >= 10
         whole = (counts or is_total) and self.unit(estimate.quantity) == unit
-        return self.units.figure(Figure.of(estimate, unit, whole=whole, may_be_wide=not is_total))
+        figure = self.units.figure(Figure.of(estimate, unit, whole=whole, may_be_wide=not is_total))
+        return replace(figure, corrected=figure_key(estimate.quantity, estimate.group) in self.corrected)
 
     def headline(self, result: Result) -> list[Estimate]:
         """The estimates of the first declared quantity that there is, at its broadest level."""

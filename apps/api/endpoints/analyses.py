@@ -1,6 +1,6 @@
 from typing import Any
 
-from django.db.models import Prefetch
+from django.db.models import Exists, OuterRef, Prefetch
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.decorators import action
@@ -9,7 +9,7 @@ from rest_framework.response import Response
 
 from apps.accounts.models import Role
 from apps.analyses import progress
-from apps.analyses.models import Analysis, Answer, Estimate, Exclusion, Run, Scope
+from apps.analyses.models import Analysis, Answer, Estimate, Exclusion, MovedFigure, Run, Scope
 from apps.analyses.packing import stored_account
 from apps.api.records import RecordEndpoint
 from apps.api.serializers import RecordSerializer, RowSerializer, Strict
@@ -65,10 +65,13 @@ class AnswerSerializer(RowSerializer):
 
     survey = serializers.UUIDField(source="analysis.survey_id", allow_null=True)
     stale = serializers.BooleanField(help_text="Records have changed, and a worker has yet to catch up.")
+    corrected = serializers.BooleanField(
+        help_text="An upgrade moved some of its figures; no biologist has looked."
+    )
 
     class Meta:
         model = Answer
-        fields = ["id", "project", "survey", "analysis", "scope", "run", "stale", "failure"]
+        fields = ["id", "project", "survey", "analysis", "scope", "run", "stale", "failure", "corrected"]
 
 
 class Answers(RowEndpoint):
@@ -78,7 +81,8 @@ class Answers(RowEndpoint):
     usual_order = ("analysis__created_at", "scope")
 
     def visible(self) -> Any:
-        return super().visible().filter(analysis__deleted_at=None)
+        moved = MovedFigure.unseen().filter(correction__answer=OuterRef("id"))
+        return super().visible().filter(analysis__deleted_at=None).annotate(corrected=Exists(moved))
 
 
 class EstimateSerializer(RowSerializer):
@@ -89,6 +93,7 @@ class EstimateSerializer(RowSerializer):
     run = serializers.UUIDField(source="answer.run_id", help_text="Its result holds the warnings.")
     scope = serializers.ChoiceField(Scope.choices, source="answer.scope", help_text="Which visits it uses.")
     stale = serializers.BooleanField(source="answer.stale", help_text="It is being recalculated.")
+    corrected = serializers.BooleanField(help_text="An upgrade moved it, and no biologist has looked yet.")
     group = texts("What it is of, by name.")
     unit = serializers.SerializerMethodField()
     confidence = serializers.FloatField(source="answer.run.confidence", help_text="Of lower and upper.")
@@ -98,7 +103,7 @@ class EstimateSerializer(RowSerializer):
         fields = [
             *("id", "project", "survey", "analysis", "run", "scope", "level", "section", "site", "visit"),
             *("species", "size_class", "group", "quantity", "unit", "value", "se", "lower", "upper"),
-            *("confidence", "covers", "provisional", "stale"),
+            *("confidence", "covers", "provisional", "stale", "corrected"),
         ]
         extra_kwargs = {
             "se": {"help_text": "The standard error."},
@@ -138,7 +143,8 @@ class Estimates(RowEndpoint):
     def visible(self) -> Any:
         # Thousands of figures share a run, so it is fetched once and not joined.
         runs = Prefetch("answer__run", Run.objects.only("confidence", "step_methods"))
-        return super().visible().filter(answer__analysis__deleted_at=None).prefetch_related(runs)
+        rows = super().visible().filter(answer__analysis__deleted_at=None).prefetch_related(runs)
+        return rows.annotate(corrected=MovedFigure.marks_estimate())
 
 
 class RunSerializer(RowSerializer):

@@ -1,3 +1,5 @@
+from rest_framework import serializers
+
 from apps.api.records import RecordEndpoint
 from apps.api.serializers import RecordSerializer
 from apps.rivers.models import River, Section, Site, Species
@@ -18,6 +20,13 @@ class Rivers(RecordEndpoint):
 
 class SectionSerializer(RecordSerializer):
     """A stretch of river that gets a total of its own."""
+
+    size_change = serializers.ChoiceField(
+        Section.SizeChange.choices,
+        required=False,
+        write_only=True,
+        help_text="What a changed length or width means for existing surveys. By default they keep theirs.",
+    )
 
     class Meta:
         model = Section

@@ -46,6 +46,8 @@ def figure(figure: Figure | None, missing: str = "no estimate", expects_interval
     if not figure:
         return "" if figure is None else format_html('<span class="muted">{}</span>', missing)
     value = format_html('<span class="value">{}</span>', figure.text)
+    if figure.corrected:
+        value = format_html('{} <span class="badge caution">Corrected</span>', value)
     if figure.too_wide:
         return format_html("{} <small>interval too wide to use</small>", value)
     if interval := figure.interval:

@@ -20,7 +20,7 @@ from django.core.exceptions import ValidationError
 from django.db import DatabaseError, models, transaction
 
 from apps.accounts.models import Invitation, Membership, Project, Role, User
-from apps.analyses import staleness
+from apps.analyses import corrections, staleness
 from apps.analyses.refresh import stale_analyses
 from apps.jobs.models import Job
 from apps.records import bulk
@@ -99,6 +99,7 @@ def read_archive(file: IO[bytes], *, by: User | None, name: str = "") -> Project
                 Membership.objects.create(project=project, user=user, role=Role.MANAGER)
             for analysis in stale_analyses(project.id):
                 staleness.queue(analysis)
+            corrections.begin()
     except InputError:
         raise
     except (*_DAMAGE, ValidationError, DatabaseError) as error:

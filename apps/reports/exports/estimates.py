@@ -6,7 +6,7 @@ from typing import Any
 
 from apps.analyses.covers import Covers
 from apps.analyses.index import WORKING_QUANTITIES, Places
-from apps.analyses.models import Answer, Estimate, Run
+from apps.analyses.models import Answer, Estimate, Run, figure_key
 from apps.reports.exports.extent import Extent, Sheet
 from apps.studies.shared.pages.notes import LEADING_NOTES
 from fishproj import estimators
@@ -32,7 +32,7 @@ _COLUMNS = {
     "lower": "The lower limit of its interval.",
     "upper": "The upper limit of its interval. Empty beside a lower limit where the data set no upper one.",
     "confidence": "The interval's confidence level, such as 0.95.",
-    "status": "Approved, provisional or failed.",
+    "status": "Approved, provisional or failed; and corrected, from an upgrade until a biologist has looked.",
     "method": "The method that gave the figure.",
     "warnings": "What to know before using it.",
     "run": "The id of the stored run, which holds its inputs and options.",
@@ -76,6 +76,7 @@ def _estimate_rows(answer: Answer) -> Iterator[list[Any]]:
         if estimate.quantity in WORKING_QUANTITIES or repeats_section or repeats_only_section:
             continue
         status = "provisional" if place.provisional else "approved"
+        status += ", corrected" * (figure_key(estimate.quantity, group) in run.corrected)
         yield _row(
             **{key: group.get(key) for key in _PLACE_KEYS},
             **estimate.to_dict(),

@@ -1,8 +1,11 @@
 """A table for each kind of record, and the catch table that joins passes to their fish."""
 
 import json
+from collections import defaultdict
 from collections.abc import Iterator
+from functools import cache
 from typing import Any, NamedTuple
+from uuid import UUID
 
 from django.db import models
 from django.db.models import FilteredRelation, Q
@@ -12,7 +15,8 @@ from apps.accounts.models import User
 from apps.records.models import Record
 from apps.reports.exports.extent import CHUNK, Extent, Sheet, path_to_visit
 from apps.rivers.models import River, Section, Site, Species
-from apps.surveys.models import Catch, Pass, Stratum, Survey, Visit
+from apps.studies.shared.tables.size_classes import Classes
+from apps.surveys.models import Catch, Pass, SizeClass, Stratum, Survey, Visit
 
 # Links to these are given by name. Others are given by id, to join tables on.
 _NAMED = (River, Section, Site, Species, Stratum, Survey)
@@ -101,8 +105,12 @@ def catch_sheet(extent: Extent) -> Sheet:
         },
     }
     sizes = {"site_length_m": "The length fished (m).", "site_area_m2": "The area fished (m²)."}
+    own_class = (
+        "The size class in estimates: by length where the species has a rule, else as recorded. "
+        "If empty, estimates may class the fish by weight, or share a count among classes."
+    )
     meanings = {name: column.meaning for name, column in columns.items()}
-    return Sheet(meanings | sizes, _catch_rows(extent, columns))
+    return Sheet(meanings | sizes | {"own_class": own_class}, _catch_rows(extent, columns))
 
 
 def _catch_rows(extent: Extent, columns: dict[str, _Column]) -> Iterator[list[Any]]:
@@ -115,8 +123,14 @@ def _catch_rows(extent: Extent, columns: dict[str, _Column]) -> Iterator[list[An
         .order_by("visit__date", "visit__site__name", "visit__id", "number", "id", "fish__created_at")
     )
     lookups = [column.lookup for column in columns.values()]
-    for visit_id, *values in in_order.values_list("visit", *lookups).iterator(CHUNK):
+    defined: dict[tuple[UUID, UUID | None], list[SizeClass]] = defaultdict(list)
+    for one in extent.records(SizeClass):
+        defined[one.species_id, one.survey_id].append(one)
+    classes = cache(lambda species, survey: Classes(defined[species, survey] or defined[species, None]))
+    rows = in_order.values_list("visit", "fish__species", "visit__survey", *lookups)
+    for visit_id, species_id, survey_id, *values in rows.iterator(CHUNK):
         row = dict(zip(columns, values, strict=True))
         if row["count"] is None and row["pass_status"] == Pass.Status.COMPLETED:
             row["count"] = 0
-        yield [*row.values(), *sizes.get(visit_id, (None, None))]
+        own_class = classes(species_id, survey_id).of(row["length_mm"], row["size_class"] or "")
+        yield [*row.values(), *sizes.get(visit_id, (None, None)), own_class]

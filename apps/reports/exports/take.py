@@ -1,10 +1,12 @@
 """The yearly table that a research permit asks for."""
 
 from collections import Counter, defaultdict
+from dataclasses import replace
 from typing import Any
 
-from django.db.models import Exists, OuterRef, Q, Subquery
+from django.db.models import Exists, OuterRef, Q, Subquery, Sum, Value
 
+from apps.analyses.models import Scope
 from apps.marks.models import Mark
 from apps.reports.exports.extent import CHUNK, Extent, Sheet
 from apps.spawning.models import Carcass
@@ -28,9 +30,11 @@ _COUNTS = {
     "died": "Unintended deaths.",
     "kept": "Fish killed or removed on purpose.",
     "observed": "Fish seen or detected, and not handled.",
-    "not_yet_approved": "Of the fish handled or observed, those whose visit is not approved.",
+    "not_yet_approved": "Fish handled or observed whose visit is not approved. The other columns include "
+    "them, unless the export is of approved visits only.",
 }
 _HANDS_OFF = (Pass.Gear.SNORKEL, Pass.Gear.VISUAL, Pass.Gear.ANTENNA)
+_WITHHELD = "awaiting approval"
 
 
 def take_sheet(extent: Extent) -> Sheet:
@@ -45,6 +49,8 @@ def take_sheet(extent: Extent) -> Sheet:
         totals[day.year, permit, species or "", scientific or "", "carcass", fin, ""].update(
             handled=count, individuals=count, not_yet_approved=count * (status != Visit.Status.APPROVED)
         )
+    if extent.scope == Scope.APPROVED:
+        _add_pending(extent, totals)
     rows = [[*key, *(totals[key][name] for name in _COUNTS)] for key in sorted(totals)]
     return Sheet(_KEYS | _COUNTS, rows)
 
@@ -85,3 +91,27 @@ def _add_catches(extent: Extent, totals: dict[tuple[Any, ...], Counter[str]]) ->
         )
         if tag:
             met.add((key, tag))
+
+
+def _add_pending(extent: Extent, totals: dict[tuple[Any, ...], Counter[str]]) -> None:
+    """Only their number. What a crew typed as a permit or stage is shown once an approved record has it."""
+    permits, stages = {"", *(key[1] for key in totals)}, {"", "carcass", *(key[4] for key in totals)}
+    every = replace(extent, user=None, scope=Scope.PROVISIONAL)
+    kinds: tuple[tuple[Any, str, Any, Any], ...] = (
+        (Catch, "fishing_pass__visit__", "size_class", "fishing_pass__gear"),
+        (Carcass, "visit__", Value("carcass"), Value("")),
+    )
+    for model, visit, stage_column, gear_column in kinds:
+        pending = every.records(model).exclude(**{f"{visit}status": Visit.Status.APPROVED}).order_by()
+        rows = pending.values_list(
+            *(f"{visit}date__year", f"{visit}permit", "species__name", "species__scientific_name"),
+            *(stage_column, "adipose_fin", gear_column),
+        )
+        for year, permit, species, scientific, stage, fin, gear, fish in rows.annotate(fish=Sum("count")):
+            permit, stage = (
+                permit if permit in permits else _WITHHELD,
+                stage if stage in stages else _WITHHELD,
+            )
+            totals[year, permit, species or "", scientific or "", stage, fin, gear]["not_yet_approved"] += (
+                fish
+            )

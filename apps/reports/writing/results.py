@@ -16,6 +16,7 @@ from apps.analyses.workbench.results import Quantities, described
 from apps.pages.figures import Figure, interval_layer
 from apps.reports.coverage import Coverage
 from apps.reports.document import Document, figure_cell
+from apps.reports.writing.stages import stages_against_classes
 from apps.rivers.models import Section
 from apps.studies.shared.pages.panels import Panel, section_panel, survey_panel
 from apps.studies.shared.pages.results import SectionResults
@@ -156,9 +157,12 @@ def describe(document: Document, part: Part) -> None:
     document.heading(part.name, 2)
     if part.run.provisional:
         document.text("Provisional: this includes visits that are not approved.", strong=True)
+    if part.run.corrected:
+        document.text("Figures marked as corrected were moved by an upgrade, and await a biologist's look.")
     for panel in part.panels:
         assert part.results is not None
         _describe_panel(document, panel, part.results)
+        document.text(stages_against_classes(panel, part.results))
     if not part.shown:
         return
     document.text(part.shown["sentence"], strong=True)

@@ -14,12 +14,17 @@ _SAME_DAY = ("survey_id", "site_id", "date", "purpose", "occasion")
 _ELECTRIC = (Pass.Gear.BACKPACK, Pass.Gear.BANKSIDE, Pass.Gear.BOAT)
 
 
+def _has_a_stratum_to_join(sheet: VisitSheet) -> bool:
+    visit = sheet.visit
+    return any(one.admits(visit.site) for one in visit.survey.strata.filter(section=visit.section_id))
+
+
 @impossible
 def impossible_visit(sheet: VisitSheet) -> Findings:
     visit = sheet.visit
     if visit.date > visit.project.today:
         yield "The date is in the future.", visit
-    if visit.stratum_id is None:
+    if visit.stratum_id is None and _has_a_stratum_to_join(sheet):
         yield "The section has several strata. Choose the one that this visit is in.", visit
     if any(size is not None and size <= 0 for size in (visit.length_m, visit.area_m2, *visit.widths_m)):
         yield "A length, width or area is 0 or less. Leave it empty if it was not measured.", visit
@@ -43,6 +48,16 @@ def impossible_passes(sheet: VisitSheet) -> Findings:
     if sheet.is_removal and faulty:
         yield (
             f"Pass {faulty[0]} {'is entered more than once' if numbers[faulty[0]] else 'is missing'}.",
+            sheet.visit,
+        )
+
+
+@odd
+def odd_habitat(sheet: VisitSheet) -> Findings:
+    if sheet.visit.stratum_id is None and not _has_a_stratum_to_join(sheet):
+        habitat = sheet.visit.site.habitat
+        yield (
+            f"The frame has no stratum of this site's habitat ({habitat}), so it is in no total.",
             sheet.visit,
         )
 

@@ -10,7 +10,8 @@ from django.urls import reverse
 from apps.accounts.models import Role
 from apps.records import fields
 from apps.records.models import Record
-from apps.rivers.models import Section, Species
+from apps.rivers.models import Section, Site, Species
+from apps.surveys import habitats
 from apps.surveys.size_names import ALL_SIZES, UNSIZED
 
 WHOLE_SECTION = "Whole section"
@@ -42,6 +43,7 @@ class Survey(Record):
 
     READ_ROLE = Role.AGENCY
     ID_LISTS = {"species_sought": Species}
+    MOVES_FIGURES = ("design", "start_date", "site_selection", "species_sought")
 
     class Season(models.TextChoices):
         SPRING = "spring"
@@ -98,6 +100,9 @@ class Survey(Record):
     def designs(self) -> set[str]:
         return {self.design, *(stratum.design for stratum in self.strata.all() if stratum.design)}
 
+    def is_under_approved_visits(self) -> bool:
+        return self.visits.filter(status="approved").exists()
+
     def clean(self) -> None:
         if self.end_date and self.end_date < self.start_date:
             raise ValidationError({"end_date": "The last day is before the first."})
@@ -106,11 +111,12 @@ class Survey(Record):
 class Stratum(Record):
     """The water that a survey's sites in one section stand for.
 
-    It holds its own sizes, so that moving a section's boundary leaves past surveys as they were.
+    It holds its own sizes, so that moving a section's boundary can leave past surveys as they were.
     """
 
     READ_ROLE = Role.AGENCY
     PARENT = "survey"
+    MOVES_FIGURES = ("name", "length_m", "area_m2", "units", "selection", "design")
 
     survey = models.ForeignKey(Survey, on_delete=models.CASCADE, related_name="strata")
     section = models.ForeignKey(Section, on_delete=models.RESTRICT, related_name="strata")
@@ -138,6 +144,12 @@ class Stratum(Record):
     design = models.CharField(
         max_length=20, choices=Design, blank=True, help_text="Left empty, as in the rest of the survey."
     )
+    section_length_m = models.FloatField(
+        "the section's length then (m)",
+        null=True,
+        editable=False,
+        help_text="Empty unless the section has changed since the survey.",
+    )
 
     class Meta:
         ordering = ["name"]
@@ -156,13 +168,56 @@ class Stratum(Record):
 
     @classmethod
     def whole(cls, survey: Survey, section: Section) -> Self:
-        length = section.known_length_m
-        area = length * section.width_m if length and section.width_m else None
-        return cls(survey=survey, section=section, length_m=length, area_m2=area)
+        size = {"length_m": section.known_length_m, "area_m2": section.known_area_m2}
+        return cls(survey=survey, section=section, **size)
+
+    @staticmethod
+    def usual_for(site: Site, strata: "Sequence[Stratum]") -> "Stratum | None":
+        """Among a section's strata, the one of the site's habitat; or the only one, if it is of no other."""
+        for fits in (habitats.same_name, habitats.takes_in):
+            if len(named := [one for one in strata if fits(one.name, site.habitat)]) == 1:
+                return named[0]
+        return strata[0] if len(strata) == 1 and strata[0].admits(site) else None
+
+    def admits(self, site: Site) -> bool:
+        """False if it is named for a habitat, and the site is of another."""
+        if (
+            not site.habitat.strip()
+            or self.name == WHOLE_SECTION
+            or habitats.takes_in(self.name, site.habitat)
+        ):
+            return True
+        in_use = Site.objects.filter(section=self.section_id).order_by().values_list("habitat", flat=True)
+        return not (
+            habitats.names_a_unit(self.name)
+            or any(habitats.takes_in(self.name, habitat) for habitat in in_use.distinct())
+        )
+
+    def series(self) -> "list[Stratum]":
+        """The same water, with hand-picked sites and the same design, in other surveys; the latest first."""
+        others = Stratum.objects.filter(section=self.section_id).exclude(survey=self.survey_id)
+        return [
+            one
+            for one in others.select_related("survey").order_by("-survey__start_date")
+            if one.hand_picked
+            and one.effective_design == self.effective_design
+            and habitats.same_name(one.name, self.name)
+        ]
+
+    def is_under_approved_visits(self) -> bool:
+        return self.visits.filter(status="approved").exists()
 
     def complete(self, stored: Self | None) -> None:
         if stored and (stored.survey_id, stored.section_id) != (self.survey_id, self.section_id):
             raise ValidationError("A stratum stays in its survey and section. Make a new one instead.")
+        if not stored and not self.may_expand:
+            confirmed = (one.expansion_reason for one in self.series() if one.may_expand)
+            self.expansion_reason = next(confirmed, "")
+
+    @property
+    def is_of_bank(self) -> bool:
+        """Whether its metres are of bank, of which a section has two."""
+        return habitats.names_a_bank(self.name) or self.visits.filter(site__kind=Site.Kind.BANK_UNIT).exists()
 
     @property
     def effective_design(self) -> str:
@@ -185,6 +240,7 @@ class SizeClass(Record):
 
     READ_ROLE = Role.AGENCY
     PARENT = "species"
+    MOVES_FIGURES = ("name", "from_length_mm", "survey")
 
     species = models.ForeignKey(Species, on_delete=models.CASCADE, related_name="size_classes")
     survey = models.ForeignKey(
@@ -211,6 +267,10 @@ class SizeClass(Record):
 
     def get_absolute_url(self) -> str:
         return reverse("species", args=[self.species_id])
+
+    def is_under_approved_visits(self) -> bool:
+        fish = self.species.catches.filter(fishing_pass__visit__status="approved")
+        return (fish.filter(fishing_pass__visit__survey=self.survey) if self.survey else fish).exists()
 
     @staticmethod
     def in_force(classes: "Sequence[SizeClass]") -> "Sequence[SizeClass]":

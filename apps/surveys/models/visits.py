@@ -160,7 +160,8 @@ class Visit(FieldRecord):
             self.site_id,
             self.section_id,
         )
-        if self.stratum_id is None or (stored and moved and stored.stratum_id == self.stratum_id):
+        left_behind = stored and moved and stored.stratum_id == self.stratum_id
+        if self.stratum is None or left_behind or not self.stratum.admits(self.site):
             self.stratum = self._usual_stratum()
 
     def clean(self) -> None:
@@ -174,11 +175,7 @@ class Visit(FieldRecord):
             # Two crews may be the first in a section at once.
             Survey.objects.select_for_update(no_key=True).get(id=self.survey_id)
         strata = list(in_section) or [write.save(Stratum.whole(self.survey, self.section), by=None)]
-        if len(strata) > 1:
-            strata = [
-                stratum for stratum in strata if stratum.name.casefold() == self.site.habitat.casefold()
-            ]
-        return strata[0] if strata else None
+        return Stratum.usual_for(self.site, strata)
 
     @property
     def fished_length_m(self) -> float | None:

@@ -23,6 +23,7 @@ from apps.studies.removal.tables.calibrations import Curves
 from apps.studies.shared.tables import reasons
 from apps.studies.shared.tables.columns import NO_GEAR
 from apps.studies.shared.tables.exclusions import Exclusions
+from apps.studies.shared.tables.frame import shortfall
 from apps.studies.shared.tables.places import section_names
 from apps.studies.shared.tables.size_classes import Classes
 from apps.studies.shared.tables.species import sought_on, sought_species
@@ -139,6 +140,10 @@ class Fry:
                     "The surveys give it different lengths. The first is used.",
                     stratum=stratum.name,
                 )
+        for survey, section in dict.fromkeys((one.survey, one.section) for one in self._strata):
+            if short := shortfall(list(survey.strata.filter(section=section))):
+                message = f"The frame of {survey} holds {short}, so the fry are those of that part only."
+                self.selection.note("part-of-section", message, section=section.name)
         return dict(lengths)
 
     def curves(self) -> dict[str, Row] | None:

@@ -11,7 +11,7 @@ from apps.analyses.covers import Covers
 from apps.analyses.tidy import as_rows
 from apps.rivers.models import Section
 from apps.studies.marking.tables.columns import POOL
-from apps.studies.shared.tables.frame import Frame, frame_of
+from apps.studies.shared.tables.frame import Frame, frame_of, held_to_section
 from apps.studies.shared.tables.marks.experiment import Experiment
 from apps.studies.shared.tables.marks.occasions import Reach
 from apps.studies.shared.tables.places import natural
@@ -73,7 +73,8 @@ def waters_of(experiment: Experiment, removal: Inputs, notes: list[Diagnostic]) 
             else:
                 frames.append(_frame(waters, stratum, own, whole=bool(experiment.stratum_sites)))
                 notes += _frame_notes(name, stratum, frames[-1], any(r in waters.expanded for r in own))
-        waters.sections.append(_sampled(name, record, frames, by_section[name], by_passes.get(name)))
+        sampled = _sampled(name, record, frames, by_section[name], by_passes.get(name))
+        waters.sections.append(held_to_section(sampled, experiment.survey, notes))
     return waters
 
 

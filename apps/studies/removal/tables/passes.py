@@ -12,7 +12,7 @@ from apps.rivers.models import Species
 from apps.studies.shared.tables.catches import Tally, class_labels, enter_tally, tally
 from apps.studies.shared.tables.columns import NO_GEAR
 from apps.studies.shared.tables.exclusions import Exclusions, note_limit
-from apps.studies.shared.tables.frame import Frame, frame_of
+from apps.studies.shared.tables.frame import Frame, frame_of, held_to_section
 from apps.studies.shared.tables.reasons import FIRST_PASS_ONLY, PASS_NOT_COMPLETED
 from apps.studies.shared.tables.sampling import sampled_section, sampled_site
 from apps.studies.shared.tables.size_classes import Classes
@@ -201,7 +201,8 @@ class _Builder:
     def _section(self, sites: list[FishedVisit], frames: list[Frame]) -> SampledSection:
         pools = sorted({self._pool(site) for site in sites})
         listed = [sampled_site(f.site, f.stratum, f.visit, f.provisional, f.repeat) for f in sites]
-        return sampled_section(sites[0].section, sites[0].visit.section, frames, pools, listed)
+        sampled = sampled_section(sites[0].section, sites[0].visit.section, frames, pools, listed)
+        return held_to_section(sampled, self.survey, self.notes)
 
 
 def _mark_repeats(visits: Sequence[FishedVisit]) -> None:

@@ -1,7 +1,7 @@
 """Which of a run's notes a dashboard shows first."""
 
 # Notes that a biologist answers in the survey's frame.
-FRAME_NOTES = frozenset({"no-frame", "hand-picked", "frame-too-small"})
+FRAME_NOTES = frozenset({"no-frame", "hand-picked", "frame-too-small", "part-of-section"})
 # Notes that change what a figure means, and so stand above the results.
 LEADING_NOTES = frozenset(
     FRAME_NOTES

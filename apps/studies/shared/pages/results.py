@@ -1,12 +1,12 @@
 """Looking figures up in a run."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from apps.analyses.contents import SampledSection, SampledSpecies
 from apps.analyses.covers import Covers
-from apps.analyses.models import Run
+from apps.analyses.models import Run, figure_key
 from apps.analyses.packing import section_within
 from apps.analyses.tidy import as_rows
 from apps.pages.figures import Figure, percent
@@ -73,10 +73,11 @@ class SectionResults:
         return self._parts[section].get(frozenset(group.items()), {})
 
     def figures(self, species: SampledSpecies, size_class: str, **place: str) -> Figures:
-        estimates = self._estimates({"species": species.name, "size_class": size_class, **place})
+        estimates = self._estimates(group := {"species": species.name, "size_class": size_class, **place})
 
         def of(quantity: str, unit: str = "", *, whole: bool = False) -> Figure:
-            return Figure.of(estimates.get(quantity), unit, whole=whole)
+            figure = Figure.of(estimates.get(quantity), unit, whole=whole)
+            return replace(figure, corrected=figure_key(quantity, group) in self.run.corrected)
 
         by_area = of("density_per_m2").times(100, "per 100 m²")
         catch = of("catch").value

@@ -1,14 +1,19 @@
-"""Whether a stratum's sites may be expanded to all its water, and by what measure."""
+"""Whether a stratum's sites may be expanded to all its water, and whether the strata fill their section."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from apps.analyses.contents import SampledSection
 from apps.analyses.covers import Covers
 from apps.studies.shared.tables.visits import FishedVisit
-from apps.surveys.models import Stratum
+from apps.surveys.models import Stratum, Survey
+from apps.surveys.models.plans import WHOLE_SECTION
+from fishproj.estimators import Diagnostic
 
 _SLACK = 1 + 1e-9
+# Strata fill their section if they make up this share of it. An area is from a mean width, and so is rough.
+_ALL_THE_LENGTH, _ALL_THE_AREA = 0.98, 0.9
 
 
 @dataclass(frozen=True)
@@ -75,3 +80,40 @@ def frame_of(stratum: Stratum, sites: Sequence[FishedVisit]) -> Frame:
             name, code="frame-too-small", note=f"{note} Until one is corrected, the figures are of the sites."
         )
     return replace(frame, code=expansion.code, note=expansion.note)
+
+
+def shortfall(strata: Sequence[Stratum]) -> str:
+    """How one section's strata fall short of it, in words. Empty if they do not, or if that is not known.
+
+    Bank strata lie beside the others, and it takes two banks to fill the section.
+    """
+    section = strata[0].section
+    length = next((one.section_length_m for one in strata if one.section_length_m), section.known_length_m)
+    if not length:
+        return ""
+    if all(one.length_m for one in strata):
+        banks = [one for one in strata if one.is_of_bank]
+        others = [one for one in strata if one not in banks]
+        for own, whole, unit in ((others, length, "m"), (banks, 2 * length, "m of bank")):
+            if own and (size := sum(one.length_m or 0 for one in own)) < _ALL_THE_LENGTH * whole:
+                return f"{size:,.0f} of the section's {whole:,.0f} {unit}"
+    elif section.width_m and all(one.length_m or one.area_m2 for one in strata):
+        width = section.width_m
+        area = sum(one.area_m2 or (one.length_m or 0) * width for one in strata)
+        if area < _ALL_THE_AREA * length * width:
+            return f"{area:,.0f} of the section's {length * width:,.0f} m²"
+    return ""
+
+
+def held_to_section(sampled: SampledSection, survey: Survey, notes: list[Diagnostic]) -> SampledSection:
+    """Every study's section goes through here: a total is of a part if the strata fall short of it."""
+    if sampled.covers != Covers.WHOLE:
+        return sampled
+    strata = list(survey.strata.filter(section=sampled.section_id).select_related("section"))
+    if not (short := strata and shortfall(strata)):
+        return sampled
+    names = ", ".join(one.name for one in strata if one.name != WHOLE_SECTION)
+    message = f"The frame holds {short}{f' ({names})' if names else ''}, so the figures are of that part."
+    if (note := Diagnostic("part-of-section", {"section": sampled.name}, message)) not in notes:
+        notes.append(note)
+    return replace(sampled, covers=Covers.PART)

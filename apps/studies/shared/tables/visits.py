@@ -70,7 +70,7 @@ class FishedVisit:
         if self.visit.purpose in NOT_SAMPLES:
             self.leave_out(reasons.NOT_A_SAMPLE)
         elif self.visit.stratum is None:
-            self.note("no-stratum", "Left out: its section has several strata, and the visit is in none.")
+            self.note("no-stratum", "Left out: the visit is in none of its section's strata.")
             self.leave_out(reasons.NO_STRATUM)
         elif design_of(self.visit) not in designs:
             self.leave_out(reasons.OTHER_DESIGN)

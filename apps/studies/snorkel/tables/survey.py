@@ -14,6 +14,7 @@ from apps.analyses.tidy import Row, as_columns
 from apps.rivers.models import Section, Species
 from apps.studies.shared.tables.catches import Tally, class_labels, enter_tally, tally
 from apps.studies.shared.tables.exclusions import Exclusions
+from apps.studies.shared.tables.frame import held_to_section
 from apps.studies.shared.tables.places import section_names
 from apps.studies.shared.tables.reasons import FIRST_PASS_ONLY
 from apps.studies.shared.tables.sampling import sampled_site
@@ -70,7 +71,8 @@ class SnorkelTables:
             for one, classes, sought in sought_species(survey, [v for unit in units for v in unit.visits])
             if chosen in (None, one)
         ]
-        self.sampling = Sampling([one for one in species if one], list(map(_sampled, self._sections)))
+        sections = [held_to_section(_sampled(one), survey, selection.notes) for one in self._sections]
+        self.sampling = Sampling([one for one in species if one], sections)
 
     def keep(self, objection: Callable[[Row], Reason | None] = lambda row: None) -> list[Row]:
         """The counts to which there is no objection. This puts them, and the rest, in the account."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from apps.analyses.covers import Covers
-from apps.analyses.models import Answer, Estimate
+from apps.analyses.models import Answer, Estimate, MovedFigure
 from apps.pages.figures import Figure, percent
 from apps.studies.shared.tables.columns import ALL_SECTIONS
 from apps.studies.shared.tables.places import section_names
@@ -47,7 +47,7 @@ def by_species(answers: Iterable[Answer]) -> dict[str, list[Estimate]]:
     estimates = Estimate.objects.filter(
         answer__in=known, quantity__in=("escapement", *_COUNTS), level__in=levels
     )
-    for estimate in estimates.select_related("section__river"):
+    for estimate in estimates.annotate(corrected=MovedFigure.marks_estimate()).select_related("section__river"):
         estimate.answer = known[estimate.answer_id]
         found[estimate.group["species"]].append(estimate)
     return dict(sorted(found.items(), key=lambda item: (-sum(one.value or 0 for one in item[1]), item[0])))
@@ -74,7 +74,9 @@ def side_by_side(figures: list[Estimate]) -> dict[str, Any]:
     for estimate in sorted(estimates, key=lambda one: (_survey(one).start_date, _survey(one).name)):
         survey, own = _survey(estimate), covered[estimate.answer_id]
         is_partial = estimate.section_id is None and own != covered[survey.start_date.year]
-        figure = Figure(estimate.value, estimate.lower, estimate.upper, whole=True)
+        figure = Figure(
+            estimate.value, estimate.lower, estimate.upper, whole=True, corrected=estimate.corrected
+        )
         count = counts.get((estimate.answer_id, estimate.section_id))
         entry = Entry(
             figure,

@@ -18,6 +18,7 @@ from apps.analyses.models import Exclusion
 from apps.analyses.selection import EXCLUDED, Selection
 from apps.rivers.models import Species
 from apps.studies.shared.tables.exclusions import Exclusions
+from apps.studies.shared.tables.frame import held_to_section
 from apps.studies.shared.tables.places import section_names
 from apps.studies.shared.tables.reasons import NOT_A_SAMPLE, NOT_SOUGHT, OTHER_DESIGN
 from apps.studies.shared.tables.sampling import site_over_visits
@@ -199,7 +200,8 @@ class Walks:
             ]
             sites = [_sampled_site(list(own)) for _, own in groupby(visits, lambda visit: visit.site_id)]
             cover = Covers.together(covers) if covers else Covers.SITES_FISHED
-            sections.append(SampledSection(name, str(section.id), section.river.name, cover, {}, [], sites))
+            sampled = SampledSection(name, str(section.id), section.river.name, cover, {}, [], sites)
+            sections.append(held_to_section(sampled, self.survey, self.selection.notes))
         species = [SampledSpecies(one.name, str(one.species.id), []) for one in sought if one.species]
         return Sampling(species, sections)
 
