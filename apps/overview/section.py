@@ -65,7 +65,7 @@ def years(section: Section, totals: Sequence[Total], units: Units) -> list[Year]
             changes.append(
                 f"The figures are now of {Covers(now.covers).label}, not {Covers(before.covers).label}."
             )
-        elif (old := frames[before.survey.id]) != (new := frames[now.survey.id]):
+        if (old := frames[before.survey.id]) != (new := frames[now.survey.id]):
             changes.append(f"The frame changed from {'; '.join(old)} to {'; '.join(new)}.")
         listed.append(Year(now, changes, listed[-1].era + bool(changes)))
     return listed

@@ -53,7 +53,9 @@ def test_a_sections_series_says_where_method_or_frame_changed(cast, look):
     context = look("section", cast.section).context
 
     changes = [" ".join(year.changes) for year in context["series"]]
-    assert changes[:3] == ["", "", "The frame changed from whole section, 2,000 m to whole section, 1,500 m."]
+    assert changes[:2] == ["", ""]
+    assert changes[2].startswith("The figures are now of part of the water only")
+    assert changes[2].endswith("The frame changed from whole section, 2,000 m to whole section, 1,500 m.")
     assert changes[3].startswith("The method changed")
     assert [layer.x for layer in context["charts"][0].layers] == [(2019, 2020), (2021,), (2022,)]
 
