@@ -4,6 +4,7 @@ from django import forms
 
 from apps.accounts.models import User
 from apps.pages.forms import ListField, RecordForm
+from apps.records import write
 from apps.rivers.models import River, Section, Site, Species
 from apps.rivers.signals import site_moved
 
@@ -31,6 +32,12 @@ class SectionForm(RecordForm[Section]):
         widget=forms.RadioSelect,
         required=False,
     )
+    expansion_reason = forms.CharField(
+        label="Why its hand-picked sites stand for all of it",
+        max_length=500,
+        required=False,
+        help_text="Until you give a reason, its surveys have densities and no totals. It holds for them all.",
+    )
 
     class Meta:
         model = Section
@@ -42,6 +49,17 @@ class SectionForm(RecordForm[Section]):
             self.order_fields(["name", "order", *Section.SIZES, "size_change"])
         else:
             del self.fields["size_change"]
+        strata = self.instance.strata.select_related("survey") if self.instance.version else ()
+        self._unconfirmed = [one for one in strata if not one.may_expand]
+        # Each of several series is confirmed in one of its surveys' frames.
+        if len({(one.name, one.effective_design) for one in self._unconfirmed}) != 1:
+            del self.fields["expansion_reason"]
+
+    def after_save(self, record: Section, by: User) -> None:
+        if reason := self.cleaned_data.get("expansion_reason"):
+            stratum = record.strata.get(id=self._unconfirmed[0].id)
+            stratum.expansion_reason = reason
+            write.save(stratum, by=by)
 
     def moving_figures(self) -> list[str]:
         is_correction = self.cleaned_data.get("size_change") == Section.SizeChange.CORRECTION

@@ -31,6 +31,8 @@ OUTSIDE_PROJECTS = {
 }
 # Opening one makes its ready-made analysis, if nobody has before.
 WRITING_ON_A_READ = {"ageing-agreement"}
+# A permit's take says how many fish await approval. The workbook's other sheets are checked as CSV files.
+WITH_PERMIT_TAKE = {"take.csv", "workbook.xlsx"}
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -53,7 +55,7 @@ def kept_from(visitor, world, name):
         return [PRIVATE, *world.ids]
     if visitor.name != "agency":
         return [BLIND] * (name != "archive.zip")
-    count = [str(UNAPPROVED_COUNT), f"{UNAPPROVED_COUNT:,}"]
+    count = [str(UNAPPROVED_COUNT), f"{UNAPPROVED_COUNT:,}"] * (name not in WITH_PERMIT_TAKE)
     return [BLIND, UNAPPROVED, *count, *world.unapproved, *[UNAPPROVED_SITE] * (name not in LISTING_SITES)]
 
 

@@ -278,3 +278,22 @@ def test_other_edits_that_move_approved_figures_take_a_reason(cast, client, site
     for route, record, values in edits:
         assert list(edit(client, cast, route, record, **values)) == ["reason"], route
         assert not edit(client, cast, route, record, **values, reason="It was wrong")
+
+
+def test_one_edit_of_the_section_gives_every_year_of_hand_picked_sites_a_total(cast, client, unmeasured):
+    surveys = [cast.survey, new_survey(cast, "removal")]
+    for survey in surveys:
+        fish(cast, cast.save(survey, site_selection="hand-picked"), unmeasured)
+
+    assert not edit(client, cast, "section-edit", unmeasured, length_m=1000, expansion_reason="Typical")
+
+    assert [total(survey, "approved").covers for survey in surveys] == ["whole", "whole"]
+
+
+def test_a_frame_that_is_retyped_to_a_shortened_section_is_no_part(cast, client):
+    fish(cast, cast.survey)
+
+    patch(client, cast, "sections", cast.section, length_m=900)
+    patch(client, cast, "strata", Stratum.objects.get(), length_m=900)
+
+    assert total(cast.survey).covers == "whole"

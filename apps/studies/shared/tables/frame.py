@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from math import isclose
 from typing import NamedTuple
 
 from apps.analyses.contents import SampledSection
@@ -89,6 +90,9 @@ def shortfall(strata: Sequence[Stratum]) -> str:
     """
     section = strata[0].section
     length = next((one.section_length_m for one in strata if one.section_length_m), section.known_length_m)
+    # A frame that was retyped to the section's new length is of the section as it is now.
+    if section.known_length_m and isclose(sum(one.length_m or 0 for one in strata), section.known_length_m):
+        length = section.known_length_m
     if not length:
         return ""
     if all(one.length_m for one in strata):
