@@ -338,7 +338,7 @@ class Estimate(InProject):
     covers = models.CharField(max_length=12, choices=Covers, blank=True)
     provisional = models.BooleanField()
 
-    # Known only for rows annotated with `MovedFigure.marks_estimate`.
+    # Known only for rows annotated with `MovedFigure.marks`.
     corrected: bool
 
     class Meta:
@@ -402,9 +402,9 @@ class MovedFigure(InProject):
         return cls.objects.filter(correction__seen_at=None)
 
     @classmethod
-    def marks_estimate(cls) -> models.Exists:
+    def marks(cls) -> dict[str, models.Exists]:
         """To annotate estimates with whether they are marked as corrected."""
-        return models.Exists(cls.unseen().filter(figure=models.OuterRef("id")))
+        return {"corrected": models.Exists(cls.unseen().filter(figure=models.OuterRef("id")))}
 
     @property
     def percent(self) -> float | None:

@@ -98,7 +98,10 @@ def tie_undone_records(project_id: UUID, **_: Any) -> None:
             for model in kinds
         }
         moments = {
-            at for rows in undone.values() for at in rows.values_list("deleted_at", flat=True).distinct()
+            at
+            for rows in undone.values()
+            for at in rows.values_list("deleted_at", flat=True).distinct()
+            if at
         }
         for model in kinds if len(moments) > 1 else ():
             model.with_deleted.filter(project=project_id, deleted_at__in=moments).update(

@@ -160,7 +160,7 @@ def other_figures(
         answer__analysis__deleted_at=None,
         quantity__in=labels,
     )
-    rows = rows.annotate(corrected=MovedFigure.marks_estimate())
+    rows = rows.annotate(**MovedFigure.marks())
     figures = []
     for row in rows.select_related("answer__analysis__survey").order_by("answer__analysis__created_at"):
         analysis, chosen = row.answer.analysis, analysis_sections(row.answer.analysis)

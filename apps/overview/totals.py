@@ -103,7 +103,7 @@ class Totals:
         self.density_unit = self._choose_density()
 
     def _read(self, rows: QuerySet[Estimate]) -> list[Total]:
-        rows = rows.annotate(corrected=MovedFigure.marks_estimate())
+        rows = rows.annotate(**MovedFigure.marks())
         wanted = list(rows.filter(quantity__in=_QUANTITIES).defer("group"))
         answers = self._answers.in_bulk({row.answer_id for row in wanted})
         totals: dict[tuple[UUID, UUID], Total] = {}

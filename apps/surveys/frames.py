@@ -10,6 +10,7 @@ from uuid import UUID
 from django.db.models import Q, QuerySet
 from django.dispatch import receiver
 
+from apps.accounts.models import User
 from apps.records import upgrades, write
 from apps.records.models import Change, Writer
 from apps.rivers.models import Section, Site
@@ -29,7 +30,7 @@ def follow_section(before: Section, after: Section, writer: Writer, **_: Any) ->
                 _correct(stratum, before, after, writer)
         else:
             used_it.update(section_length_m=length)
-    _fill(strata, writer)
+    _fill(strata, writer.user)
 
 
 def _correct(stratum: Stratum, before: Section, after: Section, writer: Writer) -> None:
@@ -47,7 +48,7 @@ def _is(size: float | None, other: float | None, times: int = 1) -> bool:
     return bool(size and other and isclose(size, times * other))
 
 
-def _fill(strata: QuerySet[Stratum], writer: Writer | None = None) -> None:
+def _fill(strata: QuerySet[Stratum], by: User | None = None) -> None:
     """Give a section's size to each survey that has all of it as one stratum, and lacks that size."""
     listed = list(strata.select_related("section"))
     fellows = Counter((stratum.survey_id, stratum.section_id) for stratum in listed)
@@ -57,7 +58,7 @@ def _fill(strata: QuerySet[Stratum], writer: Writer | None = None) -> None:
         fits = stratum.length_m is None or _is(stratum.length_m, section.known_length_m)
         if is_all and fits and stratum.area_m2 is None:
             sizes = {"length_m": section.known_length_m, "area_m2": section.known_area_m2}
-            write.follow(stratum, "The section was given its size.", by=writer and writer.user, **sizes)
+            write.follow(stratum, "The section was given its size.", by=by, **sizes)
 
 
 @receiver(write.record_edited, sender=Site)

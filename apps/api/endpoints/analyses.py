@@ -144,7 +144,7 @@ class Estimates(RowEndpoint):
         # Thousands of figures share a run, so it is fetched once and not joined.
         runs = Prefetch("answer__run", Run.objects.only("confidence", "step_methods"))
         rows = super().visible().filter(answer__analysis__deleted_at=None).prefetch_related(runs)
-        return rows.annotate(corrected=MovedFigure.marks_estimate())
+        return rows.annotate(**MovedFigure.marks())
 
 
 class RunSerializer(RowSerializer):

@@ -1,6 +1,7 @@
 """Why a report's catch of a size class is not the number that crews recorded under its name."""
 
 from collections import Counter
+from uuid import UUID
 
 from django.db.models import Sum
 
@@ -18,7 +19,9 @@ def stages_against_classes(panel: Panel, results: SectionResults) -> str:
     )
     if not run.provisional:
         visits = visits.filter(status=Visit.Status.APPROVED)
-    fish = Catch.objects.filter(fishing_pass__visit__in=visits.order_by(), species=panel.species.species_id)
+    fish = Catch.objects.filter(
+        fishing_pass__visit__in=visits.order_by(), species=UUID(panel.species.species_id)
+    )
     recorded, caught = Counter[str](), Counter[str]()
     for stage, number in fish.order_by().values_list("size_class").annotate(number=Sum("count")):
         recorded[" ".join(stage.casefold().split())] += number

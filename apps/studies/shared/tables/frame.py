@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from math import isclose
 from typing import NamedTuple
+from uuid import UUID
 
 from apps.analyses.contents import SampledSection
 from apps.analyses.covers import Covers
@@ -113,7 +114,7 @@ def held_to_section(sampled: SampledSection, survey: Survey, notes: list[Diagnos
     """Every study's section goes through here: a total is of a part if the strata fall short of it."""
     if sampled.covers != Covers.WHOLE:
         return sampled
-    strata = list(survey.strata.filter(section=sampled.section_id).select_related("section"))
+    strata = list(survey.strata.filter(section=UUID(sampled.section_id)).select_related("section"))
     if not (short := strata and shortfall(strata)):
         return sampled
     names = ", ".join(one.name for one in strata if one.name != WHOLE_SECTION)

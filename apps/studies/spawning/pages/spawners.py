@@ -47,7 +47,7 @@ def by_species(answers: Iterable[Answer]) -> dict[str, list[Estimate]]:
     estimates = Estimate.objects.filter(
         answer__in=known, quantity__in=("escapement", *_COUNTS), level__in=levels
     )
-    for estimate in estimates.annotate(corrected=MovedFigure.marks_estimate()).select_related("section__river"):
+    for estimate in estimates.annotate(**MovedFigure.marks()).select_related("section__river"):
         estimate.answer = known[estimate.answer_id]
         found[estimate.group["species"]].append(estimate)
     return dict(sorted(found.items(), key=lambda item: (-sum(one.value or 0 for one in item[1]), item[0])))
