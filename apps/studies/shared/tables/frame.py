@@ -84,16 +84,20 @@ def frame_of(stratum: Stratum, sites: Sequence[FishedVisit]) -> Frame:
     return replace(frame, code=expansion.code, note=expansion.note)
 
 
+def section_length(strata: Sequence[Stratum]) -> float | None:
+    """As it was in the survey of these strata, unless they have been retyped to its new length."""
+    now = strata[0].section.known_length_m
+    if now and isclose(sum(one.length_m or 0 for one in strata), now):
+        return now
+    return next((one.section_length_m for one in strata if one.section_length_m), now)
+
+
 def shortfall(strata: Sequence[Stratum]) -> str:
     """How one section's strata fall short of it, in words. Empty if they do not, or if that is not known.
 
     Bank strata lie beside the others, and it takes two banks to fill the section.
     """
-    section = strata[0].section
-    length = next((one.section_length_m for one in strata if one.section_length_m), section.known_length_m)
-    # A frame that was retyped to the section's new length is of the section as it is now.
-    if section.known_length_m and isclose(sum(one.length_m or 0 for one in strata), section.known_length_m):
-        length = section.known_length_m
+    section, length = strata[0].section, section_length(strata)
     if not length:
         return ""
     if all(one.length_m for one in strata):

@@ -8,7 +8,7 @@ from uuid import UUID
 
 from apps.analyses.covers import Covers
 from apps.analyses.selection import Selection
-from apps.studies.shared.tables.frame import Expansion, expansion_of
+from apps.studies.shared.tables.frame import Expansion, expansion_of, section_length
 from apps.studies.snorkel.tables.dives import Unit
 from apps.surveys.models import Stratum, Survey, Visit
 from fishproj.estimators.core.wording import counted
@@ -155,7 +155,7 @@ class SectionHabitats:
             whole = strata[0].length_m
             covered = _about(visit.fished_length_m for own in listed.values() for visit in own.values())
         else:
-            whole = strata[0].section.known_length_m
+            whole = section_length(strata)
             covered = _total(
                 one.length_m
                 or (None if one.units else _about(v.fished_length_m for v in listed[one.name].values()))
