@@ -154,6 +154,9 @@ class SectionHabitats:
         if self._by_site:
             whole = strata[0].length_m
             covered = _about(visit.fished_length_m for own in listed.values() for visit in own.values())
+        elif all(one.length_m for one in strata):
+            # `held_to_section` judges a frame of known lengths, as in every study.
+            return False
         else:
             whole = section_length(strata)
             covered = _total(

@@ -71,8 +71,8 @@ class SnorkelTables:
             for one, classes, sought in sought_species(survey, [v for unit in units for v in unit.visits])
             if chosen in (None, one)
         ]
-        sections = [held_to_section(_sampled(one), survey, selection.notes) for one in self._sections]
-        self.sampling = Sampling([one for one in species if one], sections)
+        sampled = [held_to_section(_sampled(one), survey, selection.notes) for one in self._sections]
+        self.sampling = Sampling([one for one in species if one], sampled)
 
     def keep(self, objection: Callable[[Row], Reason | None] = lambda row: None) -> list[Row]:
         """The counts to which there is no objection. This puts them, and the rest, in the account."""
