@@ -12,8 +12,8 @@ from django.db import transaction
 from apps.accounts import projects
 from apps.accounts.models import Project, Role
 from apps.imports import flow
-from apps.imports.plan import Plan
-from apps.imports.planning import GivenFile, make_plan
+from apps.imports.matching.plan import Plan
+from apps.imports.pipeline import GivenFile, make_plan
 from apps.imports.preview import describe
 from fishproj.errors import InputError
 

@@ -10,11 +10,12 @@ from django.utils import timezone
 
 from apps.accounts.access import require_role
 from apps.accounts.models import Project, Role, User
-from apps.imports import habits, originals, storing, undoing
+from apps.imports import habits
+from apps.imports.matching.plan import Plan, Progress
 from apps.imports.models import Import, ImportFile
-from apps.imports.plan import Plan
-from apps.imports.planning import GivenFile, Progress, make_plan
+from apps.imports.pipeline import GivenFile, make_plan
 from apps.imports.preview import describe
+from apps.imports.storing import originals, records, undo
 from apps.jobs.models import Job
 from apps.jobs.queue import enqueue
 from apps.records.models import Source
@@ -123,7 +124,7 @@ def work(upload: Import, progress: Progress = lambda *_: None) -> None:
         elif upload.status == Status.UNDOING:
             with transaction.atomic():
                 hold_project(upload.project)
-                undoing.undo(upload, progress)
+                undo.undo(upload, progress)
     except (ValidationError, PermissionDenied, StaleEdit) as error:
         reason = " ".join(error.messages) if isinstance(error, ValidationError) else str(error)
         _step_back(upload, f"{reason} Nothing was changed.")
@@ -134,14 +135,12 @@ def store(upload: Import, plan: Plan, progress: Progress) -> None:
     """Store a settled plan, inside the caller's transaction."""
     by, sources = upload.acting_user, {}
     files = sorted(upload.files.all(), key=lambda file: -len(file.name))
-    for _, mapped in plan.sheets:
-        sources[mapped.source] = Source.objects.create(project=upload.project, name=mapped.source[:255])
-        next(file for file in files if mapped.source.startswith(file.name)).sources.add(
-            sources[mapped.source]
-        )
-    storing.store(plan, sources, by=by, progress=progress)
+    for _, table in plan.sheets:
+        sources[table.source] = Source.objects.create(project=upload.project, name=table.source[:255])
+        next(file for file in files if table.source.startswith(file.name)).sources.add(sources[table.source])
+    records.store(plan, sources, by=by, progress=progress)
     if upload.answers.get("approve") == "yes":
-        storing.approve(plan, by=by, progress=progress)
+        records.approve(plan, by=by, progress=progress)
     habits.learn(plan)
     upload.replaced = [[record._meta.label_lower, str(record.id)] for record in plan.replaced]
     upload.edited = [[record._meta.label_lower, str(record.id), record.version] for record in plan.edits]

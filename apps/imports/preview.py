@@ -5,9 +5,9 @@ from dataclasses import asdict
 from typing import Any, cast
 
 from apps.datasets.models import Readings
-from apps.imports.inquiry import Question
-from apps.imports.mapped import Mapped
-from apps.imports.plan import Plan
+from apps.imports.matching.plan import Plan
+from apps.imports.reading.inquiry import Question
+from apps.imports.reading.table import Table
 from apps.records.models import Record
 from apps.rivers.models import Section
 from apps.surveys.models import Catch
@@ -33,7 +33,7 @@ def describe(plan: Plan) -> dict[str, Any]:
         "rivers": sorted({cast(Section, new).river.name for new, _ in plan.new.get(Section, ())}),
         "edits": len(plan.edits),
         "replaces": len(plan.replaced),
-        "tables": [_table(kind, mapped) for kind, mapped in plan.sheets],
+        "tables": [_table(kind, table) for kind, table in plan.sheets],
         "tallies": [asdict(tally) for tally in plan.tallies],
     }
 
@@ -52,21 +52,21 @@ def _question(question: Question) -> dict[str, Any]:
     return asdict(question) | {"choices": choices}
 
 
-def _table(kind: str, mapped: Mapped) -> dict[str, Any]:
+def _table(kind: str, table: Table) -> dict[str, Any]:
     columns = [
         {
             "name": name,
-            "field": (mapped.superseded | mapped.meanings).get(name, ""),
-            "unit": mapped.units[name].name if name in mapped.units else "",
+            "field": (table.superseded | table.meanings).get(name, ""),
+            "unit": table.units[name].name if name in table.units else "",
             "examples": [text[:40] for text in dict.fromkeys(cells[:2000]) if text][:3],
         }
-        for name, cells in mapped.sheet.columns.items()
-        if name not in mapped.derived
+        for name, cells in table.sheet.columns.items()
+        if name not in table.derived
     ]
     return {
-        "file": mapped.source,
+        "file": table.source,
         "kind": kind,
-        "format": mapped.sheet.format,
-        "rows": len(mapped),
+        "format": table.sheet.format,
+        "rows": len(table),
         "columns": columns,
     }

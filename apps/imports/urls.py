@@ -1,6 +1,6 @@
 from django.urls import path
 
-from apps.imports import views
+from apps.imports.pages import views
 
 urlpatterns = [
     path("projects/<uuid:project_id>/imports/", views.imports, name="imports"),

@@ -1,8 +1,8 @@
 from datetime import date
 
 from apps.accounts.models import Project
-from apps.imports import originals
 from apps.imports.models import Import
+from apps.imports.storing import originals
 from apps.surveys.models import Catch, Stratum, Survey, Visit
 from tests.imports.helpers import LONG, asked, by_pass, places
 

@@ -6,8 +6,8 @@ import pytest
 from django.core.files.base import ContentFile
 from django.urls import reverse
 
+from apps.imports.matching.seasons import quietest
 from apps.imports.models import Import
-from apps.imports.seasons import quietest
 from apps.jobs.queue import run_pending
 from apps.spawning.models import Carcass, Redd, ReddSighting
 from apps.surveys.models import Catch, Survey, Visit

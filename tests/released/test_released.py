@@ -15,8 +15,8 @@ import pytest
 
 from apps.accounts.models import User
 from apps.analyses.models import Run
-from apps.imports import originals
 from apps.imports.models import ImportFile
+from apps.imports.storing import originals
 from apps.reports.exports.archive import read_archive
 from apps.reports.models import Edition
 from apps.surveys.models import Catch, Pass

@@ -1,1 +1,1 @@
-"""The kinds of table that can be imported, a module each."""
+"""Stage 4: the rows of each kind of table become planned records."""

@@ -2,19 +2,19 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
-from apps.imports.ageing import Laboratory
-from apps.imports.mapped import Mapped
-from apps.imports.places import Places
-from apps.imports.plan import Plan
-from apps.imports.species import SpeciesFinder
-from apps.imports.visits import Visits
-from apps.imports.vocabulary import Field
+from apps.imports.matching.ageing import Samples
+from apps.imports.matching.places import Places
+from apps.imports.matching.plan import Plan
+from apps.imports.matching.species import SpeciesFinder
+from apps.imports.matching.visits import Visits
+from apps.imports.reading.table import Table
+from apps.imports.reading.vocabulary import Field
 from apps.rivers.models import Species
 from apps.surveys.models import Design
 from fishproj.tables.sheet import Sheet
 
 
-class Desk:
+class Context:
     """What all the tables of one import share, so that each site, visit and species is planned once."""
 
     def __init__(self, plan: Plan) -> None:
@@ -23,7 +23,7 @@ class Desk:
         self.places = Places(plan)
         self.species = SpeciesFinder(plan)
         # Tables of passes, visits and sites that other tables may link to, the finest first.
-        self.parents: list[Mapped] = []
+        self.parents: list[Table] = []
         self.tagged_species: dict[str, Species] = {}
 
     def holds(self, *kinds: str) -> bool:
@@ -36,8 +36,8 @@ class Desk:
         )
 
     @cached_property
-    def laboratory(self) -> Laboratory:
-        return Laboratory(self.plan)
+    def samples(self) -> Samples:
+        return Samples(self.plan)
 
     @cached_property
     def visits(self) -> Visits:
@@ -50,7 +50,7 @@ class Kind:
     label: str
     fields: tuple[Field, ...]
     # Whether a sheet, mapped to these fields, looks like this kind.
-    fits: Callable[[Mapped, Desk], bool]
-    plan: Callable[[list[Mapped], Desk], None]
+    fits: Callable[[Table, Context], bool]
+    plan: Callable[[list[Table], Context], None]
     # The fields of a published format's columns, by their squashed names, if the sheet is in that format.
     published: Callable[[Sheet], dict[str, str]] = lambda _: {}

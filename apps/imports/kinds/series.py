@@ -11,11 +11,11 @@ import numpy as np
 
 from apps.datasets.models import Readings, Series
 from apps.datasets.spells import OUT_OF_WATER, out_of_water
-from apps.imports import units, vocabulary
-from apps.imports.kinds.base import Desk, Kind
-from apps.imports.mapped import IGNORE, Mapped
-from apps.imports.plan import Tally
-from apps.imports.vocabulary import Field
+from apps.imports.kinds.base import Context, Kind
+from apps.imports.matching.plan import Tally
+from apps.imports.reading import units, vocabulary
+from apps.imports.reading.table import IGNORE, Table
+from apps.imports.reading.vocabulary import Field
 from fishproj.tables import dates
 from fishproj.tables.sheet import Sheet, squash
 
@@ -59,7 +59,7 @@ _ZONE_HOURS = {"A": -4, "E": -5, "C": -6, "M": -7, "P": -8, "AK": -9, "H": -10}
 _LABELS = {DISCHARGE: "m³/s", TEMPERATURE: "°C", STAGE: "m"}
 
 
-class Reading(NamedTuple):
+class Measurement(NamedTuple):
     time: datetime
     value: float
     flag: str
@@ -88,8 +88,8 @@ def _published(sheet: Sheet) -> dict[str, str]:
     return fields
 
 
-def _fits(mapped: Mapped, desk: Desk) -> bool:
-    if mapped.sheet.format in (USGS, HOBO):
+def _fits(table: Table, context: Context) -> bool:
+    if table.sheet.format in (USGS, HOBO):
         return True
     others = [
         field
@@ -97,66 +97,66 @@ def _fits(mapped: Mapped, desk: Desk) -> bool:
         if field.name in ("visit", "crew", "site_length", "width", "area", "end_time")
     ]
     others += [vocabulary.SPECIES, vocabulary.COUNT, vocabulary.LENGTH, vocabulary.TAG]
-    is_fieldwork = any(field.rank(name) is not None for name in mapped.unread for field in others)
-    is_dense = len(mapped.unread) < 4 and (
-        "site" not in mapped or len(mapped) > 20 * len(mapped.distinct("site"))
+    is_fieldwork = any(field.rank(name) is not None for name in table.unread for field in others)
+    is_dense = len(table.unread) < 4 and (
+        "site" not in table or len(table) > 20 * len(table.distinct("site"))
     )
-    is_dense = is_dense or squash(mapped.column("site")).startswith(("gauge", "gage", "logger"))
-    return "date" in mapped and mapped.has_any(*QUANTITIES) and is_dense and not is_fieldwork
+    is_dense = is_dense or squash(table.column("site")).startswith(("gauge", "gage", "logger"))
+    return "date" in table and table.has_any(*QUANTITIES) and is_dense and not is_fieldwork
 
 
-def _plan(sheets: list[Mapped], desk: Desk) -> None:
-    known = {series.name.casefold(): series for series in desk.plan.stored(Series)}
+def _plan(sheets: list[Table], context: Context) -> None:
+    known = {series.name.casefold(): series for series in context.plan.stored(Series)}
     planned: defaultdict[Series, dict[datetime, tuple[float, str]]] = defaultdict(dict)
     rows: list[list[str | int | None]] = []
-    for mapped in sheets:
-        times, offset = _times(mapped)
-        gauges = mapped.texts("site", 60)
-        for column, quantity in (pair for pair in mapped.meanings.items() if pair[1] in QUANTITIES):
-            for gauge, readings in _readings(mapped, quantity, column, times, gauges).items():
-                instrument = gauge or _serial(mapped, column)
-                name = _name(mapped, quantity, column, instrument)
+    for table in sheets:
+        times, offset = _times(table)
+        gauges = table.texts("site", 60)
+        for column, quantity in (pair for pair in table.meanings.items() if pair[1] in QUANTITIES):
+            for gauge, readings in _readings(table, quantity, column, times, gauges).items():
+                instrument = gauge or _serial(table, column)
+                name = _name(table, quantity, column, instrument)
                 if name.casefold() not in known:
-                    river = desk.inquiry.given("river")
+                    river = context.inquiry.given("river")
                     series = Series(
                         name=name, quantity=quantity, instrument=instrument, utc_offset_minutes=offset
                     )
-                    series.river = desk.places.river(river, mapped.at()) if river else None
-                    known[name.casefold()] = desk.plan.add(series, mapped.at(column=column))
+                    series.river = context.places.river(river, table.at()) if river else None
+                    known[name.casefold()] = context.plan.add(series, table.at(column=column))
                 series = known[name.casefold()]
                 if series.quantity != quantity:
-                    desk.inquiry.error(
+                    context.inquiry.error(
                         "series-differs",
                         f"The series “{series}” holds another quantity. Give another name.",
-                        mapped.at(column=column),
+                        table.at(column=column),
                     )
-                _check(mapped, column, readings)
-                _merge(series, readings, offset, planned[series], mapped, desk)
+                _check(table, column, readings)
+                _merge(series, readings, offset, planned[series], table, context)
                 values = [reading.value for reading in readings]
                 span = [f"{one.time:%Y-%m-%d %H:%M}" for one in (readings[0], readings[-1])]
                 figures = [f"{figure:,.3f}" for figure in (min(values), fmean(values), max(values))]
                 rows.append([f"{name} ({_LABELS[quantity]})", *span, *figures, len(readings)])
-                desk.plan.totals["readings"] += len(readings)
-    desk.plan.tallies.append(
+                context.plan.totals["readings"] += len(readings)
+    context.plan.tallies.append(
         Tally("Series", ["Series", "From", "To", "Least", "Mean", "Greatest", "Readings"], rows, 4)
     )
 
 
-def _times(mapped: Mapped) -> tuple[list[datetime | None], int | None]:
+def _times(table: Table) -> tuple[list[datetime | None], int | None]:
     """By one fixed offset, which is returned in minutes if the file states it."""
-    if "date" not in mapped:
-        mapped.inquiry.error("no-date", "No column gives the date of each reading.", mapped.at())
-    moments = mapped.moments("date")
-    mapped.require("date", moments)
-    if "time" in mapped:
-        clocks = mapped.times("time")
+    if "date" not in table:
+        table.inquiry.error("no-date", "No column gives the date of each reading.", table.at())
+    moments = table.moments("date")
+    table.require("date", moments)
+    if "time" in table:
+        clocks = table.times("time")
         moments = [
             datetime.combine(day, clock) if day and clock else None
             for day, clock in zip(moments, clocks, strict=True)
         ]
-    heading = f"{mapped.column('date')} {mapped.column('time')}"
+    heading = f"{table.column('date')} {table.column('time')}"
     stated = re.search(r"(GMT|UTC) ?([+-](0?\d|1[0-4])(:[0-5]\d)?)?|\b[A-Z]{1,2}[SD]T\b", heading)
-    zones = mapped.sheet.columns.get("tz_cd") or [stated[0] if stated else ""] * len(mapped)
+    zones = table.sheet.columns.get("tz_cd") or [stated[0] if stated else ""] * len(table)
     hours = {zone: _offset(zone) for zone in set(zones)}
     offsets = [
         moment.utcoffset() if moment and moment.tzinfo else hours[zone]
@@ -188,43 +188,42 @@ def _offset(zone: str) -> timedelta | None:
 
 
 def _readings(
-    mapped: Mapped, quantity: str, column: str, times: list[datetime | None], gauges: list[str]
-) -> dict[str, list[Reading]]:
-    if not mapped.distinct(column=column):
+    table: Table, quantity: str, column: str, times: list[datetime | None], gauges: list[str]
+) -> dict[str, list[Measurement]]:
+    if not table.distinct(column=column):
         return {}
-    if mapped.sheet.format == USGS and (code := _USGS_VALUE.fullmatch(column)) and code[1] in _PARAMETERS:
-        mapped.fix_unit(quantity, _PARAMETERS[code[1]][1], column=column)
+    if table.sheet.format == USGS and (code := _USGS_VALUE.fullmatch(column)) and code[1] in _PARAMETERS:
+        table.fix_unit(quantity, _PARAMETERS[code[1]][1], column=column)
     elif degrees := re.search(r"[°º*]\s?([CF])\b", column):
-        mapped.fix_unit(quantity, degrees[1].lower(), column=column)
+        table.fix_unit(quantity, degrees[1].lower(), column=column)
     elif quantity == TEMPERATURE:
-        is_warm = min(mapped.figures(column).values(), default=0) > 30
-        mapped.unit(quantity, column=column, sure=not is_warm, likely="f" if is_warm else "c")
+        is_warm = min(table.figures(column).values(), default=0) > 30
+        table.unit(quantity, column=column, sure=not is_warm, likely="f" if is_warm else "c")
     else:
-        mapped.unit(quantity, column=column, sure=False)
-    values = mapped.measures(quantity, column=column, positive=False)
-    flags = mapped.texts("flag", 60, column=f"{column}_cd" if f"{column}_cd" in mapped.sheet.columns else "")
-    if f"{column}_cd" in mapped.sheet.columns:
-        mapped.superseded[f"{column}_cd"] = "flag"
-    found: defaultdict[str, dict[datetime, Reading]] = defaultdict(dict)
+        table.unit(quantity, column=column, sure=False)
+    values = table.measures(quantity, column=column, positive=False)
+    flags = table.texts("flag", 60, column=f"{column}_cd" if f"{column}_cd" in table.sheet.columns else "")
+    if f"{column}_cd" in table.sheet.columns:
+        table.superseded[f"{column}_cd"] = "flag"
+    found: defaultdict[str, dict[datetime, Measurement]] = defaultdict(dict)
     for index, (time, value, flag) in enumerate(zip(times, values, flags, strict=True)):
         if time is None or value is None:
             continue
-        first = found[gauges[index]].setdefault(time, Reading(time, value, flag, index))
+        first = found[gauges[index]].setdefault(time, Measurement(time, value, flag, index))
         if first.value != value:
             message = (
-                f"Row {mapped.at(first.index_in_sheet).row} is for the same time, and is the one that "
-                "is kept."
+                f"Row {table.at(first.index_in_sheet).row} is for the same time, and is the one that is kept."
             )
-            mapped.inquiry.warn("same-time", message, mapped.at(index, column=column))
+            table.inquiry.warn("same-time", message, table.at(index, column=column))
     if empty := values.count(None):
-        mapped.inquiry.note(
-            "no-reading", f"{empty:,} of the {len(mapped):,} rows have no reading.", mapped.at(column=column)
+        table.inquiry.note(
+            "no-reading", f"{empty:,} of the {len(table):,} rows have no reading.", table.at(column=column)
         )
     in_order = {gauge: sorted(readings.values()) for gauge, readings in found.items()}
     return {gauge: _flag_dry(own) if quantity == TEMPERATURE else own for gauge, own in in_order.items()}
 
 
-def _flag_dry(readings: list[Reading]) -> list[Reading]:
+def _flag_dry(readings: list[Measurement]) -> list[Measurement]:
     times = np.array([one.time for one in readings], "datetime64[s]")
     dry = out_of_water(times, np.array([one.value for one in readings], float))
     return [
@@ -233,33 +232,33 @@ def _flag_dry(readings: list[Reading]) -> list[Reading]:
     ]
 
 
-def _serial(mapped: Mapped, column: str) -> str:
+def _serial(table: Table, column: str) -> str:
     found = re.search(
-        r"(?:S/N|Serial Number):? ?(\d{1,60})", " ".join((column, *mapped.sheet.preamble)), re.IGNORECASE
+        r"(?:S/N|Serial Number):? ?(\d{1,60})", " ".join((column, *table.sheet.preamble)), re.IGNORECASE
     )
     return found[1] if found else ""
 
 
-def _name(mapped: Mapped, quantity: str, column: str, instrument: str) -> str:
-    code = _USGS_VALUE.fullmatch(column) if mapped.sheet.format == USGS else None
+def _name(table: Table, quantity: str, column: str, instrument: str) -> str:
+    code = _USGS_VALUE.fullmatch(column) if table.sheet.format == USGS else None
     what = f"{_STATISTICS.get(code[2], '')} {quantity}".strip() if code else quantity
-    alike = [other for other in mapped.columns(quantity) if not code or other.endswith(column[-6:])]
+    alike = [other for other in table.columns(quantity) if not code or other.endswith(column[-6:])]
     what += f" {alike.index(column) + 1}" if len(alike) > 1 else ""
     where = (
         f"USGS {instrument}"
         if code
         else f"Logger {instrument}"
-        if mapped.sheet.format == HOBO and instrument
+        if table.sheet.format == HOBO and instrument
         else instrument
     )
-    usual = f"{where or mapped.source.rsplit('.', 1)[0][:80]} {what}"
-    key = mapped.key("series", f"{instrument} {what}".strip())
-    return mapped.inquiry.ask(
+    usual = f"{where or table.source.rsplit('.', 1)[0][:80]} {what}"
+    key = table.key("series", f"{instrument} {what}".strip())
+    return table.inquiry.ask(
         key, "What is the series called? A name that the project has adds to that series.", assumed=usual
     )[:120]
 
 
-def _check(mapped: Mapped, column: str, readings: list[Reading]) -> None:
+def _check(table: Table, column: str, readings: list[Measurement]) -> None:
     for code, flagged, message in (
         (
             OUT_OF_WATER,
@@ -269,28 +268,28 @@ def _check(mapped: Mapped, column: str, readings: list[Reading]) -> None:
         ),
         (
             "provisional",
-            [one for one in readings if mapped.sheet.format == USGS and "P" in one.flag.split(":")],
+            [one for one in readings if table.sheet.format == USGS and "P" in one.flag.split(":")],
             "This is provisional, and the USGS may revise it.",
         ),
     ):
         if flagged:
             text = f"{message} Readings like this: {len(flagged):,}."
-            mapped.inquiry.warn(code, text, mapped.at(flagged[0].index_in_sheet, column=column))
+            table.inquiry.warn(code, text, table.at(flagged[0].index_in_sheet, column=column))
     steps = [(later.time - earlier.time, later) for earlier, later in pairwise(readings)]
     usual = sorted(step for step, _ in steps)[len(steps) // 2] if steps else timedelta()
     for step, later in steps:
         if step > max(3 * usual, timedelta(days=1)):
             message = f"There is a gap of {step / timedelta(days=1):.0f} days before this reading."
-            mapped.inquiry.warn("gap", message, mapped.at(later.index_in_sheet, "date"))
+            table.inquiry.warn("gap", message, table.at(later.index_in_sheet, "date"))
 
 
 def _merge(
     series: Series,
-    readings: list[Reading],
+    readings: list[Measurement],
     offset: int | None,
     held: dict[datetime, tuple[float, str]],
-    mapped: Mapped,
-    desk: Desk,
+    table: Table,
+    context: Context,
 ) -> None:
     """Plan the readings that the series lacks, and those that the file revises."""
     if series.version and not held:
@@ -315,11 +314,11 @@ def _merge(
             f"{len(revised):,} readings, from this one on, differ from those that “{series}” has. "
             "The file's will stand."
         )
-        desk.inquiry.warn("readings-revised", message, mapped.at(revised[0].index_in_sheet))
+        context.inquiry.warn("readings-revised", message, table.at(revised[0].index_in_sheet))
     held |= {time: (one.value, one.flag) for time, one in fresh}
     first_of_month = {time.date().replace(day=1): one.index_in_sheet for time, one in reversed(fresh)}
     for block in Readings.of(series, [(time, one.value, one.flag) for time, one in fresh]):
-        desk.plan.add(block, mapped.at(first_of_month[block.month]))
+        context.plan.add(block, table.at(first_of_month[block.month]))
 
 
 KIND = Kind("series", "Flow, stage or temperature over time", FIELDS, _fits, _plan, _published)

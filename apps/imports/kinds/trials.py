@@ -10,14 +10,14 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from apps.datasets.models import Dataset
-from apps.imports import vocabulary
-from apps.imports.inquiry import Inquiry, Origin
-from apps.imports.kinds.base import Desk, Kind
+from apps.imports.kinds.base import Context, Kind
 from apps.imports.kinds.datasets import Cell, plan_dataset
-from apps.imports.mapped import Mapped
-from apps.imports.mapping import reassign
-from apps.imports.plan import Tally
-from apps.imports.vocabulary import Field
+from apps.imports.matching.plan import Tally
+from apps.imports.reading import vocabulary
+from apps.imports.reading.headers import reassign
+from apps.imports.reading.inquiry import Inquiry, Origin
+from apps.imports.reading.table import Table
+from apps.imports.reading.vocabulary import Field
 from fishproj.tables.sheet import squash
 
 NAME = "Trap trials"
@@ -94,34 +94,34 @@ class Trial:
         ]
 
 
-def _fits(mapped: Mapped, _: Desk) -> bool:
-    is_count = squash(mapped.column("recaptured")) in ("n", "count", "number", "catch")
-    if "released" in mapped and is_count:
-        reassign(mapped, "recaptured", None)
-    is_of_fish = any(vocabulary.TAG.rank(name) is not None for name in mapped.unread)
-    if "release" in mapped:
-        return mapped.has_any("released", "recaptured") and not is_of_fish
-    return "released" in mapped and "recaptured" in mapped and "released" in squash(mapped.column("released"))
+def _fits(table: Table, _: Context) -> bool:
+    is_count = squash(table.column("recaptured")) in ("n", "count", "number", "catch")
+    if "released" in table and is_count:
+        reassign(table, "recaptured", None)
+    is_of_fish = any(vocabulary.TAG.rank(name) is not None for name in table.unread)
+    if "release" in table:
+        return table.has_any("released", "recaptured") and not is_of_fish
+    return "released" in table and "recaptured" in table and "released" in squash(table.column("released"))
 
 
-def _plan(sheets: list[Mapped], desk: Desk) -> None:
+def _plan(sheets: list[Table], context: Context) -> None:
     trials: dict[str, Trial] = {}
-    releases = [mapped for mapped in sheets if "released" in mapped]
-    recaptures = [mapped for mapped in sheets if "released" not in mapped]
+    releases = [table for table in sheets if "released" in table]
+    recaptures = [table for table in sheets if "released" not in table]
     if not releases:
-        desk.inquiry.error(
+        context.inquiry.error(
             "no-releases", "Recaptures need their releases. Import the two tables together.", sheets[0].at()
         )
-    for mapped in releases:
-        _read_releases(mapped, trials, desk, with_recaptures=bool(recaptures))
-    for mapped in recaptures if releases else ():
-        _read_recaptures(mapped, trials)
-    _check(list(trials.values()), sheets, desk.inquiry)
+    for table in releases:
+        _read_releases(table, trials, context, with_recaptures=bool(recaptures))
+    for table in recaptures if releases else ():
+        _read_recaptures(table, trials)
+    _check(list(trials.values()), sheets, context.inquiry)
     rows = {key: trial.row() for key, trial in trials.items()}
     # A season's trials add to those of earlier ones.
     stored = (
-        desk.plan.stored(Dataset)
-        .filter(name__iexact=desk.inquiry.given(sheets[0].key("name", NAME)) or NAME)
+        context.plan.stored(Dataset)
+        .filter(name__iexact=context.inquiry.given(sheets[0].key("name", NAME)) or NAME)
         .first()
     )
     earlier = (
@@ -133,12 +133,12 @@ def _plan(sheets: list[Mapped], desk: Desk) -> None:
     plan_dataset(
         (releases or sheets)[0],
         {name: [row[place] for row in merged.values()] for place, name in enumerate(COLUMNS)},
-        desk,
+        context,
         usual_name=NAME,
     )
-    desk.plan.totals["releases"] += len(trials)
-    desk.plan.totals["released"] += sum(trial.marked or 0 for trial in trials.values())
-    desk.plan.totals["recaptured"] += sum(trial.recaptured or 0 for trial in trials.values())
+    context.plan.totals["releases"] += len(trials)
+    context.plan.totals["released"] += sum(trial.marked or 0 for trial in trials.values())
+    context.plan.totals["recaptured"] += sum(trial.recaptured or 0 for trial in trials.values())
     shown: list[list[str | int | None]] = [
         [
             trial.name,
@@ -149,26 +149,26 @@ def _plan(sheets: list[Mapped], desk: Desk) -> None:
         ]
         for trial in trials.values()
     ]
-    desk.plan.tallies.append(
+    context.plan.tallies.append(
         Tally(NAME, ["Release", "Date", "Used", "Released", "Recaptured"], shown, 2, adds_up=True)
     )
 
 
-def _read_releases(mapped: Mapped, trials: dict[str, Trial], desk: Desk, *, with_recaptures: bool) -> None:
-    names, days, sites = mapped.texts("release"), mapped.days("date"), mapped.labels("site")
-    marked, recaptured = mapped.whole_numbers("released"), mapped.whole_numbers("recaptured")
-    species, marks, included = mapped.texts("species"), mapped.texts("mark"), mapped.flags("included")
-    mapped.require("release", names)
+def _read_releases(
+    table: Table, trials: dict[str, Trial], context: Context, *, with_recaptures: bool
+) -> None:
+    names, days, sites = table.texts("release"), table.days("date"), table.labels("site")
+    marked, recaptured = table.whole_numbers("released"), table.whole_numbers("recaptured")
+    species, marks, included = table.texts("species"), table.texts("mark"), table.flags("included")
+    table.require("release", names)
     for index, name in enumerate(names):
-        name = name or f"{days[index] or 'row'} {mapped.at(index).row}"
+        name = name or f"{days[index] or 'row'} {table.at(index).row}"
         if name.casefold() in trials:
-            mapped.inquiry.error(
-                "release-twice", "Another row has this release.", mapped.at(index, "release")
-            )
-        known = desk.species.index.matches(species[index])
+            table.inquiry.error("release-twice", "Another row has this release.", table.at(index, "release"))
+        known = context.species.index.matches(species[index])
         trials[name.casefold()] = Trial(
             name,
-            mapped.at(index, "release"),
+            table.at(index, "release"),
             days[index],
             sites[index],
             known[0].name if len(known) == 1 else species[index],
@@ -179,27 +179,27 @@ def _read_releases(mapped: Mapped, trials: dict[str, Trial], desk: Desk, *, with
         )
 
 
-def _read_recaptures(mapped: Mapped, trials: dict[str, Trial]) -> None:
-    counts = mapped.whole_numbers("recaptured") if "recaptured" in mapped else [1] * len(mapped)
-    mapped.require("recaptured", [count is not None for count in counts])
+def _read_recaptures(table: Table, trials: dict[str, Trial]) -> None:
+    counts = table.whole_numbers("recaptured") if "recaptured" in table else [1] * len(table)
+    table.require("recaptured", [count is not None for count in counts])
     for index, (name, day, trap) in enumerate(
-        zip(mapped.texts("release"), mapped.days("date"), mapped.labels("site"), strict=True)
+        zip(table.texts("release"), table.days("date"), table.labels("site"), strict=True)
     ):
         if (trial := trials.get(name.casefold())) is None:
-            mapped.inquiry.error("no-parent", "No release has this name.", mapped.at(index, "release"))
+            table.inquiry.error("no-parent", "No release has this name.", table.at(index, "release"))
             continue
         trial.recaptured = (trial.recaptured or 0) + (counts[index] or 0)
         trial.traps[trap] += counts[index] or 0
         trial.last_recapture = max(filter(None, (day, trial.last_recapture)), default=None)
         if day and trial.day and day < trial.day:
-            mapped.inquiry.warn(
+            table.inquiry.warn(
                 "recapture-too-early",
                 f"This is before the release, on {trial.day}.",
-                mapped.at(index, "date"),
+                table.at(index, "date"),
             )
 
 
-def _check(trials: list[Trial], sheets: list[Mapped], inquiry: Inquiry) -> None:
+def _check(trials: list[Trial], sheets: list[Table], inquiry: Inquiry) -> None:
     alike = defaultdict(list)
     for trial in trials:
         alike[trial.day, trial.marked].append(trial)
@@ -229,7 +229,7 @@ def _check(trials: list[Trial], sheets: list[Mapped], inquiry: Inquiry) -> None:
             inquiry.note(
                 "several-traps", f"Its recaptures at {' and '.join(trial.traps)} are added up.", trial.at
             )
-    words = sorted({name.split()[0] for mapped in sheets for name in mapped.distinct("site")[:200]})
+    words = sorted({name.split()[0] for table in sheets for name in table.distinct("site")[:200]})
     for word in words:
         if near := [
             other

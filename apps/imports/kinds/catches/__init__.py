@@ -1,7 +1,6 @@
 """Visits, passes and their catch: in long or wide form, one row a fish, or in linked tables."""
 
-from apps.imports import links, repeats
-from apps.imports.kinds.base import Desk, Kind
+from apps.imports.kinds.base import Context, Kind
 from apps.imports.kinds.catches import (
     columns,
     effort,
@@ -19,8 +18,9 @@ from apps.imports.kinds.catches import (
 from apps.imports.kinds.catches.columns import OF_FISH
 from apps.imports.kinds.catches.drafts import Catches
 from apps.imports.kinds.catches.fields import FIELDS
-from apps.imports.mapped import Mapped
-from apps.imports.visits import settle
+from apps.imports.matching.visits import settle
+from apps.imports.reading import links, repeats
+from apps.imports.reading.table import Table
 from apps.rivers.models import Site
 from apps.surveys.models import Design, Pass
 
@@ -32,52 +32,52 @@ _GEARS = {
 _SITE_KINDS = {Design.SNORKEL.value: Site.Kind.TRANSECT, Design.TRAP.value: Site.Kind.TRAP}
 
 
-def _fits(mapped: Mapped, desk: Desk) -> bool:
-    columns.refine(mapped, desk)
-    is_placed = mapped.has_any("site", "section", "river", "visit", "date", "pass")
-    is_dated = mapped.has_any("date", "pass") and mapped.has_any("site", "section", "river", "visit")
-    return (mapped.has_any(*OF_FISH) and (is_placed or "species" in mapped)) or is_dated
+def _fits(table: Table, context: Context) -> bool:
+    columns.refine(table, context)
+    is_placed = table.has_any("site", "section", "river", "visit", "date", "pass")
+    is_dated = table.has_any("date", "pass") and table.has_any("site", "section", "river", "visit")
+    return (table.has_any(*OF_FISH) and (is_placed or "species" in table)) or is_dated
 
 
-def _design(sheets: list[Mapped], desk: Desk) -> str:
-    if desk.holds("redds", "carcasses"):
-        return desk.spawning_design()
-    if all(mapped.sheet.format == registries.PTAGIS or registries.is_reader(mapped) for mapped in sheets):
-        return desk.visits.design(Design, assumed=Design.TAGGING.value)
-    words = " ".join(name for mapped in sheets for name in (mapped.source, *mapped.sheet.columns)).casefold()
-    has_passes = any(mapped.has_any("pass", "spread") for mapped in sheets)
+def _design(sheets: list[Table], context: Context) -> str:
+    if context.holds("redds", "carcasses"):
+        return context.spawning_design()
+    if all(table.sheet.format == registries.PTAGIS or registries.is_reader(table) for table in sheets):
+        return context.visits.design(Design, assumed=Design.TAGGING.value)
+    words = " ".join(name for table in sheets for name in (table.source, *table.sheet.columns)).casefold()
+    has_passes = any(table.has_any("pass", "spread") for table in sheets)
     likely = Design.SNORKEL if "snork" in words else Design.REMOVAL if has_passes else Design.CATCH_RATE
-    return desk.visits.design(Design, suggested=likely.value)
+    return context.visits.design(Design, suggested=likely.value)
 
 
-def _plan(sheets: list[Mapped], desk: Desk) -> None:
-    catches = Catches(_design(sheets, desk))
+def _plan(sheets: list[Table], context: Context) -> None:
+    catches = Catches(_design(sheets, context))
     sheets = sorted(
-        sheets, key=lambda mapped: (mapped.has_any(*OF_FISH), registries.is_reader(mapped), "pass" in mapped)
+        sheets, key=lambda table: (table.has_any(*OF_FISH), registries.is_reader(table), "pass" in table)
     )
-    for mapped in sheets:
-        links.link(mapped, desk.parents)
-        if mapped.has_any(*OF_FISH):
-            repeats.drop_joined_repeats(mapped)
+    for table in sheets:
+        links.link(table, context.parents)
+        if table.has_any(*OF_FISH):
+            repeats.drop_joined_repeats(table)
         else:
-            desk.parents.insert(0, mapped)
-    for mapped in sheets:
-        columns.ask_for_unnamed(mapped, catches.design, alone=len(desk.plan.sheets) == 1)
-        _read(mapped, catches, desk)
-    overlaps.settle_overlaps(catches, [mapped for mapped in sheets if mapped.has_any(*OF_FISH)], desk.inquiry)
-    if any(mapped.has_any(*OF_FISH) for mapped in sheets):
-        _settle_empty_visits(catches, desk, numbered=any("pass" in mapped for mapped in sheets))
+            context.parents.insert(0, table)
+    for table in sheets:
+        columns.ask_for_unnamed(table, catches.design, alone=len(context.plan.sheets) == 1)
+        _read(table, catches, context)
+    overlaps.settle_overlaps(catches, [table for table in sheets if table.has_any(*OF_FISH)], context.inquiry)
+    if any(table.has_any(*OF_FISH) for table in sheets):
+        _settle_empty_visits(catches, context, numbered=any("pass" in table for table in sheets))
     for draft in catches.all_passes() if catches.design in _GEARS else ():
         draft.values.setdefault("gear", _GEARS[catches.design])
-    tagging.follow_tags(catches, desk)
-    zeros.settle_zeros(catches, desk.inquiry)
-    merging.plan_records(catches, desk)
-    summary.summarise(catches, desk.plan)
+    tagging.follow_tags(catches, context)
+    zeros.settle_zeros(catches, context.inquiry)
+    merging.plan_records(catches, context)
+    summary.summarise(catches, context.plan)
 
 
-def _settle_empty_visits(catches: Catches, desk: Desk, *, numbered: bool) -> None:
+def _settle_empty_visits(catches: Catches, context: Context, *, numbered: bool) -> None:
     """A listed visit with no row of fish either found none or was not fished."""
-    for visit in desk.visits.drafts.values():
+    for visit in context.visits.drafts.values():
         if (
             visit.is_listed
             and not catches.passes.get(visit)
@@ -91,55 +91,55 @@ def _settle_empty_visits(catches: Catches, desk: Desk, *, numbered: bool) -> Non
             choices = {zeros.ZERO: "None were found", zeros.NOT_MADE: "Fish were not counted"}
             assumed = "" if numbered else zeros.ZERO
             if (
-                desk.inquiry.ask("empty-visits", text, choices, suggested=zeros.ZERO, assumed=assumed)
+                context.inquiry.ask("empty-visits", text, choices, suggested=zeros.ZERO, assumed=assumed)
                 == zeros.ZERO
             ):
                 catches.pass_of(visit, 1, visit.at).is_attested = True
 
 
-def _read(mapped: Mapped, catches: Catches, desk: Desk) -> None:
-    is_reader = registries.is_reader(mapped)
-    if is_reader and "date" in mapped:
-        registries.set_aside_reset_clocks(mapped)
+def _read(table: Table, catches: Catches, context: Context) -> None:
+    is_reader = registries.is_reader(table)
+    if is_reader and "date" in table:
+        registries.set_aside_reset_clocks(table)
     if catches.design == Design.REMOVAL:
-        effort.join_passes_over_days(mapped)
-    has_sets = catches.design == Design.CATCH_RATE and mapped.has_any(*OF_FISH) and not is_reader
+        effort.join_passes_over_days(table)
+    has_sets = catches.design == Design.CATCH_RATE and table.has_any(*OF_FISH) and not is_reader
     if has_sets:
-        sets.join_nights(mapped)
+        sets.join_nights(table)
     kind = _SITE_KINDS.get(catches.design, Site.Kind.REACH)
-    visits = desk.visits.of_rows(
-        mapped, catches.design, kind, usual_site=registries.reader_name(mapped) if is_reader else ""
+    visits = context.visits.of_rows(
+        table, catches.design, kind, usual_site=registries.reader_name(table) if is_reader else ""
     )
-    for listed in filter(None, visits) if not mapped.has_any(*OF_FISH) else ():
+    for listed in filter(None, visits) if not table.has_any(*OF_FISH) else ():
         listed.is_listed = True
-    for visit, stated in zip(visits, mapped.whole_numbers("passes", 0, effort.MOST_PASSES), strict=True):
+    for visit, stated in zip(visits, table.whole_numbers("passes", 0, effort.MOST_PASSES), strict=True):
         if visit and stated:
             catches.passes_stated.setdefault(visit, stated)
             catches.passes.setdefault(visit, {})
-    pass_numbers = effort.read_pass_numbers(mapped)
-    has_sets &= not any(headings.parse(column).pass_number for column in mapped.columns("spread"))
+    pass_numbers = effort.read_pass_numbers(table)
+    has_sets &= not any(headings.parse(column).pass_number for column in table.columns("spread"))
     if has_sets:
-        pass_numbers = sets.number_sets(mapped, visits, pass_numbers)
-    catches.has_counts |= mapped.has_any("count", "spread")
-    if "spread" in mapped:
+        pass_numbers = sets.number_sets(table, visits, pass_numbers)
+    catches.has_counts |= table.has_any("count", "spread")
+    if "spread" in table:
         catches.lists_passes = True
         if has_sets:
-            effort.read_effort(mapped, effort.passes_of_rows(mapped, visits, pass_numbers, catches), catches)
-        fish.read_spread(mapped, visits, pass_numbers, catches, desk)
-    elif mapped.has_any(*OF_FISH, "pass"):
-        passes = effort.passes_of_rows(mapped, visits, pass_numbers, catches)
-        effort.read_effort(mapped, passes, catches)
+            effort.read_effort(table, effort.passes_of_rows(table, visits, pass_numbers, catches), catches)
+        fish.read_spread(table, visits, pass_numbers, catches, context)
+    elif table.has_any(*OF_FISH, "pass"):
+        passes = effort.passes_of_rows(table, visits, pass_numbers, catches)
+        effort.read_effort(table, passes, catches)
         for draft in filter(None, passes) if is_reader else ():
             draft.is_reader, draft.values["gear"] = True, Pass.Gear.ANTENNA
-        if mapped.has_any(*OF_FISH):
-            fish.read_listed(mapped, passes, catches, desk)
+        if table.has_any(*OF_FISH):
+            fish.read_listed(table, passes, catches, context)
         else:
             catches.lists_passes = True
-            settle(mapped, "notes", passes, "notes", mapped.notes())
+            settle(table, "notes", passes, "notes", table.notes())
             for draft in filter(None, passes):
                 draft.is_attested = True
     else:
-        settle(mapped, "notes", visits, "notes", mapped.notes())
+        settle(table, "notes", visits, "notes", table.notes())
 
 
 KIND = Kind(

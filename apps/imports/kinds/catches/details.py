@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from datetime import time
 
 from apps.ages.models import Sample
-from apps.imports import ageing, traits
 from apps.imports.kinds.catches.drafts import Details, MarkDraft
-from apps.imports.mapped import TRUTHS, Mapped
-from apps.imports.tags import Tag, read_tags
+from apps.imports.matching import ageing
+from apps.imports.reading.table import TRUTHS, Table
+from apps.imports.values import traits
+from apps.imports.values.tags import Tag, read_tags
 from apps.marks.models import Mark, spelling
 from fishproj.tables import dates
 from fishproj.tables.sheet import squash
@@ -36,36 +37,36 @@ _EVENTS = traits.meanings(
 _NO_MARK = re.compile(r"0|no?|none|false|un(marked|clipped)|no(mark|clip)")
 
 
-def read_details(mapped: Mapped) -> list[Details | None]:
-    recaptures = _recaptures(mapped)
-    if not mapped.has_any(*_FIELDS) and not any(recaptures):
-        return [None] * len(mapped)
-    events = _events(mapped)
+def read_details(table: Table) -> list[Details | None]:
+    recaptures = _recaptures(table)
+    if not table.has_any(*_FIELDS) and not any(recaptures):
+        return [None] * len(table)
+    events = _events(table)
     # With no tags, a column of recaptures may hold counts, and `portions` reads it.
-    if "event" not in mapped and mapped.has_any(*TAG_FIELDS):
+    if "event" not in table and table.has_any(*TAG_FIELDS):
         recaptures = [event == SEEN for event in events]
-    tags = [(read_tags(mapped, "tag_given"), GIVEN), (read_tags(mapped, "tag_seen"), SEEN)]
-    tags += [(_first_tags(mapped), ""), (read_tags(mapped, "second_tag"), "")]
+    tags = [(read_tags(table, "tag_given"), GIVEN), (read_tags(table, "tag_seen"), SEEN)]
+    tags += [(_first_tags(table), ""), (read_tags(table, "second_tag"), "")]
     batches = [
-        (mapped.texts(field, 80), event, _batch_kind(mapped.column(field)))
+        (table.texts(field, 80), event, _batch_kind(table.column(field)))
         for field, event in (("mark_given", GIVEN), ("mark_seen", SEEN))
-        if field in mapped
+        if field in table
     ]
     tags = [pair for pair in tags if any(pair[0])]
-    sexes, fins = mapped.choices("sex", traits.SEXES), traits.read_adipose_fins(mapped)
-    injuries, labels, times = mapped.texts("injury", 100), mapped.texts("sample", 60), _times(mapped)
+    sexes, fins = table.choices("sex", traits.SEXES), traits.read_adipose_fins(table)
+    injuries, labels, times = table.texts("injury", 100), table.texts("sample", 60), _times(table)
     sample_kind = next(
         (
             kind.value
             for kind in Sample.Kind
-            if squash(kind)[:5] in squash(mapped.column("sample") + mapped.column("age"))
+            if squash(kind)[:5] in squash(table.column("sample") + table.column("age"))
         ),
         "scales",
     )
-    ages = ageing.read_ages(mapped)
+    ages = ageing.read_ages(table)
     unread_kind = next((tag.kind for column, _ in tags for tag in column if tag), Mark.Kind.CLIP.value)
     found: list[Details | None] = []
-    for index in range(len(mapped)):
+    for index in range(len(table)):
         marks = [
             MarkDraft(
                 tag.kind,
@@ -93,45 +94,45 @@ def read_details(mapped: Mapped) -> list[Details | None]:
     return found
 
 
-def _events(mapped: Mapped) -> Sequence[str | None]:
-    if "event" in mapped:
-        return mapped.choices("event", _EVENTS, level="error")
-    if "recaptured" not in mapped:
-        return [None] * len(mapped)
+def _events(table: Table) -> Sequence[str | None]:
+    if "event" in table:
+        return table.choices("event", _EVENTS, level="error")
+    if "recaptured" not in table:
+        return [None] * len(table)
     # With a column for recaptures, a tag that it does not flag is a new one.
-    flags = mapped.choices(
+    flags = table.choices(
         "recaptured", {word: event == SEEN for word, event in _EVENTS.items()} | TRUTHS, level="error"
     )
     return [SEEN if flag else GIVEN for flag in flags]
 
 
-def _recaptures(mapped: Mapped) -> list[bool]:
+def _recaptures(table: Table) -> list[bool]:
     """The rows whose event is a recapture in so many words. A death or a sighting does not."""
-    if "event" in mapped:
-        return [squash(text) == "r" or "recap" in squash(text) for text in mapped.texts("event", 80)]
-    return [False] * len(mapped)
+    if "event" in table:
+        return [squash(text) == "r" or "recap" in squash(text) for text in table.texts("event", 80)]
+    return [False] * len(table)
 
 
-def _first_tags(mapped: Mapped) -> list[Tag | None]:
-    tags = read_tags(mapped, "tag")
-    if "decimal_tag" not in mapped:
+def _first_tags(table: Table) -> list[Tag | None]:
+    tags = read_tags(table, "tag")
+    if "decimal_tag" not in table:
         return tags
     # Beside good hex codes, decimal ones are only a check: it is no loss if a spreadsheet has ruined them.
-    decimals = read_tags(mapped, "decimal_tag", level="warning" if all(tags) else "error")
+    decimals = read_tags(table, "decimal_tag", level="warning" if all(tags) else "error")
     for index, (tag, decimal) in enumerate(zip(tags, decimals, strict=True)):
         if tag and decimal and tag.code != decimal.code:
             message = f"This is another tag than the row's {tag.entered}, which is the one that is kept."
-            mapped.inquiry.warn("tags-differ", message, mapped.at(index, "decimal_tag"))
+            table.inquiry.warn("tags-differ", message, table.at(index, "decimal_tag"))
     return [tag or decimal for tag, decimal in zip(tags, decimals, strict=True)]
 
 
-def _times(mapped: Mapped) -> Sequence[time | None]:
-    if "time" in mapped:
-        return mapped.times("time")
-    if not mapped.has_any(*TAG_FIELDS) or not any(map(dates.has_time, mapped.distinct("date")[:20])):
-        return [None] * len(mapped)
+def _times(table: Table) -> Sequence[time | None]:
+    if "time" in table:
+        return table.times("time")
+    if not table.has_any(*TAG_FIELDS) or not any(map(dates.has_time, table.distinct("date")[:20])):
+        return [None] * len(table)
     return [
-        mapped.local(one).time() if one and one.time() != time() else None for one in mapped.moments("date")
+        table.local(one).time() if one and one.time() != time() else None for one in table.moments("date")
     ]
 
 

@@ -4,9 +4,9 @@ import datetime
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from apps.imports.ageing import Ages
-from apps.imports.inquiry import Origin
-from apps.imports.visits import VisitDraft
+from apps.imports.matching.ageing import Ages
+from apps.imports.matching.visits import VisitDraft
+from apps.imports.reading.inquiry import Origin
 from apps.rivers.models import Species
 from apps.surveys.models import Catch, Design
 

@@ -5,13 +5,13 @@ from collections import defaultdict
 from datetime import date, timedelta
 from itertools import pairwise
 
-from apps.imports import traits
-from apps.imports.inquiry import YES_OR_NO
 from apps.imports.kinds.catches import headings
 from apps.imports.kinds.catches.drafts import Catches, PassDraft
-from apps.imports.mapped import Mapped
-from apps.imports.units import Unit
-from apps.imports.visits import VisitDraft, settle
+from apps.imports.matching.visits import VisitDraft, settle
+from apps.imports.reading.inquiry import YES_OR_NO
+from apps.imports.reading.table import Table
+from apps.imports.reading.units import Unit
+from apps.imports.values import traits
 from apps.surveys.models import Design, Pass
 from fishproj.tables import numbers
 from fishproj.tables.sheet import squash
@@ -52,7 +52,7 @@ def gear_of(method: str) -> str:
     return next((gear for pattern, gear in _GEARS.items() if re.search(pattern, method.casefold())), "")
 
 
-def read_pass_numbers(mapped: Mapped) -> list[int | None]:
+def read_pass_numbers(table: Table) -> list[int | None]:
     def read(text: str) -> int:
         figure = next(iter(numbers.readings(text).values()), None)
         figure = figure or _RUNS.get(squash(text).removesuffix("run"))
@@ -62,86 +62,86 @@ def read_pass_numbers(mapped: Mapped) -> list[int | None]:
             raise ValueError("This is not the number of a pass. The first is 1.")
         return int(figure)
 
-    if "pass" not in mapped:
-        return [1] * len(mapped)
-    mapped.fill_down("pass")
-    found = mapped.convert("pass", read, level="error")
-    mapped.require("pass", found)
+    if "pass" not in table:
+        return [1] * len(table)
+    table.fill_down("pass")
+    found = table.convert("pass", read, level="error")
+    table.require("pass", found)
     return found
 
 
 def passes_of_rows(
-    mapped: Mapped, visits: list[VisitDraft | None], pass_numbers: list[int | None], catches: Catches
+    table: Table, visits: list[VisitDraft | None], pass_numbers: list[int | None], catches: Catches
 ) -> list[PassDraft | None]:
     keys = list(zip(visits, pass_numbers, strict=True))
     found: dict[tuple[VisitDraft | None, int | None], PassDraft] = {}
     for index, (visit, number) in enumerate(keys):
         if visit and number and (visit, number) not in found:
-            found[visit, number] = catches.pass_of(visit, number, mapped.at(index, "pass"))
+            found[visit, number] = catches.pass_of(visit, number, table.at(index, "pass"))
     return list(map(found.get, keys))
 
 
-def settle_unit(mapped: Mapped, design: str) -> Unit | None:
-    if not mapped.distinct("effort"):
+def settle_unit(table: Table, design: str) -> Unit | None:
+    if not table.distinct("effort"):
         return None
-    says_hours = "hours" in mapped.column("effort").casefold()
+    says_hours = "hours" in table.column("effort").casefold()
     likely = "s" if design == Design.REMOVAL and not says_hours else "h"
-    return mapped.unit("effort", sure=says_hours, likely=likely)
+    return table.unit("effort", sure=says_hours, likely=likely)
 
 
-def start_field(mapped: Mapped) -> str:
+def start_field(table: Table) -> str:
     """The field with the start of each run or set. A bare "time" may be each fish's own."""
-    is_a_start = "start_time" in mapped and squash(mapped.column("start_time")) != "time"
-    return "start_time" if is_a_start and "pass_start" not in mapped else "pass_start"
+    is_a_start = "start_time" in table and squash(table.column("start_time")) != "time"
+    return "start_time" if is_a_start and "pass_start" not in table else "pass_start"
 
 
-def read_effort(mapped: Mapped, passes: list[PassDraft | None], catches: Catches) -> None:
+def read_effort(table: Table, passes: list[PassDraft | None], catches: Catches) -> None:
     """Rows repeat their pass's effort, so it is taken once and never added up."""
-    settle(mapped, "seconds", passes, "seconds", mapped.measures("seconds"), fixed=True)
-    if mapped.distinct("effort"):
-        unit = settle_unit(mapped, catches.design)
-        hours = mapped.measures("effort")
+    settle(table, "seconds", passes, "seconds", table.measures("seconds"), fixed=True)
+    if table.distinct("effort"):
+        unit = settle_unit(table, catches.design)
+        hours = table.measures("effort")
         if unit and unit.name == "s":
-            settle(mapped, "effort", passes, "seconds", (h and round(3600 * h, 3) for h in hours), fixed=True)
+            settle(table, "effort", passes, "seconds", (h and round(3600 * h, 3) for h in hours), fixed=True)
         else:
-            settle(mapped, "effort", passes, "effort_hours", hours, fixed=True)
+            settle(table, "effort", passes, "effort_hours", hours, fixed=True)
     for name, attribute in (("volts", "volts"), ("hertz", "hertz"), ("duty_cycle", "duty_cycle_percent")):
-        settle(mapped, name, passes, attribute, mapped.measures(name))
-    start = start_field(mapped) if catches.design == Design.CATCH_RATE else "pass_start"
-    end = "end_time" if start == "start_time" and "pass_end" not in mapped else "pass_end"
-    settle(mapped, start, passes, "start_time", mapped.times(start))
-    settle(mapped, end, passes, "end_time", mapped.times(end))
-    if "set_on" in mapped:
-        settle(mapped, "set_on", passes, "set_on", mapped.days("set_on"))
-    settle(mapped, "pass_status", passes, "status", mapped.choices("pass_status", _STATUSES, level="error"))
-    settle(mapped, "block_nets", passes, "block_nets", mapped.choices("block_nets", _BLOCK_NETS))
-    gears = mapped.convert(
+        settle(table, name, passes, attribute, table.measures(name))
+    start = start_field(table) if catches.design == Design.CATCH_RATE else "pass_start"
+    end = "end_time" if start == "start_time" and "pass_end" not in table else "pass_end"
+    settle(table, start, passes, "start_time", table.times(start))
+    settle(table, end, passes, "end_time", table.times(end))
+    if "set_on" in table:
+        settle(table, "set_on", passes, "set_on", table.days("set_on"))
+    settle(table, "pass_status", passes, "status", table.choices("pass_status", _STATUSES, level="error"))
+    settle(table, "block_nets", passes, "block_nets", table.choices("block_nets", _BLOCK_NETS))
+    gears = table.convert(
         "method", lambda text: gear_of(text) if catches.is_visual or not SIGHTING.search(text) else ""
     )
-    settle(mapped, "method", passes, "gear", gears)
-    if "method" in mapped:
-        _look_at_methods(mapped, passes, catches)
+    settle(table, "method", passes, "gear", gears)
+    if "method" in table:
+        _look_at_methods(table, passes, catches)
 
 
-def _look_at_methods(mapped: Mapped, passes: list[PassDraft | None], catches: Catches) -> None:
+def _look_at_methods(table: Table, passes: list[PassDraft | None], catches: Catches) -> None:
     first: dict[PassDraft, str] = {}
-    for index, (draft, method) in enumerate(zip(passes, mapped.labels("method"), strict=True)):
+    for index, (draft, method) in enumerate(zip(passes, table.labels("method"), strict=True)):
         is_catch = draft and method and (catches.is_visual or not SIGHTING.search(method))
         if draft and is_catch and first.setdefault(draft, method) not in (method, ""):
             message = (
                 f"{draft} has fish of another method too, “{first[draft]}”. They are added up as one catch."
             )
-            mapped.inquiry.warn("mixed-methods", message, mapped.at(index, "method"))
+            table.inquiry.warn("mixed-methods", message, table.at(index, "method"))
             first[draft] = ""
 
 
-def join_passes_over_days(mapped: Mapped) -> None:
+def join_passes_over_days(table: Table) -> None:
     """A crew that runs out of daylight makes its later passes the next morning. They are of one visit."""
-    if not all(field in mapped for field in ("site", "date", "pass")):
+    if not all(field in table for field in ("site", "date", "pass")):
         return
-    mapped.fill_down("site", "date")
-    places = zip(*(mapped.labels(field) for field in ("river", "section", "site")), strict=True)
-    rows = list(zip(places, mapped.days("date"), read_pass_numbers(mapped), strict=True))
+    table.fill_down("site", "date")
+    places = zip(*(table.labels(field) for field in ("river", "section", "site")), strict=True)
+    rows = list(zip(places, table.days("date"), read_pass_numbers(table), strict=True))
     made: defaultdict[tuple[tuple[str, ...], date], set[int]] = defaultdict(set)
     for place, day, number in set(rows):
         if day and number:
@@ -157,6 +157,6 @@ def join_passes_over_days(mapped: Mapped) -> None:
     if began:
         (place, day), first = next(iter(began.items()))
         text = f"The passes at {place[-1]} begin on {first} and go on on {day}. Are they one visit?"
-        if mapped.inquiry.ask(mapped.key("passes-over-days"), text, YES_OR_NO, suggested="yes") == "yes":
+        if table.inquiry.ask(table.key("passes-over-days"), text, YES_OR_NO, suggested="yes") == "yes":
             days = [str(began.get((place, day), day or "")) for place, day, _ in rows]
-            mapped.derive("date", "day of the first pass", days)
+            table.derive("date", "day of the first pass", days)

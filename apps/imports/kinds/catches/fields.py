@@ -1,7 +1,9 @@
 """The columns of tables of passes and fish."""
 
-from apps.imports import ageing, traits, units, vocabulary
-from apps.imports.vocabulary import Field
+from apps.imports.matching import ageing
+from apps.imports.reading import units, vocabulary
+from apps.imports.reading.vocabulary import Field
+from apps.imports.values import traits
 
 PASS = Field(
     "pass",

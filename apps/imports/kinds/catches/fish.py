@@ -3,14 +3,14 @@
 import re
 from collections import Counter
 
-from apps.imports import sizes
-from apps.imports.classes import read_classes
-from apps.imports.kinds.base import Desk
+from apps.imports.kinds.base import Context
 from apps.imports.kinds.catches import details, effort, headings, portions, registries
 from apps.imports.kinds.catches.drafts import DIED, KEPT, RELEASED, SEEN, Catches, Fish, PassDraft
-from apps.imports.mapped import Mapped
-from apps.imports.mapping import reassign
-from apps.imports.visits import VisitDraft
+from apps.imports.matching.visits import VisitDraft
+from apps.imports.reading.headers import reassign
+from apps.imports.reading.table import Table
+from apps.imports.values import sizes
+from apps.imports.values.classes import read_classes
 from apps.rivers.models import Species
 from apps.surveys.models import Design
 from fishproj.tables.sheet import is_missing, squash
@@ -34,50 +34,50 @@ _ESTIMATED = dict.fromkeys(("estimated", "estimate", "est", "y", "yes", "true", 
 )
 
 
-def read_listed(mapped: Mapped, passes: list[PassDraft | None], catches: Catches, desk: Desk) -> None:
+def read_listed(table: Table, passes: list[PassDraft | None], catches: Catches, context: Context) -> None:
     """Long form, or one row a fish."""
-    is_reader = registries.is_reader(mapped)
-    species = registries.species_by_tag(mapped, desk) if is_reader else _species(mapped, desk)
-    lengths = sizes.read_lengths(mapped, species, by_wading=catches.design == Design.REMOVAL)
-    weights = sizes.read_weights(mapped, lengths)
-    counts = _counts(mapped, species)
-    weights = _weights_of_one(mapped, weights, counts)
-    classes, notes = _classes(mapped, counts), mapped.notes()
-    fates = [SEEN] * len(mapped) if is_reader else _fates(mapped, catches)
-    shares, noted = portions.read_portions(mapped, counts), details.read_details(mapped)
+    is_reader = registries.is_reader(table)
+    species = registries.species_by_tag(table, context) if is_reader else _species(table, context)
+    lengths = sizes.read_lengths(table, species, by_wading=catches.design == Design.REMOVAL)
+    weights = sizes.read_weights(table, lengths)
+    counts = _counts(table, species)
+    weights = _weights_of_one(table, weights, counts)
+    classes, notes = _classes(table, counts), table.notes()
+    fates = [SEEN] * len(table) if is_reader else _fates(table, catches)
+    shares, noted = portions.read_portions(table, counts), details.read_details(table)
     for one, found in zip(species, noted, strict=True):
         for mark in found.marks if found else ():
             if is_reader:
                 mark.event = details.SEEN
             elif one:
-                desk.tagged_species[mark.code] = one
-    estimated = mapped.choices("estimated", _ESTIMATED)
-    kind, further = sizes.length_kind(mapped.column("length")), mapped.whole_numbers("further")
-    named = mapped.sheet.columns.get(mapped.column("species"))
+                context.tagged_species[mark.code] = one
+    estimated = table.choices("estimated", _ESTIMATED)
+    kind, further = sizes.length_kind(table.column("length")), table.whole_numbers("further")
+    named = table.sheet.columns.get(table.column("species"))
     for index, (draft, one, count) in enumerate(zip(passes, species, counts, strict=True)):
         if draft is None:
             continue
         if more := further[index]:
             draft.is_attested = True
             if one is None:
-                mapped.inquiry.error("no-species", "These fish have no species.", mapped.at(index, "further"))
+                table.inquiry.error("no-species", "These fish have no species.", table.at(index, "further"))
                 continue
-            row = mapped.sheet.row_numbers[index]
+            row = table.sheet.row_numbers[index]
             fate = SEEN if fates[index] == SEEN else RELEASED
             draft.fish.append(
-                Fish(one, classes[index], more, None, None, fate, "", False, "", mapped.source, row)
+                Fish(one, classes[index], more, None, None, fate, "", False, "", table.source, row)
             )
             is_bare = not (lengths[index] or weights[index] or noted[index])
-            if is_bare and (count is None or "count" not in mapped):
+            if is_bare and (count is None or "count" not in table):
                 continue
         says_no_fish = not one and named and not is_missing(named[index])
-        if count is None and not says_no_fish and is_missing((at := mapped.at(index, "count")).value or ""):
+        if count is None and not says_no_fish and is_missing((at := table.at(index, "count")).value or ""):
             draft.blanks.append((one, at))
             continue
         draft.is_attested = True
         if one is None or count is None:
-            if lengths[index] or weights[index] or (count and "count" in mapped):
-                mapped.inquiry.error("no-species", "These fish have no species.", mapped.at(index, "species"))
+            if lengths[index] or weights[index] or (count and "count" in table):
+                table.inquiry.error("no-species", "These fish have no species.", table.at(index, "species"))
             continue
         fish = Fish(
             one,
@@ -89,46 +89,52 @@ def read_listed(mapped: Mapped, passes: list[PassDraft | None], catches: Catches
             kind if lengths[index] else "",
             bool(estimated[index]),
             notes[index],
-            mapped.source,
-            mapped.sheet.row_numbers[index],
+            table.source,
+            table.sheet.row_numbers[index],
             noted[index],
         )
         if fish.details and any(mark.is_test for mark in fish.details.marks):
-            mapped.inquiry.warn(
-                "test-tag", "This is a test tag, not a fish. It is left out.", mapped.at(index, "tag")
+            table.inquiry.warn(
+                "test-tag", "This is a test tag, not a fish. It is left out.", table.at(index, "tag")
             )
         elif is_reader and not (fish.details and fish.details.marks):
-            mapped.inquiry.note("no-tag", "This row has no tag. It is left out.", mapped.at(index))
+            table.inquiry.note("no-tag", "This row has no tag. It is left out.", table.at(index))
         else:
             draft.fish += portions.split(fish, index, shares, draft) if shares else [fish]
-    if "count" not in mapped and not mapped.has_any("length", "weight", *details.TAG_FIELDS):
-        mapped.inquiry.warn(
-            "one-fish-a-row", "No column gives a count or a size, so each row is one fish.", mapped.at()
+    if "count" not in table and not table.has_any("length", "weight", *details.TAG_FIELDS):
+        table.inquiry.warn(
+            "one-fish-a-row", "No column gives a count or a size, so each row is one fish.", table.at()
         )
-    if "count" in mapped and not any(lengths):
-        _look_for_repeats(mapped)
+    if "count" in table and not any(lengths):
+        _look_for_repeats(table)
 
 
 def read_spread(
-    mapped: Mapped, visits: list[VisitDraft | None], numbers: list[int | None], catches: Catches, desk: Desk
+    table: Table,
+    visits: list[VisitDraft | None],
+    numbers: list[int | None],
+    catches: Catches,
+    context: Context,
 ) -> None:
-    columns = {column: headings.parse(column) for column in mapped.columns("spread")}
+    columns = {column: headings.parse(column) for column in table.columns("spread")}
     in_rows: list[Species | None] = (
-        [None] * len(mapped)
+        [None] * len(table)
         if all(heading.species for heading in columns.values())
-        else _species(mapped, desk)
+        else _species(table, context)
     )
-    classes, notes, fates = read_classes(mapped, "size_class"), mapped.notes(), _fates(mapped, catches)
-    lengths, kind = sizes.read_lengths(mapped, in_rows), sizes.length_kind(mapped.column("length"))
-    reassign(mapped, "weight", None)
-    sums = [0] * len(mapped)
+    classes, notes, fates = read_classes(table, "size_class"), table.notes(), _fates(table, catches)
+    lengths, kind = sizes.read_lengths(table, in_rows), sizes.length_kind(table.column("length"))
+    reassign(table, "weight", None)
+    sums = [0] * len(table)
     for column, heading in columns.items():
-        in_heading = desk.species.find(heading.species, mapped.at(column=column)) if heading.species else None
-        counts = mapped.whole_numbers("spread", column=column)
+        in_heading = (
+            context.species.find(heading.species, table.at(column=column)) if heading.species else None
+        )
+        counts = table.whole_numbers("spread", column=column)
         for index, (visit, count) in enumerate(zip(visits, counts, strict=True)):
             if not visit or not (number := heading.pass_number or numbers[index]):
                 continue
-            at, species = mapped.at(index, column=column), in_heading or in_rows[index]
+            at, species = table.at(index, column=column), in_heading or in_rows[index]
             draft = catches.pass_of(visit, number, at)
             if count is None and is_missing(at.value or ""):
                 draft.blanks.append((species, at))
@@ -136,7 +142,7 @@ def read_spread(
             draft.is_attested = True
             if species and count is not None:
                 size_class = (heading.size_class or classes[index])[:60]
-                row = mapped.sheet.row_numbers[index]
+                row = table.sheet.row_numbers[index]
                 draft.fish.append(
                     Fish(
                         species,
@@ -148,48 +154,48 @@ def read_spread(
                         kind if lengths[index] else "",
                         False,
                         notes[index],
-                        mapped.source,
+                        table.source,
                         row,
                     )
                 )
                 sums[index] += count
             elif count:
-                mapped.inquiry.error("no-species", "These fish have no species.", at)
-    _compare_with_sums(mapped, sums)
-    _look_for_repeats(mapped)
+                table.inquiry.error("no-species", "These fish have no species.", at)
+    _compare_with_sums(table, sums)
+    _look_for_repeats(table)
     if not any(heading.pass_number for heading in columns.values()):
-        effort.read_effort(mapped, effort.passes_of_rows(mapped, visits, numbers, catches), catches)
+        effort.read_effort(table, effort.passes_of_rows(table, visits, numbers, catches), catches)
 
 
-def _species(mapped: Mapped, desk: Desk) -> list[Species | None]:
-    if "species" not in mapped:
-        is_open = mapped.inquiry.is_open(mapped.key("species-column"))
-        return [Species(name="Not yet known") if is_open else desk.species.of_sheet(mapped)] * len(mapped)
-    cells = mapped.sheet.columns[mapped.column("species")]
+def _species(table: Table, context: Context) -> list[Species | None]:
+    if "species" not in table:
+        is_open = table.inquiry.is_open(table.key("species-column"))
+        return [Species(name="Not yet known") if is_open else context.species.of_sheet(table)] * len(table)
+    cells = table.sheet.columns[table.column("species")]
     if "" in cells or '"' in cells:
         fish_columns = [
-            name for field in ("length", "weight", "count", "spread") for name in mapped.columns(field)
+            name for field in ("length", "weight", "count", "spread") for name in table.columns(field)
         ]
         unnamed = (index for index, cell in enumerate(cells) if cell in ("", '"'))
-        if any(mapped.sheet.columns[name][index].strip("0") for index in unnamed for name in fish_columns):
-            mapped.fill_down("species")
-    return desk.species.column(mapped)
+        if any(table.sheet.columns[name][index].strip("0") for index in unnamed for name in fish_columns):
+            table.fill_down("species")
+    return context.species.column(table)
 
 
-def _counts(mapped: Mapped, species: list[Species | None]) -> list[int | None]:
-    if "count" not in mapped:
-        return [1] * len(mapped)
-    counts = mapped.whole_numbers("count")
+def _counts(table: Table, species: list[Species | None]) -> list[int | None]:
+    if "count" not in table:
+        return [1] * len(table)
+    counts = table.whole_numbers("count")
     # Where measured and counted fish share a table, the measured ones often have no count.
-    for column in filter(None, map(mapped.column, ("length", "weight", "tag"))):
-        for index, text in enumerate(mapped.sheet.columns[column] if None in counts else ()):
+    for column in filter(None, map(table.column, ("length", "weight", "tag"))):
+        for index, text in enumerate(table.sheet.columns[column] if None in counts else ()):
             if counts[index] is None and species[index] and not is_missing(text):
                 counts[index] = 1
     return counts
 
 
-def _classes(mapped: Mapped, counts: list[int | None]) -> list[str]:
-    classes = read_classes(mapped, "size_class")
+def _classes(table: Table, counts: list[int | None]) -> list[str]:
+    classes = read_classes(table, "size_class")
     # Beside a count of 0, a class of 0 is a way of writing "none".
     if "0" in classes and not any(count for name, count in zip(classes, counts, strict=True) if name == "0"):
         return ["" if name == "0" else name for name in classes]
@@ -197,19 +203,19 @@ def _classes(mapped: Mapped, counts: list[int | None]) -> list[str]:
 
 
 def _weights_of_one(
-    mapped: Mapped, weights: list[float | None], counts: list[int | None]
+    table: Table, weights: list[float | None], counts: list[int | None]
 ) -> list[float | None]:
-    column = mapped.column("weight")
+    column = table.column("weight")
     batches = [index for index, count in enumerate(counts) if count and count > 1 and weights[index]]
     if batches and not re.search("mean|av", column.casefold()):
-        at = mapped.at(batches[0], "weight")
+        at = table.at(batches[0], "weight")
         text = (
             f'{at.source}, row {at.row}, has {counts[batches[0]]} fish and "{at.value}" under '
             f'"{column}". Whose weight is it?'
         )
         if (
-            mapped.inquiry.ask(
-                mapped.key("weights"), text, {"each": "Each fish's", "all": "All of them together"}
+            table.inquiry.ask(
+                table.key("weights"), text, {"each": "Each fish's", "all": "All of them together"}
             )
             == "all"
         ):
@@ -217,52 +223,52 @@ def _weights_of_one(
                 weight / count if weight and count else weight
                 for weight, count in zip(weights, counts, strict=True)
             ]
-    if "batch_weight" in mapped:
-        together = zip(weights, mapped.measures("batch_weight"), counts, strict=True)
+    if "batch_weight" in table:
+        together = zip(weights, table.measures("batch_weight"), counts, strict=True)
         weights = [
             weight or (batch / count if batch and count else None) for weight, batch, count in together
         ]
     return weights
 
 
-def _fates(mapped: Mapped, catches: Catches) -> list[str]:
-    fates = [fate or (SEEN if catches.is_visual else RELEASED) for fate in mapped.choices("fate", _FATES)]
-    if "alive" in mapped:
+def _fates(table: Table, catches: Catches) -> list[str]:
+    fates = [fate or (SEEN if catches.is_visual else RELEASED) for fate in table.choices("fate", _FATES)]
+    if "alive" in table:
         fates = [
-            DIED if alive is False else fate for fate, alive in zip(fates, mapped.flags("alive"), strict=True)
+            DIED if alive is False else fate for fate, alive in zip(fates, table.flags("alive"), strict=True)
         ]
-    if "event" in mapped:
-        by_event = mapped.convert("event", lambda text: _FATES_BY_EVENT.get(squash(text)))
+    if "event" in table:
+        by_event = table.convert("event", lambda text: _FATES_BY_EVENT.get(squash(text)))
         fates = [told or fate for fate, told in zip(fates, by_event, strict=True)]
-    if "method" in mapped:
-        sightings = mapped.convert("method", lambda text: bool(effort.SIGHTING.search(text)))
+    if "method" in table:
+        sightings = table.convert("method", lambda text: bool(effort.SIGHTING.search(text)))
         fates = [SEEN if is_sighting else fate for fate, is_sighting in zip(fates, sightings, strict=True)]
     return fates
 
 
-def _compare_with_sums(mapped: Mapped, sums: list[int]) -> None:
+def _compare_with_sums(table: Table, sums: list[int]) -> None:
     for field in ("row_total", "estimate"):
-        figures = mapped.figures(mapped.column(field)) if field in mapped else {}
-        for index, text in enumerate(mapped.sheet.columns[mapped.column(field)] if figures else ()):
+        figures = table.figures(table.column(field)) if field in table else {}
+        for index, text in enumerate(table.sheet.columns[table.column(field)] if figures else ()):
             if text in figures and field == "row_total" and figures[text] != sums[index]:
                 message = f"The row's counts add up to {sums[index]:,}, and those are what is imported."
-                mapped.inquiry.warn("total-differs", message, mapped.at(index, field))
+                table.inquiry.warn("total-differs", message, table.at(index, field))
             elif text in figures and field == "estimate" and figures[text] < sums[index]:
                 message = (
                     f"This estimate is below the row's own catch of {sums[index]:,}. One of them is wrong."
                 )
-                mapped.inquiry.warn("estimate-below-catch", message, mapped.at(index, field))
+                table.inquiry.warn("estimate-below-catch", message, table.at(index, field))
 
 
-def _look_for_repeats(mapped: Mapped) -> None:
+def _look_for_repeats(table: Table) -> None:
     """Two fish may be alike, but two equal counts of one thing are more likely one, entered twice."""
-    columns = list(mapped.sheet.columns.values())
+    columns = list(table.sheet.columns.values())
     repeated = {key for key, times in Counter(map(hash, zip(*columns, strict=True))).items() if times > 1}
-    counts = [mapped.sheet.columns[name] for name in mapped.columns("count") + mapped.columns("spread")]
+    counts = [table.sheet.columns[name] for name in table.columns("count") + table.columns("spread")]
     first: dict[tuple[str, ...], int] = {}
     for index, row in enumerate(zip(*columns, strict=True) if repeated else ()):
         if hash(row) not in repeated or first.setdefault(row, index) == index:
             continue
         if any(cells[index] not in ("0", "1") and not is_missing(cells[index]) for cells in counts):
-            message = f"This row repeats row {mapped.sheet.row_numbers[first[row]]}. Both are counted."
-            mapped.inquiry.warn("repeated-row", message, mapped.at(index))
+            message = f"This row repeats row {table.sheet.row_numbers[first[row]]}. Both are counted."
+            table.inquiry.warn("repeated-row", message, table.at(index))

@@ -3,9 +3,9 @@
 import re
 from typing import NamedTuple
 
-from apps.imports.kinds.base import Desk
-from apps.imports.mapped import Mapped
-from apps.imports.mapping import reassign
+from apps.imports.kinds.base import Context
+from apps.imports.reading.headers import reassign
+from apps.imports.reading.table import Table
 
 _ORDINALS = ["first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth"]
 _ROMAN = ["i", "ii", "iii", "iv", "v", "vi"]
@@ -51,31 +51,26 @@ def _blank(text: str, found: re.Match[str]) -> str:
     return text[: found.start()] + " " * len(found[0]) + text[found.end() :]
 
 
-def find_spread_columns(mapped: Mapped, desk: Desk) -> None:
+def find_spread_columns(table: Table, context: Context) -> None:
     """Take as counts the columns whose whole name is made of a pass, a known species or a class."""
-    count = mapped.column("count")
-    if count and not (parse(count) == ("", "", None) and "total" in count.casefold()) and "pass" in mapped:
+    count = table.column("count")
+    if count and not (parse(count) == ("", "", None) and "total" in count.casefold()) and "pass" in table:
         return
     found = []
-    for column in mapped.sheet.columns:
-        if column in mapped.meanings or column in mapped.fixed or column.startswith("column "):
+    for column in table.sheet.columns:
+        if column in table.meanings or column in table.fixed or column.startswith("column "):
             continue
         species, size_class, number = heading = parse(column)
         clashes = (
-            (species and "species" in mapped)
-            or (size_class and "size_class" in mapped)
-            or (number and "pass" in mapped)
+            (species and "species" in table)
+            or (size_class and "size_class" in table)
+            or (number and "pass" in table)
         )
-        if any(heading) and not clashes and (not species or desk.species.index.matches(species)):
+        if any(heading) and not clashes and (not species or context.species.index.matches(species)):
             found.append(column)
     numbers = {parse(column).pass_number for column in found} - {None}
-    is_lone = len(found) < 2 and bool(count or mapped.has_any("length", "weight"))
-    is_lone |= mapped.has_any("weight", "tag") and not numbers
-    if (
-        found
-        and not is_lone
-        and (not numbers or 1 in numbers)
-        and any(map(mapped.holds_whole_numbers, found))
-    ):
-        mapped.meanings |= dict.fromkeys(found, "spread")
-        reassign(mapped, "count", "row_total")
+    is_lone = len(found) < 2 and bool(count or table.has_any("length", "weight"))
+    is_lone |= table.has_any("weight", "tag") and not numbers
+    if found and not is_lone and (not numbers or 1 in numbers) and any(map(table.holds_whole_numbers, found)):
+        table.meanings |= dict.fromkeys(found, "spread")
+        reassign(table, "count", "row_total")

@@ -8,8 +8,7 @@ from uuid import UUID
 from django.utils import timezone
 
 from apps.ages.models import Sample
-from apps.imports.inquiry import Origin
-from apps.imports.kinds.base import Desk
+from apps.imports.kinds.base import Context
 from apps.imports.kinds.catches.drafts import Catches, Fish, PassDraft
 from apps.imports.kinds.catches.rivals import (
     NO_DETAILS,
@@ -19,7 +18,8 @@ from apps.imports.kinds.catches.rivals import (
     compare,
     find_rivals,
 )
-from apps.imports.plan import LIVE_OR_STRUCK_OUT, Sourced, ids_in_order
+from apps.imports.matching.plan import LIVE_OR_STRUCK_OUT, Sourced, ids_in_order
+from apps.imports.reading.inquiry import Origin
 from apps.marks.models import Mark
 from apps.records import bulk
 from apps.surveys.models import Catch, Pass
@@ -28,15 +28,15 @@ KEEP, ADD, REPLACE = "keep", "add", "replace"
 _VISITS_A_QUERY = 100
 
 
-def plan_records(catches: Catches, desk: Desk) -> None:
-    plan = desk.plan
+def plan_records(catches: Catches, context: Context) -> None:
+    plan = context.plan
     wanted: list[tuple[Pass, Fish]] = []
-    for draft, record, fresh in _not_yet_stored(catches, desk):
-        if (record and not fresh) or not desk.visits.may_add_to(draft.visit):
+    for draft, record, fresh in _not_yet_stored(catches, context):
+        if (record and not fresh) or not context.visits.may_add_to(draft.visit):
             continue
         if record and record.deleted_at:
             message = f"{draft} was imported before, and someone has deleted it. Bring it back to add to it."
-            desk.inquiry.error("pass-deleted", message, draft.at)
+            context.inquiry.error("pass-deleted", message, draft.at)
         record = record or plan.add(Pass(number=draft.number, **draft.values), draft.at)
         record.visit = draft.visit.record
         draft.visit.found += sum(fish.number for fish in fresh)
@@ -48,7 +48,7 @@ def plan_records(catches: Catches, desk: Desk) -> None:
         for (catch, _), (_, fish) in zip(
             plan.new[Catch][-len(sampled) :] if sampled else (), sampled, strict=True
         ):
-            _plan_sample(cast(Catch, catch), fish, desk)
+            _plan_sample(cast(Catch, catch), fish, context)
     plan.streamed.update(
         {Catch: len(wanted), Mark: sum(len(fish.details.marks) for _, fish in wanted if fish.details)}
     )
@@ -94,20 +94,22 @@ def _records(wanted: list[tuple[Pass, Fish]]) -> Iterator[Sourced]:
             )
 
 
-def _plan_sample(catch: Catch, fish: Fish, desk: Desk) -> None:
+def _plan_sample(catch: Catch, fish: Fish, context: Context) -> None:
     if fish.details and fish.details.sample:
         kind, label = fish.details.sample
         wanted = Sample(visit=catch.fishing_pass.visit, catch=catch, kind=kind, label=label)
-        sample = desk.laboratory.sample(wanted, Origin(fish.source, fish.row))
+        sample = context.samples.sample(wanted, Origin(fish.source, fish.row))
         if fish.details.ages:
-            desk.laboratory.age(sample, fish.details.ages)
+            context.samples.age(sample, fish.details.ages)
 
 
-def _not_yet_stored(catches: Catches, desk: Desk) -> Iterator[tuple[PassDraft, Pass | None, list[Fish]]]:
+def _not_yet_stored(
+    catches: Catches, context: Context
+) -> Iterator[tuple[PassDraft, Pass | None, list[Fish]]]:
     """Each of the file's passes, with the stored one and the fish to add to it."""
     stored: dict[tuple[UUID, int], Pass] = {}
     if any(visit.record.version for visit in catches.passes):
-        rows = sorted(desk.plan.stored_or_struck_out(Pass), key=lambda one: not one.deleted_at)
+        rows = sorted(context.plan.stored_or_struck_out(Pass), key=lambda one: not one.deleted_at)
         stored = {(one.visit_id, one.number): one for one in rows}
     visits = [
         {passes[number]: stored.get((visit.record.id, number)) for number in sorted(passes)}
@@ -121,9 +123,9 @@ def _not_yet_stored(catches: Catches, desk: Desk) -> Iterator[tuple[PassDraft, P
             compared = {draft: compare(draft, held[draft]) for draft in records}
             rivals = find_rivals(held, compared)
             for draft, record in records.items():
-                _plan_later_samples(compared[draft], desk)
+                _plan_later_samples(compared[draft], context)
                 fresh = compared[draft].only_in_file
-                is_wanted = not rivals.get(draft) or _settle_rivals(draft, fresh, rivals[draft], desk)
+                is_wanted = not rivals.get(draft) or _settle_rivals(draft, fresh, rivals[draft], context)
                 yield draft, record, fresh if is_wanted else []
 
 
@@ -154,14 +156,14 @@ def _stored_fish(pass_ids: list[UUID]) -> defaultdict[UUID, list[StoredFish]]:
     return held
 
 
-def _plan_later_samples(comparison: Comparison, desk: Desk) -> None:
+def _plan_later_samples(comparison: Comparison, context: Context) -> None:
     """Ages come back from the laboratory months later, often in the same spreadsheet."""
     if sampled := {one.id: fish for fish, one in comparison.same if fish.details and fish.details.sample}:
         for catch in Catch.objects.filter(id__in=sampled).select_related("fishing_pass__visit"):
-            _plan_sample(catch, sampled[catch.id], desk)
+            _plan_sample(catch, sampled[catch.id], context)
 
 
-def _settle_rivals(draft: PassDraft, fresh: list[Fish], rivals: list[StoredFish], desk: Desk) -> bool:
+def _settle_rivals(draft: PassDraft, fresh: list[Fish], rivals: list[StoredFish], context: Context) -> bool:
     """Whether the file's fish are to be stored."""
     text = (
         f"{draft} is stored with fish that differ from the file's, and other passes may be too. "
@@ -172,13 +174,13 @@ def _settle_rivals(draft: PassDraft, fresh: list[Fish], rivals: list[StoredFish]
         REPLACE: "Replace the stored fish with the file's. Other species and classes stay",
         ADD: "Add the file's: they are further fish",
     }
-    answer = desk.inquiry.ask("differing-fish", text, choices)
+    answer = context.inquiry.ask("differing-fish", text, choices)
     stored_count, file_count = sum(one.likeness.number for one in rivals), sum(fish.number for fish in fresh)
     message = (
         f"{draft} holds {stored_count:,} fish that are not in the file, and the file has "
         f"{file_count:,} others."
     )
-    desk.inquiry.warn("fish-differ", message, Origin(fresh[0].source, fresh[0].row))
+    context.inquiry.warn("fish-differ", message, Origin(fresh[0].source, fresh[0].row))
     if answer == REPLACE:
-        desk.plan.replaced += Catch.objects.filter(id__in=[one.id for one in rivals])
+        context.plan.replaced += Catch.objects.filter(id__in=[one.id for one in rivals])
     return answer in (REPLACE, ADD)

@@ -3,7 +3,7 @@
 import re
 from datetime import timedelta
 
-from apps.imports.mapped import IGNORE, Mapped
+from apps.imports.reading.table import IGNORE, Table
 from fishproj.tables import dates
 from fishproj.tables.sheet import Sheet, squash
 
@@ -17,18 +17,18 @@ def published_fields(sheet: Sheet) -> dict[str, str]:
     return _FIELDS if {"domainid", "siteid", "namedlocation"} <= set(map(squash, sheet.columns)) else {}
 
 
-def complete(mapped: Mapped) -> None:
-    if not published_fields(mapped.sheet):
+def complete(table: Table) -> None:
+    if not published_fields(table.sheet):
         return
-    mapped.sheet.format = "neon"
+    table.sheet.format = "neon"
     for field, unit in _UNITS.items():
-        mapped.fix_unit(field, unit)
-    if "date" not in mapped and "pass_start" in mapped:
-        columns = {squash(name): cells for name, cells in mapped.sheet.columns.items()}
-        starts = mapped.sheet.columns[mapped.column("pass_start")]
+        table.fix_unit(field, unit)
+    if "date" not in table and "pass_start" in table:
+        columns = {squash(name): cells for name, cells in table.sheet.columns.items()}
+        starts = table.sheet.columns[table.column("pass_start")]
         pairs = list(zip(columns.get("eventid", starts), starts, strict=True))
         days = {pair: _day(*pair) for pair in set(pairs)}
-        mapped.derive("date", "day of the pass", list(map(days.__getitem__, pairs)))
+        table.derive("date", "day of the pass", list(map(days.__getitem__, pairs)))
 
 
 def _day(event: str, start: str) -> str:

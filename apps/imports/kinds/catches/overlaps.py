@@ -3,19 +3,19 @@
 import re
 from collections import defaultdict
 
-from apps.imports.inquiry import Inquiry, Origin
 from apps.imports.kinds.catches.drafts import Catches, Fish, PassDraft
-from apps.imports.mapped import Mapped
+from apps.imports.reading.inquiry import Inquiry, Origin
+from apps.imports.reading.table import Table
 from fishproj.tables.sheet import squash
 
 FURTHER, SAME = "further", "same"
 _UNMEASURED = re.compile("bulk|unmeasured|notmeasured|additional|extra|plus|remain")
 
 
-def settle_overlaps(catches: Catches, sheets: list[Mapped], inquiry: Inquiry) -> None:
+def settle_overlaps(catches: Catches, sheets: list[Table], inquiry: Inquiry) -> None:
     if len(sheets) < 2:
         return
-    by_source = {mapped.source: mapped for mapped in sheets}
+    by_source = {table.source: table for table in sheets}
     order = list(by_source)
     pairs: defaultdict[tuple[str, str], list[tuple[PassDraft, list[Fish], list[Fish]]]] = defaultdict(list)
     for draft in catches.all_passes():
@@ -46,7 +46,7 @@ def settle_overlaps(catches: Catches, sheets: list[Mapped], inquiry: Inquiry) ->
 
 
 def _measured_and_counted(
-    measured: Mapped, counted: Mapped, shared: list[tuple[PassDraft, list[Fish], list[Fish]]]
+    measured: Table, counted: Table, shared: list[tuple[PassDraft, list[Fish], list[Fish]]]
 ) -> None:
     fewer = [(draft, rows) for draft, fish, rows in shared if _sum(rows) < _sum(fish)]
     is_plain = (

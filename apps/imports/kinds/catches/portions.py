@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from apps.imports.kinds.catches.details import GIVEN, SEEN, TAG_FIELDS
 from apps.imports.kinds.catches.drafts import DIED, Details, Fish, MarkDraft, PassDraft
-from apps.imports.mapped import Mapped
+from apps.imports.reading.table import Table
 from apps.marks.models import Mark
 
 JACK = "jack"
@@ -12,41 +12,41 @@ BY_PASS = "by-pass"
 Portions = list[tuple[str, Sequence[int | None]]]
 
 
-def read_portions(mapped: Mapped, counts: list[int | None]) -> Portions:
+def read_portions(table: Table, counts: list[int | None]) -> Portions:
     """Each is a number out of the row's count, or a yes for all of it. With tags, the marks are those."""
     found: Portions = []
-    for field in ("dead", "jacks", *(() if mapped.has_any(*TAG_FIELDS) else ("recaptured", "marked"))):
-        if not mapped.distinct(field):
+    for field in ("dead", "jacks", *(() if table.has_any(*TAG_FIELDS) else ("recaptured", "marked"))):
+        if not table.distinct(field):
             continue
-        if all(text.lstrip("-").isdecimal() for text in mapped.distinct(field)):
-            numbers = mapped.whole_numbers(field)
+        if all(text.lstrip("-").isdecimal() for text in table.distinct(field)):
+            numbers = table.whole_numbers(field)
         else:
             numbers = [
-                count if flag else None for flag, count in zip(mapped.flags(field), counts, strict=True)
+                count if flag else None for flag, count in zip(table.flags(field), counts, strict=True)
             ]
         for index, number in enumerate(numbers):
             if number and number > (counts[index] or 0):
                 message = "This is more than the row's count, which must include these fish."
-                mapped.inquiry.error("above-the-count", message, mapped.at(index, field))
+                table.inquiry.error("above-the-count", message, table.at(index, field))
                 numbers[index] = None
         found.append(
             (
-                _marked_means(mapped) if field == "marked" else SEEN if field == "recaptured" else field,
+                _marked_means(table) if field == "marked" else SEEN if field == "recaptured" else field,
                 numbers,
             )
         )
     return found
 
 
-def _marked_means(mapped: Mapped) -> str:
-    text = f"What does “{mapped.column('marked')}” say of a fish?"
+def _marked_means(table: Table) -> str:
+    text = f"What does “{table.column('marked')}” say of a fish?"
     choices = {
         GIVEN: "It was given a mark",
         SEEN: "It had a mark already",
         BY_PASS: "Given in pass 1, and seen after",
     }
-    assumed = GIVEN if "recaptured" in mapped else ""
-    return mapped.inquiry.ask(mapped.key("marked"), text, choices, assumed=assumed) or GIVEN
+    assumed = GIVEN if "recaptured" in table else ""
+    return table.inquiry.ask(table.key("marked"), text, choices, assumed=assumed) or GIVEN
 
 
 def split(fish: Fish, index: int, portions: Portions, draft: PassDraft) -> list[Fish]:

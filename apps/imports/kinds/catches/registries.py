@@ -5,10 +5,10 @@ from collections import Counter
 from datetime import date, timedelta
 from itertools import pairwise
 
-from apps.imports.kinds.base import Desk
-from apps.imports.mapped import IGNORE, Mapped
-from apps.imports.tags import read_tags
-from apps.imports.visits import RESET_CLOCK_SURVEY
+from apps.imports.kinds.base import Context
+from apps.imports.matching.visits import RESET_CLOCK_SURVEY
+from apps.imports.reading.table import IGNORE, Table
+from apps.imports.values.tags import read_tags
 from apps.marks.models import Mark
 from apps.rivers.models import Species
 from fishproj.tables import dates
@@ -90,75 +90,75 @@ def published_fields(sheet: Sheet) -> dict[str, str]:
     return fields
 
 
-def complete(mapped: Mapped) -> None:
-    if not (found := format_of(mapped.sheet)):
+def complete(table: Table) -> None:
+    if not (found := format_of(table.sheet)):
         return
-    mapped.sheet.format, columns = found, {squash(name): name for name in mapped.sheet.columns}
+    table.sheet.format, columns = found, {squash(name): name for name in table.sheet.columns}
     if found == BIOMARK:
         if flagged := sum(
-            squash(text) == "yes" for text in mapped.sheet.columns.get(columns.get("isduplicate", ""), ())
+            squash(text) == "yes" for text in table.sheet.columns.get(columns.get("isduplicate", ""), ())
         ):
             message = (
                 f"The reader flags {flagged:,} reads as repeats of a tag. "
                 "They are kept, each with its own time."
             )
-            mapped.inquiry.note("duplicate-reads", message, mapped.at())
+            table.inquiry.note("duplicate-reads", message, table.at())
         return
-    mapped.date_order = dates.MONTH_FIRST
-    mapped.fix_unit("length", "mm")
-    mapped.fix_unit("weight", "g")
-    if "code" in squash(column := mapped.column("species")):
-        mapped.derive(
+    table.date_order = dates.MONTH_FIRST
+    table.fix_unit("length", "mm")
+    table.fix_unit("weight", "g")
+    if "code" in squash(column := table.column("species")):
+        table.derive(
             "species",
             f"species by {column}",
-            [_SPECIES.get(code[:1], code) for code in mapped.sheet.columns[column]],
+            [_SPECIES.get(code[:1], code) for code in table.sheet.columns[column]],
         )
-    if "event" not in mapped and (prefix := _prefix(set(columns))) != "event":
-        mapped.derive(
+    if "event" not in table and (prefix := _prefix(set(columns))) != "event":
+        table.derive(
             "event",
             "kind of export",
             [{"mark": "Mark", "obs": "Observation", "mort": "Recovery"}.get(prefix, "Recapture")]
-            * len(mapped),
+            * len(table),
         )
     message = "A tag registry lists no untagged fish, so this gives survival and movement, but no abundance."
-    mapped.inquiry.note("tagged-only", message, mapped.at())
+    table.inquiry.note("tagged-only", message, table.at())
 
 
-def is_reader(mapped: Mapped) -> bool:
+def is_reader(table: Table) -> bool:
     """Tags read as fish swam by: nothing was handled."""
-    if mapped.sheet.format == PTAGIS or mapped.has_any(
+    if table.sheet.format == PTAGIS or table.has_any(
         "species", "length", "weight", "count", "event", "recaptured"
     ):
         return False
-    return mapped.has_any("tag", "decimal_tag") and (
-        "time" in mapped or any(map(dates.has_time, mapped.distinct("date")[:20]))
+    return table.has_any("tag", "decimal_tag") and (
+        "time" in table or any(map(dates.has_time, table.distinct("date")[:20]))
     )
 
 
-def reader_name(mapped: Mapped) -> str:
-    column = next((name for name in mapped.sheet.columns if squash(name) == "readerid"), "")
-    readers = mapped.distinct(column=column) if column else []
-    if len(readers) > 1 and "site" not in mapped:
-        mapped.derive("site", "reader", [f"Reader {text}".strip() for text in mapped.sheet.columns[column]])
+def reader_name(table: Table) -> str:
+    column = next((name for name in table.sheet.columns if squash(name) == "readerid"), "")
+    readers = table.distinct(column=column) if column else []
+    if len(readers) > 1 and "site" not in table:
+        table.derive("site", "reader", [f"Reader {text}".strip() for text in table.sheet.columns[column]])
     return f"Reader {readers[0]}" if readers else ""
 
 
-def species_by_tag(mapped: Mapped, desk: Desk) -> list[Species | None]:
+def species_by_tag(table: Table, context: Context) -> list[Species | None]:
     """A reader knows no species. It is that of the fish that has the tag, where the project knows it."""
-    marks = desk.plan.stored(Mark).exclude(code="").exclude(catch__species__name=UNKNOWN_SPECIES)
-    by_id = {one.id: one for one in desk.species.known}
+    marks = context.plan.stored(Mark).exclude(code="").exclude(catch__species__name=UNKNOWN_SPECIES)
+    by_id = {one.id: one for one in context.species.known}
     known = {
         code: by_id[species] for code, species in marks.values_list("code", "catch__species")
-    } | desk.tagged_species
-    tags = read_tags(mapped, "tag" if "tag" in mapped else "decimal_tag")
+    } | context.tagged_species
+    tags = read_tags(table, "tag" if "tag" in table else "decimal_tag")
     species = [known.get(tag.code) if tag else None for tag in tags]
-    unknown = None if all(species) else desk.species.of_sheet(mapped, may_be_unknown=True)
+    unknown = None if all(species) else context.species.of_sheet(table, may_be_unknown=True)
     return [one or unknown for one in species]
 
 
-def set_aside_reset_clocks(mapped: Mapped) -> None:
+def set_aside_reset_clocks(table: Table) -> None:
     """A reader that loses power starts again at a New Year long past. Those reads are of no known day."""
-    days = mapped.days("date")
+    days = table.days("date")
     counts = Counter(filter(None, days))
     ordered = sorted(counts)
     breaks = [later for earlier, later in pairwise(ordered) if later - earlier > timedelta(days=365)]
@@ -177,12 +177,12 @@ def set_aside_reset_clocks(mapped: Mapped) -> None:
         f"{sum(counts[day] for day in reset):,} reads are dated as if the reader's clock had been reset. "
         f"They are kept apart, in the survey “{RESET_CLOCK_SURVEY}”."
     )
-    text = f"{mapped.source} has reads on {dates.spelled(min(reset))}. Was the reader's clock wrong?"
+    text = f"{table.source} has reads on {dates.spelled(min(reset))}. Was the reader's clock wrong?"
     if (
-        mapped.inquiry.ask(
-            mapped.key("reset-clock"), text, {"yes": "Yes: keep them apart", "no": "No"}, assumed="yes"
+        table.inquiry.ask(
+            table.key("reset-clock"), text, {"yes": "Yes: keep them apart", "no": "No"}, assumed="yes"
         )
         == "yes"
     ):
-        mapped.inquiry.warn("reset-clock", message, mapped.at(index, "date"))
-        mapped.derive("survey", "clock", [RESET_CLOCK_SURVEY if day in reset else "" for day in days])
+        table.inquiry.warn("reset-clock", message, table.at(index, "date"))
+        table.derive("survey", "clock", [RESET_CLOCK_SURVEY if day in reset else "" for day in days])

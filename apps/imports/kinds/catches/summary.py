@@ -2,10 +2,10 @@
 
 from collections import Counter, defaultdict
 
-from apps.imports.days import UNDATED
 from apps.imports.kinds.catches.drafts import Catches, PassDraft
-from apps.imports.places import USUAL_SECTION
-from apps.imports.plan import Plan, Tally
+from apps.imports.matching.places import USUAL_SECTION
+from apps.imports.matching.plan import Plan, Tally
+from apps.imports.values.days import UNDATED
 from apps.surveys.models import Catch, Pass
 
 MOST_PASS_COLUMNS = 8

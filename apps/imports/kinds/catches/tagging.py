@@ -5,11 +5,11 @@ from datetime import date, time
 from itertools import pairwise
 from typing import NamedTuple
 
-from apps.imports.inquiry import Inquiry, Origin
-from apps.imports.kinds.base import Desk
+from apps.imports.kinds.base import Context
 from apps.imports.kinds.catches.details import GIVEN, SEEN
 from apps.imports.kinds.catches.drafts import Catches, Fish, MarkDraft, PassDraft
-from apps.imports.plan import Tally
+from apps.imports.matching.plan import Tally
+from apps.imports.reading.inquiry import Inquiry, Origin
 from apps.marks.models import Mark
 from apps.surveys.models import Catch
 
@@ -32,7 +32,7 @@ class Handling(NamedTuple):
         return Origin(self.fish.source, self.fish.row, "", self.mark.entered)
 
 
-def follow_tags(catches: Catches, desk: Desk) -> None:
+def follow_tags(catches: Catches, context: Context) -> None:
     by_code: defaultdict[str, list[Handling]] = defaultdict(list)
     for draft in catches.all_passes():
         for fish in draft.fish:
@@ -43,23 +43,23 @@ def follow_tags(catches: Catches, desk: Desk) -> None:
                     mark.event = mark.event or SEEN
     if not by_code:
         return
-    given = desk.plan.stored(Mark).filter(event=GIVEN).exclude(code="")
+    given = context.plan.stored(Mark).filter(event=GIVEN).exclude(code="")
     given_on = dict(given.values_list("code", "catch__fishing_pass__visit__date"))
     is_unstated = False
     for code, handlings in by_code.items():
         handlings.sort(key=lambda handling: handling.when)
         is_on_the_fish = given_on.get(code, date.max) < handlings[0].when[0]
-        _check(handlings, is_on_the_fish, code in given_on, desk.inquiry)
+        _check(handlings, is_on_the_fish, code in given_on, context.inquiry)
         for handling in handlings:
             is_unstated |= not handling.mark.event
             handling.mark.event = handling.mark.event or (SEEN if is_on_the_fish else GIVEN)
             is_on_the_fish = True
     if is_unstated:
         message = "No column says which tags are new. A tag's first handling is taken to have given it."
-        desk.inquiry.note("tags-first-seen", message)
+        context.inquiry.note("tags-first-seen", message)
     events = [handling.mark.event for handlings in by_code.values() for handling in handlings]
     days = sorted({handling.when[0] for handlings in by_code.values() for handling in handlings})
-    desk.plan.totals["tags"] += len(by_code)
+    context.plan.totals["tags"] += len(by_code)
     row: list[str | int | None] = [
         days[0].isoformat(),
         days[-1].isoformat(),
@@ -67,7 +67,7 @@ def follow_tags(catches: Catches, desk: Desk) -> None:
         events.count(GIVEN),
         events.count(SEEN),
     ]
-    desk.plan.tallies.append(
+    context.plan.tallies.append(
         Tally("Tags", ["First day", "Last day", "Tags", "Given", "Seen again"], [row], 3)
     )
 

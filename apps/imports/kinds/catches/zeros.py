@@ -2,9 +2,9 @@
 
 from collections import Counter
 
-from apps.imports.inquiry import Inquiry, Origin
 from apps.imports.kinds.catches.drafts import Catches, PassDraft
-from apps.imports.visits import VisitDraft
+from apps.imports.matching.visits import VisitDraft
+from apps.imports.reading.inquiry import Inquiry, Origin
 from apps.rivers.models import Species
 from apps.surveys.models import Design, Pass
 

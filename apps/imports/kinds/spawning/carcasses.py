@@ -6,14 +6,16 @@ from typing import Any
 from uuid import UUID
 
 from apps.ages.models import Sample
-from apps.imports import ageing, sizes, traits, vocabulary
-from apps.imports.kinds.base import Desk, Kind
+from apps.imports.kinds.base import Context, Kind
 from apps.imports.kinds.spawning import examined, lasting
-from apps.imports.mapped import TRUTHS, Mapped
-from apps.imports.plan import Tally
-from apps.imports.positions import read_positions
-from apps.imports.tags import read_tags
-from apps.imports.vocabulary import Field
+from apps.imports.matching import ageing
+from apps.imports.matching.plan import Tally
+from apps.imports.reading import vocabulary
+from apps.imports.reading.table import TRUTHS, Table
+from apps.imports.reading.vocabulary import Field
+from apps.imports.values import sizes, traits
+from apps.imports.values.positions import read_positions
+from apps.imports.values.tags import read_tags
 from apps.spawning.models import Carcass, CarcassSighting
 from fishproj.tables.sheet import squash
 
@@ -81,32 +83,32 @@ _OTHER_FIN = {"present": ("absent", "The fin was clipped")} | dict.fromkeys(
 _OTHER_STATE = {"yes": ("no", "She had not spawned"), "no": ("yes", "She had spawned")}
 
 
-def _fits(mapped: Mapped, _: Desk) -> bool:
+def _fits(table: Table, _: Context) -> bool:
     is_named = any(
-        "carcass" in squash(mapped.column(field)) for field in ("carcass", "count", "tag", "freshness")
+        "carcass" in squash(table.column(field)) for field in ("carcass", "count", "tag", "freshness")
     )
     return is_named or (
-        lasting.is_titled(mapped, "carcass") and mapped.has_any("sex", "length", "tag", "spawned", "count")
+        lasting.is_titled(table, "carcass") and table.has_any("sex", "length", "tag", "spawned", "count")
     )
 
 
-def _plan(sheets: list[Mapped], desk: Desk) -> None:
-    register = lasting.Register(Carcass, CarcassSighting, desk)
+def _plan(sheets: list[Table], context: Context) -> None:
+    register = lasting.Register(Carcass, CarcassSighting, context)
     for carcass in register.stored:
         register.know(carcass, carcass.tag.casefold(), _likeness(carcass))
-    chops = desk.plan.stored(CarcassSighting).filter(action=Action.CHOPPED)
+    chops = context.plan.stored(CarcassSighting).filter(action=Action.CHOPPED)
     ended = set(chops.values_list("carcass", flat=True))
-    for mapped in sheets:
-        _read(mapped, desk, register, ended)
+    for table in sheets:
+        _read(table, context, register, ended)
     register.warn_of_rivals("carcasses")
-    desk.plan.totals["carcasses"] += sum(carcass.count for carcass in register.in_files)
+    context.plan.totals["carcasses"] += sum(carcass.count for carcass in register.in_files)
     counts: Counter[tuple[str, ...]] = Counter()
     for one in register.in_files:
         counts[str(one.species or "Not known"), one.sex or "not known", one.adipose_fin or "not known"] += (
             one.count
         )
     rows: list[list[str | int | None]] = [[*key, count] for key, count in sorted(counts.items())]
-    desk.plan.tallies.append(Tally("Carcasses", ["Species", "Sex", "Adipose fin", "Carcasses"], rows))
+    context.plan.tallies.append(Tally("Carcasses", ["Species", "Sex", "Adipose fin", "Carcasses"], rows))
 
 
 def _likeness(carcass: Carcass) -> tuple[Any, ...]:
@@ -120,42 +122,42 @@ def _likeness(carcass: Carcass) -> tuple[Any, ...]:
     )
 
 
-def _read(mapped: Mapped, desk: Desk, register: lasting.Register[Carcass], ended: set[UUID]) -> None:
+def _read(table: Table, context: Context, register: lasting.Register[Carcass], ended: set[UUID]) -> None:
     """`ended` are the carcasses chopped so far, whose tags may be put on others."""
-    visits, species = register.visits_of(mapped), lasting.species_of(mapped, desk)
-    positions, lengths = read_positions(mapped), sizes.read_lengths(mapped, species)
-    sexes = [sex or "" for sex in mapped.choices("sex", traits.SEXES)]
-    fins, spawned = traits.read_adipose_fins(mapped), mapped.choices("spawned", _SPAWNED)
-    fin_field, females = "clipped" if "clipped" in mapped else "adipose", [sex == "female" for sex in sexes]
+    visits, species = register.visits_of(table), lasting.species_of(table, context)
+    positions, lengths = read_positions(table), sizes.read_lengths(table, species)
+    sexes = [sex or "" for sex in table.choices("sex", traits.SEXES)]
+    fins, spawned = traits.read_adipose_fins(table), table.choices("spawned", _SPAWNED)
+    fin_field, females = "clipped" if "clipped" in table else "adipose", [sex == "female" for sex in sexes]
     columns: dict[str, list[Any]] = {
         "species": species,
-        "name": mapped.texts("carcass", 60),
-        "count": [1 if count is None else count for count in mapped.whole_numbers("count")],
-        "tag": [tag.code if tag else "" for tag in read_tags(mapped, "tag")],
-        "pit_code": [tag.code if tag else "" for tag in read_tags(mapped, "pit")],
+        "name": table.texts("carcass", 60),
+        "count": [1 if count is None else count for count in table.whole_numbers("count")],
+        "tag": [tag.code if tag else "" for tag in read_tags(table, "tag")],
+        "pit_code": [tag.code if tag else "" for tag in read_tags(table, "pit")],
         "sex": sexes,
-        "adipose_fin": examined.fill_blanks(mapped, fin_field, fins, _OTHER_FIN, [True] * len(mapped)),
-        "spawned": examined.fill_blanks(mapped, "spawned", spawned, _OTHER_STATE, females),
-        "egg_retention_percent": examined.read_egg_retention(mapped),
+        "adipose_fin": examined.fill_blanks(table, fin_field, fins, _OTHER_FIN, [True] * len(table)),
+        "spawned": examined.fill_blanks(table, "spawned", spawned, _OTHER_STATE, females),
+        "egg_retention_percent": examined.read_egg_retention(table),
         "length_mm": lengths,
-        "length_kind": [sizes.length_kind(mapped.column("length")) if length else "" for length in lengths],
+        "length_kind": [sizes.length_kind(table.column("length")) if length else "" for length in lengths],
         "latitude": [position and position[0] for position in positions],
         "longitude": [position and position[1] for position in positions],
-        "notes": mapped.notes(),
+        "notes": table.notes(),
     }
-    actions, chopped = mapped.choices("action", _ACTIONS, level="error"), mapped.flags("chopped")
-    freshness, labels = mapped.choices("freshness", _FRESHNESS), mapped.texts("sample", 60)
-    ages = ageing.read_ages(mapped)
-    taken = {kind: mapped.convert(field.name, _was_taken) for kind, field in _SAMPLES.items()}
+    actions, chopped = table.choices("action", _ACTIONS, level="error"), table.flags("chopped")
+    freshness, labels = table.choices("freshness", _FRESHNESS), table.texts("sample", 60)
+    ages = ageing.read_ages(table)
+    taken = {kind: table.convert(field.name, _was_taken) for kind, field in _SAMPLES.items()}
     names_samples = any(map(any, taken.values()))
     for index in sorted(
-        range(len(mapped)), key=lambda index: ((visit := visits[index]) and visit.record.date) or date.min
+        range(len(table)), key=lambda index: ((visit := visits[index]) and visit.record.date) or date.min
     ):
         if (visit := visits[index]) is None or not columns["count"][index]:
             continue
         new, at = (
             Carcass(visit=visit.record, **{name: values[index] for name, values in columns.items()}),
-            mapped.at(index),
+            table.at(index),
         )
         freed = ended if actions[index] == Action.TAGGED else ()
         carcass = register.take(new, new.tag.casefold(), _likeness(new), visit, at, freed)
@@ -165,8 +167,8 @@ def _read(mapped: Mapped, desk: Desk, register: lasting.Register[Carcass], ended
         if action == Action.CHOPPED:
             ended.add(carcass.id)
         if carcass is new and action == Action.RECOVERED:
-            mapped.inquiry.warn(
-                "recovery-without-tagging", "This recovery has no tagging before it.", mapped.at(index, "tag")
+            table.inquiry.warn(
+                "recovery-without-tagging", "This recovery has no tagging before it.", table.at(index, "tag")
             )
         sighting = CarcassSighting(
             visit=visit.record, carcass=carcass, action=action, freshness=freshness[index] or ""
@@ -178,13 +180,13 @@ def _read(mapped: Mapped, desk: Desk, register: lasting.Register[Carcass], ended
         ):
             kinds.insert(0, Sample.Kind.SCALES.value)
         samples = [
-            desk.laboratory.sample(
+            context.samples.sample(
                 Sample(visit=visit.record, carcass=carcass, kind=kind, label=labels[index]), at
             )
             for kind in (() if carcass.deleted_at else kinds)
         ]
         if samples and (aged := ages[index]):
-            desk.laboratory.age(samples[0], aged)
+            context.samples.age(samples[0], aged)
 
 
 def _was_taken(text: str) -> bool:

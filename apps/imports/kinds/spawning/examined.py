@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from apps.imports.mapped import TRUTHS, Mapped
+from apps.imports.reading.table import TRUTHS, Table
 from fishproj.tables import numbers
 from fishproj.tables.sheet import squash
 
@@ -11,11 +11,11 @@ _PERCENT, _SHARE, _COUNT = "percent", "share", "count"
 _SCALES = {_PERCENT: "Percent: 100 is all", _SHARE: "A share: 1 is all", _COUNT: "A number of eggs"}
 
 
-def read_egg_retention(mapped: Mapped) -> list[float | None]:
+def read_egg_retention(table: Table) -> list[float | None]:
     """In percent. A spreadsheet holds a cell that shows 50% as 0.5, whatever the column is called."""
-    column = mapped.column("eggs")
-    plain = mapped.figures(column) if column else {}
-    per_unit = _percent_per_unit(mapped, list(plain.values())) if plain else None
+    column = table.column("eggs")
+    plain = table.figures(column) if column else {}
+    per_unit = _percent_per_unit(table, list(plain.values())) if plain else None
 
     def read(text: str) -> float | None:
         signed = numbers.readings(text[:-1].strip()) if text.endswith("%") else {}
@@ -27,20 +27,20 @@ def read_egg_retention(mapped: Mapped) -> list[float | None]:
         factor, most = per_unit
         return min(round(figure * factor, 6), most)
 
-    return mapped.convert("eggs", read)
+    return table.convert("eggs", read)
 
 
-def _percent_per_unit(mapped: Mapped, figures: Sequence[float]) -> tuple[float, float] | None:
+def _percent_per_unit(table: Table, figures: Sequence[float]) -> tuple[float, float] | None:
     """With the most that it can come to: a female may well hold more eggs than is usual."""
-    column, inquiry = mapped.column("eggs"), mapped.inquiry
+    column, inquiry = table.column("eggs"), table.inquiry
     if max(figures) <= 0:
         return 1, 100
     text = f"How does “{column}” give the eggs retained? It runs up to {max(figures):,g}."
-    scale = inquiry.ask(mapped.key("unit", column), text, _SCALES, assumed=_evident_scale(column, figures))
+    scale = inquiry.ask(table.key("unit", column), text, _SCALES, assumed=_evident_scale(column, figures))
     if scale != _COUNT:
         return {_PERCENT: (1, 1e10), _SHARE: (100, 1e10)}.get(scale)
     text = f"“{column}” counts eggs. About how many does a female hold before she spawns?"
-    answer = inquiry.ask(mapped.key("fecundity"), text)
+    answer = inquiry.ask(table.key("fecundity"), text)
     if (eggs := next(iter(numbers.readings(answer).values()), 0)) >= 10:
         return 100 / eggs, 100
     if answer:
@@ -62,7 +62,7 @@ def _evident_scale(column: str, figures: Sequence[float]) -> str:
 
 
 def fill_blanks(
-    mapped: Mapped,
+    table: Table,
     field: str,
     values: Sequence[str | None],
     opposites: dict[str, tuple[str, str]],
@@ -73,7 +73,7 @@ def fill_blanks(
     `opposites` has the other value, and its words, for each.
     """
     found = [value or "" for value in values]
-    cells = mapped.sheet.columns.get(column := mapped.column(field), ())
+    cells = table.sheet.columns.get(column := table.column(field), ())
     blank = [index for index, cell in enumerate(cells) if not cell and rows[index]]
     said = {value: cell for value, cell, counts in zip(found, cells, rows, strict=False) if value and counts}
     others = {opposites.get(value) for value in said}
@@ -84,7 +84,7 @@ def fill_blanks(
     choices = {other[0]: other[1], "unknown": "It was not checked"}
     # A crew that spells out the usual state does not leave the unusual one unsaid.
     assumed = "unknown" if other[0] in ("absent", "no") and squash(cell) not in TRUTHS else ""
-    if mapped.inquiry.ask(mapped.key("blank", column), text, choices, assumed=assumed) == other[0]:
+    if table.inquiry.ask(table.key("blank", column), text, choices, assumed=assumed) == other[0]:
         for index in blank:
             found[index] = other[0]
     return found

@@ -6,12 +6,12 @@ from datetime import timedelta
 from typing import Generic, TypeVar
 from uuid import UUID
 
-from apps.imports import links
-from apps.imports.inquiry import Origin
-from apps.imports.kinds.base import Desk
-from apps.imports.mapped import Mapped
-from apps.imports.seasons import SeasonStart
-from apps.imports.visits import VisitDraft
+from apps.imports.kinds.base import Context
+from apps.imports.matching.seasons import SeasonStart
+from apps.imports.matching.visits import VisitDraft
+from apps.imports.reading import links
+from apps.imports.reading.inquiry import Origin
+from apps.imports.reading.table import Table
 from apps.rivers.models import Species
 from apps.spawning.models import Carcass, CarcassSighting, Redd, ReddSighting
 from apps.surveys.models import Visit
@@ -25,37 +25,37 @@ SEASON = timedelta(days=240)
 _SAME_RUN = timedelta(days=90)
 
 
-def is_titled(mapped: Mapped, word: str) -> bool:
-    return word in squash(mapped.sheet.title if ", sheet " in mapped.source else mapped.source)
+def is_titled(table: Table, word: str) -> bool:
+    return word in squash(table.sheet.title if ", sheet " in table.source else table.source)
 
 
-def species_of(mapped: Mapped, desk: Desk) -> list[Species | None]:
-    if "species" in mapped:
-        return desk.species.column(mapped)
-    return [desk.species.of_sheet(mapped, may_be_unknown=True)] * len(mapped)
+def species_of(table: Table, context: Context) -> list[Species | None]:
+    if "species" in table:
+        return context.species.column(table)
+    return [context.species.of_sheet(table, may_be_unknown=True)] * len(table)
 
 
 class Register(Generic[Thing]):
     """The things of a project, stored or planned, so that none is made twice."""
 
     def __init__(
-        self, model: type[Thing], sightings: type[ReddSighting | CarcassSighting], desk: Desk
+        self, model: type[Thing], sightings: type[ReddSighting | CarcassSighting], context: Context
     ) -> None:
-        self.desk = desk
+        self.context = context
         self.stored: list[Thing] = list(
-            desk.plan.stored_or_struck_out(model).select_related("visit__section")
+            context.plan.stored_or_struck_out(model).select_related("visit__section")
         )
         self._named: defaultdict[Hashable, list[Thing]] = defaultdict(list)
         self._alike: defaultdict[Hashable, list[Thing]] = defaultdict(list)
         link = model._meta.model_name or ""
-        self._sighted = set(desk.plan.stored_or_struck_out(sightings).values_list(link, "visit"))
+        self._sighted = set(context.plan.stored_or_struck_out(sightings).values_list(link, "visit"))
         self.in_files: dict[Thing, None] = {}
         self._season_start = SeasonStart(1, 1)
 
-    def visits_of(self, mapped: Mapped) -> list[VisitDraft | None]:
-        links.link(mapped, self.desk.parents)
-        visits = self.desk.visits.of_rows(mapped, design := self.desk.spawning_design())
-        if seasons := self.desk.visits.seasons(design):
+    def visits_of(self, table: Table) -> list[VisitDraft | None]:
+        links.link(table, self.context.parents)
+        visits = self.context.visits.of_rows(table, design := self.context.spawning_design())
+        if seasons := self.context.visits.seasons(design):
             self._season_start = seasons.start
         return visits
 
@@ -91,8 +91,8 @@ class Register(Generic[Thing]):
         """`ended` are the things that have given up their names."""
         found = self.find(name, likeness, visit.record, ended)
         if found is None:
-            self.desk.visits.may_add_to(visit)
-            found = self.desk.plan.add(thing, at)
+            self.context.visits.may_add_to(visit)
+            found = self.context.plan.add(thing, at)
             visit.found += getattr(thing, "count", 1)
             if name:
                 self.know(found, name, likeness)
@@ -106,8 +106,8 @@ class Register(Generic[Thing]):
         if (thing.id, visit.record.id) in self._sighted or thing.deleted_at:
             return False
         self._sighted.add((thing.id, visit.record.id))
-        self.desk.visits.may_add_to(visit)
-        self.desk.plan.add(sighting, at)
+        self.context.visits.may_add_to(visit)
+        self.context.plan.add(sighting, at)
         return True
 
     def warn_of_rivals(self, noun: str) -> None:
@@ -121,8 +121,8 @@ class Register(Generic[Thing]):
                 f"Are the file's further {noun}?"
             )
             choices = {"yes": "Yes: add them", "no": "No: they are the same ones"}
-            if self.desk.inquiry.ask(f"further-{noun}", text, choices) == "no":
-                self.desk.inquiry.error(
+            if self.context.inquiry.ask(f"further-{noun}", text, choices) == "no":
+                self.context.inquiry.error(
                     f"{noun}-differ",
                     f"Undo the earlier import of these {noun} first, or correct them one by one.",
                 )

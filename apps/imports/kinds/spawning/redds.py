@@ -6,17 +6,17 @@ from datetime import date
 from itertools import pairwise
 from typing import Any
 
-from apps.imports import units, vocabulary
-from apps.imports.classes import read_classes
-from apps.imports.inquiry import Origin
-from apps.imports.kinds.base import Desk, Kind
+from apps.imports.kinds.base import Context, Kind
 from apps.imports.kinds.spawning import lasting
-from apps.imports.mapped import TRUTHS, Mapped
-from apps.imports.mapping import reassign
-from apps.imports.plan import Tally
-from apps.imports.positions import read_positions
-from apps.imports.visits import VisitDraft
-from apps.imports.vocabulary import Field
+from apps.imports.matching.plan import Tally
+from apps.imports.matching.visits import VisitDraft
+from apps.imports.reading import units, vocabulary
+from apps.imports.reading.headers import reassign
+from apps.imports.reading.inquiry import Origin
+from apps.imports.reading.table import TRUTHS, Table
+from apps.imports.reading.vocabulary import Field
+from apps.imports.values.classes import read_classes
+from apps.imports.values.positions import read_positions
 from apps.spawning.models import Redd, ReddSighting
 from fishproj.tables.sheet import squash
 
@@ -55,27 +55,27 @@ FIELDS = (
 _OTHER = re.compile(r"length|width|depth|area|size|sub|veloc")
 
 
-def _fits(mapped: Mapped, _: Desk) -> bool:
-    _find_revisits(mapped)
-    counts_redds = "redd" in squash(mapped.column("count"))
-    is_listed = "redd" in squash(mapped.column("redd")) or "nest" in squash(mapped.column("redd"))
-    is_titled = lasting.is_titled(mapped, "redd") and mapped.has_any(
+def _fits(table: Table, _: Context) -> bool:
+    _find_revisits(table)
+    counts_redds = "redd" in squash(table.column("count"))
+    is_listed = "redd" in squash(table.column("redd")) or "nest" in squash(table.column("redd"))
+    is_titled = lasting.is_titled(table, "redd") and table.has_any(
         "age", "pit_depth", "redd_width", "redd", "latitude"
     )
-    mapped.meanings |= {name: "other" for name in mapped.unread if _OTHER.search(name.casefold())}
-    names_carcasses = any("carcass" in squash(name) for name in mapped.unread) and not counts_redds
+    table.meanings |= {name: "other" for name in table.unread if _OTHER.search(name.casefold())}
+    names_carcasses = any("carcass" in squash(name) for name in table.unread) and not counts_redds
     return counts_redds or ((is_listed or is_titled) and not names_carcasses)
 
 
-def _find_revisits(mapped: Mapped) -> None:
+def _find_revisits(table: Table) -> None:
     """Columns such as "Age 2" and "Date 2". If the first are numbered too, those are the finding."""
-    for column in mapped.unread:
+    for column in table.unread:
         stem, number = _numbered(column)
         for field in ("age", "date") if number else ():
-            if mapped.fields[field].rank(stem) is not None:
-                mapped.meanings[column] = field if number == 1 and field not in mapped else f"revisit_{field}"
-    if not mapped.has_any("revisit_date"):
-        reassign(mapped, "revisit_age", "other")
+            if table.fields[field].rank(stem) is not None:
+                table.meanings[column] = field if number == 1 and field not in table else f"revisit_{field}"
+    if not table.has_any("revisit_date"):
+        reassign(table, "revisit_age", "other")
 
 
 def _numbered(column: str) -> tuple[str, int]:
@@ -83,28 +83,32 @@ def _numbered(column: str) -> tuple[str, int]:
     return re.sub(r"[0-9]|re-?visit|visit", "", column.casefold()), int(found[0]) if found else 0
 
 
-def _plan(sheets: list[Mapped], desk: Desk) -> None:
-    register = lasting.Register(Redd, ReddSighting, desk)
+def _plan(sheets: list[Table], context: Context) -> None:
+    register = lasting.Register(Redd, ReddSighting, context)
     for redd in register.stored:
         register.know(redd, _name(redd, redd.visit.site_id), _likeness(redd))
         if redd.name:
             register.know(redd, _name(redd, redd.visit_id), None)
     ages: defaultdict[Redd, list[tuple[date, int, Origin]]] = defaultdict(list)
-    revisits = sum(_read(mapped, desk, register, ages) for mapped in sheets)
+    revisits = sum(_read(table, context, register, ages) for table in sheets)
     register.warn_of_rivals("redds")
     for redd, seen in ages.items():
         for (_, earlier, _), (_, later, at) in pairwise(sorted(seen, key=lambda one: one[0])):
             if later < earlier:
-                desk.inquiry.warn("redd-younger", f"{redd} was in class {earlier} at the visit before.", at)
-    desk.plan.totals["redds"] += len(register.in_files)
+                context.inquiry.warn(
+                    "redd-younger", f"{redd} was in class {earlier} at the visit before.", at
+                )
+    context.plan.totals["redds"] += len(register.in_files)
     if revisits:
-        desk.plan.totals["revisits"] += revisits
+        context.plan.totals["revisits"] += revisits
     for title, name, key in (
         ("Redds by species", "Species", lambda redd: str(redd.species or "Not known")),
         ("Redds by site", "Site", lambda redd: redd.visit.site.name),
     ):
         counts = Counter(map(key, register.in_files))
-        desk.plan.tallies.append(Tally(title, [name, "Redds"], [[*pair] for pair in sorted(counts.items())]))
+        context.plan.tallies.append(
+            Tally(title, [name, "Redds"], [[*pair] for pair in sorted(counts.items())])
+        )
 
 
 def _name(redd: Redd, place: object) -> tuple[object, str] | None:
@@ -116,23 +120,23 @@ def _likeness(redd: Redd) -> tuple[Any, ...]:
 
 
 def _read(
-    mapped: Mapped,
-    desk: Desk,
+    table: Table,
+    context: Context,
     register: lasting.Register[Redd],
     ages: defaultdict[Redd, list[tuple[date, int, Origin]]],
 ) -> int:
     """Returns the number of revisits."""
     visits, species, names = (
-        register.visits_of(mapped),
-        lasting.species_of(mapped, desk),
-        mapped.labels("redd", 60),
+        register.visits_of(table),
+        lasting.species_of(table, context),
+        table.labels("redd", 60),
     )
-    positions, over, notes = read_positions(mapped), mapped.flags("superimposed"), _notes(mapped)
-    counts, sightings, later = _counts(mapped), _sighting_values(mapped), _revisits(mapped)
-    names_last = _names_last(mapped, visits, names)
+    positions, over, notes = read_positions(table), table.flags("superimposed"), _notes(table)
+    counts, sightings, later = _counts(table), _sighting_values(table), _revisits(table)
+    names_last = _names_last(table, visits, names)
     revisits = 0
     for index in sorted(
-        range(len(mapped)), key=lambda index: ((visit := visits[index]) and visit.record.date) or date.min
+        range(len(table)), key=lambda index: ((visit := visits[index]) and visit.record.date) or date.min
     ):
         if (visit := visits[index]) is None:
             continue
@@ -151,64 +155,64 @@ def _read(
                 _name(new, visit.record.site_id if names_last else visit.record.id),
                 len(register.in_files),
             )
-            redd = register.take(new, name, _likeness(new), visit, mapped.at(index))
+            redd = register.take(new, name, _likeness(new), visit, table.at(index))
             is_revisit = len(register.in_files) == times_known
             if is_revisit and redd.visit_id == visit.record.id:
-                mapped.inquiry.warn(
+                table.inquiry.warn(
                     "redd-twice",
                     "This redd is listed twice for one visit. It counts once.",
-                    mapped.at(index, "redd"),
+                    table.at(index, "redd"),
                 )
                 continue
             revisits += is_revisit
             values = {name: column[index] for name, column in sightings.items()}
             values["notes"] = notes[index] if redd is not new else ""
-            seen = [(visit, values, mapped.at(index, "age"))]
+            seen = [(visit, values, table.at(index, "age"))]
             for days, classes, column in later:
-                at = mapped.at(index, column=column)
+                at = table.at(index, column=column)
                 if day := days[index]:
-                    again = desk.visits.visit(
-                        visit.record.site, day, desk.spawning_design(), at._replace(column="", value=None)
+                    again = context.visits.visit(
+                        visit.record.site, day, context.spawning_design(), at._replace(column="", value=None)
                     )
                     seen.append((again, {"age_class": classes[index]}, at))
                     revisits += 1
                 elif classes[index]:
-                    mapped.inquiry.warn(
+                    table.inquiry.warn(
                         "undated-revisit", "This revisit has no date. It is kept in the redd's notes.", at
                     )
                     new.notes = f"{new.notes} {column}: {classes[index]}.".strip()[:2000]
             for when, noted, at in seen:
                 if when.record.date < redd.visit.date:
-                    mapped.inquiry.warn("revisit-too-early", f"This is dated before {redd} was found.", at)
+                    table.inquiry.warn("revisit-too-early", f"This is dated before {redd} was found.", at)
                 register.sight(redd, ReddSighting(visit=when.record, redd=redd, **noted), when, at)
                 ages[redd] += [(when.record.date, noted["age_class"], at)] if noted["age_class"] else []
     return revisits
 
 
-def _counts(mapped: Mapped) -> list[int]:
-    if "count" not in mapped:
+def _counts(table: Table) -> list[int]:
+    if "count" not in table:
         empty = ("0", "none", "noredds", "noredd")
-        return [int(squash(name) not in empty) for name in mapped.texts("redd")]
-    if "new" not in mapped.column("count").casefold() and "redd" not in mapped:
-        text = f"Does “{mapped.column('count')}” count only the redds that are new at each visit?"
+        return [int(squash(name) not in empty) for name in table.texts("redd")]
+    if "new" not in table.column("count").casefold() and "redd" not in table:
+        text = f"Does “{table.column('count')}” count only the redds that are new at each visit?"
         choices = {"yes": "Yes: each redd is counted once", "no": "No: it counts all that can be seen"}
-        if mapped.inquiry.ask(mapped.key("new-redds"), text, choices) == "no":
+        if table.inquiry.ask(table.key("new-redds"), text, choices) == "no":
             message = (
                 "Counts of all visible redds cannot be added up. "
                 "Import this table as a table of outside figures."
             )
-            mapped.inquiry.error("not-new-redds", message, mapped.at(None, "count"))
-    counts = mapped.whole_numbers("count", 0, MOST_REDDS_IN_A_ROW)
-    mapped.require("count", [count is not None for count in counts])
+            table.inquiry.error("not-new-redds", message, table.at(None, "count"))
+    counts = table.whole_numbers("count", 0, MOST_REDDS_IN_A_ROW)
+    table.require("count", [count is not None for count in counts])
     if sum(filter(None, counts)) > 100 * MOST_REDDS_IN_A_ROW:
-        mapped.inquiry.error(
-            "too-many-redds", "These are too many redds for one import.", mapped.at(None, "count")
+        table.inquiry.error(
+            "too-many-redds", "These are too many redds for one import.", table.at(None, "count")
         )
-        return [0] * len(mapped)
+        return [0] * len(table)
     return [count or 0 for count in counts]
 
 
-def _names_last(mapped: Mapped, visits: list[VisitDraft | None], names: list[str]) -> bool:
+def _names_last(table: Table, visits: list[VisitDraft | None], names: list[str]) -> bool:
     """Whether a name that comes again at a site is the same redd, or each visit numbers afresh."""
     first: dict[tuple[object, str], VisitDraft] = {}
     for index, (visit, name) in enumerate(zip(visits, names, strict=True)):
@@ -216,7 +220,7 @@ def _names_last(mapped: Mapped, visits: list[VisitDraft | None], names: list[str
             earlier = first.setdefault((visit.record.site_id, name), visit)
             if earlier is not visit and abs(earlier.record.date - visit.record.date) < lasting.SEASON:
                 text = (
-                    f"{mapped.source}, row {mapped.at(index).row}: redd {name} was listed on another day "
+                    f"{table.source}, row {table.at(index).row}: redd {name} was listed on another day "
                     "too. Is it the same redd?"
                 )
                 choices = {
@@ -225,53 +229,49 @@ def _names_last(mapped: Mapped, visits: list[VisitDraft | None], names: list[str
                 }
                 assumed = "" if name.isdecimal() else "yes"
                 return (
-                    mapped.inquiry.ask(
-                        mapped.key("same-redd"), text, choices, suggested="yes", assumed=assumed
-                    )
+                    table.inquiry.ask(table.key("same-redd"), text, choices, suggested="yes", assumed=assumed)
                     == "yes"
                 )
     return True
 
 
-def _sighting_values(mapped: Mapped) -> dict[str, list[Any]]:
-    stated = {
-        unit.name for field in _MEASURES if (unit := mapped.fields[field].unit_in(mapped.column(field)))
-    }
+def _sighting_values(table: Table) -> dict[str, list[Any]]:
+    stated = {unit.name for field in _MEASURES if (unit := table.fields[field].unit_in(table.column(field)))}
     for field in _MEASURES:
-        if mapped.distinct(field):
+        if table.distinct(field):
             # A name that was cut short may have lost its unit, which is then that of the others.
-            mapped.unit(field, sure=len(stated) == 1, likely=min(stated, default="m"))
+            table.unit(field, sure=len(stated) == 1, likely=min(stated, default="m"))
     fish = {word: int(flag) for word, flag in TRUTHS.items()} | {str(number): number for number in range(100)}
-    return {attribute: mapped.measures(field) for field, attribute in _MEASURES.items()} | {
-        "age_class": mapped.whole_numbers("age", 1, 5, level="warning"),
-        "velocity_m_s": mapped.measures("velocity", positive=False),
-        "substrate": read_classes(mapped, "substrate"),
-        "fish_on_redd": mapped.choices("fish", fish),
+    return {attribute: table.measures(field) for field, attribute in _MEASURES.items()} | {
+        "age_class": table.whole_numbers("age", 1, 5, level="warning"),
+        "velocity_m_s": table.measures("velocity", positive=False),
+        "substrate": read_classes(table, "substrate"),
+        "fish_on_redd": table.choices("fish", fish),
     }
 
 
-def _revisits(mapped: Mapped) -> list[tuple[list[date | None], list[int | None], str]]:
-    ages = {_numbered(column)[1]: column for column in mapped.columns("revisit_age")}
+def _revisits(table: Table) -> list[tuple[list[date | None], list[int | None], str]]:
+    ages = {_numbered(column)[1]: column for column in table.columns("revisit_age")}
     found: list[tuple[list[date | None], list[int | None], str]] = []
-    for column in mapped.columns("revisit_date"):
+    for column in table.columns("revisit_date"):
         age = ages.get(_numbered(column)[1], "")
         classes: list[int | None] = (
-            mapped.whole_numbers("age", 1, 5, column=age, level="warning") if age else [None] * len(mapped)
+            table.whole_numbers("age", 1, 5, column=age, level="warning") if age else [None] * len(table)
         )
-        found.append((mapped.days("date", column=column), classes, age or column))
+        found.append((table.days("date", column=column), classes, age or column))
     return found
 
 
-def _notes(mapped: Mapped) -> list[str]:
+def _notes(table: Table) -> list[str]:
     """Measures that a redd has no place for are kept as written, by their column's name."""
-    notes = mapped.notes()
-    for column in mapped.columns("other"):
-        texts = read_classes(mapped, "other", 200, column=column)
-        numbers = mapped.figures(column)
-        odd = [text for text in mapped.distinct(column=column) if text not in numbers]
+    notes = table.notes()
+    for column in table.columns("other"):
+        texts = read_classes(table, "other", 200, column=column)
+        numbers = table.figures(column)
+        odd = [text for text in table.distinct(column=column) if text not in numbers]
         if len(odd) <= len(numbers):
             message = "This is not a plain number. It is kept in the notes as written."
-            mapped.report_cells(column, dict.fromkeys(odd, message), "warning", "rough-number")
+            table.report_cells(column, dict.fromkeys(odd, message), "warning", "rough-number")
         notes = [
             f"{note} {column}: {text}.".strip()[:2000] if text else note
             for note, text in zip(notes, texts, strict=True)

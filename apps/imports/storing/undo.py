@@ -10,9 +10,9 @@ from django.utils import timezone
 
 from apps.accounts.access import require_role
 from apps.accounts.models import InProjectQuerySet, Role
+from apps.imports.matching.plan import Progress
 from apps.imports.models import Import
-from apps.imports.planning import Progress
-from apps.imports.storing import parents_first
+from apps.imports.storing.records import parents_first
 from apps.records import write
 from apps.records.models import Record, Source
 from apps.surveys.models import FieldRecord, Stratum, Survey

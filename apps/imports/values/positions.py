@@ -2,7 +2,7 @@
 
 import re
 
-from apps.imports.mapped import Mapped
+from apps.imports.reading.table import Table
 from fishproj.tables import dates
 
 Positions = list[tuple[float, float] | None]
@@ -24,33 +24,31 @@ def read_degrees(text: str, limit: int) -> float:
     return round(-degrees if is_negative else degrees, 7)
 
 
-def read_positions(mapped: Mapped) -> Positions:
+def read_positions(table: Table) -> Positions:
     """Each row's latitude and longitude, where it has both."""
-    latitudes = mapped.convert("latitude", lambda text: read_degrees(text, 90))
-    longitudes = mapped.convert("longitude", lambda text: read_degrees(text, 180))
+    latitudes = table.convert("latitude", lambda text: read_degrees(text, 90))
+    longitudes = table.convert("longitude", lambda text: read_degrees(text, 180))
     pairs = [
         (y, x) if y is not None and x is not None and (y or x) else None
         for y, x in zip(latitudes, longitudes, strict=True)
     ]
-    texts = mapped.distinct("longitude")
+    texts = table.distinct("longitude")
     eastern = next((pair for pair in pairs if pair and pair[1] > 0), None)
     if eastern is None or any("E" in text.upper() for text in texts):
         return pairs
     # Crews in North America often leave out the minus sign; there, the same figures east are in Asia.
-    zone = mapped.inquiry.given("time-zone")
+    zone = table.inquiry.given("time-zone")
     if not (eastern[0] > 14 and eastern[1] > 52) or zone.startswith("Asia/"):
         return pairs
-    question = (
-        f"The longitudes in {mapped.source} have no minus sign, such as {eastern[1]:g}. Where are they?"
-    )
+    question = f"The longitudes in {table.source} have no minus sign, such as {eastern[1]:g}. Where are they?"
     choices = {"west": "West of Greenwich, in the Americas", "east": "East of Greenwich, in Asia"}
-    is_american = zone.startswith(("America/", "US/", "Canada/")) or mapped.date_order == dates.MONTH_FIRST
+    is_american = zone.startswith(("America/", "US/", "Canada/")) or table.date_order == dates.MONTH_FIRST
     assumed = "west" if is_american else ""
-    side = mapped.inquiry.ask(mapped.key("longitudes"), question, choices, suggested="west", assumed=assumed)
+    side = table.inquiry.ask(table.key("longitudes"), question, choices, suggested="west", assumed=assumed)
     if side == "west":
-        mapped.inquiry.warn(
+        table.inquiry.warn(
             "no-minus",
             "These longitudes lack their minus sign, which is put in.",
-            mapped.at(None, "longitude"),
+            table.at(None, "longitude"),
         )
     return [pair and (pair[0], -abs(pair[1])) for pair in pairs] if side == "west" else pairs

@@ -6,10 +6,10 @@ from typing import NamedTuple
 from uuid import UUID
 
 from apps.ages.models import MOST_READINGS, OLDEST_DAYS, OLDEST_YEARS, AgeReading, FinalAge, Sample
-from apps.imports.inquiry import Origin
-from apps.imports.mapped import Mapped
-from apps.imports.plan import Plan
-from apps.imports.vocabulary import Field
+from apps.imports.matching.plan import Plan
+from apps.imports.reading.inquiry import Origin
+from apps.imports.reading.table import Table
+from apps.imports.reading.vocabulary import Field
 from fishproj.tables.sheet import squash
 
 Parts = dict[str, int]
@@ -37,16 +37,16 @@ class Ages(NamedTuple):
     at: Origin
 
 
-def read_ages(mapped: Mapped) -> list[Ages | None]:
-    if not mapped.has_any(*(field.name for field in FIELDS)):
-        return [None] * len(mapped)
-    totals = _years(mapped, mapped.column("age"))
+def read_ages(table: Table) -> list[Ages | None]:
+    if not table.has_any(*(field.name for field in FIELDS)):
+        return [None] * len(table)
+    totals = _years(table, table.column("age"))
     others = {
-        name: mapped.whole_numbers(name, 0, OLDEST_DAYS if name == "days" else OLDEST_YEARS, level="warning")
+        name: table.whole_numbers(name, 0, OLDEST_DAYS if name == "days" else OLDEST_YEARS, level="warning")
         for name in ("freshwater_years", "ocean_years", "days")
     }
-    by_column = {column[:150]: _years(mapped, column) for column in mapped.columns("reading")[:MOST_READINGS]}
-    readers = mapped.texts("reader") if "reader" in mapped else [""] * len(mapped)
+    by_column = {column[:150]: _years(table, column) for column in table.columns("reading")[:MOST_READINGS]}
+    readers = table.texts("reader") if "reader" in table else [""] * len(table)
     found: list[Ages | None] = []
     for index, total in enumerate(totals):
         parts = (total or {}) | {
@@ -55,17 +55,17 @@ def read_ages(mapped: Mapped) -> list[Ages | None]:
         if parts.get("years", OLDEST_YEARS * 2) < parts.get("freshwater_years", 0) + parts.get(
             "ocean_years", 0
         ):
-            mapped.inquiry.error(
-                "bad-age", "This is less than the freshwater and ocean ages.", mapped.at(index, "age")
+            table.inquiry.error(
+                "bad-age", "This is less than the freshwater and ocean ages.", table.at(index, "age")
             )
         readings = [(reader, read) for reader, ages in by_column.items() if (read := ages[index]) is not None]
         if readers[index] and (parts or total is not None):
             readings, parts = [(readers[index], parts)], {}
-        found.append(Ages(parts, readings, mapped.at(index)) if parts or readings else None)
+        found.append(Ages(parts, readings, table.at(index)) if parts or readings else None)
     return found
 
 
-def _years(mapped: Mapped, column: str) -> list[Parts | None]:
+def _years(table: Table, column: str) -> list[Parts | None]:
     def read(text: str) -> Parts:
         if _UNREADABLE.fullmatch(squash(text)):
             return {}
@@ -76,18 +76,18 @@ def _years(mapped: Mapped, column: str) -> list[Parts | None]:
         raise ValueError("This is not an age in whole years.")
 
     example = next(
-        (text for text in mapped.distinct(column=column) if re.fullmatch(r"[0-9][.,][1-9]\+?", text)), ""
+        (text for text in table.distinct(column=column) if re.fullmatch(r"[0-9][.,][1-9]\+?", text)), ""
     )
-    question = f"Does an age such as {example} in {mapped.source} give the years in fresh water and at sea?"
+    question = f"Does an age such as {example} in {table.source} give the years in fresh water and at sea?"
     choices = {"yes": "Yes: before and after the point", "no": "No: leave such ages out"}
     is_european = (
         bool(example)
-        and mapped.inquiry.ask(mapped.key("sea-ages"), question, choices, suggested="yes") == "yes"
+        and table.inquiry.ask(table.key("sea-ages"), question, choices, suggested="yes") == "yes"
     )
-    return mapped.convert("age", read, column=column) if column else [None] * len(mapped)
+    return table.convert("age", read, column=column) if column else [None] * len(table)
 
 
-class Laboratory:
+class Samples:
     """The samples of a project, stored or planned, with their ages. No age is stored twice."""
 
     def __init__(self, plan: Plan) -> None:

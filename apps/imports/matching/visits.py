@@ -8,14 +8,14 @@ from datetime import date
 from functools import partial
 from typing import Any
 
-from apps.imports.days import UNDATED, read_days
-from apps.imports.inquiry import Origin
-from apps.imports.mapped import Mapped
-from apps.imports.mapping import reassign
-from apps.imports.places import Places
-from apps.imports.plan import Plan
-from apps.imports.positions import read_positions
-from apps.imports.seasons import SEASONAL, Seasons, Unplaced
+from apps.imports.matching.places import Places
+from apps.imports.matching.plan import Plan
+from apps.imports.matching.seasons import SEASONAL, Seasons, Unplaced
+from apps.imports.reading.headers import reassign
+from apps.imports.reading.inquiry import Origin
+from apps.imports.reading.table import Table
+from apps.imports.values.days import UNDATED, read_days
+from apps.imports.values.positions import read_positions
 from apps.rivers.models import Site
 from apps.surveys.models import Design, Survey, Visit
 from fishproj.tables.sheet import squash
@@ -41,7 +41,7 @@ class VisitDraft:
 
 
 def settle(
-    mapped: Mapped,
+    table: Table,
     name: str,
     owners: Sequence[Any],
     attribute: str,
@@ -51,14 +51,14 @@ def settle(
 ) -> None:
     """Give each owner the first of the values that its rows repeat. A `fixed` one should not vary."""
     told = set()
-    for index, (owner, value) in enumerate(zip(owners, values, strict=True) if name in mapped else ()):
+    for index, (owner, value) in enumerate(zip(owners, values, strict=True) if name in table else ()):
         if owner is None or value in (None, "", []):
             continue
         kept = owner.values.setdefault(attribute, value)
         if fixed and kept != value and owner not in told:
             told.add(owner)
             message = f"An earlier row for {owner} has another figure. The first is kept."
-            mapped.inquiry.warn("rows-disagree", message, mapped.at(index, name))
+            table.inquiry.warn("rows-disagree", message, table.at(index, name))
 
 
 class Visits:
@@ -84,27 +84,27 @@ class Visits:
         return inquiry.ask("design", text, labels, suggested=suggested, assumed=assumed) or next(iter(labels))
 
     def of_rows(
-        self, mapped: Mapped, design: str, kind: str = Site.Kind.REACH, *, usual_site: str = ""
+        self, table: Table, design: str, kind: str = Site.Kind.REACH, *, usual_site: str = ""
     ) -> list[VisitDraft | None]:
-        if mapped.distinct("survey") and all(
-            text.isdecimal() and len(text) != 4 for text in mapped.distinct("survey")
+        if table.distinct("survey") and all(
+            text.isdecimal() and len(text) != 4 for text in table.distinct("survey")
         ):
-            reassign(mapped, "survey", "visit")
-        days, sites = read_days(mapped), self.places.sites(mapped, kind, usual=usual_site)
-        labels, surveys = mapped.labels("visit"), mapped.labels("survey")
+            reassign(table, "survey", "visit")
+        days, sites = read_days(table), self.places.sites(table, kind, usual=usual_site)
+        labels, surveys = table.labels("visit"), table.labels("survey")
         found: dict[tuple[Any, ...], VisitDraft] = {}
         drafts: list[VisitDraft | None] = []
         for index, (site, day, label, survey) in enumerate(zip(sites, days, labels, surveys, strict=True)):
             key = (id(site), day, label, survey)
             if site and day and key not in found:
-                found[key] = self.visit(site, day, design, mapped.at(index), label, survey)
+                found[key] = self.visit(site, day, design, table.at(index), label, survey)
             drafts.append(found.get(key))
-        _read_conditions(mapped, drafts)
+        _read_conditions(table, drafts)
         if design == Design.SNORKEL:
             # Where dives start tells a site's transects from repeats of one.
-            starts = read_positions(mapped)
+            starts = read_positions(table)
             for axis, name in enumerate(("latitude", "longitude")):
-                settle(mapped, name, drafts, name, (start and start[axis] for start in starts))
+                settle(table, name, drafts, name, (start and start[axis] for start in starts))
         return drafts
 
     def visit(
@@ -248,33 +248,29 @@ def _label_note(label: str) -> str:
     return f"{_LABEL_NOTE}{label}”."
 
 
-def _read_conditions(mapped: Mapped, drafts: list[VisitDraft | None]) -> None:
-    settle(mapped, "site_length", drafts, "length_m", mapped.measures("site_length"), fixed=True)
-    settle(mapped, "area", drafts, "area_m2", mapped.measures("area"), fixed=True)
-    if widths := [mapped.measures("width", column=column) for column in mapped.columns("width")]:
+def _read_conditions(table: Table, drafts: list[VisitDraft | None]) -> None:
+    settle(table, "site_length", drafts, "length_m", table.measures("site_length"), fixed=True)
+    settle(table, "area", drafts, "area_m2", table.measures("area"), fixed=True)
+    if widths := [table.measures("width", column=column) for column in table.columns("width")]:
         rows = ([width for width in row if width] for row in zip(*widths, strict=True))
-        settle(mapped, "width", drafts, "widths_m", rows, fixed=True)
-    if mapped.distinct("temperature"):
-        is_warm = max(mapped.figures(mapped.column("temperature")).values(), default=0) > 32
-        mapped.unit("temperature", sure=not is_warm, likely="f" if is_warm else "c")
-    settle(
-        mapped, "temperature", drafts, "water_temperature_c", mapped.measures("temperature", positive=False)
-    )
+        settle(table, "width", drafts, "widths_m", rows, fixed=True)
+    if table.distinct("temperature"):
+        is_warm = max(table.figures(table.column("temperature")).values(), default=0) > 32
+        table.unit("temperature", sure=not is_warm, likely="f" if is_warm else "c")
+    settle(table, "temperature", drafts, "water_temperature_c", table.measures("temperature", positive=False))
     for name, attribute in (
         ("depth", "depth_m"),
         ("visibility", "visibility_m"),
         ("turbidity", "turbidity_ntu"),
     ):
-        settle(mapped, name, drafts, attribute, mapped.measures(name, positive=name == "depth"))
+        settle(table, name, drafts, attribute, table.measures(name, positive=name == "depth"))
     reasons = [
         text if squash(text) not in ("ok", "no", "n", "false") else ""
-        for text in mapped.texts("cancelled", 200)
+        for text in table.texts("cancelled", 200)
     ]
-    settle(mapped, "cancelled", drafts, "cancelled_because", reasons)
-    settle(mapped, "conductivity", drafts, "conductivity_us_cm", mapped.measures("conductivity"))
-    settle(
-        mapped, "occasion", drafts, "occasion", mapped.whole_numbers("occasion", 0, 32_000, level="warning")
-    )
-    settle(mapped, "crew", drafts, "crew", mapped.texts("crew", 200))
+    settle(table, "cancelled", drafts, "cancelled_because", reasons)
+    settle(table, "conductivity", drafts, "conductivity_us_cm", table.measures("conductivity"))
+    settle(table, "occasion", drafts, "occasion", table.whole_numbers("occasion", 0, 32_000, level="warning"))
+    settle(table, "crew", drafts, "crew", table.texts("crew", 200))
     for name in ("start_time", "end_time"):
-        settle(mapped, name, drafts, name, mapped.times(name))
+        settle(table, name, drafts, name, table.times(name))

@@ -1,7 +1,7 @@
 """What is noted of a fish or a carcass beside its size."""
 
-from apps.imports.mapped import Mapped
-from apps.imports.vocabulary import Field
+from apps.imports.reading.table import Table
+from apps.imports.reading.vocabulary import Field
 from apps.surveys.models import Catch
 
 
@@ -41,12 +41,12 @@ SAMPLE = Field(
 )
 
 
-def read_adipose_fins(mapped: Mapped) -> list[str | None]:
+def read_adipose_fins(table: Table) -> list[str | None]:
     """A yes under "adipose" may mean a fin or a clip, so the name must say which."""
-    if "clipped" in mapped:
-        return mapped.choices("clipped", CLIPS)
-    is_presence = "present" in mapped.column("adipose").casefold()
-    return mapped.choices(
+    if "clipped" in table:
+        return table.choices("clipped", CLIPS)
+    is_presence = "present" in table.column("adipose").casefold()
+    return table.choices(
         "adipose",
         ADIPOSE_FINS | (meanings(present="y yes true 1", absent="n no false 0") if is_presence else {}),
     )

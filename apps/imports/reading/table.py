@@ -6,9 +6,9 @@ from datetime import date, datetime, time, timedelta
 from typing import Any, TypeVar
 from zoneinfo import ZoneInfo
 
-from apps.imports.inquiry import YES_OR_NO, Inquiry, Level, Origin
-from apps.imports.units import Unit
-from apps.imports.vocabulary import Field
+from apps.imports.reading.inquiry import YES_OR_NO, Inquiry, Level, Origin
+from apps.imports.reading.units import Unit
+from apps.imports.reading.vocabulary import Field
 from fishproj.tables import dates, numbers
 from fishproj.tables.sheet import Ambiguous, Sheet, is_missing, squash
 
@@ -21,7 +21,7 @@ TRUTHS = dict.fromkeys(("y", "yes", "true", "t", "1", "x", "ja", "oui", "si"), T
 _ROUGH = re.compile(r"(?:~|≈|ca?\.|approx\.?) ?(.+)|(.+?) ?\(.*\)", re.IGNORECASE)
 
 
-class Mapped:
+class Table:
     def __init__(self, sheet: Sheet, fields: Iterable[Field], inquiry: Inquiry) -> None:
         self.sheet = sheet
         self.source = sheet.source
@@ -40,6 +40,9 @@ class Mapped:
         self.date_order = ""
         # Columns of the file that a derived one stands in for, with their fields.
         self.superseded: dict[str, str] = {}
+        # Why a row, by its number in the file, or a column is not stored.
+        self.rows_aside: dict[int, str] = {}
+        self.columns_aside: dict[str, str] = {}
 
     def __len__(self) -> int:
         return len(self.sheet)
@@ -69,6 +72,21 @@ class Mapped:
             self.fixed.add(column)
         self.sheet.columns[name], self.meanings[name] = cells, field
         self.derived.add(name)
+
+    def set_aside_rows(self, indices: Iterable[int], reason: str) -> None:
+        """Account for rows that the caller passes over. The first reason given for a row stands."""
+        for index in indices:
+            self.rows_aside.setdefault(self.sheet.row_numbers[index], reason)
+
+    def drop_rows(self, indices: set[int], reason: str) -> None:
+        """Set rows aside and take them out of the table, which shifts the indices of later ones."""
+        self.set_aside_rows(indices, reason)
+        self.sheet.drop(indices)
+
+    def set_aside_column(self, column: str, reason: str) -> None:
+        self.meanings.pop(column, None)
+        self.fixed.add(column)
+        self.columns_aside[column] = reason
 
     def fix_unit(self, field: str, unit: str, *, column: str = "") -> None:
         """For a published format, which says what its columns' names do not."""

@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -10,22 +10,20 @@ from pathlib import Path
 from apps.accounts.access import require_role
 from apps.accounts.models import Project, Role, User
 from apps.imports import habits
-from apps.imports.clocks import set_clocks
-from apps.imports.inquiry import YES_OR_NO, Inquiry, Level, Origin
 from apps.imports.kinds import ages, catches, datasets, frame, histories, series, trials
-from apps.imports.kinds.base import Desk, Kind
+from apps.imports.kinds.base import Context, Kind
 from apps.imports.kinds.spawning import carcasses, redds
-from apps.imports.mapped import Mapped
-from apps.imports.mapping import map_columns
+from apps.imports.matching.plan import Plan, Progress
 from apps.imports.models import Import, ImportFile
-from apps.imports.plan import Plan
+from apps.imports.reading.headers import map_columns
+from apps.imports.reading.inquiry import YES_OR_NO, Inquiry, Level, Origin
+from apps.imports.reading.table import Table
+from apps.imports.values.clocks import set_clocks
 from apps.surveys.models import Survey
 from fishproj.errors import InputError
 from fishproj.tables import decoding
 from fishproj.tables.reading import read_sheets
 from fishproj.tables.sheet import Sheet, squash
-
-Progress = Callable[[float, str], object]
 
 SKIP = "skip"
 # A sheet is taken for the first that it fits.
@@ -71,7 +69,7 @@ def make_plan(
     """The project need not be stored yet. Whatever is wrong with the files is in the plan's problems."""
     inquiry = Inquiry({**answers, "time-zone": project.time_zone, "usual-units": project.units})
     plan = Plan(project, inquiry)
-    desk = Desk(plan)
+    context = Context(plan)
     for key in ("survey", "river", "section"):
         if len(inquiry.given(key)) > LONGEST_NAME:
             inquiry.error("answer", f"The {key}'s name is longer than {LONGEST_NAME} characters.")
@@ -83,16 +81,16 @@ def make_plan(
             inquiry.warn("same-file", f"This is {twin} over again. It is read once.", Origin(file.name))
             continue
         inquiry.has_several_tables = len(files) > 1 or len(sheets) > 1
-        found = [_recognise(sheet, desk, one_of_several=len(sheets) > 1) for sheet in sheets]
-        set_clocks([mapped for _, mapped in found])
+        found = [_recognise(sheet, context, one_of_several=len(sheets) > 1) for sheet in sheets]
+        set_clocks([table for _, table in found])
         plan.sheets += found
     progress(0.4, "Checking the rows")
     for kind in dict.fromkeys((*_PLANNED_FIRST, *KINDS)):
-        if of_kind := [mapped for name, mapped in plan.sheets if name == kind]:
-            KINDS[kind].plan(of_kind, desk)
-    desk.visits.finish()
-    if desk.places.used:
-        plan.totals["sites"] = len(desk.places.used)
+        if of_kind := [table for name, table in plan.sheets if name == kind]:
+            KINDS[kind].plan(of_kind, context)
+    context.visits.finish()
+    if context.places.used:
+        plan.totals["sites"] = len(context.places.used)
     if inquiry.is_settled and not plan.totals:
         inquiry.error("nothing", "There is nothing here to import.")
     _check_role(plan, by)
@@ -131,38 +129,38 @@ def _digest(file: GivenFile) -> str:
         return hashlib.file_digest(content, "sha256").hexdigest()
 
 
-def _recognise(sheet: Sheet, desk: Desk, *, one_of_several: bool) -> tuple[str, Mapped]:
-    inquiry, unmapped = desk.inquiry, Mapped(sheet, (), desk.inquiry)
-    habits.recall(unmapped, desk.plan)
+def _recognise(sheet: Sheet, context: Context, *, one_of_several: bool) -> tuple[str, Table]:
+    inquiry, bare = context.inquiry, Table(sheet, (), context.inquiry)
+    habits.recall(bare, context.plan)
     if not len(sheet):
-        inquiry.warn("no-rows", "There is a header here, but no rows under it.", unmapped.at())
-        return SKIP, unmapped
-    key, name, found = unmapped.key("kind"), "", None
+        inquiry.warn("no-rows", "There is a header here, but no rows under it.", bare.at())
+        return SKIP, bare
+    key, name, found = bare.key("kind"), "", None
     is_aside = one_of_several and (
         _ASIDE.search(sheet.title) or any(n.code == "hidden-sheet" for n in sheet.notes)
     )
     if not inquiry.given(key):
         key = f"kind@{sheet.source}"
-        tried = ((kind.name, _mapped_as(kind, sheet, desk)) for kind in KINDS.values() if not is_aside)
-        name, found = next(((name, mapped) for name, (fits, mapped) in tried if fits), ("", None))
+        tried = ((kind.name, _read_as(kind, sheet, context)) for kind in KINDS.values() if not is_aside)
+        name, found = next(((name, table) for name, (fits, table) in tried if fits), ("", None))
     if found is None:
         choices = {name: kind.label for name, kind in KINDS.items()} | {SKIP: "Nothing to import"}
         text = f"What does {sheet.source} hold? Its columns are {', '.join(list(sheet.columns)[:12])}."
         name = inquiry.ask(key, text, choices, assumed=SKIP if is_aside else "")
         if name not in KINDS:
             if name:
-                inquiry.note("skipped", "This table is not imported.", unmapped.at())
-            return SKIP, unmapped
-        found = _mapped_as(KINDS[name], sheet, desk)[1]
+                inquiry.note("skipped", "This table is not imported.", bare.at())
+            return SKIP, bare
+        found = _read_as(KINDS[name], sheet, context)[1]
     for note in (note for note in sheet.notes if note.code != "code-page"):
         level: Level = "warning" if note.code in _GRAVE_NOTES else "note"
         inquiry.report(level, note.code, note.message, Origin(sheet.source, note.row, note.column))
     return name, found
 
 
-def _mapped_as(kind: Kind, sheet: Sheet, desk: Desk) -> tuple[bool, Mapped]:
-    mapped = map_columns(sheet, kind.fields, desk.inquiry, kind.published(sheet))
-    return kind.fits(mapped, desk), mapped
+def _read_as(kind: Kind, sheet: Sheet, context: Context) -> tuple[bool, Table]:
+    table = map_columns(sheet, kind.fields, context.inquiry, kind.published(sheet))
+    return kind.fits(table, context), table
 
 
 def _ask_if_imported_before(plan: Plan, digests: dict[str, str]) -> None:

@@ -10,12 +10,13 @@ from uuid import UUID, uuid4
 from django.db.models import Q
 
 from apps.accounts.models import InProjectQuerySet, Project
-from apps.imports.inquiry import Inquiry, Origin
-from apps.imports.mapped import Mapped
+from apps.imports.reading.inquiry import Inquiry, Origin
+from apps.imports.reading.table import Table
 from apps.records.models import Record
 
 R = TypeVar("R", bound=Record)
 Sourced = tuple[Record, Origin]
+Progress = Callable[[float, str], object]
 
 MOST_ROWS_PREVIEWED = 300
 # With imported records that a person deleted, which the same file must not bring back.
@@ -52,7 +53,7 @@ class Tally:
 class Plan:
     project: Project
     inquiry: Inquiry
-    sheets: list[tuple[str, Mapped]] = field(default_factory=list)
+    sheets: list[tuple[str, Table]] = field(default_factory=list)
     # What the files hold, whether or not it is stored already.
     totals: Counter[str] = field(default_factory=Counter)
     tallies: list[Tally] = field(default_factory=list)

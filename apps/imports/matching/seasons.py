@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 from django.db.models import Count, Sum
 
-from apps.imports.inquiry import Origin
+from apps.imports.matching.plan import Plan, Tally
 from apps.imports.models import Import
-from apps.imports.plan import Plan, Tally
+from apps.imports.reading.inquiry import Origin
 from apps.spawning.models import Carcass, Redd
 from apps.surveys.models import Catch, Design, Survey, Visit
 from fishproj.tables.dates import spelled

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
 
-from apps.imports import units
-from apps.imports.units import Unit, Units
+from apps.imports.reading import units
+from apps.imports.reading.units import Unit, Units
 from fishproj.tables.sheet import squash
 
 

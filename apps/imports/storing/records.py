@@ -8,8 +8,7 @@ from uuid import UUID
 from django.core.exceptions import ValidationError
 
 from apps.accounts.models import User
-from apps.imports.plan import Plan, Sourced
-from apps.imports.planning import Progress
+from apps.imports.matching.plan import Plan, Progress, Sourced
 from apps.records import write
 from apps.records.models import Record, Source
 from apps.surveys import review

@@ -4,9 +4,9 @@ import difflib
 import re
 from collections import Counter
 
-from apps.imports.inquiry import Origin
-from apps.imports.mapped import Mapped
-from apps.imports.plan import Plan
+from apps.imports.matching.plan import Plan
+from apps.imports.reading.inquiry import Origin
+from apps.imports.reading.table import Table
 from apps.rivers.models import Species
 from apps.rivers.species import SpeciesIndex, common_species, name_key
 from fishproj.tables.sheet import squash
@@ -27,9 +27,9 @@ class SpeciesFinder:
         self._added = 0
         self._has_own_codes = False
 
-    def column(self, mapped: Mapped, field: str = "species") -> list[Species | None]:
+    def column(self, table: Table, field: str = "species") -> list[Species | None]:
         """Each row's species. None where it has none, or says that no fish were caught."""
-        texts = mapped.texts(field)
+        texts = table.texts(field)
         first = dict(zip(reversed(texts), reversed(range(len(texts))), strict=True))
         codes = [
             text
@@ -39,18 +39,18 @@ class SpeciesFinder:
         self._has_own_codes |= any(not self.index.matches(code) for code in codes)
         # The commoner spelling comes first, so that it is the rarer one that is queried.
         found = {
-            text: self.find(text, mapped.at(first[text], field))
+            text: self.find(text, table.at(first[text], field))
             for text, _ in Counter(texts).most_common()
             if text
         }
         return list(map(found.get, texts))
 
-    def of_sheet(self, mapped: Mapped, *, may_be_unknown: bool = False) -> Species | None:
+    def of_sheet(self, table: Table, *, may_be_unknown: bool = False) -> Species | None:
         """The species of a table that names none."""
-        text = f"{mapped.source} names no species. Which is it?"
+        text = f"{table.source} names no species. Which is it?"
         assumed = "Unknown species" if may_be_unknown else ""
-        name = mapped.inquiry.ask(mapped.key("species"), text, assumed=assumed, input="species")
-        return self._named(name or "Unknown species", mapped.at())
+        name = table.inquiry.ask(table.key("species"), text, assumed=assumed, input="species")
+        return self._named(name or "Unknown species", table.at())
 
     def find(self, text: str, at: Origin) -> Species | None:
         key = re.sub(r" spp$", " sp", name_key(text))

@@ -3,33 +3,33 @@
 from collections import Counter
 from datetime import timedelta
 
-from apps.imports.mapped import Mapped
+from apps.imports.reading.table import Table
 from fishproj.tables import dates
 
 AS_WRITTEN, LOCAL = "as-written", "local"
 
 
-def set_clocks(sheets: list[Mapped]) -> None:
+def set_clocks(sheets: list[Table]) -> None:
     """Where one sheet's timestamps run whole hours from its local times, so do those of the file's others."""
-    for mapped in sheets:
-        if hours := _hours_ahead(mapped):
-            date, local = mapped.column("date"), mapped.column("start_time")
+    for table in sheets:
+        if hours := _hours_ahead(table):
+            date, local = table.column("date"), table.column("start_time")
             way = f"{abs(hours)} hours {'ahead of' if hours > 0 else 'behind'} “{local}”"
-            mapped.inquiry.warn(
-                "utc-times", f"These times are {way}, so they seem to be in UTC.", mapped.at(None, "date")
+            table.inquiry.warn(
+                "utc-times", f"These times are {way}, so they seem to be in UTC.", table.at(None, "date")
             )
-            text = f"The times under “{date}” in {mapped.source} are {way}. Which gives the day?"
+            text = f"The times under “{date}” in {table.source} are {way}. Which gives the day?"
             choices = {LOCAL: "The local time", AS_WRITTEN: "The dates as they are written"}
-            if mapped.inquiry.ask("clock", text, choices, assumed=LOCAL) == LOCAL:
+            if table.inquiry.ask("clock", text, choices, assumed=LOCAL) == LOCAL:
                 for other in sheets:
                     other.clock_ahead = timedelta(hours=hours)
             return
 
 
-def _hours_ahead(mapped: Mapped) -> int:
-    if "date" not in mapped or "start_time" not in mapped:
+def _hours_ahead(table: Table) -> int:
+    if "date" not in table or "start_time" not in table:
         return 0
-    stamps, times = (mapped.sheet.columns[mapped.column(field)][:500] for field in ("date", "start_time"))
+    stamps, times = (table.sheet.columns[table.column(field)][:500] for field in ("date", "start_time"))
     gaps: Counter[int] = Counter()
     seen = set()
     for stamp, time in set(zip(stamps, times, strict=True)):

@@ -3,9 +3,9 @@ from typing import Any
 from django import forms
 from django.core.files.base import ContentFile
 
-from apps.imports.mapped import IGNORE
 from apps.imports.models import Import
-from apps.imports.planning import KINDS, LONGEST_NAME, SKIP
+from apps.imports.pipeline import KINDS, LONGEST_NAME, SKIP
+from apps.imports.reading.table import IGNORE
 
 # Django takes a thousand fields in a request.
 MOST_FIELDS = 800

@@ -4,11 +4,11 @@ import re
 from collections import Counter, defaultdict
 from uuid import UUID
 
-from apps.imports.inquiry import YES_OR_NO, Origin
-from apps.imports.mapped import Mapped
-from apps.imports.mapping import ask_for_column
-from apps.imports.plan import Plan
-from apps.imports.positions import read_positions
+from apps.imports.matching.plan import Plan
+from apps.imports.reading.headers import ask_for_column
+from apps.imports.reading.inquiry import YES_OR_NO, Origin
+from apps.imports.reading.table import Table
+from apps.imports.values.positions import read_positions
 from apps.rivers.models import River, Section, Site
 from fishproj.tables.sheet import is_missing, squash
 
@@ -34,31 +34,31 @@ class Places:
             _spelling_key(site.name): site.name for sites in self._sites.values() for site in sites
         }
 
-    def sites(self, mapped: Mapped, kind: str = Site.Kind.REACH, *, usual: str = "") -> list[Site | None]:
+    def sites(self, table: Table, kind: str = Site.Kind.REACH, *, usual: str = "") -> list[Site | None]:
         """Each row's site. A table of rivers or sections with no sites has one site in each."""
-        _settle_levels(mapped)
-        field = next((name for name in ("site", "section", "river") if name in mapped), "")
-        if not field and not usual and not mapped.inquiry.given(mapped.key("site")):
-            ask_for_column(mapped, "site", mapped.unread, "the rows are all from one site")
-            field = "site" if "site" in mapped else ""
+        _settle_levels(table)
+        field = next((name for name in ("site", "section", "river") if name in table), "")
+        if not field and not usual and not table.inquiry.given(table.key("site")):
+            ask_for_column(table, "site", table.unread, "the rows are all from one site")
+            field = "site" if "site" in table else ""
         if field:
-            mapped.fill_down(field)
-            names = mapped.labels(field)
-            mapped.require(field, names)
-        elif mapped.inquiry.is_open(mapped.key("site-column")):
-            names = ["Unnamed site"] * len(mapped)
+            table.fill_down(field)
+            names = table.labels(field)
+            table.require(field, names)
+        elif table.inquiry.is_open(table.key("site-column")):
+            names = ["Unnamed site"] * len(table)
         else:
-            text = f"{mapped.source} names no site. What is the site called?"
-            names = [
-                mapped.inquiry.ask(mapped.key("site"), text, assumed=usual)[:120] or "Unnamed site"
-            ] * len(mapped)
-        mapped.fill_down("river", "section")
-        keys = list(zip(mapped.labels("river"), mapped.labels("section"), names, strict=True))
-        habitats, positions = mapped.labels("habitat", 60), read_positions(mapped)
+            text = f"{table.source} names no site. What is the site called?"
+            names = [table.inquiry.ask(table.key("site"), text, assumed=usual)[:120] or "Unnamed site"] * len(
+                table
+            )
+        table.fill_down("river", "section")
+        keys = list(zip(table.labels("river"), table.labels("section"), names, strict=True))
+        habitats, positions = table.labels("habitat", 60), read_positions(table)
         found: dict[tuple[str, str, str], Site] = {}
         for index, key in enumerate(keys):
             if key[2] and key not in found:
-                site = found[key] = self.site(*key, mapped.at(index, field), kind)
+                site = found[key] = self.site(*key, table.at(index, field), kind)
                 if not site.version:
                     site.habitat = site.habitat or habitats[index]
                     if site.latitude is None and (position := positions[index]):
@@ -134,33 +134,33 @@ def _is_in(section: Section, river: str, name: str) -> bool:
     )
 
 
-def _settle_levels(mapped: Mapped) -> None:
+def _settle_levels(table: Table) -> None:
     """With a reach and a site, or a site and a transect, reading only one would merge different places."""
-    if "site" not in mapped or mapped.column("site") in mapped.derived | mapped.fixed:
+    if "site" not in table or table.column("site") in table.derived | table.fixed:
         return
-    columns = mapped.sheet.columns
-    for other in mapped.unread:
-        if mapped.fields["site"].rank(other) is None:
+    columns = table.sheet.columns
+    for other in table.unread:
+        if table.fields["site"].rank(other) is None:
             continue
         # Two sites may share a name. Their identifiers tell them apart even on different days.
         is_key = (
-            squash(other).endswith(("id", "code")) and squash(other)[:4] == squash(mapped.column("site"))[:4]
+            squash(other).endswith(("id", "code")) and squash(other)[:4] == squash(table.column("site"))[:4]
         )
         within = ("river", "section", "site") if is_key else ("river", "section", "site", "date", "visit")
-        placed = [columns[name] for name in map(mapped.column, within) if name]
+        placed = [columns[name] for name in map(table.column, within) if name]
         if len(set(zip(columns[other], *placed, strict=True))) == len(set(zip(*placed, strict=True))):
             continue
-        site = mapped.column("site")
+        site = table.column("site")
         whole, part = (
             (other, site) if _WIDER.match(squash(other)) or _NARROWER.match(squash(site)) else (site, other)
         )
-        text = f"In {mapped.source}, one “{site}” has several “{other}”. Are those places of their own?"
+        text = f"In {table.source}, one “{site}” has several “{other}”. Are those places of their own?"
         choices = {
             "yes": f"Yes: each “{part}” of a “{whole}” is a site",
             "no": f"No: add them up by “{site}”",
         }
-        if mapped.inquiry.ask(mapped.key("sites-apart", other), text, choices, suggested="yes") == "yes":
+        if table.inquiry.ask(table.key("sites-apart", other), text, choices, suggested="yes") == "yes":
             pairs = list(zip(columns[whole], columns[part], strict=True))
             names = {pair: " ".join(text for text in pair if not is_missing(text)) for pair in set(pairs)}
-            mapped.derive("site", f"{whole} and {part}", list(map(names.__getitem__, pairs)))
-        mapped.fixed.add(other)
+            table.derive("site", f"{whole} and {part}", list(map(names.__getitem__, pairs)))
+        table.fixed.add(other)

@@ -2,7 +2,7 @@
 
 import re
 
-from apps.imports.mapped import Mapped
+from apps.imports.reading.table import Table
 from fishproj.tables import dates
 from fishproj.tables.sheet import is_missing, squash
 
@@ -11,7 +11,7 @@ IDENTITY = (*PLACE, "survey", "visit", "date", "year", "month", "day", "pass")
 _KEY = re.compile(r".*(id|key|code|no|number|nr|ref)")
 
 
-def link(child: Mapped, parents: list[Mapped]) -> None:
+def link(child: Table, parents: list[Table]) -> None:
     """Join the child to the first of these that it has a key for. List the finest parents first."""
     for parent in parents:
         if parent is not child and (keys := _keys(child, parent)):
@@ -22,7 +22,7 @@ def link(child: Mapped, parents: list[Mapped]) -> None:
                 return
 
 
-def _keys(child: Mapped, parent: Mapped) -> list[tuple[str, str]]:
+def _keys(child: Table, parent: Table) -> list[tuple[str, str]]:
     keys = []
     for theirs in parent.sheet.columns:
         meaning = parent.meanings.get(theirs, "")
@@ -51,7 +51,7 @@ def _keys(child: Mapped, parent: Mapped) -> list[tuple[str, str]]:
     return keys
 
 
-def _inherit(child: Mapped, own: str, parent: Mapped, theirs: str, by_place: bool) -> None:
+def _inherit(child: Table, own: str, parent: Table, theirs: str, by_place: bool) -> None:
     parent.fill_down(*PLACE, "date")
     index_of = {text.casefold(): index for index, text in enumerate(parent.sheet.columns[theirs])}
     orphans = {text for text in set(child.sheet.columns[own]) if text.casefold() not in index_of}
@@ -68,7 +68,8 @@ def _inherit(child: Mapped, own: str, parent: Mapped, theirs: str, by_place: boo
         return
     message = f"No row of {parent.source} has this under “{theirs}”."
     child.report_cells(own, dict.fromkeys(orphans, message), "error", "no-parent")
-    child.sheet.drop({index for index, text in enumerate(child.sheet.columns[own]) if text in orphans})
+    unlinked = {index for index, text in enumerate(child.sheet.columns[own]) if text in orphans}
+    child.drop_rows(unlinked, f"Links to no row of {parent.source}")
     rows = [index_of[text.casefold()] for text in child.sheet.columns[own]]
     if not by_place:
         child.meanings.pop(child.column("visit"), None)
@@ -81,7 +82,7 @@ def _inherit(child: Mapped, own: str, parent: Mapped, theirs: str, by_place: boo
     child.inquiry.note("linked", f"This links each row to {parent.source}.", child.at(column=own))
 
 
-def _compare(child: Mapped, field: str, theirs: list[str], parent: Mapped) -> None:
+def _compare(child: Table, field: str, theirs: list[str], parent: Table) -> None:
     def days(text: str) -> set[object]:
         return {moment.date() for moment in dates.readings(text).values()}
 

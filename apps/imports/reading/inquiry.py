@@ -37,6 +37,9 @@ class Question:
     assumed: str = ""
     answer: str = ""
     input: Literal["text", "date", "species"] = "text"
+    # Questions with one `group` are shown as one table to fill, in which `subject` names this one's line.
+    group: str = ""
+    subject: str = ""
 
     @property
     def is_open(self) -> bool:
@@ -86,6 +89,8 @@ class Inquiry:
         suggested: str = "",
         assumed: str = "",
         input: Literal["text", "date", "species"] = "text",
+        group: str = "",
+        subject: str = "",
     ) -> str:
         """The answer, or what is assumed. While there is neither, planning goes on with the suggestion."""
         if key not in self.questions and len(self.questions) >= MOST_QUESTIONS:
@@ -104,7 +109,9 @@ class Inquiry:
                         "answer", f'"{answer}" does not answer "{key}". Give one of: {", ".join(choices)}.'
                     )
                 answer = known
-            self.questions[key] = Question(key, text, choices or {}, suggested, assumed, answer, input)
+            self.questions[key] = Question(
+                key, text, choices or {}, suggested, assumed, answer, input, group, subject
+            )
         question = self.questions[key]
         return question.answer or question.assumed or question.suggested
 

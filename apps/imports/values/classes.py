@@ -2,18 +2,18 @@
 
 import re
 
-from apps.imports.mapped import Mapped
+from apps.imports.reading.table import Table
 from fishproj.tables import dates
 
 
-def read_classes(mapped: Mapped, field: str, longest: int = 60, *, column: str = "") -> list[str]:
-    classes = mapped.labels(field, longest, column=column)
+def read_classes(table: Table, field: str, longest: int = 60, *, column: str = "") -> list[str]:
+    classes = table.labels(field, longest, column=column)
     mended = {text: span for text in set(classes) if (span := _span(text))}
     messages = {
         text: f"A spreadsheet seems to have made a date of this. It is read as {span}."
         for text, span in mended.items()
     }
-    mapped.report_cells(column or mapped.column(field), messages, "warning", "date-for-class")
+    table.report_cells(column or table.column(field), messages, "warning", "date-for-class")
     return list(map(mended.get, classes, classes)) if mended else classes
 
 

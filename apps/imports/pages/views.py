@@ -12,11 +12,13 @@ from django.views.decorators.http import require_GET, require_http_methods, requ
 
 from apps.accounts.access import SignedInRequest, fetch, fetch_project
 from apps.accounts.models import Role
-from apps.imports import flow, originals, undoing
+from apps.imports import flow
 from apps.imports.blanks import BLANKS, XLSX, workbook
-from apps.imports.forms import AnswersForm, UploadForm
 from apps.imports.models import Import, ImportFile
+from apps.imports.pages.forms import AnswersForm, UploadForm
 from apps.imports.preview import counted
+from apps.imports.storing import originals
+from apps.imports.storing.undo import records_of
 from apps.jobs.queue import cancel
 from apps.rivers.models import River, Section, Species
 from apps.surveys.models import Survey, Visit
@@ -94,7 +96,7 @@ def undo(request: SignedInRequest, import_id: UUID) -> HttpResponse:
     upload = fetch(Import, request.user, import_id, Role.TECHNICIAN)
     if request.method == "POST":
         return _act(request, upload, lambda: flow.ask_to_undo(upload, by=request.user))
-    imported = undoing.records_of(upload)
+    imported = records_of(upload)
     context = {
         "project": upload.project,
         "upload": upload,

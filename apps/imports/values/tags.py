@@ -4,8 +4,8 @@ import re
 from contextlib import suppress
 from typing import NamedTuple
 
-from apps.imports.inquiry import Level
-from apps.imports.mapped import Mapped
+from apps.imports.reading.inquiry import Level
+from apps.imports.reading.table import Table
 from apps.marks.models import Mark, spelling
 from fishproj.tables.pit_codes import VOIDED, PitCode, read_pit_code
 from fishproj.tables.sheet import squash
@@ -26,9 +26,9 @@ class Tag(NamedTuple):
     is_test: bool = False
 
 
-def read_tags(mapped: Mapped, field: str, *, level: Level = "error") -> list[Tag | None]:
-    column = mapped.column(field)
-    kind = _kind(column, mapped.distinct(field)[:200])
+def read_tags(table: Table, field: str, *, level: Level = "error") -> list[Tag | None]:
+    column = table.column(field)
+    kind = _kind(column, table.distinct(field)[:200])
     warnings: dict[str, str] = {}
 
     def read(text: str) -> Tag | None:
@@ -57,8 +57,8 @@ def read_tags(mapped: Mapped, field: str, *, level: Level = "error") -> list[Tag
             warnings[text] = pit.warning
         return Tag(kind, pit.code if "," in text else text, pit.code, is_test=pit.is_test_tag)
 
-    tags = mapped.convert(field, read, level=level)
-    mapped.report_cells(column, warnings, "warning", "odd-tag")
+    tags = table.convert(field, read, level=level)
+    table.report_cells(column, warnings, "warning", "odd-tag")
     return tags
 
 

@@ -1,0 +1,1 @@
+"""Stage 2: cells become dates, sizes, tags and positions."""
