@@ -132,7 +132,8 @@ def index_rows(answer: Answer, run: Run) -> Iterator[IndexRow]:
     places = Places(run.outcome.sampling, run.provisional)
     # A run that keeps no sampling still names species and sections, and their pages show its figures.
     species = _ids_by_name(Species, run) | places.species
-    sections = _ids_by_name(Section, run)
+    sampled = {one.name: UUID(one.section_id) for one in run.outcome.sampling.sections}
+    sections = _ids_by_name(Section, run) | sampled
     for group, estimates in groupby(run.outcome.result.estimates, attrgetter("group")):
         place, key = places.of(group), answer.id.bytes + repr(sorted(group.items())).encode()
         species_id = species.get(group.get("species", ""))

@@ -1,6 +1,7 @@
 """Where an answer stands, for a page that keeps itself up to date."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from django.db import transaction
 from django.db.models import QuerySet
@@ -8,6 +9,7 @@ from django.db.models import QuerySet
 from apps.analyses.models import Analysis, Answer
 from apps.analyses.registry import recipes_of_parts
 from apps.analyses.staleness import REFRESH, queue
+from apps.analyses.waiting import Waiting
 from apps.jobs.models import Job
 from apps.jobs.queue import cancel
 
@@ -37,6 +39,10 @@ class Progress:
         working = Job.objects.filter(kind=REFRESH, subject__in=[one.id for one in feeding], finished_at=None)
         return cls(answer, None, others, len(parts), len(parts) - len(waiting), working.exists())
 
+    @cached_property
+    def waiting(self) -> Waiting:
+        return Waiting.of(self.answer)
+
     @property
     def working(self) -> bool:
         return self.parts_working or (self.job is not None and not self.job.is_finished)
@@ -56,7 +62,8 @@ class Progress:
             if self.job and self.job.lane == Job.Lane.LONG
             else self.working
         )
-        return f"{self.answer.answered}{self.answer.stale}{job}{len(self.waits_for)}-{self.parts_done}"
+        counts = len(self.waits_for), self.parts_done, self.waiting.number
+        return f"{self.answer.answered}{self.answer.stale}{job}{counts}"
 
 
 @transaction.atomic

@@ -11,6 +11,7 @@ from django.dispatch import receiver
 
 from apps.analyses import recipes, rules
 from apps.analyses.models import Analysis, Answer, Dependency, Estimate, Exclusion, Scope, every_survey_with
+from apps.analyses.recorded import later_surveys_affected
 from apps.datasets.models import Rating, Readings
 from apps.jobs.models import Job
 from apps.jobs.queue import enqueue
@@ -39,6 +40,7 @@ def on_change(sender: type[Record], records: Sequence[Any], **_: Any) -> None:
     if sender in (Survey, Stratum):
         for survey in Survey.objects.filter(id__in=changed).prefetch_related("strata"):
             _add_automatic_analyses(survey)
+    changed |= later_surveys_affected(sender, records)
     if changed:
         changed.add(records[0].project_id)
     elif sender is Rating:

@@ -9,6 +9,7 @@ from apps.analyses import recipes
 from apps.analyses.models import Answer, Correction, Estimate, Scope
 from apps.analyses.registry import recipes_of_parts
 from apps.analyses.remarks import Remark, remarks
+from apps.analyses.waiting import AWAITING, Waiting
 from apps.records.models import Conflict
 from apps.studies.shared.pages.results import SectionResults
 from apps.studies.shared.pages.sentences import species_sentence
@@ -30,6 +31,9 @@ class ProjectSummary:
     corrected: int = 0
     latest: Answer | None = None
     sentences: list[str] = field(default_factory=list)
+    # For approved figures: what waits in their survey, and how many visits of other surveys do.
+    waiting: Waiting = field(default_factory=Waiting)
+    others_waiting: int = 0
     warnings: list[Remark] = field(default_factory=list)
     failed: list[Answer] = field(default_factory=list)
 
@@ -70,6 +74,8 @@ def summary_of(membership: Membership) -> ProjectSummary:
         has_figures = Exists(Estimate.objects.filter(answer=OuterRef("pk")))
         usual = answers.filter(has_figures, analysis__automatic=True, analysis__recipe__in=by_section)
         _add_latest(summary, usual.order_by("-analysis__survey__start_date").first())
+    if scope == Scope.APPROVED:
+        summary.others_waiting = visits.filter(AWAITING).count() - summary.waiting.number
     return summary
 
 
@@ -77,6 +83,7 @@ def _add_latest(summary: ProjectSummary, answer: Answer | None) -> None:
     if answer is None or answer.run is None:
         return
     results, summary.latest = SectionResults(answer.run), answer
+    summary.waiting = Waiting.of(answer)
     summary.sentences = [
         species_sentence(results, one) for one in results.commonest_first()[:_SPECIES_LISTED]
     ]

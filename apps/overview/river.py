@@ -5,6 +5,7 @@ from uuid import UUID
 
 from django.urls import reverse
 
+from apps.overview.fieldwork import Gap
 from apps.overview.totals import Total
 from apps.pages.charts.maps import SHADES, Map, Reach, Spot
 from apps.pages.figures import Figure, interval_layer, rounded
@@ -15,24 +16,39 @@ from fishproj.estimators.core import Axis, Chart
 def sentence(name: str, year: int, sections: Sequence[Section], totals: Sequence[Total], unit: str) -> str:
     names = {section.id: section.name for section in sections}
     known = sorted((total for total in totals if total.density), key=lambda total: total.density.value or 0)
-    if not known:
-        return f"No density of {name} is known for {year}."
+    if all(total.is_zero for total in totals):
+        only = totals[0].water(names[totals[0].section_id])
+        where = only if len(totals) == 1 else "in the water fished"
+        return f"In {year}, no {name} were caught {where}. That does not prove that there were none."
+    if not known or not known[-1].density.value:
+        places = ", ".join(dict.fromkeys(names[total.section_id] for total in totals if total.catch.value))
+        if not places or not known:
+            return f"No density of {name} is known for {year}."
+        return f"In {year}, {name} were caught only in {places}, where their density is not known."
     least, most = known[0], known[-1]
-    if not most.density.value:
-        if caught := dict.fromkeys(names[total.section_id] for total in totals if total.catch.value):
-            places = ", ".join(caught)
-            return f"In {year}, {name} were caught only in {places}, where their density is not known."
-        return f"No {name} were caught in {year}. That does not prove that there were none."
-    highest, section = f"about {most.density.text} {unit}", names[most.section_id]
+    highest, densest = f"about {most.density.text} {unit}", most.water(names[most.section_id])
     if len(known) == 1:
-        return f"In {year}, {section} had about {most.density.text} {name} {unit}."
+        return f"In {year}, there were about {most.density.text} {name} {unit} {densest}.{most.spread}"
     if len({total.survey for total in known}) > 1:
         # Surveys differ in season and method, so the ends may be one section, and are no ranking.
-        low, high = (f"{names[end.section_id]}, {end.survey}" for end in (least, most))
+        low, high = (
+            f"{end.water(names[end.section_id]).removeprefix('in ')}, {end.survey}" for end in (least, most)
+        )
         span = f"from about {least.density.text} ({low}) to {highest} ({high})"
         return f"In {year}, the density of {name} ran {span}."
-    lowest = f"{names[least.section_id]}, at about {least.density.text}"
-    return f"In {year}, {name} were densest in {section}, at {highest}, and sparsest in {lowest}."
+    sparsest = least.water(names[least.section_id])
+    lowest = f"none were caught {sparsest}" if least.is_zero else f"sparsest {sparsest}"
+    lowest += f", at about {least.density.text}" * (not least.is_zero)
+    return f"In {year}, {name} were densest {densest}, at {highest}, and {lowest}."
+
+
+def row(
+    section: Section, totals: Sequence[Total], gaps: Sequence[Gap]
+) -> tuple[Section, list[Total], list[Gap]]:
+    """Surveys that never give a density are named only where the section has no other."""
+    own = [total for total in totals if total.section_id == section.id]
+    lacking = [gap for gap in gaps if gap.section_id == section.id and (gap.gives_density or not own)]
+    return section, own, lacking
 
 
 def profile(sections: Sequence[Section], totals: Sequence[Total], unit: str) -> Chart | None:
@@ -46,7 +62,8 @@ def profile(sections: Sequence[Section], totals: Sequence[Total], unit: str) -> 
         layers.append(interval_layer(survey.name, [section.name for section in sections], figures))
     levels = " or ".join(sorted({total.level for total in totals}))
     axes = Axis(f"Fish {unit}", from_zero=True), Axis("Section", "category")
-    return Chart(f"Density along the river, with {levels} intervals", *axes, tuple(layers))
+    water = "along the river" if all(total.is_whole for total in totals) else "in the water fished"
+    return Chart(f"Density {water}, with {levels} intervals", *axes, tuple(layers))
 
 
 def river_map(sections: Sequence[Section], latest: Mapping[UUID, Total], unit: str, query: str = "") -> Map:

@@ -49,6 +49,25 @@ class OtherFigure:
     whole_study: bool
 
 
+def sentence(name: str, section: Section, total: Total, unit: str) -> str:
+    where = f"{total.water(section.name)} ({total.survey})"
+    if total.is_zero:
+        inferred = " This zero is inferred." * total.is_inferred
+        return f"No {name} were caught {where}. That does not prove that there were none.{inferred}"
+    by_number = bool(total.abundance) and (total.is_whole or not total.density)
+    figure, of = (total.abundance, name) if by_number else (total.density, f"{name} {unit}")
+    if not figure:
+        return (
+            f"{total.catch.text} {name} were recorded {where}, which gave no estimate of all that were there."
+        )
+    if figure.too_wide or not figure.interval:
+        return f"About {figure.text} {of} {where}. The data are too few to say how sure that is."
+    said = f"About {figure.text} {of} {where}, {total.level} interval {figure.interval}."
+    if total.is_whole:
+        return said
+    return f"{said} The interval is for that water, not for the whole section.{total.spread}"
+
+
 def years(section: Section, totals: Sequence[Total], units: Units) -> list[Year]:
     frames: dict[UUID, list[str]] = defaultdict(list)
     for stratum in section.strata.all():

@@ -1,7 +1,8 @@
 """Sections' figures across surveys, read from the index so that no run has to be unpacked."""
 
+from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 from uuid import UUID
 
@@ -10,11 +11,13 @@ from django.db.models import QuerySet, Sum
 from apps.accounts.models import Project, User
 from apps.analyses import recipes
 from apps.analyses.covers import Covers
-from apps.analyses.models import Answer, Estimate, MovedFigure
+from apps.analyses.models import Answer, Estimate, MovedFigure, Run
 from apps.analyses.scopes import scope_for
 from apps.pages.figures import Figure, percent
 from apps.pages.units import Units, units_of
 from apps.rivers.models import Section, Species
+from apps.studies.shared.pages.sentences import sites_fished
+from apps.studies.shared.pages.zeros import inferred_zeros, is_inferred
 from apps.surveys.models import Survey
 from apps.surveys.size_names import ALL_SIZES
 
@@ -38,6 +41,10 @@ class Total:
     provisional: bool
     figures: dict[str, Figure] = field(default_factory=dict)
     density: Figure = field(default_factory=Figure)
+    # Where it is of the sites fished only: the density at each.
+    sites: dict[UUID, Figure] = field(default_factory=dict)
+    is_inferred: bool = False
+    waiting: int = 0
 
     @property
     def survey(self) -> Survey:
@@ -59,6 +66,24 @@ class Total:
     @property
     def is_whole(self) -> bool:
         return self.covers == Covers.WHOLE
+
+    @property
+    def is_zero(self) -> bool:
+        return self.catch.value == 0
+
+    def water(self, section: str) -> str:
+        """The water that it is of, as in "at the 3 sites fished in Upper"."""
+        if self.covers != Covers.SITES_FISHED:
+            return f"in {section}" if self.is_whole else f"in the surveyed part of {section}"
+        return f"{sites_fished(len(self.sites)) if self.sites else 'at the sites fished'} in {section}"
+
+    @property
+    def spread(self) -> str:
+        """How far the sites differ, which their interval leaves out."""
+        known = sorted(filter(None, self.sites.values()), key=lambda figure: figure.value or 0)
+        if not known or known[0].text == known[-1].text:
+            return ""
+        return f" The sites ran from {known[0].text} to {known[-1].text}."
 
     @property
     def method(self) -> str:
@@ -97,10 +122,47 @@ class Totals:
         )
         self.species = _chosen(self.all_species, query.get("species"), lambda one: str(one.id))
         own = {kind["size_class"] for kind in kinds if self.species and kind["species"] == self.species.id}
-        self.size_classes = sorted(own, key=lambda name: (name != ALL_SIZES, name.casefold()))
-        self.size_class = _chosen(self.size_classes, query.get("size_class"), str)
-        self.totals = self._read(self._rows.filter(species=self.species, size_class=self.size_class))
-        self.density_unit = self._choose_density()
+        # One survey's "Fry" are another's "fry".
+        spelt = {name.casefold(): name for name in sorted(own)}
+        self.size_classes = [spelt[key] for key in sorted(spelt, key=lambda key: (key != ALL_SIZES, key))]
+        self.size_class = _chosen(self.size_classes, query.get("size_class", "").casefold(), str.casefold)
+        self._spellings = [name for name in own if name.casefold() == self.size_class.casefold()]
+        self.totals = self._read(self._rows.filter(species=self.species, size_class__in=self._spellings))
+        self._density = self._choose_density()
+        self.density_unit = self.units[_QUANTITIES[self._density][1]].symbol
+
+    def species_estimated(self) -> dict[tuple[UUID, UUID], set[UUID]]:
+        """The species that have figures, by survey and section."""
+        found = defaultdict(set)
+        rows = self._rows.filter(quantity="catch")
+        for survey, section, species in rows.values_list("answer__analysis__survey", "section", "species"):
+            found[survey, section].add(species)
+        return found
+
+    def explain(self, totals: list[Total]) -> None:
+        """Give the totals that a page shows their sites, and mark the zeros that are inferred."""
+        if partial := {(t.answer.id, t.section_id): t for t in totals if t.covers == Covers.SITES_FISHED}:
+            rows = Estimate.objects.filter(
+                answer__in={answer for answer, _ in partial},
+                section__in={section for _, section in partial},
+                level=Estimate.Level.SITE,
+                quantity=self._density,
+                species=self.species,
+                size_class__in=self._spellings,
+            )
+            for row in rows.defer("group"):
+                if row.site_id and row.section_id and (total := partial.get((row.answer_id, row.section_id))):
+                    total.sites[row.site_id] = self._figure(row)
+        zeros = [total for total in totals if total.is_zero]
+        runs = Run.objects.filter(id__in={total.answer.run_id for total in zeros}).only("packed_outcome")
+        inferred = {run.id: inferred_zeros(run) for run in runs}
+        for total in zeros:
+            own = inferred.get(total.answer.run_id, []) if total.answer.run_id else []
+            total.is_inferred = any(is_inferred(own, str(self.species.id), one) for one in self._spellings)
+
+    def _figure(self, row: Estimate) -> Figure:
+        factor, unit = _QUANTITIES[row.quantity]
+        return self.units.figure(Figure(row.value, row.lower, row.upper, whole=not unit).times(factor, unit))
 
     def _read(self, rows: QuerySet[Estimate]) -> list[Total]:
         rows = rows.annotate(**MovedFigure.marks())
@@ -111,12 +173,8 @@ class Totals:
             # An answer may have gone between the two queries.
             if row.section_id and row.answer_id in answers:
                 new = Total(answers[row.answer_id], row.section_id, row.covers, row.provisional)
-                factor, unit = _QUANTITIES[row.quantity]
-                figure = Figure(row.value, row.lower, row.upper, whole=not unit, corrected=row.corrected)
-                figure = figure.times(factor, unit)
-                totals.setdefault((row.answer_id, row.section_id), new).figures[row.quantity] = (
-                    self.units.figure(figure)
-                )
+                total = totals.setdefault((row.answer_id, row.section_id), new)
+                total.figures[row.quantity] = replace(self._figure(row), corrected=row.corrected)
         return sorted(totals.values(), key=lambda total: (total.survey.start_date, total.survey.name))
 
     def _choose_density(self) -> str:
@@ -125,7 +183,7 @@ class Totals:
         kind = max(kinds, key=lambda name: sum(bool(total.figures.get(name)) for total in self.totals))
         for total in self.totals:
             total.density = total.figures.get(kind, Figure())
-        return self.units[_QUANTITIES[kind][1]].symbol
+        return kind
 
 
 def _chosen(choices: list[Any], wanted: str | None, key: Any) -> Any:

@@ -10,9 +10,12 @@ from django.utils.http import urlencode
 from apps.accounts.access import SignedInRequest, fetch, fetch_project
 from apps.accounts.models import Membership
 from apps.analyses.models import Analysis, Scope
+from apps.analyses.scopes import scope_for
+from apps.analyses.waiting import AWAITING
 from apps.marks.models import Mark, spelling
 from apps.overview import river as rivers
 from apps.overview import section as sections
+from apps.overview.fieldwork import Fieldwork
 from apps.overview.home import summary_of
 from apps.overview.totals import Totals
 from apps.rivers.models import River, Section, Site
@@ -40,28 +43,40 @@ def river(request: SignedInRequest, river_id: UUID) -> HttpResponse:
     if not listed:
         return redirect("river-sites", river.id)
     totals = Totals(request.user, river.project, listed, request.GET)
-    context = _filters(request, totals, {total.survey.start_date.year for total in totals.totals})
-    shown = [total for total in totals.totals if total.survey.start_date.year == context["year"]]
+    fieldwork = Fieldwork(listed, totals)
+    context = _filters(request, totals, fieldwork.years)
+    year = context["year"]
+    shown = [total for total in totals.totals if total.survey.start_date.year == year]
+    totals.explain(shown)
+    gaps = fieldwork.gaps(year) if year else []
     latest = {total.section_id: total for total in shown}
     context |= {
         "project": river.project,
         "river": river,
-        "rows": [(one, [total for total in shown if total.section_id == one.id]) for one in listed],
+        "rows": [rivers.row(one, shown, gaps) for one in listed],
+        "waiting": year and fieldwork.waiting(year, year),
+        "waiting_later": year and fieldwork.waiting(year + 1),
+        "all_whole": all(total.is_whole for total in shown),
         "map": rivers.river_map(listed, latest, totals.density_unit, context["query"]),
         "profile": rivers.profile(listed, shown, totals.density_unit),
         "provisional": any(total.provisional for total in shown),
         "stale": any(total.answer.stale for total in shown),
     }
     if shown:
-        context["sentence"] = rivers.sentence(
-            context["fish"], context["year"], listed, shown, totals.density_unit
-        )
+        context["sentence"] = rivers.sentence(context["fish"], year, listed, shown, totals.density_unit)
     return render(request, "overview/river.html", context)
 
 
 def section(request: SignedInRequest, section_id: UUID) -> HttpResponse:
     section = fetch(Section, request.user, section_id)
     totals = Totals(request.user, section.project, [section], request.GET)
+    fieldwork = Fieldwork([section], totals)
+    totals.explain(totals.totals)
+    latest = totals.totals[-1] if totals.totals else None
+    rows: list[dict[str, Any]] = [
+        *({"year": total.survey.start_date.year, "total": total} for total in totals.totals),
+        *({"year": gap.year, "gap": gap} for gap in fieldwork.gaps() if gap.gives_density),
+    ]
     years = sections.years(section, totals.totals, totals.units)
     context = _filters(request, totals, {total.survey.start_date.year for total in totals.totals})
     measured = sections.measured_fish(request.user, section, totals)
@@ -70,9 +85,11 @@ def section(request: SignedInRequest, section_id: UUID) -> HttpResponse:
         "trail": [section.river],
         "section": section,
         "series": years,
-        "latest": next(
-            (total for total in reversed(totals.totals) if total.density or total.abundance), None
-        ),
+        "rows": sorted(rows, key=lambda row: row["year"]),
+        "latest": latest,
+        "sentence": latest and sections.sentence(context["fish"], section, latest, totals.density_unit),
+        "waiting": fieldwork.waiting_in_all,
+        "sites_differ": len({frozenset(total.sites) for total in totals.totals if total.sites}) > 1,
         "charts": sections.series_charts(years, totals),
         "lengths": context["year"] and sections.length_frequency(measured, context["year"], totals.units),
         "provisional": any(total.provisional for total in totals.totals),
@@ -95,6 +112,8 @@ def site(request: SignedInRequest, site_id: UUID) -> HttpResponse:
         "site": site,
         "page": page,
     }
+    if scope_for(request.user, site.project_id, "") == Scope.APPROVED:
+        context["waiting"] = Visit.objects.filter(AWAITING, site=site).count()
     return render(request, "overview/site.html", context)
 
 
@@ -123,15 +142,16 @@ def search(request: SignedInRequest, project_id: UUID) -> HttpResponse:
 
 
 def _filters(request: SignedInRequest, totals: Totals, years: set[int]) -> dict[str, Any]:
-    """The context of `overview/filters.html`. The year is the latest, unless the address names another."""
-    year = {str(one): one for one in years}.get(request.GET.get("year", ""), max(years, default=None))
+    """The context of `overview/filters.html`. The year is the latest with figures, or that of the address."""
+    latest = max({total.survey.start_date.year for total in totals.totals} or years, default=None)
+    year = {str(one): one for one in years}.get(request.GET.get("year", ""), latest)
     kept = {name: request.GET[name] for name in ("species", "size_class", "scope") if request.GET.get(name)}
     name = in_sentence(totals.species.name) if totals.species else ""
     return {
         "totals": totals,
         "years": sorted(years, reverse=True),
         "year": year,
-        "fish": name if totals.size_class == ALL_SIZES else f"{name} ({totals.size_class})",
+        "fish": name if totals.size_class in (ALL_SIZES, None) else f"{name} ({totals.size_class})",
         "query": urlencode(kept),
         "approved_only": totals.scope == Scope.APPROVED,
     }

@@ -3,7 +3,7 @@ from django.urls import path
 from apps.studies.ages.pages import views as ages
 from apps.studies.early_life.pages import views as early_life
 from apps.studies.marking.pages import views as marking
-from apps.studies.shared.pages import adopting
+from apps.studies.shared.pages import adopting, zeros
 from apps.studies.shared.pages import views as dashboard
 from apps.studies.spawning.pages import views as spawning
 from apps.studies.survival.pages import views as survival
@@ -15,6 +15,7 @@ urlpatterns = [
     path(
         "analyses/<uuid:analysis_id>/exclude/<uuid:visit_id>/", dashboard.new_exclusion, name="exclusion-new"
     ),
+    path("surveys/<uuid:survey_id>/sought/", zeros.set_sought, name="survey-sought"),
     path("analyses/exclusions/<uuid:exclusion_id>/edit/", dashboard.edit_exclusion, name="exclusion-edit"),
     path("analyses/<uuid:analysis_id>/override/", marking.override, name="analysis-override"),
     path("analyses/<uuid:analysis_id>/variants/", early_life.fit_variants, name="analysis-variants"),

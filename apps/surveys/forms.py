@@ -28,7 +28,8 @@ def offer_species(form: RecordForm[Any]) -> None:
 
 class SurveyForm(RecordForm[Survey]):
     species_sought = sought_field(
-        "A pass with none of a species sought is a zero. With none ticked, all are sought."
+        "A pass with none of a species sought is a zero. With none ticked, those recorded in this "
+        "survey or an earlier one of the river are sought."
     )
 
     class Meta:

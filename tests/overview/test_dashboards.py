@@ -40,8 +40,10 @@ def test_a_river_shows_its_sections_in_order_for_the_species_and_year_in_the_add
     assert latest["profile"].layers[0].y == ("Upper", "Below")
     assert [reach.shade for reach in latest["map"].reaches] == [3, 0]
 
-    assert "Not surveyed for brown trout in 2020" in look("river", cast.river, year=2020).text
-    assert "Atlantic salmon were densest in Below" in look("river", cast.river, species=cast.salmon.id).text
+    assert "Not fished in 2020" in look("river", cast.river, year=2020).text
+    salmon = look("river", cast.river, species=cast.salmon.id).context["sentence"]
+    assert "Atlantic salmon were densest at the 2 sites fished in Below" in salmon
+    assert salmon.endswith("and none were caught in Upper.")
 
 
 def test_a_sections_series_says_where_method_or_frame_changed(cast, look):
@@ -123,3 +125,62 @@ def test_a_river_is_not_said_to_have_no_catch_because_its_only_density_is_zero(c
     assert look("river", cast.river).context["sentence"] == (
         "In 2024, brown trout were caught only in Below, where their density is not known."
     )
+
+
+def test_agency_staff_are_told_what_awaits_approval_and_it_makes_no_approved_run(cast, look):
+    lower = cast.save(Section(river=cast.river, name="Below", order=2, length_m=500))
+    review.approve(cast.visit("A", (34, 10, 5)), by=None)
+    run_pending()
+    approved = cast.survey.analyses.get().answers.filter(scope="approved")
+    run = approved.get().run_id
+    site = cast.visit("B", (9, 3, 1), section=lower).site
+    cast.visit("C", (9, 3, 1))
+
+    river = look("river", cast.river, user=cast.agency).text
+    assert "Awaiting approval: 1 visit" in river
+    assert "1 visit awaiting approval" in river
+    assert "Not fished" not in river
+    for page in (look("home", user=cast.agency), look("survey", cast.survey, user=cast.agency)):
+        assert "2 of the 3 visits are awaiting approval" in page.text
+        assert "leave out Below altogether" in page.text
+    for name, *records in (("section", lower), ("site", site), ("survey-section", cast.survey, lower)):
+        assert "1 visit is awaiting approval" in look(name, *records, user=cast.agency).text
+    assert approved.get().run_id == run
+
+
+def test_zero_not_sought_and_not_fished_each_have_their_words(cast, look):
+    fished_in(cast, 2019, (9, 3), species=cast.salmon)
+    fished_in(cast, 2020, (9, 3))
+    fished_in(cast, 2021, (9, 3), species_sought=[str(cast.trout.id)])
+    fished_in(cast, 2022, (), cancelled_because="Flood")
+
+    rows = look("section", cast.section, species=cast.salmon.id).context["rows"]
+
+    assert [row["total"].catch.value if "total" in row else row["gap"].words for row in rows] == [
+        12,
+        0,
+        "Not sought",
+        "Not fished: no pass was completed",
+    ]
+
+
+def test_a_density_of_hand_picked_sites_is_said_to_be_of_those_sites(cast, look):
+    cast.save(cast.survey, site_selection="hand-picked")
+    for site, fish in (("A", 31), ("B", 38), ("C", 81)):
+        cast.save(cast.visit(site, (fish, 0, 0)).passes.first(), gear="backpack")
+
+    river = look("river", cast.river)
+
+    assert river.context["sentence"] == (
+        "In 2024, there were about 50.01 brown trout per 100 m at the 3 sites fished in Upper. "
+        "The sites ran from 31.0 to 81.0."
+    )
+    assert "Where intervals overlap" not in river.text
+    assert "not for the whole section. Fished by backpack electrofisher." in look("survey", cast.survey).text
+
+
+def test_a_size_class_is_one_series_however_it_is_spelt(cast, look):
+    fished_in(cast, 2019, (9, 3), size_class="Fry")
+    fished_in(cast, 2020, (9, 3), size_class="fry")
+
+    assert len(look("section", cast.section, size_class="Fry").context["series"]) == 2

@@ -13,6 +13,7 @@ from apps.analyses.models import Analysis, Exclusion
 from apps.jobs.queue import run_pending
 from apps.records import write
 from apps.reports import issuing
+from apps.reports.document import Document
 from apps.reports.models import Edition, Report
 from apps.rivers.models import River, Section
 from apps.surveys import review
@@ -168,3 +169,35 @@ def test_another_rivers_section_of_the_same_name_stays_out(cast):
     assert "Upper (Alder)" in text
     assert "Upper (Birch)" not in text
     assert "take in sections of other rivers too" in text
+
+
+def test_the_chart_of_the_years_keeps_a_zero_and_two_uppers_apart(cast, monkeypatch):
+    birch = cast.save(Section(river=cast.save(River(project=cast.project, name="Birch")), name="Upper"))
+    for year, fish, section in ((2020, 40, None), (2021, 44, None), (2022, 0, None), (2023, 7, birch)):
+        survey = Survey(project=cast.project, name=str(year), design="removal", start_date=date(year, 7, 1))
+        approved(cast, "A", (fish, 0, 0), survey=cast.save(survey), date=date(year, 8, 1), section=section)
+    pictures = []
+    monkeypatch.setattr(Document, "picture", lambda self, picture, *names: pictures.append(picture))
+    run_pending()
+
+    text = texts(issued(cast))[1]
+
+    [chart] = [one for one in pictures if one.title == "Density, with intervals"]
+    assert [(round(layer.x[0]), layer.y[0]) for layer in chart.layers] == [
+        (40, "Upper (Alder)"),
+        (44, "Upper (Alder)"),
+        (0, "Upper (Alder)"),
+        (7, "Upper (Birch)"),
+    ]
+    assert "This zero is inferred" in text
+
+
+def test_a_report_says_what_awaits_approval(cast):
+    approved(cast, "A", (34, 10, 5))
+    cast.visit("B", (9, 3), section=cast.save(Section(river=cast.river, name="Below", order=2)))
+    run_pending()
+
+    text = texts(issued(cast))[1]
+
+    assert "Summer 2024: 1 of the 2 visits is awaiting approval" in text
+    assert "not fished" not in text

@@ -71,6 +71,7 @@ PAGES = {
         BIOLOGIST, "analysis-new", "analysis-edit", "analysis-override", "exclusion-new", "exclusion-edit"
     ),
     **post(BIOLOGIST, "analysis-start", "analysis-stop", "analysis-variants", "age-split-use"),
+    **post(BIOLOGIST, "survey-sought"),
     # Reports and exports
     **read(AGENCY, "reports", "report", "edition-pdf", "edition-docx", "project-export"),
     **read(AGENCY, "project-estimates-csv", "project-catch-csv", "survey-estimates-csv", "survey-catch-csv"),

@@ -9,6 +9,7 @@ from apps.analyses.index import WORKING_QUANTITIES, Places
 from apps.analyses.models import Answer, Estimate, Run, figure_key
 from apps.reports.exports.extent import Extent, Sheet
 from apps.studies.shared.pages.notes import LEADING_NOTES
+from apps.studies.shared.tables.species import INFERRED_ZERO
 from fishproj import estimators
 from fishproj.estimators import Diagnostic
 from fishproj.estimators.core import Group
@@ -120,7 +121,8 @@ class _Warnings:
         for warning in (*self._by_section[group.get("section", "")], *self._by_section[""]):
             if any(group.get(key, value) != value for key, value in warning.group.items()):
                 continue
-            if "site" in group and not {"site", "pool"} & warning.group.keys():
+            of_every_site = warning.code == INFERRED_ZERO
+            if "site" in group and not of_every_site and not {"site", "pool"} & warning.group.keys():
                 continue
             within = warning.group.get("site") if "site" not in group else None
             messages.append(f"{within}: {warning.message}" if within else warning.message)

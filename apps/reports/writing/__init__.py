@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 from apps.analyses.models import Answer
+from apps.analyses.waiting import Waiting
 from apps.overview.river import river_map
 from apps.reports.coverage import Coverage
 from apps.reports.document import Document
@@ -13,13 +14,16 @@ from fishproj import __version__
 
 _INTERVALS = (
     "Fish cannot all be counted, so each figure is an estimate. Its interval is the range that the true "
-    "number is likely to lie in. Where two intervals overlap much, the figures may not differ."
+    "number is likely to lie in. Where two intervals overlap much, the figures may not differ. An "
+    "interval for the sites fished is not one for their section, and cannot show that sections differ."
 )
 
 
 def compose(coverage: Coverage, answers: Sequence[Answer]) -> Document:
     report, project = coverage.report, coverage.project
-    parts = [part for answer in answers if (part := Part.of(answer, coverage))]
+    section_ids = [section.id for section in coverage.sections]
+    waiting = {answer: Waiting.of(answer).within(section_ids) for answer in answers}
+    parts = [part for answer in answers if (part := Part.of(answer, coverage, waiting[answer]))]
     provisional = (
         any(part.run.provisional for part in parts) or coverage.visits.exclude(status="approved").exists()
     )
@@ -36,7 +40,7 @@ def compose(coverage: Coverage, answers: Sequence[Answer]) -> Document:
     if not parts:
         document.text("There are no results for these rivers, years and species.")
     results.summarise(document, parts)
-    document.bullets(_absences(answers))
+    document.bullets([*_absences(answers), *_still_waiting(waiting)])
     document.text(_INTERVALS if parts else "")
     if not report.include_provisional:
         document.text("This report uses approved visits only.")
@@ -46,7 +50,7 @@ def compose(coverage: Coverage, answers: Sequence[Answer]) -> Document:
 
     if parts:
         document.heading("Results")
-        results.over_the_years(document, parts)
+        results.over_the_years(document, parts, coverage)
         for part in parts:
             results.describe(document, part)
         methods.what_is_left_out(document, parts, coverage)
@@ -65,6 +69,16 @@ def _span(coverage: Coverage) -> str:
         else f"{len(coverage.rivers)} rivers"
     )
     return ", ".join(filter(None, (rivers, when))) or "No surveys"
+
+
+def _still_waiting(waiting: dict[Answer, Waiting]) -> list[str]:
+    """Once for each survey, however many analyses it has."""
+    lines = (
+        f"{answer.analysis.survey or answer.analysis}: {own.sentence}"
+        for answer, own in waiting.items()
+        if own.number
+    )
+    return list(dict.fromkeys(lines))
 
 
 def _absences(answers: Sequence[Answer]) -> list[str]:

@@ -12,6 +12,8 @@ from apps.reports.coverage import Coverage
 from apps.reports.document import Document
 from apps.reports.writing.results import Part
 from apps.spawning.models import Carcass, Redd
+from apps.studies.shared.tables.places import section_names
+from apps.studies.shared.tables.species import seeks
 from apps.surveys.models import Catch, Pass, Visit
 
 MOST_VISITS = 1500
@@ -35,22 +37,30 @@ def effort_and_catch(document: Document, coverage: Coverage) -> None:
     passes: dict[UUID, list[Pass]] = defaultdict(list)
     for one in Pass.objects.filter(visit__in=visits):
         passes[one.visit_id].append(one)
-    found = _found(visits, passes, coverage)
+    found, sections = _found(visits, passes, coverage), section_names(coverage.sections)
     for survey in reversed(dict.fromkeys(visit.survey for visit in visits)):
         rows = [
             [
-                f"{visit.site} ({visit.section})",
+                f"{visit.site} ({sections[visit.section_id]})",
                 day_label(visit.date) + ", not approved" * (visit.status != Visit.Status.APPROVED),
                 units.text(visit.fished_length_m, "m"),
                 _effort(passes[visit.id]),
                 f"Cancelled: {visit.cancelled_because}"
                 if visit.cancelled_because
-                else "\n".join(found[visit.id]) or "none",
+                else "\n".join(found[visit.id]) or _nothing(visit, passes[visit.id], coverage),
             ]
             for visit in visits
             if visit.survey == survey
         ]
         document.table(f"{survey}.", ["Site", "Date", "Length", "Effort", "Recorded, by pass"], rows, 5)
+
+
+def _nothing(visit: Visit, passes: Sequence[Pass], coverage: Coverage) -> str:
+    """Why a visit has no records. A walk for redds or carcasses needs no pass."""
+    if not visit.survey.is_of_spawning and all(one.status == Pass.Status.NOT_FISHED for one in passes):
+        return "not fished"
+    sought = [seeks(visit, one) and not visit.survey.did_not_seek(one.id) for one in coverage.species]
+    return "not sought" if sought and not any(sought) else "none"
 
 
 def _effort(passes: Sequence[Pass]) -> str:

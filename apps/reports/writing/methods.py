@@ -16,6 +16,7 @@ from apps.reports.coverage import Coverage
 from apps.reports.document import Document
 from apps.reports.writing.results import Part, remark_lines
 from apps.studies.shared.pages.notes import LEADING_NOTES
+from apps.studies.shared.tables.places import section_names
 from apps.surveys.models import SiteSelection, Stratum
 from fishproj import estimators
 from fishproj.estimators import Diagnostic
@@ -31,6 +32,7 @@ def what_is_left_out(document: Document, parts: Sequence[Part], coverage: Covera
     document.heading("What the totals leave out")
     document.text(_IN_GENERAL)
     units, rows = units_of(coverage.project), defaultdict(list)
+    sections = section_names(coverage.sections)
     for part in parts:
         covers = {
             (one.section_id, name): covers for one in part.sections for name, covers in one.strata.items()
@@ -42,9 +44,11 @@ def what_is_left_out(document: Document, parts: Sequence[Part], coverage: Covera
             cover = covers.get((str(stratum.section_id), stratum.name))
             size = units.text(stratum.length_m, "m") or units.text(stratum.area_m2, "m²") or "not given"
             chosen = SiteSelection(stratum.selection or stratum.survey.site_selection).label
-            rows[str(stratum), size, chosen, Covers(cover).label if cover else "not surveyed"].append(
-                part.name
+            lacking = (
+                "awaiting approval" if part.waiting.within([stratum.section_id]).number else "not fished"
             )
+            water = f"{sections[stratum.section_id]}: {stratum.name}"
+            rows[water, size, chosen, Covers(cover).label if cover else lacking].append(part.name)
     listed = (
         [*row, "all" if len(names) == sum(bool(p.sections) for p in parts) else "; ".join(names)]
         for row, names in rows.items()

@@ -12,6 +12,7 @@ from apps.analyses.contents import SampledSection
 from apps.analyses.covers import Covers
 from apps.analyses.models import Analysis, Answer, Run
 from apps.analyses.remarks import Remark
+from apps.analyses.waiting import Waiting
 from apps.analyses.workbench.results import Quantities, described
 from apps.pages.figures import Figure, interval_layer
 from apps.reports.coverage import Coverage
@@ -35,16 +36,17 @@ class Part:
 
     analysis: Analysis
     run: Run
+    waiting: Waiting
     results: SectionResults | None = None
     sections: list[SampledSection] = field(default_factory=list)
     panels: list[Panel] = field(default_factory=list)
     shown: dict[str, Any] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, answer: Answer, coverage: Coverage) -> "Part | None":
+    def of(cls, answer: Answer, coverage: Coverage, waiting: Waiting) -> "Part | None":
         if answer.run is None or not answer.run.outcome.result.estimates:
             return None
-        part = cls(answer.analysis, answer.run)
+        part = cls(answer.analysis, answer.run, waiting)
         if recipes.load(answer.run.recipe).page.by_section:
             part._read_sections(coverage)
         else:
@@ -76,7 +78,10 @@ class Part:
                 ]
 
     def _read_any(self, coverage: Coverage) -> None:
-        species, outside = {one.name for one in coverage.species}, _sections_outside(coverage, self.run)
+        # A species may have been renamed since the run.
+        called = {one.species_id: one.name for one in self.run.outcome.sampling.species}
+        species = {called.get(str(one.id), one.name) for one in coverage.species}
+        outside = _sections_outside(coverage, self.run)
 
         def kept(items: Iterable[Any]) -> tuple[Any, ...]:
             return tuple(item for item in items if is_wanted(item.group))
@@ -104,8 +109,8 @@ def _sections_outside(coverage: Coverage, run: Run) -> set[str]:
     inside = {str(section.id) for section in coverage.sections}
     plain = {section.name for section in every} - {section.name for section in coverage.sections}
     told_apart = {name for pk, name in section_names(every).items() if str(pk) not in inside}
-    recorded = {one.name for one in run.outcome.sampling.sections if one.section_id not in inside}
-    return plain | told_apart | recorded
+    recorded = {one.name: one.section_id in inside for one in run.outcome.sampling.sections}
+    return {name for name in (*plain, *told_apart, *recorded) if not recorded.get(name)}
 
 
 def remark_lines(remarks: Iterable[Remark]) -> Iterator[str]:
@@ -127,28 +132,33 @@ def summarise(document: Document, parts: Sequence[Part]) -> None:
         document.text("Earlier years are under Results.")
 
 
-def over_the_years(document: Document, parts: Sequence[Part]) -> None:
+def over_the_years(document: Document, parts: Sequence[Part], coverage: Coverage) -> None:
     """Where several surveys estimated the same species and sizes: density by section and survey."""
     series: dict[tuple[str, str, str], dict[Part, dict[str, Figure]]] = defaultdict(lambda: defaultdict(dict))
+    sections = {str(pk): name for pk, name in section_names(coverage.sections).items()}
+    species_names = {}
     for part in parts:
         for panel in part.panels if part.results and part.analysis.automatic else ():
             assert part.results is not None
             sought = part.results.sections(panel.species)
+            species_names[panel.species.species_id] = panel.species.name
             for section in (one for one in part.sections if one in sought):
                 whole = part.results.by_class(panel.species, section=section.name)[-1]
-                key = panel.species.name, whole.size_class, part.results.density_unit
-                series[key][part][section.name] = whole.density or Figure()
-    for (species, sizes, unit), by_part in series.items():
-        surveys = [part for part, found in by_part.items() if any(one.value for one in found.values())]
-        charted = surveys[-_SURVEYS_CHARTED:]
-        if len(charted) < 2:
+                key = panel.species.species_id, whole.size_class.casefold(), part.results.density_unit
+                series[key][part][sections[section.section_id]] = whole.density
+    for (species_id, sizes, unit), by_part in series.items():
+        charted = [part for part, found in by_part.items() if any(found.values())][-_SURVEYS_CHARTED:]
+        if len(charted) < 2 or not any(one.value for found in by_part.values() for one in found.values()):
             continue
+        species = species_names[species_id]
         document.heading(f"{species} ({sizes}) from survey to survey", 2)
         layers = tuple(
             interval_layer(part.name, list(by_part[part]), list(by_part[part].values())) for part in charted
         )
         axes = Axis(f"Fish {unit}", from_zero=True), Axis("Section", "category")
         document.picture(Chart("Density, with intervals", *axes, layers), species)
+        if any(section.covers != Covers.WHOLE for part in charted for section in part.sections):
+            document.text("Where a survey covered only its sites, or part of a section, so does its point.")
         if len({(part.run.recipe, part.run.method) for part in charted}) > 1:
             document.text("These surveys were not all estimated in the same way, so compare them with care.")
 
@@ -159,6 +169,7 @@ def describe(document: Document, part: Part) -> None:
         document.text("Provisional: this includes visits that are not approved.", strong=True)
     if part.run.corrected:
         document.text("Figures marked as corrected were moved by an upgrade, and await a biologist's look.")
+    document.text(part.waiting.sentence)
     for panel in part.panels:
         assert part.results is not None
         _describe_panel(document, panel, part.results)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from typing import Any, Self
+from uuid import UUID
 
 from django.core.exceptions import ValidationError
 from django.db import models
@@ -70,6 +71,9 @@ class Survey(Record):
         help_text="Of the species sought. Review warns near it.",
     )
     species_sought = species_list("With none chosen, every species is sought.")
+    not_sought = species_list(
+        'Where no zero is to be inferred from earlier surveys: a species\' id, or "id:stage" for one stage.'
+    )
     counts_unlike_measured = models.BooleanField(
         "counted fish are not like the measured fish",
         default=False,
@@ -107,6 +111,13 @@ class Survey(Record):
 
     def is_under_approved_visits(self) -> bool:
         return self.visits.filter(status="approved").exists()
+
+    @staticmethod
+    def not_sought_entry(species_id: UUID, stage: str = "") -> str:
+        return f"{species_id}:{stage.casefold()}" if stage else str(species_id)
+
+    def did_not_seek(self, species_id: UUID, stage: str = "") -> bool:
+        return self.not_sought_entry(species_id, stage) in map(str.casefold, self.not_sought)
 
     def clean(self) -> None:
         if self.end_date and self.end_date < self.start_date:

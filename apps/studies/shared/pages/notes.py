@@ -12,5 +12,5 @@ LEADING_NOTES = frozenset(
     | {"modelled-temperatures", "other-year", "above-loggers", "part-of-brood", "not-fitted", "no-ages"}
     | {"below-calibration", "habitat-left-out", "other-temperatures"}
     | {"fished-once", "occasions-by-day", "foreign-marks", "not-marked", "marks-left-out", "length-limits"}
-    | {"earlier-exclusions", "classes-joined", "transects", "override-not-applied"}
+    | {"earlier-exclusions", "classes-joined", "transects", "override-not-applied", "inferred-zero"}
 )

@@ -1,16 +1,26 @@
 """The answer in a sentence."""
 
+from django.utils.text import capfirst, get_text_list
+
 from apps.analyses.contents import SampledSection, SampledSpecies
 from apps.analyses.covers import Covers
 from apps.pages.figures import Figure
 from apps.rivers.species import common_names
 from apps.studies.shared.pages.results import Figures, SectionResults
+from apps.studies.shared.pages.zeros import inferred_zeros, is_inferred
+from apps.surveys.models import Pass
 from apps.surveys.size_names import ALL_SIZES
 from fishproj.estimators.core.wording import counted
 
 _PROPER = frozenset(
     {"American", "Arctic", "Atlantic", "Chinook", "Dolly", "Eurasian", "European", "Pacific", "Sacramento"}
 )
+_SECTIONS_NAMED = 3
+_WATER: dict[str, str] = {
+    Covers.WHOLE: "in ",
+    Covers.PART: "in the surveyed part of ",
+    Covers.SITES_FISHED: "at the sites fished in ",
+}
 
 
 def in_sentence(name: str) -> str:
@@ -25,9 +35,24 @@ def species_sentence(results: SectionResults, species: SampledSpecies) -> str:
         return f"No total for {in_sentence(species.name)}: it was sought only on repeat visits."
     if len(sections) == 1:
         return section_sentence(results, species, sections[0])
+    return _of_sections(results, species, sections) + _caveats(results, species, sections)
+
+
+def section_sentence(results: SectionResults, species: SampledSpecies, section: SampledSection) -> str:
+    return _of_section(results, species, section) + _caveats(results, species, [section])
+
+
+def sites_fished(number: int, *, dived: bool = False) -> str:
+    noun, done = ("unit", "sampled") if dived else ("site", "fished")
+    return f"at the {counted(number, noun) if number > 1 else f'one {noun}'} {done}"
+
+
+def _of_sections(results: SectionResults, species: SampledSpecies, sections: list[SampledSection]) -> str:
     name, size_class = _fish(species), results.classes(species)[-1]
     overall = results.figures(species, size_class)
-    where = f"in the {len(sections)} sections surveyed"
+    where = f"in {_named(sections)}"
+    if results.covers(species) != Covers.WHOLE:
+        where = f"in the water fished {where}"
     if results.covers(species) == Covers.WHOLE or overall.catch == 0:
         return _total(results, overall, name, where) + _known_classes(results, species)
     densities = [(results.figures(species, size_class, section=s.name).density, s.name) for s in sections]
@@ -39,10 +64,21 @@ def species_sentence(results: SectionResults, species: SampledSpecies) -> str:
             f"{overall.catch or 0:,} {name} were {_found(results)}. There is no total for all the sections."
         )
     (_, least, sparsest), (_, most, densest) = known[0], known[-1]
-    return f"From about {least} {name} {results.density_unit} in {sparsest}, to about {most} in {densest}."
+    water = {one.name: _WATER[one.covers] + one.name for one in sections}
+    return (
+        f"From about {least} {name} {results.density_unit} {water[sparsest]}, "
+        f"to about {most} {water[densest]}."
+    )
 
 
-def section_sentence(results: SectionResults, species: SampledSpecies, section: SampledSection) -> str:
+def _named(sections: list[SampledSection]) -> str:
+    """A total of other sections is another figure, so a few are named."""
+    if len(sections) > _SECTIONS_NAMED:
+        return f"the {len(sections)} sections surveyed"
+    return f"{get_text_list([one.name for one in sections], 'and')} together"
+
+
+def _of_section(results: SectionResults, species: SampledSpecies, section: SampledSection) -> str:
     name, size_class = _fish(species), results.classes(species)[-1]
     figures = results.figures(species, size_class, section=section.name)
     if section.covers == Covers.WHOLE:
@@ -54,14 +90,29 @@ def section_sentence(results: SectionResults, species: SampledSpecies, section: 
     sites = sum(
         results.has({**group, "stratum": s.stratum, "site": s.name}) for s in section.sites if not s.repeat
     )
-    noun, done = ("unit", "sampled") if results.dived else ("site", "fished")
-    where = f"at the {counted(sites, noun) if sites > 1 else f'one {noun}'} {done}"
+    where = sites_fished(sites, dived=results.dived)
     if section.covers == Covers.PART:
         where = f"in the surveyed part of {section.name}"
     if figures.density and figures.catch:
         density = figures.density
-        return f"About {density.text} {name} {density.unit} {where}{_interval(results, density)}"
+        said = f"About {density.text} {name} {density.unit} {where}{_interval(results, density)}"
+        has_interval = density.interval and not density.too_wide
+        return said + " The interval is for that water, not for the whole section." * bool(has_interval)
     return _total(results, figures, name, where)
+
+
+def _caveats(results: SectionResults, species: SampledSpecies, sections: list[SampledSection]) -> str:
+    """Which sizes and gear the figure is of, and which of its zeros are inferred."""
+    zeros = inferred_zeros(results.run)
+    if is_inferred(zeros, species.species_id, ""):
+        return " This zero is inferred."
+    pools = {part for section in sections for pool in section.pools for part in pool.split(" / ")}
+    gears = [label.lower() for label in Pass.Gear.labels if label in pools - {Pass.Gear.OTHER.label}]
+    covered = ["all sizes together"] * (len(species.size_classes) > 1)
+    covered += [f"fished by {get_text_list(gears, 'and')}"] * bool(gears)
+    said = f" {capfirst(', '.join(covered))}." if covered else ""
+    stages = [name for name in species.size_classes if is_inferred(zeros, species.species_id, name)]
+    return said + f" None were {' or '.join(stages)}: an inferred zero." * bool(stages)
 
 
 def _fish(species: SampledSpecies) -> str:
@@ -71,7 +122,9 @@ def _fish(species: SampledSpecies) -> str:
 
 
 def _total(results: SectionResults, figures: Figures, name: str, where: str) -> str:
-    if not figures.catch:
+    if figures.catch is None and not figures.abundance:
+        return f"There is no total of {name} {where}."
+    if figures.catch == 0:
         return f"No {name} were {_found(results)} {where}. That does not prove that there are none."
     if results.dived and not figures.abundance:
         return f"{figures.catch:,} {name} were counted {where}. That is an index, not the number present."

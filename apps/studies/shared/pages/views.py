@@ -25,6 +25,8 @@ from apps.rivers.models import Section
 from apps.studies.shared.pages.notes import FRAME_NOTES, LEADING_NOTES
 from apps.studies.shared.pages.panels import section_panel, site_panels, survey_panel, unit_rows
 from apps.studies.shared.pages.results import SectionResults
+from apps.studies.shared.pages.zeros import Absent, inferred_zeros, said_not_sought
+from apps.studies.shared.tables.species import INFERRED_ZERO
 from apps.surveys.models import Survey, Visit
 from fishproj.estimators import Diagnostic
 
@@ -61,6 +63,7 @@ def survey(request: SignedInRequest, survey_id: UUID) -> HttpResponse:
         blocks.append(block)
     blocks.sort(key=lambda block: block["recipe"].page.hidden_while_empty(survey))
     context |= {"blocks": blocks, "species": next((b["species"] for b in blocks if b.get("species")), [])}
+    context["inferred"] = _inferred(blocks)
     return render(request, "studies/shared/survey.html", context)
 
 
@@ -70,7 +73,7 @@ def section(request: SignedInRequest, survey_id: UUID, section_id: UUID) -> Http
     polling, context = _polling(request, survey)
     if unchanged := polling.unchanged():
         return unchanged
-    every_block = list(map(_block, polling.progress))
+    every_block = [_block(one) | {"waiting": one.waiting.within([record.id])} for one in polling.progress]
     blocks = [block for block in every_block if block["recipe"].page.by_section]
     others = [
         block | {"result": described_run(block["run"], sampled.name)}
@@ -103,6 +106,7 @@ def section(request: SignedInRequest, survey_id: UUID, section_id: UUID) -> Http
         "trail": [survey],
         "blocks": blocks,
         "others": others,
+        "inferred": _inferred([block for block in blocks if "panel" in block] + others),
         "species": next((block["species"] for block in blocks if block.get("species")), []),
         "exclusions": context["exclusions"].filter(visit__section=record),
     }
@@ -154,6 +158,7 @@ def _polling(request: SignedInRequest, survey: Survey) -> tuple[Polling, dict[st
         "survey": survey,
         "scope": scope,
         "approved_only": scope == Scope.APPROVED,
+        "not_sought": said_not_sought(survey),
         "exclusions": exclusions.select_related("visit__site", "species"),
     }
     return polling, context | polling.context()
@@ -172,6 +177,12 @@ def _block(progress: Progress) -> dict[str, Any]:
     return block
 
 
+def _inferred(blocks: list[dict[str, Any]]) -> list[Absent]:
+    return list(
+        dict.fromkeys(one for block in blocks if block["run"] for one in inferred_zeros(block["run"]))
+    )
+
+
 def _page(request: SignedInRequest, places: list[Any], size: int) -> "Page[Any]":
     """A few more than a page's worth still go on one."""
     return Paginator(places, size, orphans=size // 4).get_page(request.GET.get("page"))
@@ -182,6 +193,8 @@ def _chosen(request: SignedInRequest, species: list[SampledSpecies]) -> list[Sam
 
 
 def _notes(results: SectionResults, notes: list[Diagnostic]) -> dict[str, Any]:
+    # Inferred zeros stand above all the results, with their buttons.
+    notes = [note for note in notes if note.code != INFERRED_ZERO]
     listed = remarks(notes, results.sampling, name_species=True)
     return {
         "leading_notes": [note for note in listed if note.code in LEADING_NOTES],

@@ -94,7 +94,7 @@ def as_counted(fish: Sequence[Fish], passes: Sequence[Pass]) -> list[Fish]:
 
 def class_labels(classes: Classes, tallies: Iterable[Tally], *, empty_too: bool = True) -> dict[str, str]:
     """The classes of a species in order, each with its name in a table."""
-    met = {name for counts in tallies for name in counts.catches}
+    met = {name for counts in tallies for name in counts.catches} | set(classes.absent)
     # With no fish classed, "no fry" would be a claim that the records do not make.
     if met <= {UNSIZED}:
         return {UNSIZED: ALL_SIZES}

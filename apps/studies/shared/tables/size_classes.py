@@ -35,6 +35,8 @@ class Classes:
             rules.insert(0, (0, f"under {rules[0][0]:g} mm"))
         self._limits = [limit for limit, _ in rules]
         self.by_length = [name for _, name in rules]
+        # Classes that were sought and not found, and so are zeros.
+        self.absent: list[str] = []
         self._names = {name.casefold(): name for name in (*self.by_length, *(one.name for one in own))}
 
     @classmethod

@@ -54,6 +54,7 @@ class FishedVisit:
     fish: list[Fish]
     notes: list[Diagnostic]
     ledger: Ledger
+    selection: Selection
     passes: list[Pass] = field(default_factory=list)
     repeat: bool = False
 
@@ -120,6 +121,7 @@ def read_visits(selection: Selection, query: QuerySet[Visit]) -> list[FishedVisi
             [row for one in passes[visit.id] for row in fish[one.id]],
             selection.notes,
             selection.ledger,
+            selection,
         )
         for visit, name in zip(visits, site_names(visits), strict=True)
     ]

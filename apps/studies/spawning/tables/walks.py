@@ -22,7 +22,7 @@ from apps.studies.shared.tables.frame import held_to_section
 from apps.studies.shared.tables.places import section_names
 from apps.studies.shared.tables.reasons import NOT_A_SAMPLE, NOT_SOUGHT, OTHER_DESIGN
 from apps.studies.shared.tables.sampling import site_over_visits
-from apps.studies.shared.tables.species import seeks, sought_on
+from apps.studies.shared.tables.species import Search, seeks, sought_on
 from apps.studies.shared.tables.visits import design_of, in_river_order
 from apps.studies.spawning.tables import reasons
 from apps.surveys.models import Design, Stratum, Survey, Visit
@@ -116,8 +116,11 @@ class Walks:
         recorded = set(recorded)
         ids = set(recorded)
         unnamed = "Species not known" if ids else "Any species"
+        # A record with no species could be of the one that seems to have gone.
+        infer = zeros and None not in ids
+        search = Search(self.selection, self.survey, self.visits, filter(None, ids), infer=infer)
         if zeros:
-            ids |= {UUID(text) for visit in self.visits for text in sought_on(visit)}
+            ids |= search.species_ids
             ids = ids or {None}
         if chosen := self.selection.settings.get("species"):
             ids &= {chosen.id}
@@ -125,7 +128,11 @@ class Walks:
             Sought(
                 species,
                 species.name,
-                [visit for visit in self.visits if self._seeks(visit, species)],
+                [
+                    visit
+                    for visit in self.visits
+                    if self._seeks(visit, species) and search.includes(visit, species)
+                ],
             )
             for species in self._species.values()
             if species.id in ids and (species.id in recorded or not species.deleted_at)

@@ -27,7 +27,7 @@ from apps.studies.shared.tables.marks.occasions import (
 )
 from apps.studies.shared.tables.reasons import FIRST_PASS_ONLY
 from apps.studies.shared.tables.size_classes import Classes
-from apps.studies.shared.tables.species import note_not_sought, seeks, sought_on
+from apps.studies.shared.tables.species import Search, note_not_sought
 from apps.studies.shared.tables.visits import CLIPPED, Fish, FishedVisit, read_visits
 from apps.surveys.models import Design, Pass, Survey, Visit
 from apps.surveys.size_names import ALL_SIZES
@@ -118,10 +118,10 @@ class _ExperimentBuilder:
             by_species[handling.catch.species_id].append(handling)
             if handling.visit.purpose == Visit.Purpose.ADJACENT:
                 experiment.beside.setdefault(handling.visit.site_id, []).append(handling)
-        lists = (sought_on(fished.visit) for fished in visits)
-        ids = by_species.keys() | {UUID(text) for listed in lists for text in listed}
+        made, infer = [fished.visit for fished in visits], self.design == Design.MARK_RECAPTURE
+        self.search = Search(self.selection, self.survey, made, by_species, infer=infer)
         chosen = self.selection.settings.get("species")
-        for species in [chosen] if chosen else Species.objects.filter(id__in=ids):
+        for species in [chosen] if chosen else Species.objects.filter(id__in=self.search.species_ids):
             stock = self._stock(experiment, species, by_species[species.id])
             experiment.stocks += [stock] if stock.occasions else []
         passes = (one for fished in visits for one in fished.passes)
@@ -171,7 +171,7 @@ class _ExperimentBuilder:
 
     def _passes(self, fished: FishedVisit, species: Species) -> list[Pass]:
         """The visit's passes on which the species was sought, and that no biologist has set aside."""
-        if not seeks(fished.visit, species):
+        if not self.search.includes(fished.visit, species):
             note_not_sought(fished, species)
             return []
         allowed = self.exclusions.passes_allowed(fished, species)
