@@ -6,7 +6,7 @@ import pytest
 
 from apps.analyses.account import LEFT_OUT
 from apps.analyses.refresh import gather
-from apps.imports.visits import RESET_CLOCK_SURVEY
+from apps.imports.matching.visits import RESET_CLOCK_SURVEY
 from apps.marks.models import Mark
 from tests.studies.survival.test_tagged_survival import DAYS, analysis, run_of
 from tests.tagging import Tagging

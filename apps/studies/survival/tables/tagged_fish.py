@@ -10,7 +10,7 @@ from apps.accounts.models import Project
 from apps.analyses.account import Reason
 from apps.analyses.ledger import FISH
 from apps.analyses.selection import Selection
-from apps.imports.visits import RESET_CLOCK_SURVEY
+from apps.imports.matching.visits import RESET_CLOCK_SURVEY
 from apps.marks.handlings import Handling
 from apps.marks.models import Mark
 from apps.studies.shared.tables.marks.handlings import read_handlings
