@@ -58,6 +58,7 @@ INSTALLED_APPS = [
     "apps.accounts",
     "apps.jobs",
     "apps.records",
+    "apps.custom_fields",
     "apps.pages",
     "apps.rivers",
     "apps.surveys",

@@ -10,6 +10,7 @@ from django.db import connection
 
 from apps.accounts import projects
 from apps.accounts.models import ApiToken, Project, digest
+from apps.custom_fields.models import CustomField
 from apps.field import sync
 from apps.imports import flow
 from apps.jobs.queue import run_pending
@@ -40,7 +41,8 @@ def fill():
 
     first = cast.visit("C", [12, 5, 1]).passes.first()
     odd = cast.catch(first, length_mm=0.1 + 70.2, weight_g=1e-7, time=time(9, 5, 0, 500), notes=AWKWARD_TEXT)
-    cast.save(odd, length_mm=71.3, weight_g=4.1)
+    own = CustomField.objects.get().key
+    cast.save(odd, length_mm=71.3, weight_g=4.1, custom_values={own: AWKWARD_TEXT})
     write.delete(cast.catch(first, length_mm=999), by=cast.technician)
     entries = [fish_entry(first, cast.trout, length) for length in (88, "eighty")]
     assert outcomes(sync.receive(entries, cast.technician)) == ["stored", "invalid"]

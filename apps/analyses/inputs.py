@@ -8,7 +8,9 @@ from uuid import UUID
 from django import forms
 from django.db.models import Exists, Model, OuterRef, QuerySet
 
+from apps.analyses import custom_filters
 from apps.analyses.models import Analysis
+from apps.custom_fields.models import CustomField
 from apps.pages.forms import fit_to_project
 from apps.rivers.models import Section, Site, Species
 from apps.surveys.models import Catch, Survey
@@ -28,6 +30,7 @@ class InputsForm(forms.Form):
         super().__init__(*args, **kwargs)
         self.initial = dict(analysis.inputs)
         self.analysis = analysis
+        self.custom_fields: list[CustomField] = []
         self.prepare()
         fit_to_project(self, analysis.project_id)
 
@@ -67,10 +70,22 @@ class InputsForm(forms.Form):
             for value in self.cleaned_data.values()
             for item in (value if isinstance(value, QuerySet) else [value])
         )
-        return {item.pk for item in named if isinstance(item, Model)}
+        filtered_by = {condition.field.id for condition in self.conditions()}
+        return {item.pk for item in named if isinstance(item, Model)} | filtered_by
 
     def grouped_fields(self) -> list[tuple[str, forms.BoundField]]:
-        return [(self.SHOWN_WHEN.get(field.name, ""), field) for field in self.visible_fields()]
+        usual = (field for field in self.visible_fields() if not field.name.startswith(custom_filters.PREFIX))
+        return [(self.SHOWN_WHEN.get(field.name, ""), field) for field in usual]
+
+    def custom_filter_fields(self) -> list[forms.BoundField]:
+        return [field for field in self if field.name.startswith(custom_filters.PREFIX)]
+
+    def has_custom_filter(self) -> bool:
+        return any(field.value() not in (None, "", []) for field in self.custom_filter_fields())
+
+    def conditions(self) -> list[custom_filters.Condition]:
+        """What the valid form asks of the project's own fields."""
+        return custom_filters.conditions(self.custom_fields, self.cleaned_data)
 
     def _problems(self) -> Iterator[str]:
         for name, errors in self.errors.items():
@@ -117,6 +132,11 @@ class VisitsForm(InputsForm):
         if self.DESIGNS:
             self.fields["surveys"].queryset = Survey.of_design(*self.DESIGNS)  # type: ignore[attr-defined]
         self.order_fields([name for name in self.fields if not name.startswith("left_out")])
+        # A survey's own figures are of all its records, and are always shared.
+        if self.analysis.project_id and not self.analysis.automatic:
+            self.custom_fields = list(CustomField.with_deleted.filter(project=self.analysis.project_id))
+        for field in self.custom_fields:
+            self.fields.update(custom_filters.filter_inputs(field, self.analysis.inputs))
 
     def clean(self) -> dict[str, Any]:
         data = self.cleaned_data

@@ -15,6 +15,7 @@ from apps.analyses import registry
 from apps.analyses import rules as rule_versions
 from apps.analyses.contents import Step
 from apps.analyses.covers import Covers
+from apps.analyses.hidden_fields import hidden_field_behind
 from apps.analyses.packing import Outcome, unpack_steps
 from apps.records import fields
 from apps.records.models import LIVE, Record, Writer
@@ -135,6 +136,9 @@ class Analysis(Record):
         return Analysis.objects.filter(dependencies__on=self.id)
 
     def complete(self, stored: Self | None) -> None:
+        if stored and stored.shared and self.content() == stored.content() | {"shared": False}:
+            # It can be withdrawn even while its inputs are at fault.
+            return
         try:
             self.rests_on = rests_on = self._rules.settle(self)
         except InputError as error:
@@ -145,6 +149,11 @@ class Analysis(Record):
             rests_on = set(Dependency.objects.filter(analysis__in=rests_on).values_list("on", flat=True))
         if stored and stored.automatic and (stored.survey_id, stored.recipe) != (self.survey_id, self.recipe):
             raise ValidationError("A survey's own analysis keeps its survey and recipe. Make a new one.")
+
+    def clean(self) -> None:
+        if self.shared and not self.automatic and (field := hidden_field_behind(self)):
+            problem = f"It uses or has used “{field}”, which is hidden from agency staff."
+            raise ValidationError({"shared": f"{problem} It can be shared once a manager shows that field."})
 
     def check_delete(self, writer: Writer) -> None:
         if self.automatic:

@@ -92,7 +92,9 @@ def _gather(analysis: Analysis, scope: str) -> tuple[Inputs, list[Entry]]:
     # A fish that arrived between the reading and the check would seem to have been lost.
     with one_moment(against_restores=False):
         selection = Selection(analysis, gathering.form(analysis), scope)
-        return gathering.gather(selection), selection.account_entries()
+        with selection.narrowed():
+            inputs = gathering.gather(selection)
+        return inputs, selection.account_entries()
 
 
 def _run(analysis: Analysis, scope: str, known: dict[str, Run]) -> Run:

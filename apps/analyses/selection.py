@@ -1,6 +1,7 @@
 """The records that one analysis may use in one scope."""
 
 from collections.abc import Mapping
+from contextlib import AbstractContextManager
 from copy import copy
 from dataclasses import replace
 from functools import cached_property
@@ -10,18 +11,33 @@ from django.db.models import Q, QuerySet, Sum
 
 from apps.analyses.account import Reason
 from apps.analyses.contents import Inputs, Sampling
+from apps.analyses.custom_filters import one_of
 from apps.analyses.inputs import InputsForm, VisitsForm
 from apps.analyses.ledger import Entry, Ledger, RecordKind
 from apps.analyses.models import Analysis, Exclusion, Run, Scope
+from apps.analyses.narrowing import (
+    OTHER_GROUP,
+    choose_visits,
+    entries_of_groups,
+    is_of_visits,
+    leave_out,
+    narrowed,
+    on_visits,
+)
 from apps.analyses.tidy import Columns
+from apps.custom_fields.models import CustomField
 from apps.datasets.models import Dataset
 from apps.records.models import Record
+from apps.rivers.models import Site
 from apps.surveys.models import Catch, Survey, Visit
 from fishproj.errors import InputError
 from fishproj.estimators import Diagnostic
 
 # More would not be read, and each run stores them.
 _VISITS_LISTED = 300
+_PART_OF_SITES = Diagnostic(
+    "custom-field-sites", {}, "Any total for a section takes all its water to be like the sites that count."
+)
 
 CANCELLED = Reason("cancelled", "are of a visit that was cancelled")
 EXCLUDED = Reason("leave-out", "were left out by a biologist")
@@ -46,18 +62,32 @@ class Selection:
         self._accounted: dict[RecordKind, None] = {}
         self._designs = form.DESIGNS if isinstance(form, VisitsForm) else ()
         self._origins: dict[str, str] = {}
+        self._conditions = form.conditions()
+        self._groups: list[Selection] = []
+        for condition in self._conditions:
+            self.note("custom-field", condition.sentence)
+            self.note_part_of_sites(condition.field)
 
     def note(self, code: str, message: str, **group: str) -> None:
         """Say that a rule acted. The result's page shows it."""
         self.notes.append(Diagnostic(code, group, message))
+
+    def note_part_of_sites(self, field: CustomField) -> None:
+        if field.model in (Site, Visit) and _PART_OF_SITES not in self.notes:
+            self.notes.append(_PART_OF_SITES)
 
     def accounts_for(self, kind: RecordKind) -> None:
         """Undertake to put each such record of the chosen visits in the ledger. The engine then checks."""
         self._accounted[kind] = None
 
     def account_entries(self) -> list[Entry]:
+        if self._groups:
+            return entries_of_groups([group.account_entries() for group in self._groups])
         # Choosing the visits gives the reasons for those that are left out.
         _ = self._accounted and self.visits
+        for condition in self._conditions if self._accounted else ():
+            if not is_of_visits(condition):
+                leave_out(condition, self.records(condition.field), self.ledger)
         species = self.settings.get("species")
         return [
             entry
@@ -65,11 +95,29 @@ class Selection:
             for entry in self.ledger.entries(kind, kind.on(self._visits_in_reach(), species))
         ]
 
+    def narrowed(self) -> AbstractContextManager[None]:
+        """Gather in this block. Passes, fish, redds and carcasses that an own field rules out are then
+        missing from every query, so that no study need apply the filter. `visits` sees to the rest.
+        """
+        return narrowed(self._conditions, self.analysis.project_id)
+
+    def group(self, field: CustomField, label: str) -> "Selection":
+        """Those of its records that have this value. Its account becomes that of all its groups."""
+        other = self.aside()
+        other._conditions = [*self._conditions, one_of(field, [label], OTHER_GROUP)]
+        del other.visits
+        self._groups.append(other)
+        return other
+
+    def records(self, field: CustomField) -> QuerySet[Any]:
+        """Those of the chosen visits that can have this field."""
+        return on_visits(field, self.visits)
+
     def aside(self) -> "Selection":
         """For reading the same records again for another purpose: with notes and a ledger that go unused."""
         _ = self.visits
         other = copy(self)
-        other.notes, other.ledger, other._accounted = [], Ledger(), {}
+        other.notes, other.ledger, other._accounted, other._groups = [], Ledger(), {}, []
         return other
 
     def used(self, record: Record | Run, name: str = "") -> None:
@@ -122,6 +170,9 @@ class Selection:
             else:
                 self.note("cancelled", f"Missing, not zero: {visit.cancelled_because}", site=str(visit))
         visits = visits.filter(cancelled_because="").exclude(id__in=reasons)
+        for condition in self._conditions:
+            if is_of_visits(condition):
+                visits = choose_visits(condition, visits, self.ledger)
         for survey in self.surveys:
             self.used(survey)
         for visit in visits.select_related("site")[:_VISITS_LISTED]:

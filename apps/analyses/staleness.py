@@ -10,8 +10,10 @@ from django.db.models import F, OuterRef, Q, Subquery
 from django.dispatch import receiver
 
 from apps.analyses import recipes, rules
+from apps.analyses.hidden_fields import hidden_field_behind
 from apps.analyses.models import Analysis, Answer, Dependency, Estimate, Exclusion, Scope, every_survey_with
 from apps.analyses.recorded import later_surveys_affected
+from apps.custom_fields.models import CustomField
 from apps.datasets.models import Rating, Readings
 from apps.jobs.models import Job
 from apps.jobs.queue import enqueue
@@ -49,6 +51,19 @@ def on_change(sender: type[Record], records: Sequence[Any], **_: Any) -> None:
         changed = {record.series_id if sender is Readings else record.id for record in records}
     resting = Analysis.objects.filter(id__in=Dependency.objects.filter(on__in=changed).values("analysis"))
     mark_stale(resting, backlog=records[-1].version == 1 and records[-1].source_id is not None)
+
+
+@receiver(write.records_changed, sender=CustomField)
+@receiver(write.records_changed, sender=Analysis)
+def withdraw_what_shows_hidden_fields(sender: type[Record], records: Sequence[Any], **_: Any) -> None:
+    """A field has been hidden, or an analysis that others may build on has come to use one that is."""
+    changed = records[-1]
+    if hidden_field_behind(changed) if sender is Analysis else changed.version > 1:
+        shared = Analysis.objects.filter(project=changed.project_id, shared=True, automatic=False)
+        for analysis in shared:
+            if field := hidden_field_behind(analysis):
+                analysis.shared = False
+                write.save(analysis, by=None, reason=f"“{field}” is hidden from agency staff.")
 
 
 def mark_stale(analyses: Iterable[Analysis], *, backlog: bool = False) -> None:

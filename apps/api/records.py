@@ -11,10 +11,12 @@ from rest_framework.response import Response
 
 from apps.accounts.access import require_role
 from apps.accounts.models import Membership, Project, Role
+from apps.api.custom_values import with_changes
 from apps.api.errors import ApiError
 from apps.api.serializers import Field, ReasonSerializer, for_editing, reason_field, version_field
 from apps.api.views import RowEndpoint
 from apps.records import write
+from apps.records.custom_values import CUSTOM_VALUES
 from apps.records.models import LIVE, Record
 
 
@@ -57,9 +59,12 @@ class RecordEndpoint(RowEndpoint):
     def create(self, request: Request) -> Response:
         """Sending the same record again, with the same id, gives 200 and adds nothing."""
         model = self.model()
-        require_role(self.user, self._project_of_parent(), model.CREATE_ROLE or model.WRITE_ROLE)
+        project_id = self._project_of_parent()
+        require_role(self.user, project_id, model.CREATE_ROLE or model.WRITE_ROLE)
         values = self.body(cast(Any, self.serializer_class))
         reason = values.pop("reason", "")
+        if CUSTOM_VALUES in values:
+            values[CUSTOM_VALUES] = with_changes(model(), project_id, values[CUSTOM_VALUES])
         record = model(**values)
         saved = self._save(record, reason)
         return self.reply(saved, 201 if saved is record else 200)
@@ -73,6 +78,8 @@ class RecordEndpoint(RowEndpoint):
         reason = values.pop("reason", "")
         # The edit is laid over the record as its sender saw it, so that a conflict holds what they meant.
         edit = write.as_of(stored, values.pop("version"))
+        if CUSTOM_VALUES in values:
+            values[CUSTOM_VALUES] = with_changes(edit, edit.project_id, values[CUSTOM_VALUES])
         for name, value in values.items():
             setattr(edit, name, value)
         return self.reply(self._save(edit, reason))

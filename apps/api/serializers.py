@@ -8,7 +8,9 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from apps.accounts.models import Project
+from apps.api.custom_values import CustomValues
 from apps.records import fields as record_fields
+from apps.records.custom_values import CUSTOM_VALUES
 from apps.records.models import Record
 
 LARGEST_VERSION = 2**30
@@ -100,6 +102,8 @@ class RowSerializer(Strict, serializers.ModelSerializer[Any]):
         return super().build_relational_field(field_name, relation_info)
 
     def build_standard_field(self, field_name: str, model_field: Any) -> Any:
+        if field_name == CUSTOM_VALUES:
+            return CustomValues, {}
         kind, kwargs = super().build_standard_field(field_name, model_field)
         if item := _list_item(model_field):
             return serializers.ListField, {

@@ -8,6 +8,7 @@ from typing import Any, Self
 from uuid import UUID
 
 from apps.field.kinds import ORDER, Json
+from apps.records.custom_values import CUSTOM_VALUES
 
 FORMAT = 1
 ACTIONS = ("save", "delete", "restore", "withdraw", "merge")
@@ -31,6 +32,11 @@ class Step:
     at: str = ""
 
 
+def by_field(sent: Any) -> Json:
+    """A step's `custom_values`. What is not a set of values is kept as the value of no known field."""
+    return sent if isinstance(sent, dict) else {"": sent} if sent else {}
+
+
 @dataclass
 class Intent:
     """What a run of steps comes to. `deleted` is None where they neither delete nor restore."""
@@ -38,6 +44,13 @@ class Intent:
     values: Json = field(default_factory=dict)
     deleted: bool | None = None
     same_as: Any = None
+
+    def take(self, values: Json) -> None:
+        """A step replaces the values that it names, and so among the project's own fields too."""
+        earlier, later = self.values.get(CUSTOM_VALUES), values.get(CUSTOM_VALUES)
+        self.values |= values
+        if isinstance(earlier, dict):
+            self.values[CUSTOM_VALUES] = earlier | by_field(later)
 
 
 @dataclass(frozen=True)
@@ -95,7 +108,7 @@ class Entry:
             elif step.action == "merge":
                 intent.same_as = step.values.get("into", "")
             else:
-                intent.values |= step.values
+                intent.take(step.values)
                 if step.action != "save":
                     intent.deleted = step.action == "delete"
         return intent

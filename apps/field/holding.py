@@ -19,6 +19,7 @@ from apps.field.entries import Entry
 from apps.field.kinds import MODELS, SUBMISSION, editable_fields
 from apps.field.models import HeldEntry, Receipt, SyncStatus
 from apps.pages.history import differences
+from apps.records.custom_values import CUSTOM_VALUES
 from apps.surveys.models import Visit
 
 
@@ -96,6 +97,10 @@ def _in_words(entry: Entry) -> tuple[str, str]:
         if name not in intent.values or (not stored and intent.values[name] == field.get_default()):
             continue
         value = intent.values[name]
+        if name == CUSTOM_VALUES:
+            custom = differences(model, entry.project, None, {name: value})
+            shown += [f"{one.label}: {one.after}" for one in custom]
+            continue
         if (field.is_relation or name in model.ID_LISTS) and not _in_project(field, value, entry.project):
             continue
         try:

@@ -8,6 +8,7 @@ from django.db import models
 from apps.ages.models import Sample
 from apps.field.models import UnitDraw
 from apps.marks.models import Mark
+from apps.records.custom_values import CUSTOM_VALUES
 from apps.records.models import Record
 from apps.rivers.models import Site, Species
 from apps.spawning.models import Carcass, CarcassSighting, Redd, ReddSighting
@@ -64,7 +65,12 @@ def describe_types() -> list[Json]:
             "type": label,
             "name": str(model._meta.verbose_name),
             "parent": model.PARENT,
-            "fields": {name: _describe(field) for name, field in editable_fields(model).items()},
+            # A project's own fields are described in its surveys' packs.
+            "fields": {
+                name: _describe(field)
+                for name, field in editable_fields(model).items()
+                if name != CUSTOM_VALUES
+            },
         }
         for label, model in MODELS.items()
     ]

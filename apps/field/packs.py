@@ -9,6 +9,7 @@ from django.db.models import Q
 
 from apps.accounts.access import role_in
 from apps.accounts.models import Membership, Role, User
+from apps.custom_fields.models import CustomField
 from apps.field.kinds import VISIT_PATHS, Json, as_row
 from apps.field.models import UnitDraw
 from apps.marks.models import Mark
@@ -66,6 +67,11 @@ def survey_pack(survey: Survey, user: User) -> Json:
                 for one in sections
             ],
             "strata": list(survey.strata.values("id", "section", "name", "design")),
+            "custom_fields": list(
+                CustomField.objects.filter(project=project).values(
+                    "id", "record_type", "name", "kind", "choices", "description"
+                )
+            ),
         },
         "whole_visits": whole,
         "records": [as_row(record) for record in records],

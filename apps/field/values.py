@@ -1,13 +1,15 @@
 """Putting a device's JSON values into a record."""
 
+import json
 from typing import Any, cast
 from uuid import UUID
 
 from django.core.exceptions import ValidationError
 
-from apps.field.entries import Refusal
+from apps.field.entries import Refusal, by_field
 from apps.field.kinds import NAMED, VISIT_PATHS, Field, Json, editable_fields, kind_of
 from apps.field.models import Receipt
+from apps.records.custom_values import CUSTOM_VALUES, is_value, merged
 from apps.records.models import Record
 
 _JSON_TYPES = {"boolean": (bool,), "number": (int, float), "integer": (int,), "list": (list,)}
@@ -60,7 +62,15 @@ def assign(record: Record, values: Json, links: Links) -> None:
             raise ValidationError({name: error.messages}) from None
 
 
+def _storable(value: Any) -> Any:
+    """No value of an own field is a reason to refuse a fish. Review shows those that do not fit."""
+    return value if value is None or is_value(value) else json.dumps(value)
+
+
 def _converted(record: Record, field: Field, value: Any, links: Links) -> Any:
+    if field.name == CUSTOM_VALUES:
+        sent = {_storable(key): _storable(one) for key, one in by_field(value).items()}
+        return merged(getattr(record, CUSTOM_VALUES), sent)
     if value is None and (field.null or field.is_relation):
         return None
     if isinstance(field.related_model, type) and issubclass(field.related_model, Record):

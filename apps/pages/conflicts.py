@@ -16,6 +16,7 @@ from apps.pages.history import differences
 from apps.pages.units import units_of
 from apps.pages.views import ReasonForm
 from apps.records.conflicts import disputed, record_of, settle
+from apps.records.custom_values import itemized
 from apps.records.models import Conflict, record_model
 
 
@@ -31,15 +32,16 @@ def conflict(request: SignedInRequest, conflict_id: UUID) -> HttpResponse:
     conflict = fetch(Conflict, request.user, conflict_id, Role.TECHNICIAN)
     records = record_model(conflict.record_type).with_deleted.visible_to(request.user)
     record = get_object_or_404(records, id=conflict.record_id)
-    form, stored, author = ReasonForm(posted(request)), record.content(), conflict.made_by or "the other edit"
+    form, author = ReasonForm(posted(request)), conflict.made_by or "the other edit"
+    stored, proposed = itemized(record.content()), itemized(conflict.proposed)
     form.fields["version"] = forms.IntegerField(widget=forms.HiddenInput, initial=record.version)
     names = []
     for name, changed in disputed(conflict, record).items():
         for shown in differences(
             type(record),
             record.project_id,
-            {name: stored[name]},
-            {name: conflict.proposed[name]},
+            {name: stored.get(name)},
+            {name: proposed.get(name)},
             units_of(conflict.project),
         ):
             choices = {"stored": f"{shown.before} (as stored)", "kept": f"{shown.after} (from {author})"}

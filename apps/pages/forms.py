@@ -12,9 +12,12 @@ from django.db.models import BLANK_CHOICE_DASH
 from django.forms.models import construct_instance
 
 from apps.accounts.models import InProject, User
+from apps.custom_fields.models import CustomField
+from apps.pages.custom_inputs import CustomInput
 from apps.pages.history import differences
 from apps.pages.units import each, units_of
 from apps.records import write
+from apps.records.custom_values import CUSTOM_VALUES, merged
 from apps.records.models import Record
 
 R = TypeVar("R", bound=Record)
@@ -45,6 +48,8 @@ class NumberListField(forms.CharField):
 
 
 def every_field(model: type[Record], but: tuple[str, ...] = ()) -> list[str]:
+    """`RecordForm` adds the project's own fields by itself."""
+    but = (*but, CUSTOM_VALUES)
     return [field.name for field in model.content_fields() if field.editable and field.name not in but]
 
 
@@ -113,6 +118,7 @@ class RecordForm(forms.ModelForm[R]):
         self.told: list[str] = []
         self.usual = list(self.USUAL)
         fit_to_project(self, self.instance.project_id)
+        self._add_custom_inputs()
         self.prepare()
         self._guards_figures = bool(self.instance.version) and self.instance.is_under_approved_visits()
         if self._guards_figures:
@@ -139,6 +145,16 @@ class RecordForm(forms.ModelForm[R]):
             changed = "; ".join(str(self.fields[name].label) for name in moving)
             self.add_error("reason", f"Approved figures rest on what you changed ({changed}). Give a reason.")
         return super().clean()
+
+    def _add_custom_inputs(self) -> None:
+        held = getattr(self.instance, CUSTOM_VALUES, {})
+        self._custom = {
+            f"custom-{field.key}": CustomInput(field, held.get(field.key))
+            for field in CustomField.of(type(self.instance), self.instance.project_id)
+        }
+        self.fields.update(self._custom)
+        if self.usual:
+            self.usual += self._custom
 
     def usual_fields(self) -> list[forms.BoundField]:
         names = [*self.usual, "reason"] if self.usual else self.fields
@@ -168,6 +184,14 @@ class RecordForm(forms.ModelForm[R]):
                 self.cleaned_data[name] = each(self._units[metric].stored, typed)
         # Validating the record is the write path's job.
         construct_instance(self, self.instance)
+        # A form that was opened before a field was added does not send it, and must not clear it.
+        typed_values = {
+            one.custom_field.key: self.cleaned_data[name]
+            for name, one in self._custom.items()
+            if name in self.cleaned_data and self.add_prefix(name) in self.data
+        }
+        if typed_values:
+            setattr(self.instance, CUSTOM_VALUES, merged(getattr(self.instance, CUSTOM_VALUES), typed_values))
 
     def store(self, by: User) -> R | None:
         """The saved record; or None, with the reasons among the form's errors."""

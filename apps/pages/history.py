@@ -9,7 +9,10 @@ from django.db import models
 from django.utils.text import capfirst
 
 from apps.accounts.models import InProject
+from apps.custom_fields.models import CustomField
+from apps.custom_fields.parsing import as_text
 from apps.pages.units import METRIC, Units, each
+from apps.records.custom_values import itemized, key_of
 from apps.records.models import Record
 
 EMPTY: tuple[Any, ...] = (None, "", [], {})
@@ -30,9 +33,10 @@ def differences(
     after: Mapping[str, Any] | None,
     units: Units = METRIC,
 ) -> list[Difference]:
-    found = []
+    """It names hidden own fields too, so give it none for a page that agency staff may see."""
+    found, before, after = [], itemized(before or {}), itemized(after or {})
     for field in model.content_fields():
-        old, new = ((content or {}).get(field.name) for content in (before, after))
+        old, new = before.get(field.name), after.get(field.name)
         if old == new or (old in EMPTY and new in EMPTY):
             continue
         label = capfirst(str(field.verbose_name))
@@ -43,7 +47,22 @@ def differences(
                 each(units[metric].shown, new),
             )
         found.append(Difference(label, _words(field, old, project_id), _words(field, new, project_id)))
-    return found
+    return found + _custom_differences(project_id, before, after)
+
+
+def _custom_differences(
+    project_id: UUID, before: Mapping[str, Any], after: Mapping[str, Any]
+) -> list[Difference]:
+    changed = {
+        key: (as_text(before.get(name)) or "empty", as_text(after.get(name)) or "empty")
+        for name in {**before, **after}
+        if (key := key_of(name)) is not None and before.get(name) != after.get(name)
+    }
+    if not changed:
+        return []
+    names = {field.key: field.name for field in CustomField.with_deleted.filter(project=project_id)}
+    in_order = (key for key in names | changed if key in changed)
+    return [Difference(names.get(key, "An unknown field"), *changed[key]) for key in in_order]
 
 
 def _words(field: "models.Field[Any, Any]", value: Any, project_id: UUID) -> str:

@@ -9,6 +9,7 @@ from django.utils import timezone
 from apps.accounts.access import require_role
 from apps.accounts.models import User
 from apps.records import write
+from apps.records.custom_values import CUSTOM_VALUES, itemized, key_of, merged
 from apps.records.models import Conflict, Record, record_model
 
 
@@ -19,14 +20,13 @@ def record_of(conflict: Conflict) -> Record:
 
 def disputed(conflict: Conflict, record: Record) -> dict[str, bool]:
     """The fields in which the kept edit differs from the record, and whether its author changed each."""
-    stored, seen = record.content(), write.as_of(record, conflict.replaces).content()
-    editable = (
-        field.name for field in record.content_fields() if field.editable and field.name in conflict.proposed
-    )
+    stored, seen = itemized(record.content()), itemized(write.as_of(record, conflict.replaces).content())
+    proposed = itemized(conflict.proposed)
+    names = [field.name for field in record.content_fields() if field.editable and field.name in proposed]
+    if CUSTOM_VALUES in conflict.proposed:
+        names += [name for name in stored | proposed if key_of(name) is not None]
     return {
-        name: conflict.proposed[name] != seen[name]
-        for name in editable
-        if conflict.proposed[name] != stored[name]
+        name: proposed.get(name) != seen.get(name) for name in names if proposed.get(name) != stored.get(name)
     }
 
 
@@ -46,7 +46,10 @@ def settle(
         raise ValidationError("Someone has settled this already.")
     if record.version != version:
         raise ValidationError("The record has changed again. Look at it once more before you choose.")
-    if unknown := set(take) - disputed(conflict, record).keys():
+    differing = disputed(conflict, record).keys()
+    if CUSTOM_VALUES in take and (values := {name for name in differing if key_of(name) is not None}):
+        take = {*take, *values} - {CUSTOM_VALUES}
+    if unknown := set(take) - differing:
         raise ValidationError(f"The two versions do not differ in: {', '.join(sorted(unknown))}.")
     if not take:
         return record
@@ -54,4 +57,7 @@ def settle(
     for field in record.content_fields():
         if field.name in take:
             setattr(record, field.attname, field.to_python(conflict.proposed[field.name]))
+    if keys := [key for key in map(key_of, take) if key is not None]:
+        taken = {key: conflict.proposed[CUSTOM_VALUES].get(key) for key in keys}
+        setattr(record, CUSTOM_VALUES, merged(getattr(record, CUSTOM_VALUES), taken))
     return write.save(record, by=by, reason=reason)

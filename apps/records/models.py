@@ -1,6 +1,8 @@
 import dataclasses
 import json
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import cache
 from typing import Any, ClassVar, Self, TypeVar
@@ -46,9 +48,26 @@ def _live(model: type["Record"]) -> models.QuerySet[Any]:
     return InProjectQuerySet(model).filter(LIVE)
 
 
+_passed_over: ContextVar[tuple[Mapping[Any, Q], ...]] = ContextVar("passed_over", default=())
+
+
+@contextmanager
+def passing_over(records: Mapping[Any, Q]) -> Iterator[None]:
+    """In this block, `objects` hides these records of each model, as if deleted. Only read in it."""
+    token = _passed_over.set((*_passed_over.get(), records))
+    try:
+        yield
+    finally:
+        _passed_over.reset(token)
+
+
 class LiveManager(models.Manager[R]):
     def get_queryset(self) -> models.QuerySet[R]:
-        return _live(self.model).using(self._db)
+        rows = _live(self.model).using(self._db)
+        for records in _passed_over.get():
+            if self.model in records:
+                rows = rows.exclude(records[self.model])
+        return rows
 
 
 LiveRecords = LiveManager.from_queryset(InProjectQuerySet)

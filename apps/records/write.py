@@ -166,6 +166,9 @@ def as_of(record: R, version: int) -> R:
         for field in record.content_fields():
             if field.name in content:
                 setattr(past, field.attname, field.to_python(content[field.name]))
+            elif content and field.has_default():
+                # The column is newer than that version.
+                setattr(past, field.attname, field.get_default())
     return past
 
 
@@ -293,7 +296,9 @@ def _was_applied(edit: Record, stored: Record) -> bool:
     }
     applied = Change.objects.filter(record_id=stored.id, version=edit.version + 1, after__isnull=False)
     known = [change.after for change in applied] + ([] if stored.deleted_at else [stored.content()])
-    return any(sent.items() <= (version or {}).items() for version in known)
+    # A version that is older than a column had its default.
+    defaults = {field.name: field.get_default() for field in edit.content_fields() if field.has_default()}
+    return any(sent.items() <= (defaults | (version or {})).items() for version in known)
 
 
 def _completed(edit: R, stored: R) -> R:

@@ -6,6 +6,7 @@ from django.urls import reverse
 
 from apps.accounts.models import Role
 from apps.records import fields
+from apps.records.custom_values import custom_values
 from apps.records.models import Record
 
 
@@ -144,6 +145,7 @@ class Site(Record):
     latitude = fields.degrees("latitude", 90)
     longitude = fields.degrees("longitude", 180)
     notes = models.TextField(blank=True, max_length=2000)
+    custom_values = custom_values()
 
     class Meta:
         ordering = ["name"]

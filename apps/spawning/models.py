@@ -6,6 +6,7 @@ from django.db import models
 from django.db.models import Q
 
 from apps.records import fields
+from apps.records.custom_values import custom_values
 from apps.rivers.models import Species
 from apps.surveys.models import Catch, FieldRecord, Visit
 from apps.surveys.models.visits import MOST_FISH_IN_A_ROW
@@ -39,6 +40,7 @@ class Redd(OfVisit):
     distance_m = fields.reading("distance from the transect (m)")
     off_transect = models.BooleanField("seen between transects", default=False)
     superimposed = models.BooleanField("built over another", null=True, blank=True)
+    custom_values = custom_values()
 
     class Meta:
         ordering = ["created_at", "id"]
@@ -104,6 +106,7 @@ class Carcass(OfVisit):
     pit_code = models.CharField("PIT code", max_length=80, blank=True)
     latitude = fields.degrees("latitude", 90)
     longitude = fields.degrees("longitude", 180)
+    custom_values = custom_values()
 
     class Meta:
         ordering = ["created_at", "id"]

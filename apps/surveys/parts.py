@@ -12,6 +12,7 @@ from django.db.models import Count, Sum
 from apps.pages.history import Difference, differences
 from apps.pages.units import units_of
 from apps.records import write
+from apps.records.custom_values import CUSTOM_VALUES
 from apps.surveys.models import Catch, FieldRecord, Pass, Visit
 from fishproj.estimators.core.wording import counted
 
@@ -55,7 +56,7 @@ def _recorded(record: FieldRecord, links: list[str], visit: Visit) -> list[Diffe
     content = {
         name: value
         for name, value in record.content().items()
-        if name not in links and value != defaults[name]
+        if name not in (*links, CUSTOM_VALUES) and value != defaults[name]
     }
     species = [Difference("Species", "", str(found))] if (found := getattr(record, "species", None)) else []
     return species + differences(type(record), visit.project_id, None, content, units_of(visit.project))

@@ -23,7 +23,7 @@ def is_tallied(catch: Catch) -> bool:
     if (catch.length_mm, catch.weight_g) != (None, None) or catch.fate != Catch.Fate.RELEASED:
         return False
     details = (catch.notes, catch.sex, catch.adipose_fin, catch.injury, catch.count_is_estimated)
-    return not any(details) and not catch.has_parts
+    return not any(details) and not catch.custom_values and not catch.has_parts
 
 
 def row_key(species_id: Any, size_class: str) -> tuple[str, str]:

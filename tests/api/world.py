@@ -8,6 +8,7 @@ from apps.ages.models import AgeReading, FinalAge, Sample
 from apps.analyses.models import Analysis, Exclusion
 from apps.analyses.refresh import refresh_stale
 from apps.api import urls
+from apps.custom_fields.models import CustomField
 from apps.datasets.models import Dataset, Rating, Readings, Series
 from apps.field.models import UnitDraw
 from apps.imports import flow
@@ -101,6 +102,9 @@ def _other_examples(cast, visit, fish):
         "final-ages": (cast.save(FinalAge(sample=read, years=3)), age),
         "marks": example(Mark, catch=fish, kind="clip", event="given", entered="Upper caudal"),
         "samples": example(Sample, visit=visit, catch=fish, kind="scales"),
+        "custom-fields": example(
+            CustomField, project=cast.project, name="Girth", record_type="surveys.catch", shown_to_agency=True
+        ),
         "redds": redd,
         "redd-sightings": example(ReddSighting, visit=visit, redd=redd[0]),
         "carcasses": carcass,

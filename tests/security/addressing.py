@@ -11,7 +11,13 @@ from tests.security.visiting import Request
 from tests.security.world import TAG
 
 # Where a parameter's name is not that of an endpoint without its s.
-_PREFIXES = {"analysis": "analyses", "stratum": "strata", "species": "species", "series": "series"}
+_PREFIXES = {
+    "custom_field": "custom-fields",
+    "analysis": "analyses",
+    "stratum": "strata",
+    "species": "species",
+    "series": "series",
+}
 _PREFIXES |= {"size_class": "size-classes", "record": "catches"}
 _QUERIES = {
     "search": {"q": "zq"},

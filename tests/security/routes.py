@@ -33,6 +33,8 @@ PAGES = {
     **form(OWNER, "project-import"),
     **form(MANAGER, "project-settings", "people", "member-remove", "member-password"),
     **post(MANAGER, "member-role", "invitation-revoke"),
+    **read(TECHNICIAN, "custom-fields"),
+    **form(MANAGER, "custom-field-new", "custom-field-edit"),
     # Places and plans
     **read(AGENCY, "project", "search", "rivers", "river", "river-sites", "section", "site"),
     **read(AGENCY, "species-list", "species", "survey-frame"),
@@ -111,6 +113,7 @@ API = {
     **rows("invitations", MANAGER, list={"POST": MANAGER}, detail={"DELETE": MANAGER}),
     **alike(["rivers", "sections", "size-classes", "surveys", "strata", "exclusions"], AGENCY, BIOLOGIST),
     **alike(["series", "readings", "ratings", "final-ages"], AGENCY, BIOLOGIST),
+    **records("custom-fields", AGENCY, MANAGER),
     **alike(["sites", "species"], AGENCY, BIOLOGIST, TECHNICIAN),
     **records(
         "visits",

@@ -43,7 +43,7 @@ def project_settings(request: SignedInRequest, project_id: UUID) -> HttpResponse
         projects.update_project(form.instance, by=request.user)
         messages.success(request, "The settings are saved.")
         return redirect("project-settings", project.id)
-    return render(request, "form.html", {"title": "Settings", "project": project, "form": form})
+    return render(request, "accounts/settings.html", {"title": "Settings", "project": project, "form": form})
 
 
 @never_cache

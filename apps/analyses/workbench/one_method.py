@@ -16,6 +16,8 @@ from apps.analyses.registry import recipes_of_parts
 from apps.analyses.selection import Selection
 from apps.analyses.tidy import Columns
 from apps.analyses.workbench.chaining import table_from_run
+from apps.analyses.workbench.grouping import gather_apart
+from apps.custom_fields.models import CustomField
 from apps.datasets.models import Dataset
 from apps.pages.forms import ListField
 from apps.pages.labels import choice_label
@@ -77,6 +79,21 @@ class TablesForm(InputsForm):
         self.fields["by"] = ListField(
             label="Run apart by", required=False, help_text="Columns whose groups each get their own figures."
         )
+        if "by_custom_field" in analysis.inputs or any(not one.deleted_at for one in self.custom_fields):
+            self._offer_grouping()
+
+    def _offer_grouping(self) -> None:
+        by_field = forms.ModelChoiceField(
+            CustomField.objects.filter(id__in=[field.id for field in self.custom_fields]),
+            label="Run apart by an own field",
+            required=False,
+            empty_label="None",
+            error_messages={
+                "invalid_choice": "This field has been deleted, or is not one of this project's."
+            },
+        )
+        by_field.label_from_instance = lambda obj: obj.full_name  # type: ignore[method-assign]
+        self.fields["by_custom_field"] = by_field
 
     def rests_on(self) -> set[UUID]:
         tables = (value for name, value in self.cleaned_data.items() if name.startswith("table-"))
@@ -98,7 +115,10 @@ def form(analysis: Analysis, *args: Any, **kwargs: Any) -> InputsForm:
 
 def gather(selection: Selection) -> Inputs:
     method, source = estimators.load(selection.analysis.method), source_of(selection.analysis)
-    made = source.gather(selection) if source else Inputs({})
+    if source and (field := selection.settings.get("by_custom_field")):
+        made = gather_apart(source, selection, field)
+    else:
+        made = source.gather(selection) if source else Inputs({})
     tables = {name: made.tables.get(name, {}) for name in source.feeds[method.name]} if source else {}
     by = list(made.by)
     for name, spec in method.tables.items():

@@ -45,7 +45,8 @@ class ConflictSerializer(RowSerializer):
 class SettlementSerializer(Strict):
     take = serializers.ListField(
         child=serializers.CharField(),
-        help_text="The fields to take from `proposed`. None keeps the record as it is.",
+        help_text="The fields to take from `proposed`, such as `count` or `custom_values.ID`. "
+        "None keeps the record as it is.",
     )
     version = version_field()
     reason = reason_field()

@@ -13,7 +13,8 @@ _FINE_PLACES = ("river_km", "x_m", "y_m", "notes")
 
 def geojson(model: type[Record], extent: Extent) -> Iterator[bytes]:
     """A record with no position is a feature with no geometry."""
-    sheet = record_sheet(model, extent)
+    # An own field may hold a grid reference, which rounding would not hide.
+    sheet = record_sheet(model, extent, custom_fields=extent.decimals is None)
     yield b'{"type": "FeatureCollection", "features": ['
     for number, row in enumerate(sheet.rows):
         values = dict(zip(sheet.columns, row, strict=True))

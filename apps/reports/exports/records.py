@@ -12,7 +12,9 @@ from django.db.models import FilteredRelation, Q
 from django.utils.text import capfirst
 
 from apps.accounts.models import User
+from apps.records.custom_values import CUSTOM_VALUES
 from apps.records.models import Record
+from apps.reports.exports.custom_columns import CustomColumns
 from apps.reports.exports.extent import CHUNK, Extent, Sheet, path_to_visit
 from apps.rivers.models import River, Section, Site, Species
 from apps.studies.shared.tables.size_classes import Classes
@@ -64,22 +66,27 @@ def _columns(model: type[Record]) -> dict[str, _Column]:
             columns[field.name] = _Column(f"{field.name}__username", _meaning(field))
         elif other:
             columns[field.attname] = _Column(field.attname, f"The id of its {other._meta.verbose_name}.")
-        else:
+        elif field.name != CUSTOM_VALUES:
             columns.setdefault(field.name, _Column(field.name, _meaning(field)))
     return columns
 
 
-def record_sheet(model: type[Record], extent: Extent) -> Sheet:
+def record_sheet(model: type[Record], extent: Extent, *, custom_fields: bool = True) -> Sheet:
     """One row for each record, with where and when it was made."""
     columns, rows = _columns(model), extent.records(model)
     if (path := path_to_visit(model)) is not None:
         within = [columns[name].lookup for name in ("number", "pass") if name in columns]
         rows = rows.order_by(f"{path}date", f"{path}site__name", f"{path}id", *within, "created_at", "id")
-    values = rows.values_list(*(column.lookup for column in columns.values())).iterator(CHUNK)
-    if any(isinstance(field, models.JSONField) for field in model.content_fields()):
+    custom = CustomColumns(extent, {model: ""} if custom_fields else {})
+    values = rows.values_list(*(column.lookup for column in columns.values()), *custom.lookups).iterator(
+        CHUNK
+    )
+    if custom.lookups:
+        values = ((*row[: len(columns)], *custom.cells(row)) for row in values)
+    if any(isinstance(field, models.JSONField) and field.name in columns for field in model.content_fields()):
         names = {str(pk): name for pk, name in extent.records(Species).values_list("id", "name")}
         values = (tuple(_flat(value, names) for value in row) for row in values)
-    return Sheet({name: column.meaning for name, column in columns.items()}, values)
+    return Sheet({name: column.meaning for name, column in columns.items()} | custom.meanings, values)
 
 
 def _flat(value: Any, species_names: dict[str, str]) -> Any:
@@ -110,10 +117,12 @@ def catch_sheet(extent: Extent) -> Sheet:
         "If empty, estimates may class the fish by weight, or share a count among classes."
     )
     meanings = {name: column.meaning for name, column in columns.items()}
-    return Sheet(meanings | sizes | {"own_class": own_class}, _catch_rows(extent, columns))
+    custom = CustomColumns(extent, {Site: "visit__site__", Visit: "visit__", Pass: "", Catch: "fish__"})
+    meanings |= sizes | {"own_class": own_class} | custom.meanings
+    return Sheet(meanings, _catch_rows(extent, columns, custom))
 
 
-def _catch_rows(extent: Extent, columns: dict[str, _Column]) -> Iterator[list[Any]]:
+def _catch_rows(extent: Extent, columns: dict[str, _Column], custom: CustomColumns) -> Iterator[list[Any]]:
     visits = extent.records(Visit).select_related("site")
     sizes = {visit.id: (visit.fished_length_m, visit.fished_area_m2) for visit in visits.iterator(CHUNK)}
     fish = FilteredRelation("catches", condition=Q(catches__deleted_at=None))
@@ -127,10 +136,10 @@ def _catch_rows(extent: Extent, columns: dict[str, _Column]) -> Iterator[list[An
     for one in extent.records(SizeClass):
         defined[one.species_id, one.survey_id].append(one)
     classes = cache(lambda species, survey: Classes(defined[species, survey] or defined[species, None]))
-    rows = in_order.values_list("visit", "fish__species", "visit__survey", *lookups)
+    rows = in_order.values_list("visit", "fish__species", "visit__survey", *lookups, *custom.lookups)
     for visit_id, species_id, survey_id, *values in rows.iterator(CHUNK):
-        row = dict(zip(columns, values, strict=True))
+        row = dict(zip(columns, values, strict=False))
         if row["count"] is None and row["pass_status"] == Pass.Status.COMPLETED:
             row["count"] = 0
         own_class = classes(species_id, survey_id).of(row["length_mm"], row["size_class"] or "")
-        yield [*row.values(), *sizes.get(visit_id, (None, None)), own_class]
+        yield [*row.values(), *sizes.get(visit_id, (None, None)), own_class, *custom.cells(values)]

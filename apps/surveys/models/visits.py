@@ -11,6 +11,7 @@ from django.urls import reverse
 
 from apps.accounts.models import Role, User
 from apps.records import fields, write
+from apps.records.custom_values import custom_values
 from apps.records.models import Record, Writer
 from apps.rivers.models import Section, Site, Species
 from apps.surveys.models.plans import Stratum, Survey, species_list
@@ -125,6 +126,7 @@ class Visit(FieldRecord):
     )
     species_sought = species_list("With none chosen, those of the survey.")
     notes = models.TextField(blank=True, max_length=5000)
+    custom_values = custom_values()
 
     status = models.CharField(max_length=10, choices=Status, default=Status.DRAFT, editable=False)
     approved_by = models.ForeignKey(
@@ -297,6 +299,7 @@ class Pass(FieldRecord):
     latitude = fields.degrees("latitude", 90)
     longitude = fields.degrees("longitude", 180)
     notes = models.TextField(blank=True, max_length=2000)
+    custom_values = custom_values()
 
     class Meta:
         ordering = ["number", "created_at"]
@@ -356,6 +359,7 @@ class Catch(FieldRecord):
     time = models.TimeField("time of day", null=True, blank=True)
     river_km = fields.reading("river km", "Where it was caught, if the site's position is not near enough.")
     notes = models.TextField(blank=True, max_length=2000)
+    custom_values = custom_values()
 
     class Meta:
         ordering = ["created_at", "id"]

@@ -1,0 +1,1 @@
+"""The fields that a project defines for itself. Pages call them own fields."""
