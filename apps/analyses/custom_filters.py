@@ -36,10 +36,6 @@ class Condition:
     words: str
     code: str = "custom-field"
 
-    @property
-    def sentence(self) -> str:
-        return f"A {self.field.noun} counts only if its “{self.field}” is {self.words}."
-
     def failing(self, records: QuerySet[Any]) -> QuerySet[Any]:
         return having(self.field, records, lambda text: not self.accepts(text))
 

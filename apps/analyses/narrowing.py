@@ -7,7 +7,7 @@ from typing import Any
 from uuid import UUID
 
 from django.db import models
-from django.db.models import Q, QuerySet
+from django.db.models import Count, Q, QuerySet, Sum
 
 from apps.analyses.account import LEFT_OUT
 from apps.analyses.custom_filters import Condition
@@ -32,6 +32,17 @@ def on_visits(field: CustomField, visits: QuerySet[Visit]) -> QuerySet[Any]:
         return Site.objects.filter(id__in=visits.values("site"))
     path = "id" if model is Visit else "fishing_pass__visit" if model is Catch else "visit"
     return model.objects.filter(Q((f"{path}__in", visits.values("id"))))
+
+
+def in_words(condition: Condition, records: QuerySet[Any]) -> str:
+    """With how many were never given a value, since a site where none was would pass for one with no fish."""
+    field = condition.field
+    rule = f"A {field.noun} counts only if its “{field}” is {condition.words}."
+    if is_of_visits(condition) or condition.accepts(""):
+        return rule
+    unknown = records.exclude(Q((f"{CUSTOM_VALUES}__has_key", field.key)))
+    number = unknown.aggregate(n=Sum("count") if hasattr(field.model, "count") else Count("id"))["n"]
+    return f"{rule} That leaves out {number:,} for which it was not recorded." if number else rule
 
 
 def choose_visits(condition: Condition, visits: QuerySet[Visit], ledger: Ledger) -> QuerySet[Visit]:

@@ -19,6 +19,7 @@ from apps.analyses.narrowing import (
     OTHER_GROUP,
     choose_visits,
     entries_of_groups,
+    in_words,
     is_of_visits,
     leave_out,
     narrowed,
@@ -65,7 +66,7 @@ class Selection:
         self._conditions = form.conditions()
         self._groups: list[Selection] = []
         for condition in self._conditions:
-            self.note("custom-field", condition.sentence)
+            self.note("custom-field", in_words(condition, self.records(condition.field)))
             self.note_part_of_sites(condition.field)
 
     def note(self, code: str, message: str, **group: str) -> None:

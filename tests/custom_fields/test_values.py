@@ -73,7 +73,8 @@ def test_a_form_changes_only_what_was_typed_over(cast, client, fish, girth, colo
     assert held(fish) == {colour.key: "Dark"}
     write.delete(girth, by=cast.manager)
     history = client.get(page_of("record-history", fish)).text
-    assert "Girth" in history and girth.key not in history
+    assert "Girth" in history
+    assert girth.key not in history
 
 
 def test_values_outlast_a_change_of_kind_and_a_deletion(cast, fish, girth, colour):
@@ -95,7 +96,8 @@ def test_rest_checks_merges_and_repeats(cast, fish, girth, colour, add_field):
     api, path = Caller(cast.technician), f"catches/{fish.id}/"
     reply = api.patch(path, version=1, custom_values={colour.key: "Pink", add_field(Site, "Bank").key: "x"})
     first, second = reply.json()["fields"]["custom_values"]
-    assert first == "Colour: “Pink” is not among the choices: Silver, Dark." and "is not the id" in second
+    assert first == "Colour: “Pink” is not among the choices: Silver, Dark."
+    assert "is not the id" in second
     for _ in range(2):
         assert api.patch(path, version=1, custom_values={colour.key: "silver"}).json()["version"] == 2
     assert api.patch(path, version=2, count=2).json()["custom_values"] == {

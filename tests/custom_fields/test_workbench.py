@@ -68,6 +68,7 @@ def test_a_filter_on_fish_accounts_for_the_rest(cast, origin, accounted):
         "Of 90 fish recorded, 47 are in these figures; 31 have no “Origin” recorded for the fish; "
         "12 are left out, as the fish's “Origin” is not Wild."
     )
+    assert "leaves out 31 for which it was not recorded" in gather(analysis, "provisional").notes[0].message
     assert Catch.objects.count() == 9
 
 
@@ -97,7 +98,7 @@ def test_each_group_has_the_figures_of_its_filter(cast, client, origin, accounte
         ask(cast, {f"custom-{origin.id}-in": ["Wild"]}),
     )
     by_group = {
-        name: passes for name, passes in catches(grouped, "Origin (fish)", "site").items() if any(passes)
+        name: passes for name, passes in catches(grouped, "origin_(fish)", "site").items() if any(passes)
     }
     assert by_group == {"(not given) B": [20, 8, 3], "Stocked A": [8, 3, 1], "Wild A": [30, 12, 5]}
     assert gather(grouped, "provisional").account.sentence == "All 90 fish recorded are in these figures."
@@ -107,9 +108,18 @@ def test_each_group_has_the_figures_of_its_filter(cast, client, origin, accounte
         found = analysis.answers.get(scope="provisional").estimates.filter(quantity="abundance")
         return sorted((one.value or 0, one.upper or 0) for one in found if group.items() <= one.group.items())
 
-    assert figures(grouped, **{"Origin (fish)": "Wild"}) == figures(wild) != []
+    assert figures(grouped, **{"origin_(fish)": "Wild"}) == figures(wild) != []
     client.force_login(cast.biologist)
     assert "Stocked" in client.get(grouped.get_absolute_url()).text
+
+
+def test_an_analysis_of_grouped_figures_keeps_the_groups_apart(cast, origin):
+    grouped = ask(cast, {"by_custom_field": origin.key})
+    refresh(grouped.id)
+    total = ask(
+        cast, {"table-sites": str(grouped.id), "table-sections": str(grouped.id)}, "section-total", ""
+    )
+    assert "origin_(fish)" in gather(total, "provisional").by
 
 
 def test_redds_are_parted_with_their_sightings(cast, origin, add_field):
@@ -121,7 +131,7 @@ def test_redds_are_parted_with_their_sightings(cast, origin, add_field):
         cast.save(ReddSighting(visit=visit, redd=redd, eggs="live"))
     analysis = ask(cast, {"by_custom_field": bank.key}, "proportion", "redd-excavations")
     table = gather(analysis, "provisional").tables["counts"]
-    assert (table["Bank (redd)"], table["trials"]) == (["Left", "right"], [2, 1])
+    assert (table["bank_(redd)"][::2], table["total"][::2]) == (["Left", "right"], [2, 1])
     with pytest.raises(InputError, match="rest on no redd"):
         gather(ask(cast, {"by_custom_field": bank.key}), "provisional")
 

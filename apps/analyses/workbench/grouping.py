@@ -10,6 +10,7 @@ from apps.analyses.tidy import Columns, Row, as_rows, labelled
 from apps.custom_fields.models import CustomField
 from apps.custom_fields.queries import spellings
 from fishproj.errors import InputError
+from fishproj.estimators.core.table import column_key
 
 MOST_GROUPS = 50
 
@@ -17,7 +18,7 @@ MOST_GROUPS = 50
 def gather_apart(source: Source, selection: Selection, field: CustomField) -> Inputs:
     """The source runs once for each value, so it need know nothing of the field."""
     # A comma would part the name in the `--by` of the command that repeats the run.
-    column = field.full_name.replace(",", "")
+    column = column_key(field.full_name.replace(",", ""))
     whole = source.gather(selection.aside())
     common = list(selection.notes)
     groups: dict[str, Inputs] = {}
@@ -47,6 +48,10 @@ def gather_apart(source: Source, selection: Selection, field: CustomField) -> In
         by=(column, *dict.fromkeys(name for made in filled for name in made.by)),
         options=filled[0].options if filled else {},
     )
+
+
+def is_group_column(column: str) -> bool:
+    return column.endswith(tuple(f"_({noun.lower()})" for noun in CustomField.RecordType.labels))
 
 
 def _labels(selection: Selection, field: CustomField) -> list[str]:

@@ -16,7 +16,7 @@ from apps.analyses.registry import recipes_of_parts
 from apps.analyses.selection import Selection
 from apps.analyses.tidy import Columns
 from apps.analyses.workbench.chaining import table_from_run
-from apps.analyses.workbench.grouping import gather_apart
+from apps.analyses.workbench.grouping import gather_apart, is_group_column
 from apps.custom_fields.models import CustomField
 from apps.datasets.models import Dataset
 from apps.pages.forms import ListField
@@ -131,7 +131,8 @@ def gather(selection: Selection) -> Inputs:
         tables[name] = table_from_run(run, spec.rows)
         if spec is method.main_table:
             declared = {column.name for column in spec.rows.columns}
-            apart = (*_KEPT_APART, *(column for column in run.steps[0].by if column == "survey"))
+            earlier = (column for column in run.steps[0].by if column == "survey" or is_group_column(column))
+            apart = (*_KEPT_APART, *earlier)
             by += [column for column in apart if column in tables[name] and column not in declared]
             tables[name] = _without_totals(tables[name]) if "size_class" in declared else tables[name]
     return selection.inputs(
