@@ -13,11 +13,13 @@ from apps.analyses.account import LEFT_OUT
 from apps.analyses.custom_filters import Condition
 from apps.analyses.ledger import Entry, Ledger
 from apps.custom_fields.models import CustomField
+from apps.marks.models import Mark
 from apps.records import write
 from apps.records.custom_values import CUSTOM_VALUES
 from apps.records.models import Record, passing_over
 from apps.rivers.models import Site
 from apps.surveys.models import Catch, Visit
+from fishproj.estimators import Diagnostic
 
 OTHER_GROUP = "other-group"
 
@@ -43,6 +45,18 @@ def in_words(condition: Condition, records: QuerySet[Any]) -> str:
     unknown = records.exclude(Q((f"{CUSTOM_VALUES}__has_key", field.key)))
     number = unknown.aggregate(n=Sum("count") if hasattr(field.model, "count") else Count("id"))["n"]
     return f"{rule} That leaves out {number:,} for which it was not recorded." if number else rule
+
+
+def caution_for(field: CustomField, records: QuerySet[Any]) -> Diagnostic | None:
+    if field.model in (Site, Visit):
+        message = "Any total for a section takes all its water to be like the sites that count."
+        return Diagnostic("custom-field-sites", {}, message)
+    if field.model is Catch and Mark.objects.filter(catch__in=records.order_by()).exists():
+        message = (
+            f"Each capture goes by its own “{field}”. Where it differs or is missing, a recapture is lost."
+        )
+        return Diagnostic("custom-field-captures", {}, message)
+    return None
 
 
 def choose_visits(condition: Condition, visits: QuerySet[Visit], ledger: Ledger) -> QuerySet[Visit]:

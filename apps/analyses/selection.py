@@ -17,6 +17,7 @@ from apps.analyses.ledger import Entry, Ledger, RecordKind
 from apps.analyses.models import Analysis, Exclusion, Run, Scope
 from apps.analyses.narrowing import (
     OTHER_GROUP,
+    caution_for,
     choose_visits,
     entries_of_groups,
     in_words,
@@ -29,16 +30,12 @@ from apps.analyses.tidy import Columns
 from apps.custom_fields.models import CustomField
 from apps.datasets.models import Dataset
 from apps.records.models import Record
-from apps.rivers.models import Site
 from apps.surveys.models import Catch, Survey, Visit
 from fishproj.errors import InputError
 from fishproj.estimators import Diagnostic
 
 # More would not be read, and each run stores them.
 _VISITS_LISTED = 300
-_PART_OF_SITES = Diagnostic(
-    "custom-field-sites", {}, "Any total for a section takes all its water to be like the sites that count."
-)
 
 CANCELLED = Reason("cancelled", "are of a visit that was cancelled")
 EXCLUDED = Reason("leave-out", "were left out by a biologist")
@@ -67,15 +64,17 @@ class Selection:
         self._groups: list[Selection] = []
         for condition in self._conditions:
             self.note("custom-field", in_words(condition, self.records(condition.field)))
-            self.note_part_of_sites(condition.field)
+            self.note_caution(condition.field)
 
     def note(self, code: str, message: str, **group: str) -> None:
         """Say that a rule acted. The result's page shows it."""
         self.notes.append(Diagnostic(code, group, message))
 
-    def note_part_of_sites(self, field: CustomField) -> None:
-        if field.model in (Site, Visit) and _PART_OF_SITES not in self.notes:
-            self.notes.append(_PART_OF_SITES)
+    def note_caution(self, field: CustomField) -> None:
+        """Say how parting the records by this field could mislead."""
+        caution = caution_for(field, self.records(field))
+        if caution and caution not in self.notes:
+            self.notes.append(caution)
 
     def accounts_for(self, kind: RecordKind) -> None:
         """Undertake to put each such record of the chosen visits in the ledger. The engine then checks."""

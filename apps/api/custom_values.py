@@ -1,6 +1,7 @@
 """A record's values for the project's own fields, as they are read and sent."""
 
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any
 from uuid import UUID
 
@@ -25,13 +26,11 @@ class CustomValues(serializers.DictField):
         super().__init__(required=False, help_text=help_text)
 
     def to_representation(self, value: Any) -> dict[str, Any]:
-        if not value:
-            return {}
-        if CUSTOM_VALUES not in self.context:
-            visible = CustomField.objects.visible_to(self.context["request"].user)
-            self.root.context[CUSTOM_VALUES] = {field.key: field for field in visible}
-        fields = self.context[CUSTOM_VALUES]
-        return {key: fields[key].read(one) for key, one in value.items() if key in fields}
+        return {key: self._visible[key].read(one) for key, one in value.items() if key in self._visible}
+
+    @cached_property
+    def _visible(self) -> dict[str, CustomField]:
+        return {field.key: field for field in CustomField.objects.visible_to(self.context["request"].user)}
 
 
 def with_changes(record: Any, project_id: UUID, sent: Mapping[str, Any]) -> dict[str, Any]:

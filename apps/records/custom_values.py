@@ -12,7 +12,7 @@ CUSTOM_VALUES = "custom_values"
 Value = str | int | float | bool
 
 
-class CustomValuesField(models.JSONField):  # type: ignore[type-arg]
+class CustomValuesField(models.JSONField):
     """Values by their field's id. Assign a new dict to change them: copies of a record share the old one.
 
     Any text, number or truth is stored, whether or not it fits its field, which may change later.

@@ -32,27 +32,33 @@ def path(technician, fish):
     return f"catches/{fish['id']}/"
 
 
-def test_sending_any_record_twice_adds_nothing(cast, biologist):
+def writer_of(prefix, cast):
+    return cast.manager if prefix == "custom-fields" else cast.biologist
+
+
+def test_sending_any_record_twice_adds_nothing(cast):
     rows = examples(cast)
 
     for prefix in RECORDS:
         new = {**rows[prefix][1], "id": str(uuid4())}
-        first, again = biologist.post(f"{prefix}/", **new), biologist.post(f"{prefix}/", **new)
+        writer = writer_of(prefix, cast)
+        first, again = (Caller(writer).post(f"{prefix}/", **new) for _ in range(2))
 
         assert (first.status_code, again.status_code) == (201, 200), prefix
         assert first.json() == again.json()
-        assert (first.json()["version"], first.json()["created_by"]) == (1, cast.biologist.username)
+        assert (first.json()["version"], first.json()["created_by"]) == (1, writer.username)
         assert Change.objects.filter(record_id=new["id"]).count() == 1
 
 
-def test_any_record_can_be_sent_back_as_it_was_read(cast, biologist):
+def test_any_record_can_be_sent_back_as_it_was_read(cast):
     rows = examples(cast)
 
     for prefix in RECORDS:
         path = f"{prefix}/{rows[prefix][0].id}/"
-        read = biologist.get(path).json()
+        writer = Caller(writer_of(prefix, cast))
+        read = writer.get(path).json()
 
-        assert biologist.patch(path, **read).json() == read
+        assert writer.patch(path, **read).json() == read
 
 
 def test_other_content_under_an_id_is_refused_and_kept(technician, fish, path):

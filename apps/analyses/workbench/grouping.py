@@ -37,7 +37,7 @@ def gather_apart(source: Source, selection: Selection, field: CustomField) -> In
         raise InputError(f"These figures rest on no {field.noun} records, so “{field}” cannot part them.")
     if any(made.options != filled[0].options for made in filled):
         raise InputError(f"The groups of “{field}” need different options. Filter by one value at a time.")
-    selection.note_part_of_sites(field)
+    selection.note_caution(field)
     rows: dict[str, list[Row]] = {}
     for label, made in groups.items():
         for name, table in made.tables.items():
