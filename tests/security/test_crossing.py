@@ -59,9 +59,10 @@ def touches(reply, ids):
 
 def test_no_link_of_the_api_reaches_it(near, world, in_both):
     """Not even for someone who manages both. To anyone else, a real id looks just like a made-up one."""
-    theirs, both, one = by_type(world.examples), Visitor("both", in_both), Visitor("one", near.biologist)
+    theirs, both = by_type(world.examples), Visitor("both", in_both)
     for prefix in RECORDS:
         row, new = near.examples[prefix]
+        one = Visitor("one", near.manager if prefix == "custom-fields" else near.biologist)
         fields = ENDPOINTS[prefix].serializer_class().fields.items()
         links = {n: theirs[f.queryset.model] for n, f in fields if isinstance(f, Link) and not f.read_only}
         assert row.PARENT in links
