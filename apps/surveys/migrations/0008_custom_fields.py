@@ -7,7 +7,7 @@ import apps.records.custom_values
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("surveys", "0006_section_length_then"),
+        ("surveys", "0007_not_sought"),
     ]
 
     operations = [
