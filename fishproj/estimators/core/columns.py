@@ -65,9 +65,13 @@ class Column:
 
 
 class Rows:
-    """Declares a table: what one row is, and the columns that the method reads."""
+    """Declares a table: what one row is, and the columns that the method reads.
 
-    def __init__(self, help: str, *columns: Column) -> None:
+    A table that `follows_main` counts fish of the main table, so `by` must split it in the same way.
+    """
+
+    def __init__(self, help: str, *columns: Column, follows_main: bool = False) -> None:
+        self.follows_main = follows_main
         self.help = help
         self.columns = columns
 

@@ -145,8 +145,23 @@ class Method(Generic[P]):
                 table = usable_rows(table, found, *(Column(column, "text", "") for column in by))
                 if not len(table):
                     raise InputError("the table has no row with all the values needed.", source=table.source)
+            elif spec.rows.follows_main and len(table):
+                _refuse_unmatched(table, usable[self.main_table.parameter], by)
             usable[spec.parameter] = table
         return usable
+
+
+def _refuse_unmatched(table: Table, main: Table, by: Sequence[str]) -> None:
+    """Each row must fall in exactly one group of the main table, or its fish count twice or not at all."""
+    for column in by:
+        if column not in table and len(main.groups(column)) > 1:
+            problem = f'the estimate is made by "{column}", so this table needs that column too.'
+            raise InputError(problem, source=table.source)
+    columns = [column for column in by if column in table]
+    known = main.groups(*columns)
+    for key, rows in table.groups(*columns).items():
+        if key not in known:
+            table.refuse(rows[0], columns[-1], f"the main table has no rows of this {' and '.join(columns)}.")
 
 
 def _keyed_once(result: Result, within: Group) -> Result:

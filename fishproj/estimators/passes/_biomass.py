@@ -12,6 +12,7 @@ from fishproj.estimators.passes._frame import SiteKey, Stratum, all_sites
 from fishproj.estimators.passes._roll_up import FISH, ReportingLevel, RollUp, SummedVariable
 from fishproj.estimators.passes._totals import (
     NO_BOUNDS,
+    CommonError,
     Expansion,
     SiteFigure,
     SiteFigures,
@@ -72,7 +73,7 @@ class SizeClassFigures:
         return intervals.of_product(*np.column_stack([(fish.value, *fish.bounds), grams / _GRAMS_PER_KG]))
 
 
-def site_sum(classes: Sequence[SiteFigure]) -> SiteFigure:
+def site_sum(classes: Sequence[SiteFigure], confidence: float) -> SiteFigure:
     """One site's figure for several classes together."""
     if len(classes) == 1:
         return classes[0]
@@ -83,16 +84,38 @@ def site_sum(classes: Sequence[SiteFigure]) -> SiteFigure:
     unknown = all(math.isnan(part.se) for part in classes)
     se = math.nan if unknown else math.sqrt(sum(part.variance for part in classes))
     bounds = intervals.of_sum(*np.array(present).T) if present else NO_BOUNDS
-    return SiteFigure(value, se, bounds, add_up(part.shared for part in classes), catch)
+    at_large = sum(part.marked_at_large for part in classes)
+    total = SiteFigure(value, se, bounds, add_up(part.shared for part in classes), catch, False, at_large)
+    if len(present) > 1 and any(isinstance(source, CommonError) for source in total.shared):
+        return replace(total, bounds=_bounds_by_variance(total, confidence))
+    return total
+
+
+def _bounds_by_variance(total: SiteFigure, confidence: float) -> Bounds:
+    """Lognormal in what was not in hand. The bounds of classes that err together cannot be combined."""
+    in_hand = total.known if total.known < total.value else 0
+    median, variance = total.value - in_hand, total.variance + shared_variance(total.shared)
+    # A lognormal whose log has the variance s has the variance median²·eˢ(eˢ − 1).
+    log_variance = math.log(0.5 + math.sqrt(0.25 + variance / median**2))
+    factor = math.exp(intervals.critical_value(confidence) * math.sqrt(log_variance))
+    return in_hand + median / factor, in_hand + median * factor
+
+
+def fish_of_all_classes(
+    strata: Sequence[Stratum], classes: Sequence[SiteFigures], confidence: float
+) -> tuple[SiteFigures, list[Expansion]]:
+    """The sum of these classes at each site, and in each stratum."""
+    figures = {key: _in_whole_fish(figure) for key, figure in _site_sums(classes, confidence).items()}
+    return figures, [_expand_sum(stratum, classes) for stratum in strata]
 
 
 def report_sum(
     roll_up: RollUp, subject: SummedVariable, classes: Sequence[SiteFigures]
 ) -> list[tuple[ReportingLevel, Total, Bounds]]:
     """Report the sum of these classes at every level."""
-    figures = {key: site_sum([figures[key] for figures in classes]) for key in classes[0]}
     if subject is FISH:
-        figures = {key: _in_whole_fish(figure) for key, figure in figures.items()}
+        return roll_up.report(FISH, *fish_of_all_classes(roll_up.strata, classes, roll_up.confidence))
+    figures = _site_sums(classes, roll_up.confidence)
     return roll_up.report(subject, figures, [_expand_sum(stratum, classes) for stratum in roll_up.strata])
 
 
@@ -133,6 +156,10 @@ def _report_mean_weight(
     roll_up.found.add(
         "mean_weight_g", group, grams, mean.se, *mean.bounds(roll_up.interval, roll_up.confidence)
     )
+
+
+def _site_sums(classes: Sequence[SiteFigures], confidence: float) -> SiteFigures:
+    return {key: site_sum([figures[key] for figures in classes], confidence) for key in classes[0]}
 
 
 def _in_whole_fish(figure: SiteFigure) -> SiteFigure:

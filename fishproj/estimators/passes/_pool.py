@@ -37,17 +37,19 @@ from scipy.special import expit
 
 from fishproj.estimators.core import Floats, Integers, intervals
 from fishproj.estimators.passes._catches import decline, log_likelihood, log_missed
+from fishproj.estimators.passes._marks import Marks
 from fishproj.estimators.passes._missed import missed_bounds
 
+LOGIT_RANGE, MU_RANGE = (-3.5, 4.5), (-2.5, 3)
 # The quadrature nodes of logit p, μ and σ.
-_LOGITS = np.linspace(-3.5, 4.5, 321)
-_MU_NODES = np.linspace(-2.5, 3, 111)
+_LOGITS = np.linspace(*LOGIT_RANGE, 321)
+_MU_NODES = np.linspace(*MU_RANGE, 111)
 _SIGMA_NODES = np.linspace(0.05, 0.95, 10)
 # μ and σ at each h.
 _MU, _SIGMA = (grid.ravel() for grid in np.meshgrid(_MU_NODES, _SIGMA_NODES, indexing="ij"))
-_SIGMA_PRIOR_SCALE = 0.4
+SIGMA_PRIOR_SCALE = 0.4
 # Beta(2, 2) on a probability is p²q² on its logit.
-_LOG_HYPERPRIOR = 2 * np.log(expit(_MU) * expit(-_MU)) - (_SIGMA / _SIGMA_PRIOR_SCALE) ** 2 / 2
+_LOG_HYPERPRIOR = 2 * np.log(expit(_MU) * expit(-_MU)) - (_SIGMA / SIGMA_PRIOR_SCALE) ** 2 / 2
 # A log-likelihood falls this far in nine standard errors, so a peak of fewer nodes has under one in each.
 _PEAK_DEPTH, _FEWEST_ON_PEAK = 40, 18
 _FINE_NODES, _MOST_ZOOMS = 161, 4
@@ -63,14 +65,36 @@ class PosteriorSummary(NamedTuple):
     upper: float
 
 
+class SharedParts(NamedTuple):
+    """A site's shared error, in fish, by who else has it: its class in its pool, all its pool, all pools."""
+
+    own: float
+    pool: float = 0
+    ratio: float = 0
+
+
 @dataclass(frozen=True)
 class Pool:
-    """The catches of each site by pass. Sites may differ in their number of passes.
+    """The catches of each site by pass, and its marked fish. Sites may differ in their number of passes.
 
     `passes`, `total` and `escapes` are each site's k, T and D.
     """
 
     counts: Sequence[Sequence[float]]
+    site_marks: Sequence[Marks] = ()
+
+    @classmethod
+    def joined(cls, pools: Sequence["Pool"]) -> "Pool":
+        counts = [site for pool in pools for site in pool.counts]
+        return cls(counts, [marks for pool in pools for marks in pool.site_marks])
+
+    @cached_property
+    def released(self) -> float:
+        return sum(marks.released for marks in self.site_marks)
+
+    @cached_property
+    def recaptured(self) -> float:
+        return sum(marks.recaptured for marks in self.site_marks)
 
     @cached_property
     def passes(self) -> Floats:
@@ -103,7 +127,7 @@ class PoolFit:
     """The lists have an item for each site, and `capture` is the pool's own, expit μ.
 
     `se` is a site's error at known hyperparameters. Their uncertainty moves all the sites together, and
-    `shared_cv` is that error, as a coefficient of variation.
+    `shared` is each site's part of that error.
     """
 
     abundance: list[float]
@@ -111,7 +135,7 @@ class PoolFit:
     bounds: list[tuple[float, float]]
     site_capture: list[PosteriorSummary]
     capture: PosteriorSummary
-    shared_cv: float
+    shared: list[SharedParts]
 
 
 class _Grid:
@@ -177,7 +201,7 @@ def fit_pool(pool: Pool, confidence: float) -> PoolFit:
         bounds=[bounds.get(site, (np.nan, np.nan)) for site in sites],
         site_capture=[captures[site] for site in sites],
         capture=_capture_summaries(_MU_NODES, mu_posterior[:, None], confidence)[0],
-        shared_cv=shared_cv,
+        shared=[SharedParts(value * shared_cv) for value in abundance.tolist()],
     )
 
 
@@ -221,12 +245,12 @@ def _point_estimates(
 def _grids(pool: Pool) -> list[_Grid]:
     """The usual grid, and a finer one for each site whose likelihood could fall between its nodes."""
     sites = np.arange(len(pool.total))
-    sharp = _on_peak(pool.log_likelihood(_LOGITS, sites)).sum(axis=0) < _FEWEST_ON_PEAK
+    sharp = on_peak(pool.log_likelihood(_LOGITS, sites)).sum(axis=0) < _FEWEST_ON_PEAK
     grids = [] if sharp.all() else [_Grid(pool, sites[~sharp], _LOGITS)]
     for site in sites[sharp, None]:
         logits = _LOGITS
         for _ in range(_MOST_ZOOMS):
-            peak = np.flatnonzero(_on_peak(pool.log_likelihood(logits, site)))
+            peak = np.flatnonzero(on_peak(pool.log_likelihood(logits, site)))
             if len(peak) > _FINE_NODES / 2:
                 break
             ends = logits[max(peak[0] - 1, 0)], logits[min(peak[-1] + 1, len(logits) - 1)]
@@ -235,7 +259,7 @@ def _grids(pool: Pool) -> list[_Grid]:
     return grids
 
 
-def _on_peak(log_likelihoods: Floats) -> NDArray[np.bool_]:
+def on_peak(log_likelihoods: Floats) -> NDArray[np.bool_]:
     return np.asarray(log_likelihoods > log_likelihoods.max(axis=0) - _PEAK_DEPTH)
 
 

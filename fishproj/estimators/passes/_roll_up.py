@@ -115,9 +115,9 @@ class RollUp:
     site_bounds: bool = True
     clip: bool = True
 
-    def report_abundance(self, figures: SiteFigures) -> None:
-        """Everything that `TOTAL_QUANTITIES` lists."""
-        parts = [expand(stratum, figures) for stratum in self.strata]
+    def report_abundance(self, figures: SiteFigures, parts: Sequence[Expansion] = ()) -> None:
+        """Everything that `TOTAL_QUANTITIES` lists. A sum of classes brings its own `parts`."""
+        parts = parts or [expand(stratum, figures) for stratum in self.strata]
         sections = {}
         for level, total, bounds in self.report(FISH, figures, parts):
             self._add_variances(level.group, total)

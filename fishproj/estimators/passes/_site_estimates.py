@@ -9,7 +9,17 @@ import numpy as np
 
 from fishproj.estimators.core import Column, Findings, Group, Option, Table, intervals
 from fishproj.estimators.core.intervals import Bounds
-from fishproj.estimators.passes._totals import NO_BOUNDS, Interval, SiteFigure
+from fishproj.estimators.passes._totals import (
+    LATER_PASSES,
+    NO_BOUNDS,
+    CommonError,
+    Interval,
+    SharedErrors,
+    SiteFigure,
+)
+
+# Errors may have been copied to two decimals.
+_ROUNDING = 0.02
 
 ESTIMATE_COLUMNS = (
     Column("abundance", "number", "Fish at the site; empty if it has no estimate.", blank="keep", minimum=0),
@@ -19,6 +29,9 @@ ESTIMATE_COLUMNS = (
     Column("catch", "count", "Fish caught at the site.", optional=True),
     Column("calibration", "text", "Sites with the same name here share an error.", optional=True),
     Column("calibration_se", "number", "The site's part of that shared error.", optional=True, minimum=0),
+    Column("later_pass_se", "number", "Of that, the part that all rows share.", optional=True, minimum=0),
+    Column("pool", "text", "The site's pool, for the next column.", optional=True),
+    Column("pool_se", "number", "The part that all classes of the pool share.", optional=True, minimum=0),
 )
 
 
@@ -41,9 +54,10 @@ class EstimateReader:
         table.refuse_where(
             table.numbers("lower") > table.numbers("upper"), "lower", "this is above the upper bound."
         )
-        names = ("abundance", "se", "lower", "upper", "catch", "calibration_se")
+        names = ("abundance", "se", "lower", "upper", "catch")
         numbers = np.column_stack([table.numbers(name) for name in names]).tolist()
-        return [self._figure(source, *row) for source, row in zip(sources, numbers, strict=True)]
+        errors = _shared_errors(table, sources)
+        return [self._figure(shared, *row) for shared, row in zip(errors, numbers, strict=True)]
 
     def missing(self, catch: float = math.nan) -> SiteFigure:
         return SiteFigure(catch=catch, dropped=self.drop)
@@ -60,18 +74,10 @@ class EstimateReader:
             found.warn("insufficient-data", group, message)
 
     def _figure(
-        self,
-        source: Hashable,
-        value: float,
-        se: float,
-        lower: float,
-        upper: float,
-        catch: float,
-        shared: float,
+        self, errors: SharedErrors, value: float, se: float, lower: float, upper: float, catch: float
     ) -> SiteFigure:
         if math.isnan(value):
             return self.missing(catch)
-        errors = {source: shared} if shared > 0 else {}
         if math.isnan(lower):
             lower, upper = self._bounds(value, math.hypot(se, *errors.values()))
         return SiteFigure(value, se, (catch if lower < catch <= value else lower, upper), errors, catch)
@@ -79,6 +85,23 @@ class EstimateReader:
     def _bounds(self, value: float, se: float) -> Bounds:
         interval = intervals.symmetric if self.interval == "normal" else intervals.lognormal
         return interval(value, se, self.confidence) if value else NO_BOUNDS
+
+
+def _shared_errors(table: Table, sources: Sequence[Hashable]) -> list[SharedErrors]:
+    """Each row's `calibration_se`, split by who shares it. The parts add as squares."""
+    whole, by_ratio, by_pool = (
+        np.nan_to_num(table.numbers(name)) for name in ("calibration_se", "later_pass_se", "pool_se")
+    )
+    common = np.hypot(by_ratio, by_pool)
+    problem = "this must hold later_pass_se and pool_se, which are parts of it."
+    table.refuse_where(common > whole * (1 + _ROUNDING) + _ROUNDING, "calibration_se", problem)
+    own = np.where(common > 0, np.sqrt(np.maximum(whole**2 - common**2, 0)), whole)
+    rows = zip(sources, table.text("pool"), np.column_stack([own, by_pool, by_ratio]).tolist(), strict=True)
+    errors: list[SharedErrors] = []
+    for source, pool, parts in rows:
+        shared = zip((source, CommonError("pool_se", pool), LATER_PASSES), parts, strict=True)
+        errors.append({key: error for key, error in shared if error > 0})
+    return errors
 
 
 def only_row(table: Table, rows: Sequence[int]) -> int:

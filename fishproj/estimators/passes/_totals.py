@@ -36,6 +36,17 @@ NO_BOUNDS = (math.nan, math.nan)
 
 
 @dataclass(frozen=True)
+class CommonError:
+    """A source of error that all classes of fish share. `quantity` names a site's part of it in tables."""
+
+    quantity: str
+    pool: str = ""
+
+
+LATER_PASSES = CommonError("later_pass_se")
+
+
+@dataclass(frozen=True)
 class SiteFigure:
     """The fish, or their weight, at one site. `se` is its own error, without what is `shared`.
 
@@ -49,6 +60,12 @@ class SiteFigure:
     shared: SharedErrors = field(default_factory=dict)
     catch: float = math.nan
     dropped: bool = False
+    # Marked fish that were not caught again, but are known to be there.
+    marked_at_large: float = 0
+
+    @property
+    def known(self) -> float:
+        return self.catch + self.marked_at_large
 
     @property
     def variance(self) -> float:
@@ -130,7 +147,7 @@ def expand(stratum: Stratum, figures: SiteFigures) -> Expansion:
         within=weight * own_variance,
         measurement_variance=weight * weight * own_variance,
         shared=scaled(add_up(figure.shared for figure in used.values()), weight),
-        catch=sum(catch for site in stratum.sites if (catch := figures[site.key].catch) > 0),
+        catch=sum(catch for site in stratum.sites if (catch := figures[site.key].known) > 0),
     )
 
 
