@@ -120,6 +120,14 @@ def test_a_calibration_takes_the_place_of_the_prior():
     assert rough.get("abundance").se > 1.5 * exact.get("abundance").se
 
 
+def test_plentiful_marks_overrule_a_wrong_calibration():
+    table, marked = passes(A=(500_000, 250_000, 125_000)), marks("A", 800_000, 400_000, 200_000, 100_000)
+
+    result = section_removal(table, marks=marked, later_pass_ratio=0.5, later_pass_ratio_se=0.05)
+
+    assert result.get("later_pass_ratio").value == pytest.approx(1, abs=0.005)
+
+
 def test_lost_marks_count_as_never_released():
     lost = section_removal(passes(**GOOD), marks=marks("A", 30, 12, 5, 3, lost=4))
 

@@ -31,7 +31,10 @@ def test_help_shows_tables_options_and_an_example():
 
 
 def test_the_signature_is_short_enough_to_read():
-    assert str(inspect.signature(section_removal)) == "(passes, sections=None, *, confidence=0.95)"
+    assert str(inspect.signature(section_removal)) == (
+        "(passes, sections=None, marks=None, *, later_passes='constant', later_pass_ratio=None, "
+        "later_pass_ratio_se=None, share_by=None, confidence=0.95)"
+    )
     assert "def section_removal(" in inspect.getsource(section_removal)
 
 

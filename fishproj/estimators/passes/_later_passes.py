@@ -26,10 +26,10 @@ from fishproj.estimators.passes._marks import Marks
 
 LOWEST_RATIO, HIGHEST_RATIO = 0.4, 1.1
 _HIGHEST_CAPTURE = 0.995
-_FIRST_CELLS, _PRIOR_REACH, _MOST_HALVINGS = 14, 6, 20
+_FIRST_CELLS, _MOST_HALVINGS = 14, 20
 # A cell this heavy is wider than about one standard error, and one this light can be left out.
 _HEAVY_CELL, _LIGHT_CELL = 0.4, 1e-4
-_EXACT_SE = 1e-9
+_EXACT_SE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -51,11 +51,9 @@ class RatioPrior:
         """
         if self.is_exact:
             return np.array([self.mean]), np.ones(1)
-        start = max(LOWEST_RATIO, self.mean - _PRIOR_REACH * self.se)
-        width = (min(HIGHEST_RATIO, self.mean + _PRIOR_REACH * self.se) - start) / _FIRST_CELLS
-        cells = np.arange(_FIRST_CELLS)
+        cells, width = np.arange(_FIRST_CELLS), (HIGHEST_RATIO - LOWEST_RATIO) / _FIRST_CELLS
         for _ in range(_MOST_HALVINGS):
-            ratios = start + (cells + 0.5) * width
+            ratios = LOWEST_RATIO + (cells + 0.5) * width
             log_prior = -(((ratios - self.mean) / self.se) ** 2) / 2
             weights = softmax(log_prior + [log_evidence(ratio) for ratio in ratios])
             if weights.max() < _HEAVY_CELL:
@@ -63,8 +61,7 @@ class RatioPrior:
             # A sharp peak may lie anywhere between the nodes on either side of the best one.
             halves = np.unique(2 * cells[weights > _LIGHT_CELL, None] + np.arange(-1, 3))
             width /= 2
-            centres = start + (halves + 0.5) * width
-            cells = halves[(centres > LOWEST_RATIO) & (centres < HIGHEST_RATIO)]
+            cells = halves[(halves >= 0) & ((halves + 0.5) * width < HIGHEST_RATIO - LOWEST_RATIO)]
         matters = weights > _LIGHT_CELL
         return ratios[matters], weights[matters] / weights[matters].sum()
 
