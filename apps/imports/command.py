@@ -1,6 +1,6 @@
 """An import from the command line: planned and stored in one go, in this process."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
@@ -15,6 +15,7 @@ from apps.imports import flow
 from apps.imports.matching.plan import Plan
 from apps.imports.pipeline import GivenFile, make_plan
 from apps.imports.preview import describe
+from apps.imports.rereading import set_aside_csv
 from fishproj.errors import InputError
 
 
@@ -41,10 +42,11 @@ def import_files(
             if not dry_run:
                 flow.hold_project(projects.create_project(project, by=None) if is_new else project)
             plan = make_plan(files, project, answers, by=None)
+            given = set(answers)
             while accept and (suggested := _suggestions(plan, answers)):
                 answers |= suggested
                 del plan
-                plan = make_plan(files, project, answers, by=None)
+                plan = make_plan(files, project, answers, by=None, suggested=answers.keys() - given)
             imported = plan.inquiry.is_settled and not dry_run
             if imported and (plan.additions or plan.edits):
                 opened = [File(stack.enter_context(path.open("rb")), path.name) for path in paths]
@@ -60,6 +62,11 @@ def import_files(
         )
         raise InputError(f"{about}{' '.join(error.messages)} Nothing was imported.") from None
     return describe(plan) | {"project": project.name, "imported": imported, "needs_owner": needs_owner}
+
+
+def rows_set_aside(paths: Sequence[Path], outcome: Mapping[str, Any]) -> Iterator[str]:
+    names = flow.file_names([path.name for path in paths])
+    return set_aside_csv([GivenFile(*pair) for pair in zip(names, paths, strict=True)], outcome)
 
 
 def _suggestions(plan: Plan, answers: Mapping[str, str]) -> dict[str, str]:

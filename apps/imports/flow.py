@@ -1,6 +1,7 @@
 """The steps of an import. Pages, the API and the command all take these."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 from django.core.exceptions import PermissionDenied, ValidationError
@@ -66,7 +67,9 @@ def ask_for_preview(upload: Import, answers: Mapping[str, str], *, by: User | No
     is_small = sum(map(_weight, upload.files.all())) <= BYTES_READ_AT_ONCE
     with transaction.atomic():
         _advance(upload, (Status.READING, Status.PREVIEW), Status.READING, by)
-        upload.answers = {key: value for key, value in (upload.answers | dict(answers)).items() if value}
+        newer = set(map(str.casefold, answers))
+        earlier = {key: value for key, value in upload.answers.items() if key.casefold() not in newer}
+        upload.answers = {key: value for key, value in (earlier | dict(answers)).items() if value}
         upload.save(update_fields=["answers"])
         if not is_small:
             _queue(upload)
@@ -170,10 +173,15 @@ def _plan_and_store(upload: Import, progress: Progress) -> None:
         upload.save()
 
 
-def _plan(upload: Import, progress: Progress) -> Plan:
-    kept = list(upload.files.all())
+@contextmanager
+def given_files(files: Iterable[ImportFile]) -> Iterator[list[GivenFile]]:
+    kept = list(files)
     with originals.on_disk(kept) as paths:
-        files = [GivenFile(file.name, path) for file, path in zip(kept, paths, strict=True)]
+        yield [GivenFile(file.name, path) for file, path in zip(kept, paths, strict=True)]
+
+
+def _plan(upload: Import, progress: Progress) -> Plan:
+    with given_files(upload.files.all()) as files:
         return make_plan(files, upload.project, upload.answers, by=upload.acting_user, progress=progress)
 
 

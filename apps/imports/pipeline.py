@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -10,13 +10,16 @@ from pathlib import Path
 from apps.accounts.access import require_role
 from apps.accounts.models import Project, Role, User
 from apps.imports import habits
+from apps.imports.checking import reconcile, warn_of_idle_answers
 from apps.imports.kinds import ages, catches, datasets, frame, histories, series, trials
 from apps.imports.kinds.base import Context, Kind
 from apps.imports.kinds.spawning import carcasses, redds
 from apps.imports.matching.plan import Plan, Progress
 from apps.imports.models import Import, ImportFile
+from apps.imports.reading.amending import Hindsight, amend, report_faults
 from apps.imports.reading.headers import map_columns
 from apps.imports.reading.inquiry import YES_OR_NO, Inquiry, Level, Origin
+from apps.imports.reading.strays import drop_unlabelled_totals
 from apps.imports.reading.table import Table
 from apps.imports.values.clocks import set_clocks
 from apps.surveys.models import Survey
@@ -65,13 +68,36 @@ def make_plan(
     *,
     by: User | None,
     progress: Progress = lambda *_: None,
+    suggested: Container[str] = (),
 ) -> Plan:
-    """The project need not be stored yet. Whatever is wrong with the files is in the plan's problems."""
+    """The project need not be stored yet. Whatever is wrong with the files is in the plan's problems.
+
+    Which rows have errors, and which values nothing asks about, shows only in a plan. So it may take several.
+    """
+    hindsight = Hindsight()
+    while True:
+        plan = _draft(files, project, answers, hindsight, by, progress)
+        if not hindsight.learn([table for _, table in plan.sheets], plan.inquiry):
+            break
+        del plan
+    reconcile(plan)
+    warn_of_idle_answers(plan, [key for key in answers if key not in suggested])
+    return plan
+
+
+def _draft(
+    files: Sequence[GivenFile],
+    project: Project,
+    answers: Mapping[str, str],
+    hindsight: Hindsight,
+    by: User | None,
+    progress: Progress,
+) -> Plan:
     inquiry = Inquiry({**answers, "time-zone": project.time_zone, "usual-units": project.units})
     plan = Plan(project, inquiry)
     context = Context(plan)
     for key in ("survey", "river", "section"):
-        if len(inquiry.given(key)) > LONGEST_NAME:
+        if len(inquiry.peek(key)) > LONGEST_NAME:
             inquiry.error("answer", f"The {key}'s name is longer than {LONGEST_NAME} characters.")
     digests: dict[str, str] = {}
     for place, file in enumerate(files):
@@ -81,7 +107,7 @@ def make_plan(
             inquiry.warn("same-file", f"This is {twin} over again. It is read once.", Origin(file.name))
             continue
         inquiry.has_several_tables = len(files) > 1 or len(sheets) > 1
-        found = [_recognise(sheet, context, one_of_several=len(sheets) > 1) for sheet in sheets]
+        found = [_prepare(sheet, context, hindsight, one_of_several=len(sheets) > 1) for sheet in sheets]
         set_clocks([table for _, table in found])
         plan.sheets += found
     progress(0.4, "Checking the rows")
@@ -107,10 +133,16 @@ def _is_known_name(name: str) -> bool:
     return len(name) < 80 and squash(name) in _known_names()
 
 
+def sheets_of(file: GivenFile, code_page: str) -> list[Sheet]:
+    code_page = code_page if code_page in decoding.CODE_PAGES else ""
+    return read_sheets(
+        file.path, source=file.name, known=_is_known_name, code_page=code_page, with_faults=True
+    )
+
+
 def _read(file: GivenFile, inquiry: Inquiry) -> list[Sheet]:
-    code_page = inquiry.given("code-page") if inquiry.given("code-page") in decoding.CODE_PAGES else ""
     try:
-        sheets = read_sheets(file.path, source=file.name, known=_is_known_name, code_page=code_page)
+        sheets = sheets_of(file, inquiry.peek("code-page"))
     except InputError as error:
         value = None if error.value is None else str(error.value)
         message = error.problem[:1].upper() + error.problem[1:]
@@ -129,9 +161,23 @@ def _digest(file: GivenFile) -> str:
         return hashlib.file_digest(content, "sha256").hexdigest()
 
 
-def _recognise(sheet: Sheet, context: Context, *, one_of_several: bool) -> tuple[str, Table]:
-    inquiry, bare = context.inquiry, Table(sheet, (), context.inquiry)
+def _prepare(
+    sheet: Sheet, context: Context, hindsight: Hindsight, *, one_of_several: bool
+) -> tuple[str, Table]:
+    bare = Table(sheet, (), context.inquiry)
     habits.recall(bare, context.plan)
+    amend(bare, hindsight)
+    kind, table = _recognise(bare, context, one_of_several=one_of_several)
+    if table is not bare:
+        table.account.carry_on_from(bare.account)
+        context.inquiry.used |= table.account.answers_taken
+        report_faults(table)
+        drop_unlabelled_totals(table)
+    return kind, table
+
+
+def _recognise(bare: Table, context: Context, *, one_of_several: bool) -> tuple[str, Table]:
+    inquiry, sheet = context.inquiry, bare.sheet
     if not len(sheet):
         inquiry.warn("no-rows", "There is a header here, but no rows under it.", bare.at())
         return SKIP, bare
@@ -149,10 +195,13 @@ def _recognise(sheet: Sheet, context: Context, *, one_of_several: bool) -> tuple
         name = inquiry.ask(key, text, choices, assumed=SKIP if is_aside else "")
         if name not in KINDS:
             if name:
+                bare.account.set_aside_the_rest("The table is not imported")
                 inquiry.note("skipped", "This table is not imported.", bare.at())
             return SKIP, bare
         found = _read_as(KINDS[name], sheet, context)[1]
     for note in (note for note in sheet.notes if note.code != "code-page"):
+        if note.row in bare.account.rows_kept:
+            continue
         level: Level = "warning" if note.code in _GRAVE_NOTES else "note"
         inquiry.report(level, note.code, note.message, Origin(sheet.source, note.row, note.column))
     return name, found

@@ -4,12 +4,15 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import chain, islice
 
 from fishproj.errors import InputError
+from fishproj.tables.sheet import FaultyRow
 
 DELIMITERS = "\t;,|"
 _LINES_SAMPLED = 120
+_MOST_OPEN_QUOTES = 200
 
 
 def split(lines: Iterator[str], source: str) -> tuple[str, Iterator[list[str]]]:
@@ -45,21 +48,33 @@ def _rows(lines: Iterator[str], delimiter: str, source: str) -> Iterator[list[st
     if delimiter == " ":
         lines = (line.strip() for line in lines)
     # If this last line is not a row of its own, an open quotation mark has swallowed it and more.
-    reader = csv.reader(chain(lines, ["\0"]), delimiter=delimiter, skipinitialspace=True)
-    number = lines_read = 0
-    try:
-        for number, row in enumerate(reader, 1):
-            if row == ["\0"]:
-                return
-            if reader.line_num > lines_read + 1 and any(_holds_rows(cell, row, delimiter) for cell in row):
-                number -= 1
-                break
-            lines_read = reader.line_num
-            yield row
-    except csv.Error:
-        pass
+    lines = chain(lines, ["\0"])
     problem = 'a quotation mark (") opens a cell and is not closed, so it takes in the rows below.'
-    raise InputError(problem, source=source, row=number + 1)
+    number, faulty, taken = 0, [], list[str]()
+    while len(faulty) < _MOST_OPEN_QUOTES:
+        with suppress(csv.Error):
+            for row in csv.reader(_noting(lines, taken), delimiter=delimiter, skipinitialspace=True):
+                if row == ["\0"]:
+                    return
+                if len(taken) > 1 and any(_holds_rows(cell, row, delimiter) for cell in row):
+                    break
+                number += 1
+                taken.clear()
+                yield row
+        number += 1
+        faulty.append(number)
+        if len(taken) < 2:
+            break
+        cells = FaultyRow(taken[0].rstrip("\r\n").split(delimiter))
+        cells.problem, lines, taken = problem, chain(taken[1:], lines), []
+        yield cells
+    raise InputError(problem, source=source, row=faulty[0])
+
+
+def _noting(lines: Iterator[str], taken: list[str]) -> Iterator[str]:
+    for line in lines:
+        taken.append(line)
+        yield line
 
 
 def _holds_rows(cell: str, row: list[str], delimiter: str) -> bool:

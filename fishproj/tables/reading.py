@@ -24,9 +24,17 @@ _LINES_TO_TELL_A_FORMAT = 60
 
 
 def read_sheets(
-    path: Path, *, source: str = "", known: KnownName = lambda _: False, code_page: str = ""
+    path: Path,
+    *,
+    source: str = "",
+    known: KnownName = lambda _: False,
+    code_page: str = "",
+    with_faults: bool = False,
 ) -> list[Sheet]:
-    """Every table in a file. `known` says which column names the caller expects, to find the header by."""
+    """Every table in a file. `known` says which column names the caller expects, to find the header by.
+
+    A row that cannot be split into the columns refuses the file, unless it is read `with_faults`.
+    """
     source = source or path.name
     try:
         limits.check(path.stat().st_size, limits.MOST_BYTES, "bytes", source)
@@ -43,6 +51,9 @@ def read_sheets(
         raise InputError(f"the file cannot be read ({error.strerror}).", source=source) from None
     if not sheets:
         raise InputError("the file is empty.", source=source)
+    for sheet in sheets:
+        if sheet.faults and not with_faults:
+            raise InputError(sheet.faults[row := min(sheet.faults)], source=sheet.source, row=row)
     return sheets
 
 

@@ -2,9 +2,10 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
+from typing import NamedTuple
 
 MISSING = frozenset({"", "na", "n/a", "#n/a", "n.a.", "nan", "null", "<na>", "nat", "-", "--", "–", "—", "."})
 
@@ -30,6 +31,17 @@ class Note:
     column: str = ""
 
 
+class DroppedRow(NamedTuple):
+    reason: str
+    cells: list[str]
+
+
+class FaultyRow(list[str]):
+    """The cells of a line that could not be split as it should, as near as they can be told."""
+
+    problem = ""
+
+
 @dataclass(eq=False)
 class Sheet:
     source: str
@@ -44,6 +56,10 @@ class Sheet:
     format: str = ""
     # The sheet's own name, in a workbook.
     title: str = ""
+    # Rows that are not data, by their numbers.
+    dropped: dict[int, DroppedRow] = field(default_factory=dict)
+    # What is wrong with rows whose cells may not be under their columns, by their numbers.
+    faults: dict[int, str] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.row_numbers)
@@ -51,12 +67,27 @@ class Sheet:
     def row(self, index: int) -> list[str]:
         return [column[index] for column in self.columns.values()]
 
-    def drop(self, indices: set[int]) -> None:
+    def drop(self, indices: set[int], reason: str = "") -> None:
+        """With a `reason`, the rows are kept in `dropped`."""
+        if reason:
+            self.dropped |= {
+                self.row_numbers[index]: DroppedRow(reason, self.row(index)) for index in indices
+            }
         if indices:
             kept = [index for index in range(len(self)) if index not in indices]
             self.row_numbers = [self.row_numbers[index] for index in kept]
             for name, column in self.columns.items():
                 self.columns[name] = [column[index] for index in kept]
+
+    def restore(self, numbers: Iterable[int]) -> None:
+        """Put dropped rows back in their places."""
+        if back := {number: self.dropped.pop(number).cells for number in list(numbers)}:
+            all_numbers = [*self.row_numbers, *back]
+            order = sorted(range(len(all_numbers)), key=all_numbers.__getitem__)
+            self.row_numbers = [all_numbers[index] for index in order]
+            for place, (name, column) in enumerate(self.columns.items()):
+                column += [cells[place] if place < len(cells) else "" for cells in back.values()]
+                self.columns[name] = [column[index] for index in order]
 
 
 class Ambiguous(ValueError):

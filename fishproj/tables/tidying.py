@@ -8,7 +8,7 @@ from itertools import chain, islice, zip_longest
 
 from fishproj.errors import InputError
 from fishproj.tables import limits
-from fishproj.tables.sheet import Note, Sheet, squash
+from fishproj.tables.sheet import DroppedRow, FaultyRow, Note, Sheet, squash
 from fishproj.tables.totals import drop_totals
 
 KnownName = Callable[[str], bool]
@@ -44,7 +44,8 @@ def clean(cell: str) -> str:
 
 def tidy(rows: Iterable[list[str]], source: str, delimiter: str, known: KnownName) -> Sheet | None:
     """The table in these rows, or None if all are empty. `known` says which names a header may hold."""
-    filled = _filled(rows, source)
+    faults: dict[int, str] = {}
+    filled = _filled(rows, source, faults)
     comments: list[str] = []
     top: list[NumberedRow] = []
     for number, row in filled:
@@ -60,7 +61,10 @@ def tidy(rows: Iterable[list[str]], source: str, delimiter: str, known: KnownNam
     at = _header_index([row for _, row in top], known)
     header_row, header = top[at]
     titles = [" ".join(filter(None, row)) for _, row in top[:at]]
-    sheet = Sheet(source, {}, [], delimiter, preamble=comments + titles)
+    sheet = Sheet(source, {}, [], delimiter, preamble=comments + titles, faults=faults)
+    if faults and (first := min(faults)) <= header_row:
+        raise InputError(faults[first], source=source, row=first)
+    above_data = top[at + 1 : at + 2]
     if titles:
         sheet.notes.append(Note("title-rows", "This is the header; the rows above are titles.", header_row))
     if at and _is_upper_header([row for _, row in top[at - 1 : at + 1]], top[at][0] - top[at - 1][0], known):
@@ -74,15 +78,19 @@ def tidy(rows: Iterable[list[str]], source: str, delimiter: str, known: KnownNam
         sheet.notes.append(Note("units-row", "A row of units: read as part of the header.", top[at + 1][0]))
         at += 1
     _name_columns(sheet, header, _fill(sheet, len(header), chain(top[at + 1 :], filled)), header_row)
+    for number, cells in above_data if top[at][0] != header_row else ():
+        sheet.dropped[number] = DroppedRow("A row of units", cells)
     _drop_repeated_headers(sheet, header)
     _drop_footnotes(sheet)
     drop_totals(sheet)
     return sheet
 
 
-def _filled(rows: Iterable[list[str]], source: str) -> Iterator[NumberedRow]:
+def _filled(rows: Iterable[list[str]], source: str, faults: dict[int, str]) -> Iterator[NumberedRow]:
     remaining = iter(rows)
     for number, row in enumerate(islice(remaining, limits.MOST_ROWS), 1):
+        if type(row) is FaultyRow:
+            faults[number] = row.problem
         # The first test passes nearly every row, and is much the quicker.
         if (row and row[0][:1].isalnum()) or not _EMPTY.fullmatch("".join(row)):
             yield number, row
@@ -166,7 +174,8 @@ def _fill(sheet: Sheet, width: int, rows: Iterator[NumberedRow]) -> list[list[st
                         f"there are {len(row)} cells, and the header has {width}. "
                         "Name every column, and put quotation marks round a cell that holds the separator."
                     )
-                    raise InputError(problem, source=sheet.source, row=number)
+                    sheet.faults.setdefault(number, problem)
+                    row[width - 1] = (sheet.delimiter or " ").join(row[width - 1 :])
                 if 1 < len(row) < width:
                     short.append(number)
                 row[:] = (row + [""] * width)[:width]
@@ -214,10 +223,11 @@ def _drop_repeated_headers(sheet: Sheet, header: list[str]) -> None:
             repeats.add(index)
         elif len(names) > 1 and len(set(cells) & set(names)) > max(1, len(names) // 2):
             problem = "a second table starts here, with other columns. Put each table in a file of its own."
-            raise InputError(problem, source=sheet.source, row=sheet.row_numbers[index])
+            sheet.faults |= dict.fromkeys(sheet.row_numbers[index:], problem)
+            break
     for index in sorted(repeats)[:1]:
         sheet.notes.append(Note("repeated-header", "The header again: left out.", sheet.row_numbers[index]))
-    sheet.drop(repeats)
+    sheet.drop(repeats, "The header again")
 
 
 def _drop_footnotes(sheet: Sheet) -> None:
@@ -232,4 +242,4 @@ def _drop_footnotes(sheet: Sheet) -> None:
         notes.add(index)
     for index in sorted(notes)[:5]:
         sheet.notes.append(Note("footnote", "A remark under the table: left out.", sheet.row_numbers[index]))
-    sheet.drop(notes)
+    sheet.drop(notes, "A remark under the table")

@@ -42,7 +42,7 @@ def drop_totals(sheet: Sheet) -> None:
             if len(found) <= 5 or code == "totals-differ":
                 sheet.notes.append(Note(code, message, sheet.row_numbers[index]))
             adder.set_aside(index)
-    sheet.drop(found)
+    sheet.drop(found, "A row of totals")
 
 
 _ADDS_UP = "A row of totals: left out."

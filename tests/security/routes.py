@@ -55,9 +55,9 @@ PAGES = {
     **read(BIOLOGIST, "ageing-agreement"),
     **form(BIOLOGIST, "ageing-readings"),
     # Imports and other data
-    **form(TECHNICIAN, "imports", "import", "import-undo"),
+    **form(TECHNICIAN, "imports", "import", "import-mapping", "import-undo"),
     **post(TECHNICIAN, "import-discard", "import-stop"),
-    **read(TECHNICIAN, "import-file", "datasets", "dataset", "dataset-csv"),
+    **read(TECHNICIAN, "import-file", "import-set-aside", "datasets", "dataset", "dataset-csv"),
     **read(AGENCY, "series", "series-csv", "rating"),
     **form(
         BIOLOGIST, "dataset-new", "dataset-edit", "series-new", "series-edit", "rating-new", "rating-edit"

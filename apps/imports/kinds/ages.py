@@ -50,12 +50,15 @@ def _plan(sheets: list[Table], context: Context) -> None:
             if ages and len({sample.catch_id or sample.carcass_id for sample in samples}) == 1:
                 stated = (one for one in samples if squash(one.kind)[:5] == squash(structures[index])[:5])
                 context.samples.age(next(stated, samples[0]), ages)
+                table.mark_stored([index])
                 counts.update(parts.get("years") for parts in [ages.final] if parts)
             elif ages:
                 message = (
                     "Samples of several fish have this label." if samples else "No sample has this label."
                 )
                 table.inquiry.error("unknown-sample", message, table.at(index, "sample"))
+            else:
+                table.set_aside_rows([index], "Gives no age")
     rows: list[list[str | int | None]] = [
         [str(age), counts[age]] for age in sorted(a for a in counts if a is not None)
     ]

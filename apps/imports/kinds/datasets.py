@@ -120,6 +120,7 @@ def _plan(sheets: list[Table], context: Context) -> None:
             column: cells_of(table, column) for column in table.sheet.columns if column in table.meanings
         }
         plan_dataset(table, columns, context)
+        table.mark_stored(range(len(table)))
         context.plan.totals["rows"] += len(table)
         rows: list[list[str | int | None]] = []
         for column in table.columns("number"):

@@ -98,6 +98,7 @@ def _plan_sites(sheets: list[Table], context: Context) -> None:
         }
         for index, site in enumerate(context.places.sites(table)):
             if site:
+                table.mark_stored([index])
                 _describe(
                     site, {name: values[index] for name, values in columns.items()}, table.at(index), context
                 )
@@ -141,6 +142,7 @@ def _plan_sections(sheets: list[Table], context: Context) -> None:
                     context,
                 )
                 sections[section] = None
+                table.mark_stored([index])
     context.plan.totals["sections"] = len(sections)
     rows: list[list[str | int | None]] = [
         [one.river.name, one.name, _figure(one.known_length_m)] for one in sections

@@ -58,6 +58,8 @@ def _plan(sheets: list[Table], context: Context) -> None:
             name = f"{name} ({column})" if column_key(name) in map(column_key, columns) else name
             columns[name] = [cells[index] for index, _ in kept]
         plan_dataset(table, columns, context)
+        table.mark_stored(index for index, _ in kept)
+        table.account.set_aside_the_rest("Has no fish in any group")
         _summarise(
             table, [(histories[index], abs(counts[group][index] or 0)) for index, group in kept], context
         )

@@ -137,6 +137,8 @@ def _plan(sheets: list[Table], context: Context) -> None:
                 figures = [f"{figure:,.3f}" for figure in (min(values), fmean(values), max(values))]
                 rows.append([f"{name} ({_LABELS[quantity]})", *span, *figures, len(readings)])
                 context.plan.totals["readings"] += len(readings)
+                table.mark_stored(reading.index_in_sheet for reading in readings)
+        table.account.set_aside_the_rest("Has no reading, or repeats the time of another row")
     context.plan.tallies.append(
         Tally("Series", ["Series", "From", "To", "Least", "Mean", "Greatest", "Readings"], rows, 4)
     )

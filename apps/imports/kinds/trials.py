@@ -165,6 +165,7 @@ def _read_releases(
         name = name or f"{days[index] or 'row'} {table.at(index).row}"
         if name.casefold() in trials:
             table.inquiry.error("release-twice", "Another row has this release.", table.at(index, "release"))
+        table.mark_stored([index])
         known = context.species.index.matches(species[index])
         trials[name.casefold()] = Trial(
             name,
@@ -189,6 +190,7 @@ def _read_recaptures(table: Table, trials: dict[str, Trial]) -> None:
             table.inquiry.error("no-parent", "No release has this name.", table.at(index, "release"))
             continue
         trial.recaptured = (trial.recaptured or 0) + (counts[index] or 0)
+        table.mark_stored([index])
         trial.traps[trap] += counts[index] or 0
         trial.last_recapture = max(filter(None, (day, trial.last_recapture)), default=None)
         if day and trial.day and day < trial.day:

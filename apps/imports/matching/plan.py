@@ -64,11 +64,18 @@ class Plan:
     edits: list[Record] = field(default_factory=list)
     # Stored records that a person chose to replace with the file's.
     replaced: list[Record] = field(default_factory=list)
+    # The keys of the answers that had no effect.
+    idle_answers: list[str] = field(default_factory=list)
 
     def add(self, record: R, origin: Origin) -> R:
         record.project_id = self.project.id
         self.new[type(record)].append((record, origin))
         return record
+
+    def mark_stored(self, at: Origin) -> None:
+        for _, table in self.sheets:
+            if table.source == at.source and at.row:
+                table.account.mark_stored([at.row])
 
     def stored(self, model: type[R]) -> InProjectQuerySet[R]:
         return model.objects.filter(project=self.project.id)

@@ -13,6 +13,7 @@ from fishproj.tables.sheet import squash
 
 NEW, NO_FISH = "new", "no-fish"
 MOST_NEW_SPECIES = 1000
+_TABLE = "Which species are these?"
 _NO_FISH = re.compile(r"nfc|nfo|none|nil|no(fish|catch|thing)(caught|captured|seen|observed)?|zerocatch")
 _GROUP = re.compile(r"\b(spp?|species|general|unidentified|unknown|unid|hybrid)\b|idae\b")
 
@@ -77,7 +78,14 @@ class SpeciesFinder:
         )
         if len(matches) == 1 and not inquiry.given(key) and not is_doubtful:
             if " " not in name_key(text) and name_key(text) != name_key(matches[0].name):
-                inquiry.ask(key, f"Which species is “{text}”?", assumed=matches[0].name, input="species")
+                inquiry.ask(
+                    key,
+                    f"Which species is “{text}”?",
+                    assumed=matches[0].name,
+                    input="species",
+                    group=_TABLE,
+                    subject=text,
+                )
             return matches[0]
         near = matches[0].name if matches else "" if is_code else self._near(text)
         is_vague = len(name_key(text).split()) < 2 and any(
@@ -86,7 +94,9 @@ class SpeciesFinder:
         answer = NEW
         if near or is_code or is_vague or inquiry.given(key):
             question = f"Which species is “{text}” ({at.source}{f', row {at.row}' if at.row else ''})?"
-            answer = inquiry.ask(key, question, suggested=near or text, input="species")
+            answer = inquiry.ask(
+                key, question, suggested=near or text, input="species", group=_TABLE, subject=text
+            )
         if answer.casefold() == NO_FISH:
             return None
         return self._add(text, at) if answer.casefold() == NEW else self._named(answer, at)

@@ -11,6 +11,7 @@ from typing import Any
 from apps.imports.matching.places import Places
 from apps.imports.matching.plan import Plan
 from apps.imports.matching.seasons import SEASONAL, Seasons, Unplaced
+from apps.imports.reading.account import ByRow
 from apps.imports.reading.headers import reassign
 from apps.imports.reading.inquiry import Origin
 from apps.imports.reading.table import Table
@@ -66,6 +67,7 @@ class Visits:
         self.plan = plan
         self.places = places
         self.drafts: dict[tuple[Any, ...], VisitDraft] = {}
+        self.by_row: dict[str, ByRow[VisitDraft]] = {}
         self._on_day: defaultdict[tuple[Any, ...], list[VisitDraft]] = defaultdict(list)
         self._surveys = {survey.name.casefold(): survey for survey in plan.stored(Survey)}
         # By design. A season is known only once all the files' days are.
@@ -99,6 +101,7 @@ class Visits:
             if site and day and key not in found:
                 found[key] = self.visit(site, day, design, table.at(index), label, survey)
             drafts.append(found.get(key))
+        self.by_row[table.source] = ByRow(table.sheet.row_numbers, drafts)
         _read_conditions(table, drafts)
         if design == Design.SNORKEL:
             # Where dives start tells a site's transects from repeats of one.

@@ -1,5 +1,4 @@
 from collections.abc import Callable
-from typing import Any
 from uuid import UUID
 
 from django.contrib import messages
@@ -15,17 +14,15 @@ from apps.accounts.models import Role
 from apps.imports import flow
 from apps.imports.blanks import BLANKS, XLSX, workbook
 from apps.imports.models import Import, ImportFile
-from apps.imports.pages.forms import AnswersForm, UploadForm
+from apps.imports.pages.forms import AnswersForm, UploadForm, button_answers
+from apps.imports.pages.showing import preview_context, totals_of
 from apps.imports.preview import counted
 from apps.imports.storing import originals
-from apps.imports.storing.undo import records_of
+from apps.imports.storing.undo import edits_since, records_of
 from apps.jobs.queue import cancel
-from apps.rivers.models import River, Section, Species
-from apps.surveys.models import Survey, Visit
+from apps.surveys.models import Visit
 
 IMPORTS_A_PAGE = 25
-PROBLEMS_SHOWN_OF_A_KIND = 3
-SINGULARS = {"passes": "pass", "carcasses": "carcass", "fish": "fish"}
 
 
 @require_http_methods(["GET", "POST"])
@@ -42,7 +39,7 @@ def imports(request: SignedInRequest, project_id: UUID) -> HttpResponse:
             return redirect(upload)
     earlier = Import.objects.filter(project=project).select_related("created_by")
     page = Paginator(earlier, IMPORTS_A_PAGE).get_page(request.GET.get("page"))
-    rows = [(upload, _totals(upload)) for upload in page]
+    rows = [(upload, totals_of(upload)) for upload in page]
     return render(
         request,
         "imports/list.html",
@@ -61,27 +58,7 @@ def detail(request: SignedInRequest, import_id: UUID) -> HttpResponse:
     form = AnswersForm(upload, request.POST if request.method == "POST" else None)
     if form.is_valid():
         return _act(request, upload, lambda: _answer_or_store(request, upload, form))
-    context = {
-        "project": upload.project,
-        "upload": upload,
-        "job": job,
-        "form": form,
-        "preview": upload.preview,
-        "totals": _totals(upload),
-        "problems": _grouped(upload),
-        "tallies": [_cells(tally) for tally in upload.preview.get("tallies", ())],
-        "surveys": Survey.objects.filter(source__files__upload=upload).distinct(),
-        "names": {
-            key: model.objects.filter(project=upload.project)
-            for key, model in {
-                "survey": Survey,
-                "river": River,
-                "section": Section,
-                "species": Species,
-            }.items()
-        },
-    }
-    return render(request, "imports/detail.html", context)
+    return render(request, "imports/detail.html", preview_context(upload, job, form))
 
 
 @require_POST
@@ -96,14 +73,13 @@ def undo(request: SignedInRequest, import_id: UUID) -> HttpResponse:
     upload = fetch(Import, request.user, import_id, Role.TECHNICIAN)
     if request.method == "POST":
         return _act(request, upload, lambda: flow.ask_to_undo(upload, by=request.user))
-    imported = records_of(upload)
+    imported, edits = records_of(upload), edits_since(upload)
     context = {
         "project": upload.project,
         "upload": upload,
         "preview": {"adds": counted({model: imported[model].count() for model in reversed(imported)})},
-        "edited": sum(
-            rows.filter(version__gt=1).count() for model, rows in imported.items() if model is not Visit
-        ),
+        "edited": len(edits),
+        "editors": sorted({str(change.made_by) for change in edits if change.made_by}),
         "approved": Visit.objects.filter(source__files__upload=upload, status=Visit.Status.APPROVED).count(),
     }
     return render(request, "imports/undo.html", context)
@@ -150,48 +126,10 @@ def _act(request: SignedInRequest, upload: Import, action: Callable[[], None]) -
 
 def _answer_or_store(request: SignedInRequest, upload: Import, form: AnswersForm) -> None:
     """Only a preview that the person has seen is imported, so a changed answer shows a new one first."""
-    if "store" in request.POST and not form.answers():
+    answers = form.answers() | button_answers(upload, request.POST)
+    if "store" in request.POST and not answers:
         flow.ask_to_store(upload, by=request.user, approve="approve" in request.POST)
         return
-    flow.ask_for_preview(upload, form.answers(), by=request.user)
+    flow.ask_for_preview(upload, answers, by=request.user)
     if "store" in request.POST:
         messages.info(request, "You changed an answer, so nothing is imported yet. Check the totals again.")
-
-
-def _totals(upload: Import) -> list[tuple[str, str]]:
-    return [
-        (
-            f"{count:,}",
-            (SINGULARS.get(name, name.removesuffix("s")) if count == 1 else name).replace("_", " "),
-        )
-        for name, count in upload.preview.get("totals", {}).items()
-    ]
-
-
-def _grouped(upload: Import) -> dict[str, list[dict[str, Any]]]:
-    kinds: dict[str, dict[str, list[dict[str, Any]]]] = {}
-    for problem in upload.preview.get("problems", ()):
-        # With one file, its name is the page's heading.
-        file = problem["file"].removeprefix(upload.name).removeprefix(", ")
-        cell = f"{problem['column']} “{problem['value']}”" if problem["value"] else problem["column"]
-        parts = (file, problem["row"] and f"row {problem['row']}", cell.strip())
-        problem["place"] = ", ".join(filter(None, parts))
-        kinds.setdefault(problem["level"], {}).setdefault(problem["code"], []).append(problem)
-    shown = PROBLEMS_SHOWN_OF_A_KIND
-    return {
-        level: [{"first": same[:shown], "rest": same[shown:]} for same in codes.values()]
-        for level, codes in kinds.items()
-    }
-
-
-def _cells(tally: dict[str, Any]) -> dict[str, Any]:
-    names = len(tally["header"]) - tally["numbers"]
-
-    def figure(cell: Any) -> str:
-        return "–" if cell is None else f"{cell:,}" if isinstance(cell, int) else str(cell)
-
-    return tally | {
-        "sums": [figure(cell) for cell in tally.get("sums", ())],
-        "header": (tally["header"][:names], tally["header"][names:]),
-        "rows": [(row[:names], [figure(cell) for cell in row[names:]]) for row in tally["rows"]],
-    }

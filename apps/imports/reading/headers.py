@@ -1,14 +1,16 @@
 """Which column holds what: proposed from the columns' names, unless a person has said otherwise."""
 
 import difflib
+import re
 from collections.abc import Iterable, Mapping
 
 from apps.imports.reading.inquiry import Inquiry
-from apps.imports.reading.table import IGNORE, Table
+from apps.imports.reading.table import IGNORE, OWN, Table
 from apps.imports.reading.vocabulary import Field
 from fishproj.tables.sheet import Sheet, squash
 
 NONE = "none"
+_PASS = re.compile(r"pass_([1-9][0-9]?)")
 # Long enough that one slip of the pen cannot make them another word.
 _OFTEN_MISSPELT = ("species", "latitude", "longitude", "comments", "temperature")
 
@@ -19,13 +21,18 @@ def map_columns(
     """`published` gives the fields of a published format's columns, by their squashed names."""
     table = Table(sheet, fields, inquiry)
     candidates: list[tuple[bool, int, int, str, Field]] = []
+    passes = _listed_passes(table)
     for place, column in enumerate(sheet.columns):
-        said = inquiry.given(table.key("column", column)).casefold().replace("-", "_")
-        said = said or (published or {}).get(squash(column), "")
-        if said == IGNORE or said in table.fields:
-            table.fixed.add(column)
-            if said != IGNORE:
-                table.meanings[column] = said
+        key = table.key("column", column)
+        said = inquiry.peek(key).casefold().replace("-", "_")
+        if not said and column in passes:
+            key, said = table.key("pass-columns"), f"pass_{passes[column]}"
+        if _take(table, column, said):
+            table.account.answers_taken.add(key.casefold())
+            if said == IGNORE:
+                table.set_aside_column(column, "Left out, as you asked")
+            continue
+        if _take(table, column, (published or {}).get(squash(column), "")):
             continue
         spelt = difflib.get_close_matches(squash(column)[:40], _OFTEN_MISSPELT, n=1, cutoff=0.8)
         for field in table.fields.values():
@@ -38,6 +45,28 @@ def map_columns(
         if column not in table.meanings and (field.many or field.name not in table):
             table.meanings[column] = field.name
     return table
+
+
+def _take(table: Table, column: str, meaning: str) -> bool:
+    """Fix a column's meaning, if that is one."""
+    if (numbered := _PASS.fullmatch(meaning)) and "spread" in table.fields:
+        table.pass_columns[column], meaning = int(numbered[1]), "spread"
+    if meaning in table.fields:
+        table.meanings[column] = meaning
+    elif meaning == OWN:
+        table.own.add(column)
+    elif meaning != IGNORE:
+        return False
+    table.fixed.add(column)
+    return True
+
+
+def _listed_passes(table: Table) -> dict[str, int]:
+    """The columns of `pass-columns=A,B,C`, if the table has them all."""
+    columns = {name.casefold(): name for name in table.sheet.columns}
+    names = [name.strip() for name in table.inquiry.peek(table.key("pass-columns")).casefold().split(",")]
+    has_all = all(name in columns for name in names)
+    return {columns[name]: number for number, name in enumerate(names, 1)} if has_all else {}
 
 
 def reassign(table: Table, field: str, to: str | None) -> None:

@@ -1,6 +1,6 @@
 """What an import must ask of a person, and what it must tell them."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
@@ -12,6 +12,10 @@ LEVELS: tuple[Level, ...] = ("error", "warning", "note")
 YES_OR_NO = {"yes": "Yes", "no": "No"}
 MOST_LISTED_OF_A_KIND = 50
 MOST_QUESTIONS = 500
+# These name a row only to show where. Leaving that row out would lose good data, and mend nothing.
+_NOT_THE_ROWS_FAULT = frozenset(
+    ("missing-pass", "pass-deleted", "visit-approved", "visit-deleted", "site-in-doubt", "too-many-species")
+)
 
 
 class Origin(NamedTuple):
@@ -69,12 +73,26 @@ class Inquiry:
         self.answers = {key.casefold(): value.strip() for key, value in answers.items()}
         self._remembered: dict[str, str] = {}
         self.has_several_tables = False
+        # The keys, in small letters, of the answers that have had an effect.
+        self.used: set[str] = set()
+        # All rows that have an error, by their table. Only the first are among the problems.
+        self.faulty_rows: defaultdict[str, set[int]] = defaultdict(set)
         self.questions: dict[str, Question] = {}
         self._problems: dict[Problem, None] = {}
         self._counts: Counter[tuple[Level, str]] = Counter()
 
     def given(self, key: str) -> str:
+        """The answer, which the caller is taken to act on."""
+        if answer := self.peek(key):
+            self.used.add(key.casefold())
+        return answer
+
+    def peek(self, key: str) -> str:
         return self.answers.get(key.casefold()) or self._remembered.get(key.casefold(), "")
+
+    def keys_on(self, topic: str) -> list[str]:
+        """Those of all the answers, given or remembered, that begin with `topic:`."""
+        return [key for key in self._remembered | self.answers if key.startswith(f"{topic}:")]
 
     def remember(self, answers: Mapping[str, str]) -> None:
         """Take answers from an earlier import, where this one has none of its own."""
@@ -129,6 +147,8 @@ class Inquiry:
 
     def report(self, level: Level, code: str, message: str, at: Origin = NOWHERE) -> None:
         problem = Problem(level, code, message, at.source, at.row, at.column, at.value and at.value[:80])
+        if level == "error" and at.row and code not in _NOT_THE_ROWS_FAULT:
+            self.faulty_rows[at.source].add(at.row)
         if problem not in self._problems:
             self._counts[level, code] += 1
             if self._counts[level, code] <= MOST_LISTED_OF_A_KIND:

@@ -6,6 +6,7 @@ from datetime import date, datetime, time, timedelta
 from typing import Any, TypeVar
 from zoneinfo import ZoneInfo
 
+from apps.imports.reading.account import Account
 from apps.imports.reading.inquiry import YES_OR_NO, Inquiry, Level, Origin
 from apps.imports.reading.units import Unit
 from apps.imports.reading.vocabulary import Field
@@ -14,7 +15,7 @@ from fishproj.tables.sheet import Ambiguous, Sheet, is_missing, squash
 
 T = TypeVar("T")
 
-IGNORE = "ignore"
+IGNORE, OWN = "ignore", "own"
 TRUTHS = dict.fromkeys(("y", "yes", "true", "t", "1", "x", "ja", "oui", "si"), True) | dict.fromkeys(
     ("n", "no", "false", "f", "0", "nein", "non", "nei"), False
 )
@@ -40,9 +41,11 @@ class Table:
         self.date_order = ""
         # Columns of the file that a derived one stands in for, with their fields.
         self.superseded: dict[str, str] = {}
-        # Why a row, by its number in the file, or a column is not stored.
-        self.rows_aside: dict[int, str] = {}
-        self.columns_aside: dict[str, str] = {}
+        self.account = Account(sheet)
+        # Columns that a person asked to keep as the project's own fields.
+        self.own: set[str] = set()
+        # Columns of counts whose pass their name does not tell.
+        self.pass_columns: dict[str, int] = {}
 
     def __len__(self) -> int:
         return len(self.sheet)
@@ -73,10 +76,14 @@ class Table:
         self.sheet.columns[name], self.meanings[name] = cells, field
         self.derived.add(name)
 
+    def mark_stored(self, indices: Iterable[int]) -> None:
+        """Account for rows whose content is planned, or is in the project already."""
+        self.account.mark_stored(map(self.sheet.row_numbers.__getitem__, indices))
+
     def set_aside_rows(self, indices: Iterable[int], reason: str) -> None:
         """Account for rows that the caller passes over. The first reason given for a row stands."""
         for index in indices:
-            self.rows_aside.setdefault(self.sheet.row_numbers[index], reason)
+            self.account.rows_aside.setdefault(self.sheet.row_numbers[index], reason)
 
     def drop_rows(self, indices: set[int], reason: str) -> None:
         """Set rows aside and take them out of the table, which shifts the indices of later ones."""
@@ -86,7 +93,7 @@ class Table:
     def set_aside_column(self, column: str, reason: str) -> None:
         self.meanings.pop(column, None)
         self.fixed.add(column)
-        self.columns_aside[column] = reason
+        self.account.columns_aside[column] = reason
 
     def fix_unit(self, field: str, unit: str, *, column: str = "") -> None:
         """For a published format, which says what its columns' names do not."""
@@ -97,8 +104,8 @@ class Table:
         """The key of a question on this sheet. An answer that names no sheet holds for all of them."""
         general = f"{topic}:{column}" if column else topic
         own = f"{general}@{self.source}"
-        is_own = self.inquiry.given(own) or (
-            self.inquiry.has_several_tables and not self.inquiry.given(general)
+        is_own = self.inquiry.peek(own) or (
+            self.inquiry.has_several_tables and not self.inquiry.peek(general)
         )
         return own if is_own else general
 
@@ -124,6 +131,7 @@ class Table:
         column = column or self.column(field)
         if not column:
             return [None] * len(self)
+        self.account.columns_read.add(column)
         values: dict[str, T] = {}
         refused: dict[str, str] = {}
         for text in self.distinct(column=column):
@@ -174,7 +182,7 @@ class Table:
     def figures(self, column: str, *, whole: bool = False, brackets: bool = False) -> dict[str, float]:
         """The number for each of a column's texts that is one."""
         key = self.key("decimal-mark")
-        style = self.inquiry.given(key).casefold()
+        style = self.inquiry.peek(key).casefold()
         try:
             if style not in (numbers.POINT, numbers.COMMA):
                 return numbers.read_numbers(self.sheet, column, whole=whole, brackets=brackets)

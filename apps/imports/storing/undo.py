@@ -19,10 +19,11 @@ from apps.imports.storing.records import parents_first
 from apps.records import upgrades, write
 from apps.records.models import Change, Record, Source
 from apps.rivers.models import Section
-from apps.surveys.models import FieldRecord, Stratum, Survey
+from apps.surveys.models import FieldRecord, Stratum, Survey, Visit
 
 REASON = "The import was undone."
 RECORDS_AT_ONCE = 5000
+_OF_REVIEW = {"status", "review_comment", "approved_by", "approved_at"}
 
 
 def records_of(upload: Import) -> dict[type[Record], InProjectQuerySet[Record]]:
@@ -30,6 +31,20 @@ def records_of(upload: Import) -> dict[type[Record], InProjectQuerySet[Record]]:
     sources = list(Source.objects.filter(files__upload=upload))
     kinds = parents_first(model for model in apps.get_models() if issubclass(model, Record))
     return {model: model.objects.filter(source__in=sources) for model in reversed(kinds)}
+
+
+def edits_since(upload: Import) -> list[Change]:
+    """The latest edit of each of its records that has one. A step of review, such as approval, is none."""
+    found = {}
+    for records in records_of(upload).values():
+        edited = records.filter(version__gt=1).values("id")
+        changes = Change.objects.filter(record_id__in=edited, action=Change.Action.EDITED)
+        for change in changes.select_related("made_by").order_by("version"):
+            before, after = change.before or {}, change.after or {}
+            names = after.keys() - (_OF_REVIEW if records.model is Visit else set())
+            if any(after[name] != before.get(name, after[name]) for name in names):
+                found[change.record_id] = change
+    return list(found.values())
 
 
 @transaction.atomic

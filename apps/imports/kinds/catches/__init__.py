@@ -2,6 +2,7 @@
 
 from apps.imports.kinds.base import Context, Kind
 from apps.imports.kinds.catches import (
+    accounting,
     columns,
     effort,
     fish,
@@ -64,6 +65,7 @@ def _plan(sheets: list[Table], context: Context) -> None:
     for table in sheets:
         columns.ask_for_unnamed(table, catches.design, alone=len(context.plan.sheets) == 1)
         _read(table, catches, context)
+    as_read = accounting.fish_by_row(catches, sheets)
     overlaps.settle_overlaps(catches, [table for table in sheets if table.has_any(*OF_FISH)], context.inquiry)
     if any(table.has_any(*OF_FISH) for table in sheets):
         _settle_empty_visits(catches, context, numbered=any("pass" in table for table in sheets))
@@ -72,6 +74,7 @@ def _plan(sheets: list[Table], context: Context) -> None:
     tagging.follow_tags(catches, context)
     zeros.settle_zeros(catches, context.inquiry)
     merging.plan_records(catches, context)
+    accounting.account_for(sheets, as_read, catches, context)
     summary.summarise(catches, context.plan)
 
 
@@ -117,7 +120,7 @@ def _read(table: Table, catches: Catches, context: Context) -> None:
             catches.passes_stated.setdefault(visit, stated)
             catches.passes.setdefault(visit, {})
     pass_numbers = effort.read_pass_numbers(table)
-    has_sets &= not any(headings.parse(column).pass_number for column in table.columns("spread"))
+    has_sets &= not any(headings.of(table, column).pass_number for column in table.columns("spread"))
     if has_sets:
         pass_numbers = sets.number_sets(table, visits, pass_numbers)
     catches.has_counts |= table.has_any("count", "spread")

@@ -5,7 +5,7 @@ from itertools import pairwise
 from statistics import median
 
 from apps.imports.kinds.base import Context
-from apps.imports.kinds.catches import headings, neon, registries
+from apps.imports.kinds.catches import headings, neon, numbered, registries
 from apps.imports.kinds.catches.details import TAG_FIELDS
 from apps.imports.reading.headers import ask_for_column, reassign
 from apps.imports.reading.inquiry import YES_OR_NO
@@ -80,6 +80,7 @@ def _refine_counts(table: Table, context: Context) -> None:
             table.fixed.add(column)
     if "spread" not in table:
         headings.find_spread_columns(table, context)
+    numbered.find_passes(table, context)
     if "spread" not in table:
         reassign(table, "estimate", None)
 
@@ -137,7 +138,7 @@ def ask_for_unnamed(table: Table, design: str, *, alone: bool) -> None:
     if registries.is_reader(table):
         return
     whole = [name for name in table.unread if table.holds_whole_numbers(name)]
-    by_species = any(headings.parse(column).species for column in table.columns("spread"))
+    by_species = any(headings.of(table, column).species for column in table.columns("spread"))
     for name in whole if by_species or (alone and not table.has_any(*OF_FISH)) else ():
         text = f"Does “{name}” hold numbers of fish? It has {', '.join(table.distinct(column=name)[:4])}."
         if table.inquiry.ask(table.key("counts-fish", name), text, YES_OR_NO) == "yes":
@@ -165,9 +166,11 @@ def ask_for_unnamed(table: Table, design: str, *, alone: bool) -> None:
             table.inquiry.warn("unread-count", message, table.at(column=name))
     if not by_species and not table.inquiry.given(table.key("species")):
         named = [name for name in table.unread if _may_name_species(table, name)]
-        if not any(headings.parse(column).species for column in table.columns("spread")):
+        if not any(headings.of(table, column).species for column in table.columns("spread")):
             ask_for_column(table, "species", named, "the fish are all of one species")
-    has_passes = "pass" in table or any(headings.parse(name).pass_number for name in table.columns("spread"))
+    has_passes = "pass" in table or any(
+        headings.of(table, name).pass_number for name in table.columns("spread")
+    )
     if design == Design.REMOVAL and not has_passes:
         reassign(table, "occasion", None)
         ask_for_column(

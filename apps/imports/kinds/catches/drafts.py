@@ -73,6 +73,7 @@ class Catches:
         self.design = design
         self.passes: dict[VisitDraft, dict[int, PassDraft]] = {}
         self.passes_stated: dict[VisitDraft, int] = {}
+        self.not_sought: dict[VisitDraft, set[Species]] = {}
         self.has_counts = self.lists_passes = False
         # To a diver or an observer on the bank, the fish that were seen are the count.
         self.is_visual = design in (Design.SNORKEL, Design.REDD, Design.CARCASS)

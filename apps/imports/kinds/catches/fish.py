@@ -97,8 +97,10 @@ def read_listed(table: Table, passes: list[PassDraft | None], catches: Catches, 
             table.inquiry.warn(
                 "test-tag", "This is a test tag, not a fish. It is left out.", table.at(index, "tag")
             )
+            table.set_aside_rows([index], "A test tag")
         elif is_reader and not (fish.details and fish.details.marks):
             table.inquiry.note("no-tag", "This row has no tag. It is left out.", table.at(index))
+            table.set_aside_rows([index], "A read with no tag")
         else:
             draft.fish += portions.split(fish, index, shares, draft) if shares else [fish]
     if "count" not in table and not table.has_any("length", "weight", *details.TAG_FIELDS):
@@ -116,7 +118,7 @@ def read_spread(
     catches: Catches,
     context: Context,
 ) -> None:
-    columns = {column: headings.parse(column) for column in table.columns("spread")}
+    columns = {column: headings.of(table, column) for column in table.columns("spread")}
     in_rows: list[Species | None] = (
         [None] * len(table)
         if all(heading.species for heading in columns.values())

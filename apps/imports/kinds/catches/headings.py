@@ -47,6 +47,19 @@ def parse(column: str) -> Heading:
     return Heading(" ".join(rest.strip(" -").split()), size_class, number)
 
 
+def of(table: Table, column: str) -> Heading:
+    """What a column of counts is of, given what a person said of it and what else the table has."""
+    heading = parse(column)
+    if number := table.pass_columns.get(column):
+        # Where each pass has one column, the rest of its name is only a word for a pass.
+        if list(table.pass_columns.values()).count(number) == 1:
+            return Heading("", "", number)
+        heading = heading._replace(pass_number=number)
+    if heading.species and heading.pass_number and "species" in table:
+        return Heading("", f"{heading.species} {heading.size_class}".strip(), heading.pass_number)
+    return heading
+
+
 def _blank(text: str, found: re.Match[str]) -> str:
     return text[: found.start()] + " " * len(found[0]) + text[found.end() :]
 

@@ -111,6 +111,7 @@ def _not_yet_stored(
     if any(visit.record.version for visit in catches.passes):
         rows = sorted(context.plan.stored_or_struck_out(Pass), key=lambda one: not one.deleted_at)
         stored = {(one.visit_id, one.number): one for one in rows}
+    accounts = {table.source: table.account for _, table in context.plan.sheets}
     visits = [
         {passes[number]: stored.get((visit.record.id, number)) for number in sorted(passes)}
         for visit, passes in catches.passes.items()
@@ -126,6 +127,10 @@ def _not_yet_stored(
                 _plan_later_samples(compared[draft], context)
                 fresh = compared[draft].only_in_file
                 is_wanted = not rivals.get(draft) or _settle_rivals(draft, fresh, rivals[draft], context)
+                for fish in () if is_wanted else fresh:
+                    accounts[fish.source].rows_aside[fish.row] = (
+                        "Differs from the stored fish, which are kept"
+                    )
                 yield draft, record, fresh if is_wanted else []
 
 

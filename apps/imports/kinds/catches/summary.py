@@ -39,6 +39,21 @@ def summarise(catches: Catches, plan: Plan) -> None:
     if any(draft.number > width for draft in drafts):
         passes[-1] += " and later"
 
+    not_sought = sorted(
+        {
+            (*_visit_names(draft), species.name, "")
+            for draft in drafts
+            for species in catches.not_sought.get(draft.visit, ())
+        }
+    )
+    if not_sought:
+        site, day, _, name, _ = not_sought[0]
+        more = f" So it is in {len(not_sought) - 1:,} more cases." if len(not_sought) > 1 else ""
+        message = (
+            f"{name} is taken as not sought at {f'{site} {day}'.strip()}: nothing is known of it there.{more}"
+        )
+        plan.inquiry.note("not-sought", message)
+
     def tally(
         title: str, names: list[str], groups: dict[tuple[str, ...], Counter[int]], made: int = 0
     ) -> Tally:
@@ -54,6 +69,10 @@ def summarise(catches: Catches, plan: Plan) -> None:
             ]
             for key, counts in sorted(groups.items())
         ]
+        if groups is in_detail:
+            for names_of_row in not_sought:
+                rows.append([*(names_of_row[place] for place in kept), *[None] * len(passes), "not sought"])
+            rows.sort(key=lambda row: list(map(str, row[: len(kept)])))
         return Tally(
             title, [*(names[place] for place in kept), *passes, "Fish"], rows, len(passes) + 1, adds_up=True
         )

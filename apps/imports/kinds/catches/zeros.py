@@ -139,8 +139,13 @@ def _settle_species_sought(catches: Catches, inquiry: Inquiry) -> None:
         spells_out_absence |= 0 in counts.values() and any(counts.values())
     everywhere = set().union(*listed.values())
     unlisted = ZERO
-    if gap := next((visit for visit, species in listed.items() if species and species != everywhere), None):
-        example = min(everywhere - listed[gap], key=str)
+    # A species with a row of empty counts is not one with no row.
+    absent = {
+        visit: everywhere - listed[visit] - {one for draft in passes.values() for one, _ in draft.blanks}
+        for visit, passes in catches.passes.items()
+    }
+    if gap := next((visit for visit, species in listed.items() if species and absent[visit]), None):
+        example = min(absent[gap], key=str)
         text = f"{gap} has no row for {example}, which other visits have. What does that mean?"
         choices = {ZERO: "None were caught", NOT_SOUGHT: "It was not counted there, so nothing is known"}
         is_deliberate = spells_out_absence and catches.design != Design.SNORKEL
@@ -158,6 +163,7 @@ def _settle_species_sought(catches: Catches, inquiry: Inquiry) -> None:
                 sought = sought | {one}
             else:
                 not_counted.add(one)
+        catches.not_sought[visit] = (everywhere - sought) | not_counted
         if (not_counted or sought < everywhere) and sought - not_counted:
             visit.values["species_sought"] = sorted(str(one.id) for one in sought - not_counted)
 

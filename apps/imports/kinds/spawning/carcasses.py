@@ -149,6 +149,7 @@ def _read(table: Table, context: Context, register: lasting.Register[Carcass], e
     freshness, labels = table.choices("freshness", _FRESHNESS), table.texts("sample", 60)
     ages = ageing.read_ages(table)
     taken = {kind: table.convert(field.name, _was_taken) for kind, field in _SAMPLES.items()}
+    table.mark_stored(index for index, visit in enumerate(visits) if visit and not columns["count"][index])
     names_samples = any(map(any, taken.values()))
     for index in sorted(
         range(len(table)), key=lambda index: ((visit := visits[index]) and visit.record.date) or date.min

@@ -97,6 +97,7 @@ class Register(Generic[Thing]):
             if name:
                 self.know(found, name, likeness)
         self.in_files[found] = None
+        self.context.plan.mark_stored(at)
         return found
 
     def sight(

@@ -133,6 +133,7 @@ def _read(
     )
     positions, over, notes = read_positions(table), table.flags("superimposed"), _notes(table)
     counts, sightings, later = _counts(table), _sighting_values(table), _revisits(table)
+    table.mark_stored(index for index, visit in enumerate(visits) if visit and not counts[index])
     names_last = _names_last(table, visits, names)
     revisits = 0
     for index in sorted(
@@ -163,6 +164,7 @@ def _read(
                     "This redd is listed twice for one visit. It counts once.",
                     table.at(index, "redd"),
                 )
+                table.set_aside_rows([index], "Lists a redd again for one visit")
                 continue
             revisits += is_revisit
             values = {name: column[index] for name, column in sightings.items()}
