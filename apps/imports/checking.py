@@ -55,7 +55,7 @@ def _account_for_columns(table: Table) -> None:
         elif not any(cells):
             account.columns_aside[name] = "Empty"
         elif name in table.fixed and name not in table.own:
-            account.columns_aside[name] = "Serves only to read or link the rows"
+            account.columns_aside[name] = "Known, but not stored as a value of its own"
         else:
             account.columns_aside[name] = "Its meaning is not known, and these records take no own fields"
 

@@ -14,6 +14,7 @@ from apps.imports.checking import reconcile, warn_of_idle_answers
 from apps.imports.kinds import ages, catches, datasets, frame, histories, series, trials
 from apps.imports.kinds.base import Context, Kind
 from apps.imports.kinds.spawning import carcasses, redds
+from apps.imports.kinds.unknown import keep_unknown_columns
 from apps.imports.matching.plan import Plan, Progress
 from apps.imports.models import Import, ImportFile
 from apps.imports.reading.amending import Hindsight, amend, report_faults
@@ -115,6 +116,7 @@ def _draft(
         if of_kind := [table for name, table in plan.sheets if name == kind]:
             KINDS[kind].plan(of_kind, context)
     context.visits.finish()
+    keep_unknown_columns(context)
     if context.places.used:
         plan.totals["sites"] = len(context.places.used)
     if inquiry.is_settled and not plan.totals:

@@ -139,7 +139,7 @@ def test_a_correction_is_remembered_only_for_the_same_rows(run):
 
 
 def test_a_value_is_mapped_in_any_column_and_remembered(run):
-    text = "site,date,species,count,fate\nA,2024-08-01,Brown trout,ett par,zz\nA,2024-08-01,Brown trout,7,released\n"
+    text = "site,date,species,count,fate\nA,2024-08-01,BNT,ett par,zz\nA,2024-08-01,BNT,7,released\n"
     run(
         text,
         design="catch-rate",

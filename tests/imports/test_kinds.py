@@ -354,9 +354,10 @@ def test_every_template_imports_with_its_example(run, tmp_path, name):
     assert places(run(workbook(blank)), "no-rows")
     run("site,date,species,length mm,scale id\nA,2020-08-01,BNT,90,24-017\n", design="catch-rate")
 
-    outcome = run(
-        write_xlsx(tmp_path / "filled.xlsx", {"Data": [blank.header, blank.example]}), design="removal"
-    )
+    has_visits = name not in ("ages", "trap-trials", "series", "sections", "sites")
+    filled = write_xlsx(tmp_path / "filled.xlsx", {"Data": [blank.header, blank.example]})
+    outcome = run(filled, design="removal" if has_visits else "")
+    assert outcome["reconciles"]
     assert outcome["imported"], outcome["questions"]
     assert [column["name"] for column in outcome["tables"][0]["columns"] if not column["field"]] == []
     assert [one for one in outcome["problems"] if one["level"] != "note" and one["code"] != "one-pass"] == []

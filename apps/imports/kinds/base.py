@@ -7,6 +7,7 @@ from apps.imports.matching.places import Places
 from apps.imports.matching.plan import Plan
 from apps.imports.matching.species import SpeciesFinder
 from apps.imports.matching.visits import Visits
+from apps.imports.reading.account import ByRow
 from apps.imports.reading.table import Table
 from apps.imports.reading.vocabulary import Field
 from apps.rivers.models import Species
@@ -24,6 +25,7 @@ class Context:
         self.species = SpeciesFinder(plan)
         # Tables of passes, visits and sites that other tables may link to, the finest first.
         self.parents: list[Table] = []
+        self.pass_numbers: dict[str, ByRow[int]] = {}
         self.tagged_species: dict[str, Species] = {}
 
     def holds(self, *kinds: str) -> bool:

@@ -1,7 +1,7 @@
 """What an import would store. Making a plan writes nothing."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from dataclasses import InitVar, dataclass, field
 from itertools import count
 from typing import TypeVar
@@ -49,6 +49,24 @@ class Tally:
         self.rows = self.rows[:MOST_ROWS_PREVIEWED]
 
 
+@dataclass(frozen=True, eq=False)
+class OwnColumn:
+    """A column that is kept as an own field of a kind of record."""
+
+    name: str
+    model: type[Record]
+    table: Table
+    # Its cell by a visit's id, or by that and a pass's number. None where each row makes its own records.
+    by_owner: dict[Hashable, str] | None
+
+    def is_same_field(self, other: "OwnColumn") -> bool:
+        return (self.model, self.name.casefold()) == (other.model, other.name.casefold())
+
+    def agrees_with(self, other: "OwnColumn") -> bool:
+        theirs = other.by_owner or {}
+        return all((theirs.get(key) or cell) == cell for key, cell in (self.by_owner or {}).items() if cell)
+
+
 @dataclass
 class Plan:
     project: Project
@@ -64,6 +82,7 @@ class Plan:
     edits: list[Record] = field(default_factory=list)
     # Stored records that a person chose to replace with the file's.
     replaced: list[Record] = field(default_factory=list)
+    own_columns: list[OwnColumn] = field(default_factory=list)
     # The keys of the answers that had no effect.
     idle_answers: list[str] = field(default_factory=list)
 

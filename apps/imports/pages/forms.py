@@ -1,3 +1,4 @@
+import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -90,7 +91,12 @@ class AnswersForm(forms.Form):
 
     def answers(self) -> dict[str, str]:
         """What the person changed. A field that was not sent is not an answer taken back."""
-        return {key: str(self.cleaned_data[key]) for key in self.changed_data if key in self.data}
+        changed = {key: str(self.cleaned_data[key]) for key in self.changed_data if key in self.data}
+        if not any(key.startswith("column:") for key in changed):
+            return changed
+        # Columns of counts are recognised as a set, so a change to one would lose the others.
+        shown = {key: str(field.initial) for key, field in self.fields.items() if key.startswith("column:")}
+        return {key: held for key, held in shown.items() if re.fullmatch(r"spread|pass-\d+", held)} | changed
 
     def _add(self, key: str, field: forms.Field, initial: str, suggestions: str = "") -> forms.BoundField:
         field.required, field.initial = False, initial

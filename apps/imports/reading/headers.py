@@ -25,7 +25,10 @@ def map_columns(
     for place, column in enumerate(sheet.columns):
         key = table.key("column", column)
         said = inquiry.peek(key).casefold().replace("-", "_")
-        if not said and column in passes:
+        is_newer = (
+            table.key("pass-columns").casefold() in inquiry.answers and key.casefold() not in inquiry.answers
+        )
+        if column in passes and (is_newer or not said):
             key, said = table.key("pass-columns"), f"pass_{passes[column]}"
         if _take(table, column, said):
             table.account.answers_taken.add(key.casefold())

@@ -79,6 +79,9 @@ def _inherit(child: Table, own: str, parent: Table, theirs: str, by_place: bool)
             _compare(child, field, cells, parent)
         child.derive(field, f"{parent.column(field)} in {parent.source}", cells)
     child.fixed.add(own)
+    for table, key, other in ((child, own, parent), (parent, theirs, child)):
+        if key not in table.meanings and key not in table.superseded:
+            table.account.columns_aside[key] = f"Links the rows to {other.source}"
     child.inquiry.note("linked", f"This links each row to {parent.source}.", child.at(column=own))
 
 

@@ -9,6 +9,7 @@ from django.core.exceptions import ValidationError
 
 from apps.accounts.models import User
 from apps.imports.matching.plan import Plan, Progress, Sourced
+from apps.imports.storing.own_values import OwnValues
 from apps.records import write
 from apps.records.models import Record, Source
 from apps.surveys import review
@@ -19,6 +20,7 @@ RECORDS_AT_ONCE = 10_000
 
 def store(plan: Plan, sources: Mapping[str, Source], *, by: User | None, progress: Progress) -> None:
     planned, done = max(plan.additions.total(), 1), 0
+    own_values = OwnValues(plan, sources)
 
     def create(records: Iterable[Sourced], writer: User | None) -> None:
         nonlocal done
@@ -27,6 +29,7 @@ def store(plan: Plan, sources: Mapping[str, Source], *, by: User | None, progres
             by_model: defaultdict[type[Record], list[Record]] = defaultdict(list)
             for record, origin in batch:
                 record.source_id, record.source_row = sources[origin.source].id, origin.row
+                own_values.give(record, origin)
                 by_model[type(record)].append(record)
             for model in parents_first(by_model):
                 write.create_many(by_model[model], by=writer)

@@ -13,8 +13,10 @@ from django.utils import timezone
 
 from apps.accounts.access import require_role
 from apps.accounts.models import InProjectQuerySet, Role
+from apps.custom_fields.models import CustomField
 from apps.imports.matching.plan import Progress
 from apps.imports.models import Import
+from apps.imports.storing.own_values import delete_unused
 from apps.imports.storing.records import parents_first
 from apps.records import upgrades, write
 from apps.records.models import Change, Record, Source
@@ -63,7 +65,7 @@ def undo(upload: Import, progress: Progress) -> None:
                 f"Records have been added to {held.owning_visit} since, "  # type: ignore[attr-defined]
                 "and would be left as a part of its catch. Undo or delete those first."
             )
-        if not role.includes(model.WRITE_ROLE):
+        if model is CustomField or not role.includes(model.WRITE_ROLE):
             continue
         ids = list((records.exclude(in_use) if in_use else records).order_by().values_list("id", flat=True))
         for start in range(0, len(ids), RECORDS_AT_ONCE):
@@ -80,6 +82,7 @@ def undo(upload: Import, progress: Progress) -> None:
             if isinstance(earlier, Section):
                 earlier.size_change = Section.SizeChange.CORRECTION
             write.save(earlier, by=by, reason=REASON)
+    delete_unused(CustomField.objects.filter(source__files__upload=upload), REASON)
     upload.status, upload.undone_at = Import.Status.UNDONE, now
     upload.save()
 

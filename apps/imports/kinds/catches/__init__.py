@@ -21,6 +21,7 @@ from apps.imports.kinds.catches.drafts import Catches
 from apps.imports.kinds.catches.fields import FIELDS
 from apps.imports.matching.visits import settle
 from apps.imports.reading import links, repeats
+from apps.imports.reading.account import ByRow
 from apps.imports.reading.table import Table
 from apps.rivers.models import Site
 from apps.surveys.models import Design, Pass
@@ -131,6 +132,7 @@ def _read(table: Table, catches: Catches, context: Context) -> None:
         fish.read_spread(table, visits, pass_numbers, catches, context)
     elif table.has_any(*OF_FISH, "pass"):
         passes = effort.passes_of_rows(table, visits, pass_numbers, catches)
+        context.pass_numbers[table.source] = ByRow(table.sheet.row_numbers, pass_numbers)
         effort.read_effort(table, passes, catches)
         for draft in filter(None, passes) if is_reader else ():
             draft.is_reader, draft.values["gear"] = True, Pass.Gear.ANTENNA
