@@ -32,8 +32,11 @@ def keep_unknown_columns(context: Context) -> None:
     for kind, table in plan.sheets:
         if kind not in _MADE_OF_A_ROW or not (names := _unknown(table)):
             continue
-        text = f"What shall become of the columns of {table.source} that Fishproj has no place for?"
-        choices = {OWN: "Keep them as own fields, hidden from agency staff", IGNORE: "Leave them out"}
+        text = (
+            f"What shall become of the columns of {table.source} that Fishproj has no place for? "
+            "A new own field is hidden from agency staff."
+        )
+        choices = {OWN: "Keep them as own fields", IGNORE: "Leave them out"}
         is_wanted = table.inquiry.ask(table.key("unknown-columns"), text, choices, assumed=OWN) == OWN
         levels = list(_levels(table, _MADE_OF_A_ROW[kind], context))
         for place, name in enumerate(names):

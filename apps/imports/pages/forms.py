@@ -159,7 +159,7 @@ class AnswersForm(forms.Form):
 
 def _meanings(table: dict[str, Any]) -> list[tuple[str, Any]]:
     fields = {one.name: one.label for one in KINDS[table["kind"]].fields}
-    choices: list[tuple[str, Any]] = [(IGNORE, "Not read"), (OWN, "Keep as an own field")]
+    choices: list[tuple[str, Any]] = [(IGNORE, "Not read"), (OWN, "Own field")]
     if "spread" in fields:
         last = max(FEWEST_PASSES_OFFERED, *((column.get("pass") or 0) + 1 for column in table["columns"]))
         choices.append(("Passes", [(f"pass-{n}", f"Catch of pass {n}") for n in range(1, last + 1)]))

@@ -61,7 +61,7 @@ def amend(table: Table, hindsight: Hindsight) -> None:
         message = (
             f"{'Row' if len(left_out) == 1 else 'Rows'} {listed if len(listed) < 80 else f'{listed[:80]}…'} "
             f"{'is' if len(left_out) == 1 else 'are'} left out. "
-            "A visit that keeps its other rows will count as complete without them."
+            "No estimate will know that anything is missing, so a catch that has lost a row will be too low."
         )
         table.inquiry.warn("left-out", message, table.at())
 
