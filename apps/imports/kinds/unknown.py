@@ -30,7 +30,7 @@ def keep_unknown_columns(context: Context) -> None:
         for record_type, name in plan.stored(CustomField).values_list("record_type", "name")
     }
     for kind, table in plan.sheets:
-        if kind not in _MADE_OF_A_ROW or not (names := _unknown(table)):
+        if kind not in _MADE_OF_A_ROW or not (names := _unknown(table, context)):
             continue
         text = (
             f"What shall become of the columns of {table.source} that Fishproj has no place for? "
@@ -50,7 +50,7 @@ def keep_unknown_columns(context: Context) -> None:
                 table.account.columns_aside[name] = reason
 
 
-def _unknown(table: Table) -> list[str]:
+def _unknown(table: Table, context: Context) -> list[str]:
     """With those whose name is known, but which no record of this table has a place for."""
     read = {
         *table.account.columns_read,
@@ -58,7 +58,7 @@ def _unknown(table: Table) -> list[str]:
         *table.columns("row_total"),
         *table.columns("estimate"),
     }
-    unplaced = table.meanings.keys() - read
+    unplaced = table.meanings.keys() - read if table.source in context.visits.by_row else set()
     names = unplaced | table.own | set(table.unread)
     names -= table.account.columns_aside.keys()
     return [name for name, cells in table.sheet.columns.items() if name in names and any(cells)]
@@ -88,6 +88,8 @@ def _keep(
         rivals = (other for other in plan.own_columns if other.is_same_field(column))
         if keys is None or (column.by_owner is not None and all(map(column.agrees_with, rivals))):
             fitting.append(column)
+    if not levels:
+        return "The table makes no records of its own"
     if not fitting:
         return "Differs between the rows of one visit or pass"
     known = [one for one in fitting if (one.model._meta.label_lower, name.casefold()) in stored]

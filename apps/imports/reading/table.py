@@ -181,6 +181,7 @@ class Table:
 
     def figures(self, column: str, *, whole: bool = False, brackets: bool = False) -> dict[str, float]:
         """The number for each of a column's texts that is one."""
+        self.account.columns_read.add(column)
         key = self.key("decimal-mark")
         style = self.inquiry.peek(key).casefold()
         try:

@@ -18,6 +18,7 @@ def map_values(
     column = column or table.column(field)
     if not column:
         return [None] * len(table)
+    table.account.columns_read.add(column)
     group = f"What do the values under “{column}” in {table.source} mean?"
     meanings: dict[str, str] = {}
     for text in table.distinct(column=column):
