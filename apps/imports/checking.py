@@ -63,6 +63,9 @@ def _account_for_columns(table: Table) -> None:
 def warn_of_idle_answers(plan: Plan, keys: Iterable[str]) -> None:
     """A warning and no error, so that a script still runs when a question is no longer asked."""
     inquiry = plan.inquiry
+    # One on a column counts only if a table took it, whoever else has looked at it.
+    inquiry.used = {key for key in inquiry.used if not key.startswith("column:")}
+    inquiry.used.update(key for _, table in plan.sheets for key in table.account.answers_taken)
     for key in keys if any(table.fields for _, table in plan.sheets) else ():
         if key != "approve" and key.casefold() not in inquiry.used and (answer := inquiry.peek(key)):
             plan.idle_answers.append(key)

@@ -172,7 +172,6 @@ def _prepare(
     kind, table = _recognise(bare, context, one_of_several=one_of_several)
     if table is not bare:
         table.account.carry_on_from(bare.account)
-        context.inquiry.used |= table.account.answers_taken
         report_faults(table)
         drop_unlabelled_totals(table)
     return kind, table

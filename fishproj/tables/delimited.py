@@ -50,7 +50,7 @@ def _rows(lines: Iterator[str], delimiter: str, source: str) -> Iterator[list[st
     # If this last line is not a row of its own, an open quotation mark has swallowed it and more.
     lines = chain(lines, ["\0"])
     problem = 'a quotation mark (") opens a cell and is not closed, so it takes in the rows below.'
-    number, faulty, taken = 0, [], list[str]()
+    number, faulty, taken = 0, list[int](), list[str]()
     while len(faulty) < _MOST_OPEN_QUOTES:
         with suppress(csv.Error):
             for row in csv.reader(_noting(lines, taken), delimiter=delimiter, skipinitialspace=True):
