@@ -1,10 +1,12 @@
 """A column that Fishproj has no place for becomes one of the project's own fields."""
 
+import pytest
 from django.core.files.base import ContentFile
 
 from apps.custom_fields.models import CustomField
 from apps.imports import flow
 from apps.imports.models import Import
+from apps.imports.storing import own_values
 from apps.jobs.queue import run_pending
 from apps.spawning.models import Redd
 from apps.surveys.models import Catch, Pass, Visit
@@ -71,3 +73,11 @@ def test_a_technician_makes_and_takes_back_fields(cast):
 
     undo(upload, cast.technician)
     assert not CustomField.objects.exists()
+
+
+@pytest.mark.parametrize(("last", "expected"), [("12", [3, None, 0, 12]), ("many", ["3", None, "0", "many"])])
+def test_a_column_of_very_many_texts_gets_the_kind_that_fits_them_all(run, monkeypatch, last, expected):
+    monkeypatch.setattr(own_values, "_TEXTS_AT_ONCE", 2)
+    run(FISH.replace(",12", f",{last}"), design="removal")
+
+    assert values(Catch, "Lice") == expected
