@@ -11,7 +11,7 @@ from fishproj.tables.pit_codes import VOIDED, PitCode, read_pit_code
 from fishproj.tables.sheet import squash
 
 PIT, ANCHOR = Mark.Kind.PIT.value, Mark.Kind.ANCHOR.value
-_ROUNDED = re.compile(r"\d([.,]\d+)?e[+-]\d+|\d[.,]\d+e\d+|#+|inf", re.IGNORECASE)
+_ROUNDED = re.compile(r"\d([.,]\d+)?e[+-]\d+|\d[.,]\d+e\d+|9\d\d[.,]\d{6,8}|#+|inf", re.IGNORECASE)
 _NO_TAG = re.compile(r"0|no?|none|nt|(no|not|un)tag(ged)?|false")
 _LOST = re.compile(r"(tag)?(lost|shed|loss|scar)(tag)?")
 _UNREAD = re.compile(r"y|yes|true|unk(nown)?|(un|not)read(able)?")

@@ -1,10 +1,11 @@
 // PIT codes, read as fishproj/tables/pit_codes.py reads them. A test holds the two together.
 
 const HEX = /^([0-9A-F]{3})[._ ]?([0-9A-F]{10})$/;
-const DECIMAL = /^[A-Z]? ?(\d{3})[._ ]?(\d{12})$/;
-const LOST_ZERO = /^(\d{3})\.(\d{11})$/;
+const DECIMAL = /^[A-Z]? ?(\d{3})[._ ]?(\d{12})(?:\.0)?$/;
+const RAW = /^800[01][._ ]?([0-9A-F]{12})$/;
+const LOST_ZEROS = /^(\d{3})\.(\d{11})$|^([4-9]\d\d)\.(\d{9,10})$/;
 // The notations that are plain to see at the end of a line, whatever was typed before them.
-const AT_END = /(?:[A-Z] ?)?\d{3}[._ ]?\d{12}$|[0-9A-F]{3}[._ ][0-9A-F]{10}$/i;
+const AT_END = /800[01][._ ]?[0-9A-F]{12}$|(?:[A-Z] ?)?\d{3}[._ ]?\d{12}$|[0-9A-F]{3}[._ ][0-9A-F]{10}$/i;
 const TYPED_NUMBER = /^(\d{0,5}([.,]\d{0,3})?)\s*$/;
 
 const hex = (value, digits) => value.toString(16).toUpperCase().padStart(digits, "0");
@@ -19,7 +20,13 @@ export function pitCode(entered) {
   let match;
   if (/^\d([.,]\d+)?E[+-]\d+$/.test(text)) return null;
   if ((match = text.match(DECIMAL))) return iso(Number(match[1]), Number(match[2]));
-  if ((match = text.match(LOST_ZERO))) return iso(Number(match[1]), Number(match[2]) * 10);
+  if ((match = text.match(LOST_ZEROS))) {
+    return iso(Number(match[1] ?? match[3]), Number((match[2] ?? match[4]).padEnd(12, "0")));
+  }
+  if ((match = text.match(RAW))) {
+    const bits = parseInt(match[1], 16);
+    return iso(Math.floor(bits / 2 ** 38), bits % 2 ** 38);
+  }
   if ((match = text.match(HEX))) return iso(parseInt(match[1], 16), parseInt(match[2], 16));
   const bare = text.replace(/[- ]/g, "");
   return /^[0-9A-F]{10}$/.test(bare) ? bare : null;
