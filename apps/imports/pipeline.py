@@ -19,6 +19,7 @@ from apps.imports.reading.headers import map_columns
 from apps.imports.reading.inquiry import YES_OR_NO, Inquiry, Level, Origin
 from apps.imports.reading.table import Table
 from apps.imports.values.clocks import set_clocks
+from apps.imports.values.grids import find_axes
 from apps.surveys.models import Survey
 from fishproj.errors import InputError
 from fishproj.tables import decoding
@@ -49,7 +50,7 @@ LONGEST_NAME = 120
 _ASIDE = re.compile(
     r"meta ?data|read ?me|^notes?$|instruction|dictionary|legend|look ?up|^codes?$|summary|pivot", re.I
 )
-_GRAVE_NOTES = ("totals-differ", "repeated-column", "short-row", "unnamed-column")
+_GRAVE_NOTES = ("totals-differ", "repeated-column", "short-row", "unnamed-column", "feature-left-out")
 
 
 @dataclass(frozen=True)
@@ -160,6 +161,7 @@ def _recognise(sheet: Sheet, context: Context, *, one_of_several: bool) -> tuple
 
 def _read_as(kind: Kind, sheet: Sheet, context: Context) -> tuple[bool, Table]:
     table = map_columns(sheet, kind.fields, context.inquiry, kind.published(sheet))
+    find_axes(table)
     return kind.fits(table, context), table
 
 

@@ -5,16 +5,18 @@ import gc
 import json
 import re
 import sys
+import tempfile
 from pathlib import Path
 
 from fishproj import estimators
 from fishproj.cli import command_parser
-from fishproj.estimators import Method, Result
+from fishproj.estimators import Method, Result, Table
 from fishproj.estimators.core.about import TableSpec
 from fishproj.estimators.core.display import full_text
 from fishproj.estimators.core.method import COMMON_OPTIONS
 from fishproj.estimators.core.options import option_text
 from fishproj.tables import read_table
+from fishproj.tables.limits import MOST_BYTES
 from fishproj.text import printable
 
 
@@ -32,19 +34,25 @@ def _estimate(arguments: list[str]) -> int:
     chooser.add_argument("method", help="see `fishproj methods`; `fishproj estimate METHOD --help` has more")
     method = estimators.load(chooser.parse_args(arguments[:1]).method)
     given = vars(_parser(method).parse_args(_attach_negative_values(arguments[1:])))
-    tables = {
-        name: read_table(given[name], spec.rows, notify=_notify)
-        for name, spec in method.tables.items()
-        if given[name]
-    }
     options = {name: option_text(given[name]) for name in COMMON_OPTIONS | method.options}
     by = [column.strip() for column in option_text(given["by"]).split(",") if column.strip()]
+    # An option may name a column, alone, in a list or in a formula.
+    named = [*by, *(part for text in options.values() for part in (text, *re.split(r"[,;+*:~=()]", text)))]
+    tables = {name: _read(given[name], spec, named) for name, spec in method.tables.items() if given[name]}
     result = method.run(tables, options, by=by)
     if given["json"]:
         print(json.dumps(result.to_dict(), allow_nan=False, check_circular=False))
     else:
         print(_readable(method, result))
     return 0
+
+
+def _read(path: Path, spec: TableSpec, named: list[str]) -> Table:
+    if path != Path("-"):
+        return read_table(path, spec.rows, notify=_notify, keep=named)
+    with tempfile.TemporaryDirectory(prefix="fishproj-input-") as folder:
+        (copy := Path(folder, "table")).write_bytes(sys.stdin.buffer.read(MOST_BYTES + 1))
+        return read_table(copy, spec.rows, source="standard input", notify=_notify, keep=named)
 
 
 def _notify(text: str) -> None:

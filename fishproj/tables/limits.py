@@ -5,6 +5,9 @@ from fishproj.errors import InputError
 MOST_BYTES = 250_000_000
 MOST_UNPACKED_BYTES = 1_000_000_000
 MOST_JSON_BYTES = 30_000_000
+# Of a KML file, or of all the maps in a zip file once they are unpacked.
+MOST_MAP_BYTES = 30_000_000
+MOST_FEATURES = 200_000
 MOST_TABLES = 200
 MOST_ROWS = 2_000_000
 MOST_COLUMNS = 2_000

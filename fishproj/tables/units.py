@@ -20,6 +20,9 @@ class Unit:
 
 Units = tuple[Unit, ...]
 
+# Lengths that would be longer than this as centimetres are millimetres.
+LONGEST_RIVER_FISH_MM = 2000
+
 _MM = ("mm", "millimetres", "mm millimetres millimeters")
 _CM = ("cm", "centimetres", "cm centimetres centimeters")
 _M = ("m", "metres", "m metres meters")

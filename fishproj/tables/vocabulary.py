@@ -100,7 +100,22 @@ RIVER_KM = Field("river_km", "River kilometre", "river{km,kilometre,kilometer,mi
 HABITAT = Field(
     "habitat", "Habitat", "habitat{,type,class,unittype} {unit,meso,mesohabitat}type mesohabitat stratum"
 )
-PLACE = (RIVER, SECTION, SITE, LATITUDE, LONGITUDE, HABITAT)
+GRID = (
+    Field(
+        "easting",
+        "Easting",
+        "{,site,start,utm,gps}easting{,m,start} {,site}utm{e,x,east} ostkoordinat rechtswert",
+    ),
+    Field(
+        "northing",
+        "Northing",
+        "{,site,start,utm,gps}northing{,m,start} {,site}utm{n,y,north} nordkoordinat hochwert",
+    ),
+    Field("grid", "UTM zone or EPSG code", "{,site}utm{zone,sone} epsg{,code} srid crs"),
+    Field("datum", "The datum of a UTM position"),
+    Field("grid_reference", "Grid reference", "{,site}{ngr,gridref,gridreference,osgridref,osgr} utm"),
+)
+PLACE = (RIVER, SECTION, SITE, LATITUDE, LONGITUDE, *GRID, HABITAT)
 
 DATE = Field(
     "date",
@@ -195,3 +210,19 @@ COUNT = Field(
     "cantidad {,n,no,number}measured total",
 )
 TAG = Field("tag", "Tag", "{hextag,hex,pittag,pit,tag,floytag,floy,anchortag}{,id,code,no,number,num,1}")
+PASS = Field(
+    "pass",
+    "Pass",
+    "{pass,efpass,run,shock,sweep,haul,dive,removal,depletion}{,no,number,num,nr} "
+    "{haulnumberpass,haulpass}{,no,number} passid durchgang passage "
+    "pasada omgang runde fiske",
+)
+HISTORY = Field("history", "Capture history", "{capture,encounter,}history ch eh")
+DISCHARGE = Field(
+    "discharge",
+    "Discharge",
+    "{,mean,daily,dailymean}{discharge,flow,streamflow,q} abfluss debit",
+    units.CUBIC_METRES_A_SECOND,
+    many=True,
+)
+STAGE = Field("stage", "Stage", "stage {gage,gauge}height {water,}level", units.SMALL_METRES, many=True)

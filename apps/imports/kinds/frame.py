@@ -1,6 +1,5 @@
-"""Lists of sections and sites, from a table or from GeoJSON."""
+"""Lists of sections and sites, from a table or from a map."""
 
-import json
 from typing import Any
 
 from apps.imports.kinds.base import Context, Kind
@@ -8,10 +7,11 @@ from apps.imports.matching.plan import Tally
 from apps.imports.reading.headers import reassign
 from apps.imports.reading.inquiry import Origin
 from apps.imports.reading.table import Table
+from apps.imports.values.lines import Line, drawn_length, read_lengths, read_lines
 from apps.imports.values.positions import read_positions
 from apps.rivers.models import Section, Site
 from fishproj.tables import units, vocabulary
-from fishproj.tables.geojson import LINE
+from fishproj.tables.maps.features import FORMATS, LINE
 from fishproj.tables.sheet import squash
 from fishproj.tables.vocabulary import Field
 
@@ -20,6 +20,7 @@ _SIZES = tuple(field for field in vocabulary.VISIT if field.name in ("site_lengt
 _LABELS = Field(
     "label", "A label to group by", "basin catchment watershed population region district subbasin", many=True
 )
+_LINE = Field("line", "Line on the map", squash(LINE))
 _SITE_KINDS = {squash(text): kind for kind in Site.Kind for text in (kind.value, kind.label)}
 
 SITE_FIELDS = (
@@ -28,6 +29,7 @@ SITE_FIELDS = (
     *_SIZES,
     vocabulary.RIVER_KM,
     Field("kind", "Kind of site", "{site,}kind sitetype"),
+    _LINE,
     vocabulary.NOTES,
 )
 SECTION_FIELDS = (
@@ -43,7 +45,7 @@ SECTION_FIELDS = (
         units.KILOMETRES,
     ),
     Field("end_km", "To river kilometre", "{end,to,upper,upstream}{,r,river}{km,mile,rm}", units.KILOMETRES),
-    Field("line", "Line on the map", squash(LINE)),
+    _LINE,
     _LABELS,
     vocabulary.NOTES,
 )
@@ -54,17 +56,20 @@ def _is_a_list(table: Table, field: str) -> bool:
     reassign(table, "name", field)
     others = (vocabulary.DATE, vocabulary.YEAR, vocabulary.SPECIES, vocabulary.COUNT, vocabulary.TAG)
     if any(other.rank(column) is not None for column in table.unread for other in others):
-        return field in table and table.sheet.format == "geojson"
+        return field in table and table.sheet.format in FORMATS
     names = [table.sheet.columns[name] for name in map(table.column, ("river", "section", "site")) if name]
     return field in table and (
-        len(set(zip(*names, strict=True))) == len(table) or table.sheet.format == "geojson"
+        len(set(zip(*names, strict=True))) == len(table) or table.sheet.format in FORMATS
     )
 
 
 def _fits_sites(table: Table, _: Context) -> bool:
-    is_described = table.has_any("latitude", "site_length", "area", "habitat", "section", "river_km", "river")
-    is_bare = "site" not in table and "latitude" not in table
-    return _is_a_list(table, "site") and is_described and not is_bare and table.sheet.title != "lines"
+    is_placed = table.has_any("latitude", "easting", "grid_reference", "line")
+    is_described = is_placed or table.has_any(
+        "site_length", "area", "habitat", "section", "river_km", "river"
+    )
+    is_bare = "site" not in table and not is_placed
+    return _is_a_list(table, "site") and is_described and not is_bare
 
 
 def _fits_sections(table: Table, _: Context) -> bool:
@@ -84,11 +89,17 @@ def _plan_sites(sheets: list[Table], context: Context) -> None:
     rows: list[list[str | int | None]] = []
     for table in sheets:
         context.parents.append(table)
-        positions = read_positions(table)
+        sites = context.places.sites(table)
+        lines = read_lines(table, sites, context.places.known)
+        # A site that is drawn as a line lies where the line starts.
+        positions = [
+            position or (line[0][::-1] if line else None)
+            for position, line in zip(read_positions(table, context.places.known), lines, strict=True)
+        ]
         columns: dict[str, list[Any]] = {
             "kind": table.choices("kind", _SITE_KINDS),
             "habitat": table.labels("habitat", 60),
-            "length_m": table.measures("site_length"),
+            "length_m": read_lengths(table, sites, lines),
             "width_m": _mean_widths(table),
             "area_m2": table.measures("area"),
             "river_km": table.measures("river_km", positive=False),
@@ -96,11 +107,12 @@ def _plan_sites(sheets: list[Table], context: Context) -> None:
             "longitude": [position and position[1] for position in positions],
             "notes": table.notes(),
         }
-        for index, site in enumerate(context.places.sites(table)):
+        for index, site in enumerate(sites):
             if site:
                 _describe(
                     site, {name: values[index] for name, values in columns.items()}, table.at(index), context
                 )
+                _measure(site, lines[index], table.at(index), context)
                 rows.append([site.section.name, site.name, _figure(site.length_m), _figure(site.area_m2)])
     context.plan.tallies.append(Tally("Sites", ["Section", "Site", "Length (m)", "Area (m²)"], rows, 2))
 
@@ -111,17 +123,17 @@ def _plan_sections(sheets: list[Table], context: Context) -> None:
         table.fill_down("river")
         names, rivers = table.labels("section"), table.labels("river")
         table.require("section", names)
+        keys = list(zip(rivers, names, strict=True))
+        lines = read_lines(table, keys, context.places.known)
         labels = {
             column[:60].casefold(): table.texts("label", column=column) for column in table.columns("label")
         }
         columns: dict[str, list[Any]] = {
-            "length_m": table.measures("site_length"),
+            "length_m": read_lengths(table, keys, lines),
             "width_m": _mean_widths(table),
             "start_km": table.measures("start_km", positive=False),
             "end_km": table.measures("end_km", positive=False),
-            "line": table.convert("line", json.loads)
-            if table.sheet.format == "geojson"
-            else [None] * len(table),
+            "line": [list(map(list, line)) for line in lines],
             "labels": [
                 {key: texts[index] for key, texts in labels.items() if texts[index]}
                 for index in range(len(table))
@@ -140,6 +152,7 @@ def _plan_sections(sheets: list[Table], context: Context) -> None:
                     table.at(index),
                     context,
                 )
+                _measure(section, lines[index], table.at(index), context)
                 sections[section] = None
     context.plan.totals["sections"] = len(sections)
     rows: list[list[str | int | None]] = [
@@ -161,6 +174,17 @@ def _describe(place: Site | Section, values: dict[str, Any], at: Origin, context
         elif name != "notes":
             label = place._meta.get_field(name).verbose_name  # type: ignore[union-attr]
             context.inquiry.warn("place-differs", f"{place} has another {label} already, which is kept.", at)
+
+
+def _measure(place: Site | Section, line: Line, at: Origin, context: Context) -> None:
+    """A place with no length of its own takes that of its line."""
+    stated = place.known_length_m if isinstance(place, Section) else place.length_m
+    if stated is None and (length := drawn_length(line)):
+        _describe(place, {"length_m": length}, at, context)
+        message = (
+            "Lengths are measured along the lines. A line that cuts the river's bends makes totals too low."
+        )
+        context.inquiry.note("length-from-line", message, Origin(at.source))
 
 
 def _figure(number: float | None) -> str | None:

@@ -10,11 +10,13 @@ from apps.imports.matching.plan import Tally
 from apps.imports.reading.inquiry import YES_OR_NO
 from apps.imports.reading.table import Table
 from fishproj.estimators.core.table import column_key
+from fishproj.tables import occasions, vocabulary
 from fishproj.tables.vocabulary import Field
 
 FIELDS = (
-    Field("history", "Capture history", "{capture,encounter,}history ch eh"),
+    vocabulary.HISTORY,
     Field("count", "Number of fish", "count freq frequency n number"),
+    Field("occasion", "Whether caught on the occasion that it names", many=True),
     Field("other", "A group, covariate or comment, kept as it is", many=True),
 )
 _HISTORY = re.compile(r"[0-9A-Za-z.]{1,1000}")
@@ -23,6 +25,8 @@ _MOST_FISH = 1_000_000_000
 
 def _fits(table: Table, _: Context) -> bool:
     texts = table.distinct("history")
+    if "history" not in table and occasions.occasion_columns(table.sheet):
+        return True
     return table.sheet.format == "mark-inp" or (
         any("0" in text for text in texts) and all(map(_HISTORY.fullmatch, texts[:5]))
     )
@@ -30,10 +34,11 @@ def _fits(table: Table, _: Context) -> bool:
 
 def _plan(sheets: list[Table], context: Context) -> None:
     for table in sheets:
+        _join_occasions(table)
         if "history" not in table:
             table.inquiry.error("no-history", "No column holds the capture histories.", table.at())
             continue
-        histories, groups = _histories(table), _groups(table)
+        histories, groups = _live_occasions(table, _histories(table)), _groups(table)
         counts: dict[str, Sequence[int | None]] = {
             name: table.whole_numbers("count", -_MOST_FISH, _MOST_FISH, column=column)
             for name, column in groups.items()
@@ -61,6 +66,47 @@ def _plan(sheets: list[Table], context: Context) -> None:
         _summarise(
             table, [(histories[index], abs(counts[group][index] or 0)) for index, group in kept], context
         )
+
+
+def _join_occasions(table: Table) -> None:
+    if "history" in table:
+        return
+    found = table.columns("occasion") or [
+        name for name in occasions.occasion_columns(table.sheet, is_expected=True) if name not in table.fixed
+    ]
+    if found := [name for name in table.sheet.columns if name in found]:
+        table.meanings |= dict.fromkeys(found, "occasion")
+        for name in found:
+            odd = {
+                text: "This must be 1 or 0." for text in table.distinct(column=name) if text not in ("0", "1")
+            }
+            table.report_cells(name, odd, "error", "bad-occasion")
+        table.derive("history", "history, from the occasions", occasions.join_occasions(table.sheet, found))
+        table.inquiry.note(
+            "occasion-columns", f"The occasions are, in order: {', '.join(found)}.", table.at()
+        )
+
+
+def _live_occasions(table: Table, histories: list[str]) -> list[str]:
+    """MARK's models with dead recoveries have two digits an occasion, and the file does not say so."""
+    if "occasion" in table or not occasions.may_be_live_dead(histories):
+        return histories
+    digits, is_sure = len(histories[0]), occasions.is_surely_live_dead(histories)
+    if not is_sure and table.sheet.format != "mark-inp":
+        return histories
+    text = (
+        f"The histories in {table.source} look like pairs of digits, for seen alive and found dead. "
+        "Dead recoveries are not read. What are they?"
+    )
+    choices = {
+        "live-dead": f"Pairs: keep the {digits // 2} live occasions, and leave out the dead recoveries",
+        "live": f"{digits} occasions on which fish were caught alive",
+    }
+    if table.inquiry.ask(table.key("digits"), text, choices, suggested="live-dead" * is_sure) != "live-dead":
+        return histories
+    message = "Dead recoveries are not read: every second digit is left out, and the live captures are kept."
+    table.inquiry.warn("dead-recoveries", message, table.at(None, "history"))
+    return [history[::2] for history in histories]
 
 
 def _histories(table: Table) -> list[str]:

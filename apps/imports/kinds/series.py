@@ -1,8 +1,8 @@
-"""Flow, stage and temperature over time: USGS RDB files, HOBO loggers, and plain tables."""
+"""Flow, stage and temperature over time: USGS files, HOBO loggers, and plain tables."""
 
 import re
 from collections import defaultdict
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta
 from itertools import pairwise
 from statistics import fmean
 from typing import NamedTuple
@@ -11,15 +11,19 @@ import numpy as np
 
 from apps.datasets.models import Readings, Series
 from apps.datasets.spells import OUT_OF_WATER, out_of_water
+from apps.imports.kinds import parameters
 from apps.imports.kinds.base import Context, Kind
+from apps.imports.kinds.parameters import PARAMETERS, STATISTICS
 from apps.imports.matching.plan import Tally
+from apps.imports.reading.headers import reassign
 from apps.imports.reading.table import IGNORE, Table
+from apps.imports.values.logger_clocks import read_times
 from fishproj.tables import dates, units, vocabulary
 from fishproj.tables.sheet import Sheet, squash
 from fishproj.tables.vocabulary import Field
 
 DISCHARGE, TEMPERATURE, STAGE = QUANTITIES = tuple(quantity.value for quantity in Series.Quantity)
-USGS, HOBO = "usgs-rdb", "hobo"
+USGS, WATER_DATA, HOBO = "usgs-rdb", "usgs-water-data", "hobo"
 
 FIELDS = (
     Field("date", "Date, or date and time", f"{vocabulary.DATE.synonyms} time{{,stamp}} datetime*"),
@@ -29,13 +33,7 @@ FIELDS = (
         "Gauge or logger",
         f"{{gauge,gage,logger}}{{,id,no,number,name}} serial{{,no,number}} {vocabulary.SITE.synonyms}",
     ),
-    Field(
-        DISCHARGE,
-        "Discharge",
-        "{,mean,daily,dailymean}{discharge,flow,streamflow,q} abfluss debit",
-        units.CUBIC_METRES_A_SECOND,
-        many=True,
-    ),
+    vocabulary.DISCHARGE,
     Field(
         TEMPERATURE,
         "Water temperature",
@@ -43,18 +41,26 @@ FIELDS = (
         units.CELSIUS,
         many=True,
     ),
-    Field(STAGE, "Stage", "stage {gage,gauge}height {water,}level", units.SMALL_METRES, many=True),
+    vocabulary.STAGE,
     Field("flag", "Qualifier", "qualifier flag quality"),
+    *parameters.FIELDS,
 )
-_PARAMETERS = {
-    "00060": (DISCHARGE, "cfs"),
-    "00065": (STAGE, "ft"),
-    "00010": (TEMPERATURE, "c"),
-    "00011": (TEMPERATURE, "f"),
+_WATER_DATA_COLUMNS = {
+    "monitoringlocationid": "site",
+    "time": "date",
+    "parametercode": "parameter",
+    "value": "value",
+    "unitofmeasure": "unit",
+    "statisticid": "statistic",
+    "timeseriesid": "sensor",
+    "approvalstatus": "approval",
+    "qualifier": "flag",
 }
-_STATISTICS = {"00001": "daily greatest", "00002": "daily least", "00003": "daily mean"}
+# What gauges, loggers and their programs write for a reading that they lack.
+_NO_DATA = re.compile(r"-9{3,}(\.9+)?|-99\.9+|-888\.8+|-[67]999|-3276[78]")
+_APPROVALS = {"approved": "A", "provisional": "P"}
+_POSSIBLE_C = (-60, 98)
 _USGS_VALUE = re.compile(r"(?:\w+?_)?(000\d\d)(?:_(\d{5}))?")
-_ZONE_HOURS = {"A": -4, "E": -5, "C": -6, "M": -7, "P": -8, "AK": -9, "H": -10}
 _LABELS = {DISCHARGE: "m³/s", TEMPERATURE: "°C", STAGE: "m"}
 
 
@@ -67,7 +73,8 @@ class Measurement(NamedTuple):
 
 def _is_hobo(sheet: Sheet) -> bool:
     return any(
-        re.search(r"LGR S/N|^Date.?Time, ?GMT|^Ch: ?\d", name, re.IGNORECASE) for name in sheet.columns
+        re.search(r"LGR S/N|^Date.?Time, ?GMT|^Date-Time \(|^Ch: ?\d", name, re.IGNORECASE)
+        for name in sheet.columns
     )
 
 
@@ -76,19 +83,30 @@ def _published(sheet: Sheet) -> dict[str, str]:
     if {"agencycd", "siteno", "datetime"} <= fields.keys():
         sheet.format = USGS
         values = {name: found[1] for name in sheet.columns if (found := _USGS_VALUE.fullmatch(name))}
-        fields |= {squash(name): _PARAMETERS[code][0] for name, code in values.items() if code in _PARAMETERS}
+        fields |= {squash(name): PARAMETERS[code][0] for name, code in values.items() if code in PARAMETERS}
         return fields | {"siteno": "site", "datetime": "date"}
+    if {"monitoringlocationid", "parametercode", "time", "value"} <= fields.keys():
+        sheet.format = WATER_DATA
+        return fields | _WATER_DATA_COLUMNS
     if not _is_hobo(sheet):
         return {}
     sheet.format = HOBO
-    for key in fields:
-        named = re.match(r"(?:ch\d+)?(?:water)?(date|time|temp)", key)
-        fields[key] = {"date": "date", "time": "time", "temp": TEMPERATURE}[named[1]] if named else IGNORE
+    meanings = {"date": "date", "time": "time", "temp": TEMPERATURE, "level": STAGE}
+    for name in sheet.columns:
+        named = re.match(r"(?:ch\d+)?(?:water)?(date|time|temp|level)", squash(name))
+        # A channel that its owner has named keeps its unit.
+        other = (
+            TEMPERATURE if re.search(r", ?°[CF]$", name) and not re.search("(?i)dew|air", name) else IGNORE
+        )
+        fields[squash(name)] = meanings[named[1]] if named else other
     return fields
 
 
 def _fits(table: Table, context: Context) -> bool:
-    if table.sheet.format in (USGS, HOBO):
+    parameters.settle_layout(table)
+    if "date" not in table and any(map(dates.has_time, table.distinct("time")[:1])):
+        reassign(table, "time", "date")
+    if table.sheet.format in (USGS, WATER_DATA, HOBO):
         return True
     others = [
         field
@@ -96,12 +114,14 @@ def _fits(table: Table, context: Context) -> bool:
         if field.name in ("visit", "crew", "site_length", "width", "area", "end_time")
     ]
     others += [vocabulary.SPECIES, vocabulary.COUNT, vocabulary.LENGTH, vocabulary.TAG]
-    is_fieldwork = any(field.rank(name) is not None for name in table.unread for field in others)
+    unread = [name for name in table.unread if name != "#"]
+    is_fieldwork = any(field.rank(name) is not None for name in unread for field in others)
     is_dense = len(table.unread) < 4 and (
         "site" not in table or len(table) > 20 * len(table.distinct("site"))
     )
     is_dense = is_dense or squash(table.column("site")).startswith(("gauge", "gage", "logger"))
-    return "date" in table and table.has_any(*QUANTITIES) and is_dense and not is_fieldwork
+    is_long = "parameter" in table and "value" in table
+    return "date" in table and (is_long or (table.has_any(*QUANTITIES) and is_dense)) and not is_fieldwork
 
 
 def _plan(sheets: list[Table], context: Context) -> None:
@@ -109,12 +129,13 @@ def _plan(sheets: list[Table], context: Context) -> None:
     planned: defaultdict[Series, dict[datetime, tuple[float, str]]] = defaultdict(dict)
     rows: list[list[str | int | None]] = []
     for table in sheets:
-        times, offset = _times(table)
-        gauges = table.texts("site", 60)
+        spread = parameters.spread_parameters(table, QUANTITIES, is_usgs=table.sheet.format == WATER_DATA)
+        times, offset = read_times(table)
+        gauges = [text.removeprefix("USGS-") for text in table.texts("site", 60)]
         for column, quantity in (pair for pair in table.meanings.items() if pair[1] in QUANTITIES):
             for gauge, readings in _readings(table, quantity, column, times, gauges).items():
                 instrument = gauge or _serial(table, column)
-                name = _name(table, quantity, column, instrument)
+                name = _name(table, quantity, column, instrument, spread.get(column, ""))
                 if name.casefold() not in known:
                     river = context.inquiry.given("river")
                     series = Series(
@@ -141,69 +162,28 @@ def _plan(sheets: list[Table], context: Context) -> None:
     )
 
 
-def _times(table: Table) -> tuple[list[datetime | None], int | None]:
-    """By one fixed offset, which is returned in minutes if the file states it."""
-    if "date" not in table:
-        table.inquiry.error("no-date", "No column gives the date of each reading.", table.at())
-    moments = table.moments("date")
-    table.require("date", moments)
-    if "time" in table:
-        clocks = table.times("time")
-        moments = [
-            datetime.combine(day, clock) if day and clock else None
-            for day, clock in zip(moments, clocks, strict=True)
-        ]
-    heading = f"{table.column('date')} {table.column('time')}"
-    stated = re.search(r"(GMT|UTC) ?([+-](0?\d|1[0-4])(:[0-5]\d)?)?|\b[A-Z]{1,2}[SD]T\b", heading)
-    zones = table.sheet.columns.get("tz_cd") or [stated[0] if stated else ""] * len(table)
-    hours = {zone: _offset(zone) for zone in set(zones)}
-    offsets = [
-        moment.utcoffset() if moment and moment.tzinfo else hours[zone]
-        for moment, zone in zip(moments, zones, strict=True)
-    ]
-    # Summer time is the greater offset, so the least is the standard one.
-    standard = min((offset for offset in offsets if offset is not None), default=None)
-    if standard is not None and not -12 <= standard / timedelta(hours=1) <= 14:
-        standard = None
-    local = [
-        moment.replace(tzinfo=None, microsecond=0)
-        - (timedelta() if offset is None or standard is None else offset - standard)
-        if moment
-        else None
-        for moment, offset in zip(moments, offsets, strict=True)
-    ]
-    return local, None if standard is None else standard // timedelta(minutes=1)
-
-
-def _offset(zone: str) -> timedelta | None:
-    if re.fullmatch(r"(GMT|UTC) ?([+-](0?\d|1[0-4])(:[0-5]\d)?)?", zone):
-        return dates.read_offset(zone).utcoffset(datetime.now(UTC))
-    found = re.fullmatch(r"([A-Z]{1,2})([SD])T", zone)
-    return (
-        timedelta(hours=_ZONE_HOURS[found[1]] + (found[2] == "D"))
-        if found and found[1] in _ZONE_HOURS
-        else None
-    )
-
-
 def _readings(
     table: Table, quantity: str, column: str, times: list[datetime | None], gauges: list[str]
 ) -> dict[str, list[Measurement]]:
     if not table.distinct(column=column):
         return {}
-    if table.sheet.format == USGS and (code := _USGS_VALUE.fullmatch(column)) and code[1] in _PARAMETERS:
-        table.fix_unit(quantity, _PARAMETERS[code[1]][1], column=column)
+    if table.sheet.format == USGS and (code := _USGS_VALUE.fullmatch(column)) and code[1] in PARAMETERS:
+        table.fix_unit(quantity, PARAMETERS[code[1]][1], column=column)
     elif degrees := re.search(r"[°º*]\s?([CF])\b", column):
         table.fix_unit(quantity, degrees[1].lower(), column=column)
     elif quantity == TEMPERATURE:
-        is_warm = min(table.figures(column).values(), default=0) > 30
+        is_warm = min((one for one in table.figures(column).values() if one > -99), default=0) > 30
         table.unit(quantity, column=column, sure=not is_warm, likely="f" if is_warm else "c")
     else:
         table.unit(quantity, column=column, sure=False)
-    values = table.measures(quantity, column=column, positive=False)
+    values = _values(table, quantity, column)
     flags = table.texts("flag", 60, column=f"{column}_cd" if f"{column}_cd" in table.sheet.columns else "")
     if f"{column}_cd" in table.sheet.columns:
         table.superseded[f"{column}_cd"] = "flag"
+    if "approval" in table:
+        # As the USGS's older files write it, so that the same reading from either is the same.
+        states = [_APPROVALS.get(text.casefold(), text[:20]) for text in table.texts("approval")]
+        flags = [":".join(filter(None, pair))[:60] for pair in zip(states, flags, strict=True)]
     found: defaultdict[str, dict[datetime, Measurement]] = defaultdict(dict)
     for index, (time, value, flag) in enumerate(zip(times, values, flags, strict=True)):
         if time is None or value is None:
@@ -214,12 +194,33 @@ def _readings(
                 f"Row {table.at(first.index_in_sheet).row} is for the same time, and is the one that is kept."
             )
             table.inquiry.warn("same-time", message, table.at(index, column=column))
-    if empty := values.count(None):
+    if column not in table.derived and (empty := values.count(None)):
         table.inquiry.note(
             "no-reading", f"{empty:,} of the {len(table):,} rows have no reading.", table.at(column=column)
         )
     in_order = {gauge: sorted(readings.values()) for gauge, readings in found.items()}
     return {gauge: _flag_dry(own) if quantity == TEMPERATURE else own for gauge, own in in_order.items()}
+
+
+def _values(table: Table, quantity: str, column: str) -> list[float | None]:
+    """Without the codes for no data: known ones, nines far above all else, and impossible temperatures."""
+    values, figures = table.measures(quantity, column=column, positive=False), table.figures(column)
+    nines = {text for text, figure in figures.items() if re.fullmatch(r"-?99+(\.9+)?", f"{figure:.12g}")}
+    greatest = max((abs(figure) for text, figure in figures.items() if text not in nines), default=1000)
+    least = min((figure for text, figure in figures.items() if text not in nines), default=0)
+    codes = {text for text, figure in figures.items() if figure < 0 and _NO_DATA.fullmatch(f"{figure:.12g}")}
+    codes |= {text for text in nines if figures[text] > max(10 * greatest, 990) or figures[text] < 0 <= least}
+    cells = table.sheet.columns[column]
+    read = dict(zip(cells, values, strict=True))
+    if quantity == TEMPERATURE:
+        codes |= {
+            text for text, value in read.items() if value and not _POSSIBLE_C[0] < value < _POSSIBLE_C[1]
+        }
+    told = {
+        text: "This is taken to mean that there is no reading." for text in codes if read[text] is not None
+    }
+    table.report_cells(column, told, "warning", "no-data-code")
+    return [None if text in codes else value for text, value in zip(cells, values, strict=True)]
 
 
 def _flag_dry(readings: list[Measurement]) -> list[Measurement]:
@@ -238,14 +239,15 @@ def _serial(table: Table, column: str) -> str:
     return found[1] if found else ""
 
 
-def _name(table: Table, quantity: str, column: str, instrument: str) -> str:
+def _name(table: Table, quantity: str, column: str, instrument: str, parameter: str) -> str:
     code = _USGS_VALUE.fullmatch(column) if table.sheet.format == USGS else None
-    what = f"{_STATISTICS.get(code[2], '')} {quantity}".strip() if code else quantity
+    what = f"{STATISTICS.get(code[2], '')} {quantity}".strip() if code else quantity
     alike = [other for other in table.columns(quantity) if not code or other.endswith(column[-6:])]
     what += f" {alike.index(column) + 1}" if len(alike) > 1 else ""
+    what = parameter or what
     where = (
         f"USGS {instrument}"
-        if code
+        if code or table.sheet.format == WATER_DATA
         else f"Logger {instrument}"
         if table.sheet.format == HOBO and instrument
         else instrument
@@ -267,7 +269,11 @@ def _check(table: Table, column: str, readings: list[Measurement]) -> None:
         ),
         (
             "provisional",
-            [one for one in readings if table.sheet.format == USGS and "P" in one.flag.split(":")],
+            [
+                one
+                for one in readings
+                if table.sheet.format in (USGS, WATER_DATA) and "P" in re.split("[:, ]", one.flag)
+            ],
             "This is provisional, and the USGS may revise it.",
         ),
     ):

@@ -29,6 +29,13 @@ class Places:
             self._sections[section.name.casefold()].append(section)
         for site in plan.stored(Site).select_related("section__river"):
             self._sites[site.name.casefold()].append(site)
+        # Where the stored sites are, to check a grid by.
+        self.known = [
+            (site.longitude, site.latitude)
+            for sites in self._sites.values()
+            for site in sites
+            if site.longitude is not None and site.latitude is not None
+        ]
         self.used: set[Site] = set()
         self._spellings = {
             _spelling_key(site.name): site.name for sites in self._sites.values() for site in sites
@@ -54,7 +61,7 @@ class Places:
             )
         table.fill_down("river", "section")
         keys = list(zip(table.labels("river"), table.labels("section"), names, strict=True))
-        habitats, positions = table.labels("habitat", 60), read_positions(table)
+        habitats, positions = table.labels("habitat", 60), read_positions(table, self.known)
         found: dict[tuple[str, str, str], Site] = {}
         for index, key in enumerate(keys):
             if key[2] and key not in found:

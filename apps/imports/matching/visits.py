@@ -102,7 +102,7 @@ class Visits:
         _read_conditions(table, drafts)
         if design == Design.SNORKEL:
             # Where dives start tells a site's transects from repeats of one.
-            starts = read_positions(table)
+            starts = read_positions(table, self.places.known)
             for axis, name in enumerate(("latitude", "longitude")):
                 settle(table, name, drafts, name, (start and start[axis] for start in starts))
         return drafts

@@ -1,9 +1,12 @@
-"""Latitudes and longitudes, in decimal degrees or in degrees, minutes and seconds."""
+"""Latitudes and longitudes, from decimal degrees, from degrees, minutes and seconds, or from a grid."""
 
 import re
+from collections.abc import Sequence
 
 from apps.imports.reading.table import Table
+from apps.imports.values import grids
 from fishproj.tables import dates
+from fishproj.tables.maps.grids import Point
 
 Positions = list[tuple[float, float] | None]
 
@@ -17,15 +20,22 @@ def read_degrees(text: str, limit: int) -> float:
         raise ValueError("This is not a position in degrees.")
     degrees: float = sum(float(figure) / 60**place for place, figure in enumerate(figures))
     if degrees > limit or any(float(figure) >= 60 for figure in figures[1:]):
-        raise ValueError(
-            "This is not a position in degrees. Give latitude and longitude, not a grid reference."
-        )
+        raise ValueError("This is not a position in degrees.")
     is_negative = parts[2] in ("-", "−") or (parts[1] or parts[4]) in ("S", "W")
     return round(-degrees if is_negative else degrees, 7)
 
 
-def read_positions(table: Table) -> Positions:
-    """Each row's latitude and longitude, where it has both."""
+def read_positions(table: Table, known: Sequence[Point] = ()) -> Positions:
+    """Each row's latitude and longitude. `known` are the longitudes and latitudes of the project's sites."""
+    pairs = _read_pairs(table)
+    if not table.has_any(*grids.FIELDS):
+        return pairs
+    near = [(pair[1], pair[0]) for pair in dict.fromkeys(pairs) if pair] or known
+    points = grids.read_grid_positions(table, [not pair for pair in pairs], near)
+    return [pair or (point and (point[1], point[0])) for pair, point in zip(pairs, points, strict=True)]
+
+
+def _read_pairs(table: Table) -> Positions:
     latitudes = table.convert("latitude", lambda text: read_degrees(text, 90))
     longitudes = table.convert("longitude", lambda text: read_degrees(text, 180))
     pairs = [

@@ -6,10 +6,10 @@ from statistics import median
 from apps.imports.reading.table import Table
 from apps.rivers.models import Species
 from fishproj.tables.sheet import squash
+from fishproj.tables.units import LONGEST_RIVER_FISH_MM
 
 # 100,000 × g / mm³, from eels to sunfish.
 LIKELY_CONDITION = (0.1, 4.0)
-LONGEST_RIVER_FISH_MM = 2000
 # Wading crews do not catch fish whose median length is this many centimetres.
 WADING_LIMIT = 40
 

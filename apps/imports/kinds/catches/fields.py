@@ -5,18 +5,11 @@ from apps.imports.values import traits
 from fishproj.tables import units, vocabulary
 from fishproj.tables.vocabulary import Field
 
-PASS = Field(
-    "pass",
-    "Pass",
-    "{pass,efpass,run,shock,sweep,haul,dive,removal,depletion}{,no,number,num,nr} "
-    "{haulnumberpass,haulpass}{,no,number} passid durchgang passage "
-    "pasada omgang runde fiske",
-)
 SPREAD = Field("spread", "Number of fish of the pass, species or class that it names", many=True)
 
 FIELDS = (
     *vocabulary.VISIT,
-    PASS,
+    vocabulary.PASS,
     Field(
         "passes",
         "Number of passes made",

@@ -125,7 +125,7 @@ def _likeness(carcass: Carcass) -> tuple[Any, ...]:
 def _read(table: Table, context: Context, register: lasting.Register[Carcass], ended: set[UUID]) -> None:
     """`ended` are the carcasses chopped so far, whose tags may be put on others."""
     visits, species = register.visits_of(table), lasting.species_of(table, context)
-    positions, lengths = read_positions(table), sizes.read_lengths(table, species)
+    positions, lengths = read_positions(table, context.places.known), sizes.read_lengths(table, species)
     sexes = [sex or "" for sex in table.choices("sex", traits.SEXES)]
     fins, spawned = traits.read_adipose_fins(table), table.choices("spawned", _SPAWNED)
     fin_field, females = "clipped" if "clipped" in table else "adipose", [sex == "female" for sex in sexes]

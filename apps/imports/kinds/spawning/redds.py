@@ -60,7 +60,7 @@ def _fits(table: Table, _: Context) -> bool:
     counts_redds = "redd" in squash(table.column("count"))
     is_listed = "redd" in squash(table.column("redd")) or "nest" in squash(table.column("redd"))
     is_titled = lasting.is_titled(table, "redd") and table.has_any(
-        "age", "pit_depth", "redd_width", "redd", "latitude"
+        "age", "pit_depth", "redd_width", "redd", "latitude", "easting"
     )
     table.meanings |= {name: "other" for name in table.unread if _OTHER.search(name.casefold())}
     names_carcasses = any("carcass" in squash(name) for name in table.unread) and not counts_redds
@@ -131,7 +131,11 @@ def _read(
         lasting.species_of(table, context),
         table.labels("redd", 60),
     )
-    positions, over, notes = read_positions(table), table.flags("superimposed"), _notes(table)
+    positions, over, notes = (
+        read_positions(table, context.places.known),
+        table.flags("superimposed"),
+        _notes(table),
+    )
     counts, sightings, later = _counts(table), _sighting_values(table), _revisits(table)
     names_last = _names_last(table, visits, names)
     revisits = 0
