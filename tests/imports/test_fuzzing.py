@@ -6,7 +6,7 @@ import os
 from contextlib import suppress
 from datetime import time
 
-from hypothesis import HealthCheck, given, settings
+from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
 
 from apps.imports.values.positions import read_degrees
@@ -27,6 +27,8 @@ def searching(examples):
         derandomize=not EXAMPLES,
         database=None,
         deadline=None,
+        # The files are small already, and shrinking takes minutes.
+        phases=[Phase.generate],
         suppress_health_check=list(HealthCheck),
     )
 

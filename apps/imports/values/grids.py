@@ -126,7 +126,7 @@ def choose_grid(
     example = ", ".join(f"{figure:.0f}" for figure in points[0])
     text = (
         f"{table.source} {doubt}. One is {example}. Give its UTM zone, such as "
-        f"“10 north”, or an EPSG code, such as “EPSG:27700”; or “{NO_GRID}” to do without them."
+        f"“10 north”, or a code such as “EPSG:27700”; or “{NO_GRID}” to do without them."
     )
     answer = table.inquiry.ask(key, text, suggested=_zone_near(points[0], near) or NO_GRID)
     if answer.casefold() in (NO_GRID, ""):
