@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection
 
-from fishproj.tables import vocabulary
+from fishproj.tables import numbers, vocabulary
 from fishproj.tables.sheet import Sheet, is_missing, squash
 
 _MONTHS = (
@@ -23,6 +23,11 @@ def occasion_columns(sheet: Sheet, *, is_expected: bool = False) -> list[str]:
     """
     binary = [name for name, cells in sheet.columns.items() if _is_binary(cells) and not _is_count(name)]
     named = [name for name in binary if _OCCASION.fullmatch(squash(name))]
+    if named:
+        # An occasion on which nothing was caught may be left empty.
+        order = list(sheet.columns)
+        between = order[order.index(named[0]) : order.index(named[-1]) + 1]
+        named = [name for name in between if _OCCASION.fullmatch(squash(name))]
     if is_expected:
         found = named if len(named) > 1 else binary
         return found if len(found) > 1 else []
@@ -33,16 +38,23 @@ def occasion_columns(sheet: Sheet, *, is_expected: bool = False) -> list[str]:
     is_fieldwork = any(vocabulary.DATE.rank(name) is not None for name in others)
     if len(named) < 3 or is_fieldwork or not (names_fish or all(map(_is_count, others))):
         return []
-    return named if all("1" in history for history in join_occasions(sheet, named)) else []
+    return named if all(history.strip("0.") for history in join_occasions(sheet, named)) else []
 
 
 def join_occasions(sheet: Sheet, names: list[str]) -> list[str]:
     """An empty cell is a 0 in a sheet that writes none, and otherwise a dot: an occasion with no record."""
-    columns = [sheet.columns[name] for name in names]
-    blank = "." if any("0" in column for column in columns) else "0"
-    return [
-        "".join(cell if cell in ("0", "1") else blank for cell in row) for row in zip(*columns, strict=True)
+    digits = [
+        list(map({text: digit(text) for text in set(cells)}.get, cells))
+        for cells in map(sheet.columns.__getitem__, names)
     ]
+    blank = "." if any("0" in column for column in digits) else "0"
+    return ["".join(cell or blank for cell in row) for row in zip(*digits, strict=True)]
+
+
+def digit(text: str) -> str:
+    """1 or 0, however a program writes it. Empty for a missing cell, and a question mark for any other."""
+    figures = set(numbers.readings(text).values())
+    return "" if is_missing(text) else "1" if figures == {1} else "0" if figures == {0} else "?"
 
 
 def may_be_live_dead(histories: Collection[str]) -> bool:
@@ -62,7 +74,9 @@ def is_surely_live_dead(histories: Collection[str]) -> bool:
 
 
 def _is_binary(cells: list[str]) -> bool:
-    return all(cell in ("0", "1") or is_missing(cell) for cell in cells) and ("1" in cells or "0" in cells)
+    """For the most part, so that a slip is reported and does not lose the whole occasion."""
+    found = [digit(text) for text in cells[:50] if not is_missing(text)]
+    return bool(found) and found.count("?") <= len(found) / 3
 
 
 def _is_count(name: str) -> bool:

@@ -87,9 +87,9 @@ def test_times_in_utc_go_to_the_standard_time_of_the_project(run, cast):
     assert (series.utc_offset_minutes, series.trace().times[0]) == (-480, datetime(2024, 7, 1, 17))
 
 
-@pytest.mark.parametrize("heading", ["Date-Time (PDT/PST)", "Date-Time"])
+@pytest.mark.parametrize("heading", ["Date-Time (PDT/PST)", "Date Time (Pdt/Pst)", "Date-Time"])
 def test_a_logger_on_summer_time_keeps_every_reading(run, cast, heading):
-    set_zone(cast, "UTC" if "PST" in heading else "America/Los_Angeles")
+    set_zone(cast, "UTC" if "(" in heading else "America/Los_Angeles")
     rows = "".join(f"{place},{hour}:00:00,1{place}\n" for place, hour in enumerate(HOURS))
     outcome = run(f"#,{heading},Temperature (°C)\n{rows}")
 
@@ -124,6 +124,11 @@ def test_a_column_for_each_occasion_gives_histories(run):
     dataset = Dataset.objects.get()
     assert dataset.columns == ["history", "count", "fish", "male"]
     assert [row[0] for row in dataset.rows] == ["110", "100", "011"]
+
+
+def test_a_slip_in_an_occasion_is_reported(run):
+    assert run(OCCASIONS.replace(",1,", ",1.0,"), dry_run=True)["totals"]["captures"] == 5
+    assert places(run(OCCASIONS.replace("a2,1,0", "a2,1,o")), "bad-occasion") == [(3, "june", "o")]
 
 
 def test_dead_recoveries_are_not_taken_for_live_occasions(run):

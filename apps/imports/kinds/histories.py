@@ -78,10 +78,16 @@ def _join_occasions(table: Table) -> None:
         table.meanings |= dict.fromkeys(found, "occasion")
         for name in found:
             odd = {
-                text: "This must be 1 or 0." for text in table.distinct(column=name) if text not in ("0", "1")
+                text: "This must be 1 or 0."
+                for text in table.distinct(column=name)
+                if occasions.digit(text) == "?"
             }
             table.report_cells(name, odd, "error", "bad-occasion")
-        table.derive("history", "history, from the occasions", occasions.join_occasions(table.sheet, found))
+        histories = [text.replace("?", "0") for text in occasions.join_occasions(table.sheet, found)]
+        table.derive("history", "history, from the occasions", histories)
+        for index in [index for index, text in enumerate(histories) if "." in text]:
+            message = "An empty cell among ones and zeros is kept as a dot: an occasion with no record."
+            table.inquiry.warn("empty-occasion", message, table.at(index))
         table.inquiry.note(
             "occasion-columns", f"The occasions are, in order: {', '.join(found)}.", table.at()
         )

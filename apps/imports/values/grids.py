@@ -108,7 +108,7 @@ def read_grid_positions(table: Table, wanted: Sequence[bool], near: Sequence[Poi
 def choose_grid(
     table: Table, points: Sequence[Point], near: Sequence[Point], said: str = "", datum: str = ""
 ) -> Grid | None:
-    """The grid that a row, a column's name or a person gives. One that most points do not fit is not taken."""
+    """The grid that a row, a column's name or a person gives, if most of the points fit it."""
     key, headings = table.key("grid", said), " ".join(map(table.column, FIELDS))
     datum = f"{datum} {headings}"
     if not table.inquiry.given(key) and table.inquiry.given(table.key("grid")):

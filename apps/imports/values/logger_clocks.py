@@ -71,11 +71,16 @@ def read_times(table: Table) -> tuple[Moments, int | None]:
 
 def _offsets(table: Table, moments: Moments) -> list[timedelta | None]:
     heading = f"{table.column('date')} {table.column('time')}"
-    words = re.findall(r"[A-Z]+", heading)
+    # Only in brackets is "est" or "cet" in small letters a zone.
+    words = re.findall(r"\b[A-Z]+\b", f"{heading} {heading.partition('(')[2].upper()}")
     for standard, summer, _, zone in _ZONES:
         if standard in words and summer in words:
             return _wall_clock(table, moments, ZoneInfo(zone))
-    stated = found[0] if (found := _OFFSET.search(heading)) else next(filter(_HOURS.__contains__, words), "")
+    stated = (
+        found[0]
+        if (found := _OFFSET.search(heading.upper()))
+        else next(filter(_HOURS.__contains__, words), "")
+    )
     zones = table.sheet.columns.get("tz_cd") or [stated] * len(table)
     hours = {zone: _offset(zone) for zone in set(zones)}
     offsets = [
