@@ -5,11 +5,11 @@ from collections import Counter
 from apps.imports.kinds.base import Context, Kind
 from apps.imports.matching import ageing
 from apps.imports.matching.plan import Tally
-from apps.imports.reading import vocabulary
 from apps.imports.reading.table import Table
-from apps.imports.reading.vocabulary import Field
 from apps.imports.values import traits
+from fishproj.tables import vocabulary
 from fishproj.tables.sheet import squash
+from fishproj.tables.vocabulary import Field
 
 FIELDS = (
     Field(

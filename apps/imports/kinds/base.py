@@ -8,10 +8,10 @@ from apps.imports.matching.plan import Plan
 from apps.imports.matching.species import SpeciesFinder
 from apps.imports.matching.visits import Visits
 from apps.imports.reading.table import Table
-from apps.imports.reading.vocabulary import Field
 from apps.rivers.models import Species
 from apps.surveys.models import Design
 from fishproj.tables.sheet import Sheet
+from fishproj.tables.vocabulary import Field
 
 
 class Context:

@@ -5,12 +5,11 @@ from collections.abc import Mapping, Sequence
 from apps.datasets.models import MOST_CELLS, Dataset
 from apps.imports.kinds.base import Context, Kind
 from apps.imports.matching.plan import Tally
-from apps.imports.reading import vocabulary
 from apps.imports.reading.table import Table
-from apps.imports.reading.vocabulary import Field
 from apps.records.fields import is_reading
-from fishproj.tables import dates, numbers
+from fishproj.tables import dates, numbers, vocabulary
 from fishproj.tables.sheet import is_missing, squash
+from fishproj.tables.vocabulary import Field
 
 Cell = str | int | float | None
 

@@ -5,15 +5,15 @@ from typing import Any
 
 from apps.imports.kinds.base import Context, Kind
 from apps.imports.matching.plan import Tally
-from apps.imports.reading import units, vocabulary
 from apps.imports.reading.headers import reassign
 from apps.imports.reading.inquiry import Origin
 from apps.imports.reading.table import Table
-from apps.imports.reading.vocabulary import Field
 from apps.imports.values.positions import read_positions
 from apps.rivers.models import Section, Site
+from fishproj.tables import units, vocabulary
 from fishproj.tables.geojson import LINE
 from fishproj.tables.sheet import squash
+from fishproj.tables.vocabulary import Field
 
 _NAME = Field("name", "Name", "name label title id")
 _SIZES = tuple(field for field in vocabulary.VISIT if field.name in ("site_length", "width", "area"))

@@ -9,8 +9,8 @@ from apps.imports.kinds.datasets import Cell, cells_of, plan_dataset
 from apps.imports.matching.plan import Tally
 from apps.imports.reading.inquiry import YES_OR_NO
 from apps.imports.reading.table import Table
-from apps.imports.reading.vocabulary import Field
 from fishproj.estimators.core.table import column_key
+from fishproj.tables.vocabulary import Field
 
 FIELDS = (
     Field("history", "Capture history", "{capture,encounter,}history ch eh"),

@@ -13,11 +13,10 @@ from apps.datasets.models import Readings, Series
 from apps.datasets.spells import OUT_OF_WATER, out_of_water
 from apps.imports.kinds.base import Context, Kind
 from apps.imports.matching.plan import Tally
-from apps.imports.reading import units, vocabulary
 from apps.imports.reading.table import IGNORE, Table
-from apps.imports.reading.vocabulary import Field
-from fishproj.tables import dates
+from fishproj.tables import dates, units, vocabulary
 from fishproj.tables.sheet import Sheet, squash
+from fishproj.tables.vocabulary import Field
 
 DISCHARGE, TEMPERATURE, STAGE = QUANTITIES = tuple(quantity.value for quantity in Series.Quantity)
 USGS, HOBO = "usgs-rdb", "hobo"

@@ -13,12 +13,12 @@ from apps.datasets.models import Dataset
 from apps.imports.kinds.base import Context, Kind
 from apps.imports.kinds.datasets import Cell, plan_dataset
 from apps.imports.matching.plan import Tally
-from apps.imports.reading import vocabulary
 from apps.imports.reading.headers import reassign
 from apps.imports.reading.inquiry import Inquiry, Origin
 from apps.imports.reading.table import Table
-from apps.imports.reading.vocabulary import Field
+from fishproj.tables import vocabulary
 from fishproj.tables.sheet import squash
+from fishproj.tables.vocabulary import Field
 
 NAME = "Trap trials"
 COLUMNS = (

@@ -9,8 +9,8 @@ from apps.ages.models import MOST_READINGS, OLDEST_DAYS, OLDEST_YEARS, AgeReadin
 from apps.imports.matching.plan import Plan
 from apps.imports.reading.inquiry import Origin
 from apps.imports.reading.table import Table
-from apps.imports.reading.vocabulary import Field
 from fishproj.tables.sheet import squash
+from fishproj.tables.vocabulary import Field
 
 Parts = dict[str, int]
 

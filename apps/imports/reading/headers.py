@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping
 
 from apps.imports.reading.inquiry import Inquiry
 from apps.imports.reading.table import IGNORE, Table
-from apps.imports.reading.vocabulary import Field
 from fishproj.tables.sheet import Sheet, squash
+from fishproj.tables.vocabulary import Field
 
 NONE = "none"
 # Long enough that one slip of the pen cannot make them another word.

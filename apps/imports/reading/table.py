@@ -7,10 +7,10 @@ from typing import Any, TypeVar
 from zoneinfo import ZoneInfo
 
 from apps.imports.reading.inquiry import YES_OR_NO, Inquiry, Level, Origin
-from apps.imports.reading.units import Unit
-from apps.imports.reading.vocabulary import Field
 from fishproj.tables import dates, numbers
 from fishproj.tables.sheet import Ambiguous, Sheet, is_missing, squash
+from fishproj.tables.units import Unit
+from fishproj.tables.vocabulary import Field
 
 T = TypeVar("T")
 

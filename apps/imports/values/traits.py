@@ -1,8 +1,8 @@
 """What is noted of a fish or a carcass beside its size."""
 
 from apps.imports.reading.table import Table
-from apps.imports.reading.vocabulary import Field
 from apps.surveys.models import Catch
+from fishproj.tables.vocabulary import Field
 
 
 def meanings(**words: str) -> dict[str, str]:

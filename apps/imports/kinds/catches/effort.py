@@ -10,11 +10,11 @@ from apps.imports.kinds.catches.drafts import Catches, PassDraft
 from apps.imports.matching.visits import VisitDraft, settle
 from apps.imports.reading.inquiry import YES_OR_NO
 from apps.imports.reading.table import Table
-from apps.imports.reading.units import Unit
 from apps.imports.values import traits
 from apps.surveys.models import Design, Pass
 from fishproj.tables import numbers
 from fishproj.tables.sheet import squash
+from fishproj.tables.units import Unit
 
 MOST_PASSES = 999
 LONGEST_PAUSE = timedelta(days=3)

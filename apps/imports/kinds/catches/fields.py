@@ -1,9 +1,9 @@
 """The columns of tables of passes and fish."""
 
 from apps.imports.matching import ageing
-from apps.imports.reading import units, vocabulary
-from apps.imports.reading.vocabulary import Field
 from apps.imports.values import traits
+from fishproj.tables import units, vocabulary
+from fishproj.tables.vocabulary import Field
 
 PASS = Field(
     "pass",

@@ -10,14 +10,14 @@ from apps.imports.kinds.base import Context, Kind
 from apps.imports.kinds.spawning import examined, lasting
 from apps.imports.matching import ageing
 from apps.imports.matching.plan import Tally
-from apps.imports.reading import vocabulary
 from apps.imports.reading.table import TRUTHS, Table
-from apps.imports.reading.vocabulary import Field
 from apps.imports.values import sizes, traits
 from apps.imports.values.positions import read_positions
 from apps.imports.values.tags import read_tags
 from apps.spawning.models import Carcass, CarcassSighting
+from fishproj.tables import vocabulary
 from fishproj.tables.sheet import squash
+from fishproj.tables.vocabulary import Field
 
 Action = CarcassSighting.Action
 

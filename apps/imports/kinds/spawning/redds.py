@@ -10,15 +10,15 @@ from apps.imports.kinds.base import Context, Kind
 from apps.imports.kinds.spawning import lasting
 from apps.imports.matching.plan import Tally
 from apps.imports.matching.visits import VisitDraft
-from apps.imports.reading import units, vocabulary
 from apps.imports.reading.headers import reassign
 from apps.imports.reading.inquiry import Origin
 from apps.imports.reading.table import TRUTHS, Table
-from apps.imports.reading.vocabulary import Field
 from apps.imports.values.classes import read_classes
 from apps.imports.values.positions import read_positions
 from apps.spawning.models import Redd, ReddSighting
+from fishproj.tables import units, vocabulary
 from fishproj.tables.sheet import squash
+from fishproj.tables.vocabulary import Field
 
 MOST_REDDS_IN_A_ROW = 5000
 _MEASURES = {

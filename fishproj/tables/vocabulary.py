@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
 
-from apps.imports.reading import units
-from apps.imports.reading.units import Unit, Units
+from fishproj.tables import units
 from fishproj.tables.sheet import squash
+from fishproj.tables.units import Unit, Units
 
 
 @dataclass(frozen=True)
