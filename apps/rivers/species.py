@@ -2,6 +2,7 @@
 
 import csv
 import re
+import unicodedata
 from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
@@ -19,6 +20,23 @@ from apps.rivers.models import Species
 def _common() -> list[dict[str, str]]:
     with Path(__file__).with_name("common_species.csv").open(encoding="utf-8", newline="") as file:
         return list(csv.DictReader(file))
+
+
+@cache
+def _foreign_names() -> dict[str, list[str]]:
+    """By scientific name, in French, Spanish, German, Norwegian and Swedish. They are model-labelled."""
+    with Path(__file__).with_name("foreign_names.csv").open(encoding="utf-8", newline="") as file:
+        rows = list(csv.reader(file))[1:]
+    names = {row[0]: [name for cell in row[1:] for name in cell.split("|") if name] for row in rows}
+    # Without its accent, a short name may be another word: "mört" is a roach, and "mort" is dead.
+    return {
+        species: own + [_without_accents(name) for name in own if len(name) > 4]
+        for species, own in names.items()
+    }
+
+
+def _without_accents(name: str) -> str:
+    return "".join(one for one in unicodedata.normalize("NFD", name) if not unicodedata.combining(one))
 
 
 def common_names() -> set[str]:
@@ -51,15 +69,16 @@ def name_key(name: str) -> str:
 
 
 class SpeciesIndex:
-    """Finds species by common name, then scientific name, code and alias."""
+    """Finds species by common name, then scientific name, code, alias and name in another language."""
 
     def __init__(self, species: Iterable[Species]) -> None:
-        self._tiers: list[dict[str, list[Species]]] = [{}, {}, {}, {}]
+        self._tiers: list[dict[str, list[Species]]] = [{}, {}, {}, {}, {}]
         for one in species:
             self.add(one)
 
     def add(self, species: Species) -> None:
-        names = ([species.name], [species.scientific_name], [species.code], species.aliases)
+        foreign = _foreign_names().get(species.scientific_name, [])
+        names = ([species.name], [species.scientific_name], [species.code], species.aliases, foreign)
         for tier, texts in zip(self._tiers, names, strict=True):
             for key in {name_key(text) for text in texts} - {""}:
                 tier.setdefault(key, []).append(species)

@@ -12,17 +12,17 @@ EARLIEST_YEAR, LATEST_YEAR = 1800, 2200
 
 _MONTH_NAMES = (
     "january januar janvier enero januari",
-    "february februar février febrero februari",
+    "february februar février fevrier febrero februari",
     "march märz mrz mars marzo maart",
     "april avril abril",
     "may mai mayo maj mei",
     "june juni juin junio",
     "july juli juillet julio",
-    "august août agosto augusti",
+    "august août aout agosto augusti",
     "september septembre septiembre",
     "october oktober octobre octubre",
     "november novembre noviembre",
-    "december dezember décembre diciembre desember",
+    "december dezember décembre decembre diciembre desember",
 )
 _CLOCK = r"(\d{1,2})(?:[:h](\d\d)(?::(\d\d)(?:[.,](\d{1,9}))?)?|(?= ?[ap]))(?: ?([ap])\.?m\.?)?"
 _ZONE = r" ?(z|utc|gmt|(?:utc|gmt)? ?[+-]\d\d?(?::?\d\d)?)?"

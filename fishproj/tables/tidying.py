@@ -68,7 +68,7 @@ def tidy(rows: Iterable[list[str]], source: str, delimiter: str, known: KnownNam
     if len(top) > at + 2 and _is_units_row(top[at + 1][1], top[at + 2][1]):
         units = [unit.strip("()[]-") for unit in top[at + 1][1]] + [""] * len(header)
         header = [
-            f"{name} ({unit})" if name and _is_measure(unit) else name
+            f"{name} ({unit})" if name and _is_measure(unit) and not _ends_in(name, unit) else name
             for name, unit in zip(header, units, strict=False)
         ]
         sheet.notes.append(Note("units-row", "A row of units: read as part of the header.", top[at + 1][0]))
@@ -143,6 +143,10 @@ def _is_units_row(row: list[str], next_row: list[str]) -> bool:
         cell and _FIGURE.fullmatch(below) for cell, below in zip(row, next_row, strict=False) if cell != "-"
     )
     return over_figures and all(_UNIT.fullmatch(cell) for cell in row if cell)
+
+
+def _ends_in(name: str, unit: str) -> bool:
+    return bool(re.search(rf"[\W_]{re.escape(unit)}\W*$", name, re.IGNORECASE))
 
 
 def _is_measure(unit: str) -> bool:

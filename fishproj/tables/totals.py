@@ -29,6 +29,7 @@ def drop_totals(sheet: Sheet) -> None:
             if labels
             else labels
         )
+        labels -= _lone_extremes(sheet, column, labels)
         labelled.update(index for index, cell in enumerate(column if labels else ()) if cell in labels)
     last = len(sheet) - 1
     if not labelled and all(sheet.row(last)):
@@ -43,6 +44,22 @@ def drop_totals(sheet: Sheet) -> None:
                 sheet.notes.append(Note(code, message, sheet.row_numbers[index]))
             adder.set_aside(index)
     sheet.drop(found)
+
+
+def _lone_extremes(sheet: Sheet, column: list[str], labels: set[str]) -> set[str]:
+    """MIN is a minnow too, and Max a name. With no other summary beside it, its figures must bear it out."""
+    summaries = {label for label in labels if _SUMMARY.fullmatch(label)}
+    words = {label.casefold() for label in summaries}
+    leads = column is next(iter(sheet.columns.values()))
+    if words != {"min"} and (words != {"max"} or leads):
+        return set()
+    index, extreme = min(map(column.index, summaries)), min if words == {"min"} else max
+    for cells in sheet.columns.values():
+        above = [number for cell in set(cells[:index]) for number in numbers.readings(cell).values()]
+        own = numbers.readings(cells[index]).values()
+        if index < 2 or (own and above and extreme(above) not in own):
+            return summaries
+    return summaries if sum(map(column.count, summaries)) > 1 else set()
 
 
 _ADDS_UP = "A row of totals: left out."

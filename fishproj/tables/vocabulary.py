@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
 
-from fishproj.tables import units
+from fishproj.tables import languages, units
 from fishproj.tables.sheet import squash
 from fishproj.tables.units import Unit, Units
 
@@ -24,6 +24,8 @@ class Field:
     @cached_property
     def _ranks(self) -> dict[str, int]:
         words = [word for pattern in self.synonyms.split() for word in _expand(pattern)]
+        foreign = languages.HEADERS.get(self.name, "").split()
+        words += [squash(word) for pattern in foreign for word in _expand(pattern)]
         return {word: rank for rank, word in reversed(list(enumerate(words)))}
 
     @cached_property
@@ -59,6 +61,9 @@ class Field:
                 return unit
         words = [squash(word) for word in re.split(r"[\s_.,()\[\]]+", heading) if squash(word)]
         return next((unit for spelling, unit in self._endings if spelling in words[-1:]), None)
+
+    def unit_named(self, text: str) -> Unit | None:
+        return next((unit for spelling, unit in self._endings if spelling == squash(text)), None)
 
     def _without_unit(self, key: str) -> list[tuple[str, Unit]]:
         stems = [(key.removesuffix(ending), unit) for ending, unit in self._endings if key.endswith(ending)]
@@ -153,6 +158,13 @@ VISIT = (
         "flache surface areal",
         units.SQUARE_METRES,
     ),
+    Field(
+        "covered",
+        "Part of the site covered",
+        "{part,percent,pct,proportion,fraction,share}{,of}{,the}{,site,reach}{covered,surveyed,sampled,fished} "
+        "covered{,percent,pct} {survey,site,reach}coverage",
+    ),
+    Field("permit", "Permit", "{,research,collection}{permit,licence,license}{,no,number,id}"),
     Field("depth", "Mean depth", "{mean,avg,average}{,water}depth depth{mean,avg}", units.SMALL_METRES),
     Field("visibility", "Visibility", "{,water,underwater}visibility", units.SMALL_METRES),
     Field("turbidity", "Turbidity (NTU)", "{,beg,start}{turbidity,turb}{,ntu}"),
@@ -184,6 +196,9 @@ WEIGHT = Field(
     "Fish weight",
     "{,fish,wet,body,mean,avg,average}{weight,wt,wgt,mass} gewicht poids peso vekt vikt",
     units.GRAMS,
+)
+LENGTH_KIND = Field(
+    "length_kind", "Kind of length: fork, total or standard", "{length,len,measurement}{type,kind,method}"
 )
 COUNT = Field(
     "count",

@@ -13,9 +13,10 @@ from apps.datasets.models import Dataset
 from apps.imports.kinds.base import Context, Kind
 from apps.imports.kinds.datasets import Cell, plan_dataset
 from apps.imports.matching.plan import Tally
-from apps.imports.reading.headers import reassign
+from apps.imports.reading.headers import ask_for_column, reassign
 from apps.imports.reading.inquiry import Inquiry, Origin
 from apps.imports.reading.table import Table
+from apps.imports.values.glossary import read_flags
 from fishproj.tables import vocabulary
 from fishproj.tables.sheet import squash
 from fishproj.tables.vocabulary import Field
@@ -34,6 +35,7 @@ COLUMNS = (
     "traps",
     "last_recapture",
 )
+_HOW_MANY = "{total,}{n,no,num,number,}{,of}{,fish}"
 FIELDS = (
     Field(
         "release",
@@ -43,17 +45,18 @@ FIELDS = (
     Field(
         "released",
         "Number released",
-        "{n,no,num,number,total,fish,}{released,markedreleased} {n,no,num,number}marked releasecount",
+        f"{_HOW_MANY}{{released,markedreleased}} releasecount relâchés liberados ausgesetzt utsatt utsatta "
+        "{total,}{n,no,num,number}{,of}{,fish}marked totalmarked marked",
     ),
     Field(
         "recaptured",
         "Number recaptured",
-        "{n,no,num,number,total,fish,}{recaptured,recaps,recaptures} n count number catch",
+        f"{_HOW_MANY}{{recaptured,recaps,recaptures}} n count number catch",
     ),
     Field(
         "date", "Date", f"{{release,recapture,recap,visit}}{{date,time,datetime}} {vocabulary.DATE.synonyms}"
     ),
-    Field("site", "Site or trap", f"{vocabulary.SITE.synonyms} releasesite"),
+    Field("site", "Site or trap", f"{vocabulary.SITE.synonyms} {{release,trap}}{{site,location}}"),
     Field("included", "Whether the trial is used", "include{,d,analysis,inanalysis} use valid"),
     Field("mark", "Mark", "{applied,}mark{color,colour,type,}"),
     vocabulary.SPECIES,
@@ -101,14 +104,19 @@ def _fits(table: Table, _: Context) -> bool:
     is_of_fish = any(vocabulary.TAG.rank(name) is not None for name in table.unread)
     if "release" in table:
         return table.has_any("released", "recaptured") and not is_of_fish
-    return "released" in table and "recaptured" in table and "released" in squash(table.column("released"))
+    is_released = "release" in squash(table.column("released") + table.column("date"))
+    is_a_catch = any(vocabulary.COUNT.rank(name) is not None for name in table.unread)
+    is_plain = "released" in squash(table.column("released")) or (is_released and not is_a_catch)
+    return "released" in table and "recaptured" in table and is_plain
 
 
 def _plan(sheets: list[Table], context: Context) -> None:
     trials: dict[str, Trial] = {}
+    if len(sheets) == 1:
+        _ask_for_counts(sheets[0])
     releases = [table for table in sheets if "released" in table]
     recaptures = [table for table in sheets if "released" not in table]
-    if not releases:
+    if not releases and not context.inquiry.is_open(sheets[0].key("released-column")):
         context.inquiry.error(
             "no-releases", "Recaptures need their releases. Import the two tables together.", sheets[0].at()
         )
@@ -154,12 +162,18 @@ def _plan(sheets: list[Table], context: Context) -> None:
     )
 
 
+def _ask_for_counts(table: Table) -> None:
+    """A table that stands alone needs both its releases and its recaptures."""
+    for field, without in (("released", "they are in another table"), ("recaptured", "there are none yet")):
+        ask_for_column(table, field, list(filter(table.holds_whole_numbers, table.unread)), without)
+
+
 def _read_releases(
     table: Table, trials: dict[str, Trial], context: Context, *, with_recaptures: bool
 ) -> None:
     names, days, sites = table.texts("release"), table.days("date"), table.labels("site")
     marked, recaptured = table.whole_numbers("released"), table.whole_numbers("recaptured")
-    species, marks, included = table.texts("species"), table.texts("mark"), table.flags("included")
+    species, marks, included = table.texts("species"), table.texts("mark"), read_flags(table, "included")
     table.require("release", names)
     for index, name in enumerate(names):
         name = name or f"{days[index] or 'row'} {table.at(index).row}"

@@ -2,8 +2,11 @@
 
 import re
 from collections import Counter, defaultdict
+from functools import cache
 from uuid import UUID
 
+from apps.imports.matching import namesakes
+from apps.imports.matching.namesakes import Place
 from apps.imports.matching.plan import Plan
 from apps.imports.reading.headers import ask_for_column
 from apps.imports.reading.inquiry import YES_OR_NO, Origin
@@ -53,8 +56,11 @@ class Places:
                 table
             )
         table.fill_down("river", "section")
-        keys = list(zip(table.labels("river"), table.labels("section"), names, strict=True))
         habitats, positions = table.labels("habitat", 60), read_positions(table)
+        keys = list(map(cache(Place), table.labels("river"), table.labels("section"), names))
+        stored_names = self._rivers.keys() | self._sections.keys() | self._sites.keys()
+        keys = namesakes.by_identifiers(table, keys, positions, stored_names)
+        keys = namesakes.by_positions(table, keys, positions, self._position_of)
         found: dict[tuple[str, str, str], Site] = {}
         for index, key in enumerate(keys):
             if key[2] and key not in found:
@@ -64,6 +70,13 @@ class Places:
                     if site.latitude is None and (position := positions[index]):
                         site.latitude, site.longitude = position
         return list(map(found.get, keys))
+
+    def _position_of(self, place: Place) -> tuple[float, float] | None:
+        river, section = self._or_given(place.river, place.section)
+        for site in self._sites.get(place.site.casefold(), ()):
+            if _is_in(site.section, river, section) and site.latitude and site.longitude:
+                return site.latitude, site.longitude
+        return None
 
     def site(self, river: str, section: str, name: str, at: Origin, kind: str = Site.Kind.REACH) -> Site:
         river, section = self._or_given(river, section)

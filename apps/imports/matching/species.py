@@ -4,6 +4,7 @@ import difflib
 import re
 from collections import Counter
 
+from apps.imports.matching import codes_abroad
 from apps.imports.matching.plan import Plan
 from apps.imports.reading.inquiry import Origin
 from apps.imports.reading.table import Table
@@ -25,7 +26,7 @@ class SpeciesFinder:
         self.index = SpeciesIndex(self.known)
         self._found: dict[str, Species | None] = {}
         self._added = 0
-        self._has_own_codes = False
+        self._has_own_codes = self._is_american = False
 
     def column(self, table: Table, field: str = "species") -> list[Species | None]:
         """Each row's species. None where it has none, or says that no fish were caught."""
@@ -37,6 +38,7 @@ class SpeciesFinder:
             if text.isupper() and len(text) <= 6 and not _NO_FISH.fullmatch(squash(text))
         ]
         self._has_own_codes |= any(not self.index.matches(code) for code in codes)
+        self._is_american |= codes_abroad.is_american(table, self.index, first)
         # The commoner spelling comes first, so that it is the rarer one that is queried.
         found = {
             text: self.find(text, table.at(first[text], field))
@@ -75,11 +77,13 @@ class SpeciesFinder:
         is_doubtful = (
             is_code and self._has_own_codes and matches and name_key(text) != name_key(matches[0].name)
         )
-        if len(matches) == 1 and not inquiry.given(key) and not is_doubtful:
+        is_unsafe = (is_doubtful or self._is_american) and codes_abroad.names_only_a_group(text, matches)
+        if len(matches) == 1 and not inquiry.given(key) and not is_doubtful and not is_unsafe:
             if " " not in name_key(text) and name_key(text) != name_key(matches[0].name):
                 inquiry.ask(key, f"Which species is “{text}”?", assumed=matches[0].name, input="species")
             return matches[0]
         near = matches[0].name if matches else "" if is_code else self._near(text)
+        near = f"{text} (unidentified)" if is_unsafe else near
         is_vague = len(name_key(text).split()) < 2 and any(
             name_key(one.name).endswith(f" {name_key(text)}") for one in self.known
         )

@@ -2,10 +2,11 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import partial
+from itertools import repeat
 from typing import Any
 
 from apps.imports.matching.places import Places
@@ -14,6 +15,7 @@ from apps.imports.matching.seasons import SEASONAL, Seasons, Unplaced
 from apps.imports.reading.headers import reassign
 from apps.imports.reading.inquiry import Origin
 from apps.imports.reading.table import Table
+from apps.imports.values.conditions import read_part_covered, read_temperatures
 from apps.imports.values.days import UNDATED, read_days
 from apps.imports.values.positions import read_positions
 from apps.rivers.models import Site
@@ -59,6 +61,19 @@ def settle(
             told.add(owner)
             message = f"An earlier row for {owner} has another figure. The first is kept."
             table.inquiry.warn("rows-disagree", message, table.at(index, name))
+
+
+def in_order(
+    visits: Iterable[VisitDraft | None], passes: Iterable[int | None] | None = None
+) -> list[tuple[Hashable, int, int] | None]:
+    """Each row's site, day and pass, as `running.own_counts` takes them."""
+    rows = list(zip(visits, repeat(1) if passes is None else passes, strict=False))
+    found: dict[object, tuple[Hashable, int, int]] = {
+        (visit, number): (visit.record.site_id, visit.record.date.toordinal(), number)
+        for visit, number in set(rows)
+        if visit and number
+    }
+    return list(map(found.get, rows))
 
 
 class Visits:
@@ -254,10 +269,9 @@ def _read_conditions(table: Table, drafts: list[VisitDraft | None]) -> None:
     if widths := [table.measures("width", column=column) for column in table.columns("width")]:
         rows = ([width for width in row if width] for row in zip(*widths, strict=True))
         settle(table, "width", drafts, "widths_m", rows, fixed=True)
-    if table.distinct("temperature"):
-        is_warm = max(table.figures(table.column("temperature")).values(), default=0) > 32
-        table.unit("temperature", sure=not is_warm, likely="f" if is_warm else "c")
-    settle(table, "temperature", drafts, "water_temperature_c", table.measures("temperature", positive=False))
+    settle(table, "temperature", drafts, "water_temperature_c", read_temperatures(table))
+    settle(table, "covered", drafts, "covered_percent", read_part_covered(table), fixed=True)
+    settle(table, "permit", drafts, "permit", table.texts("permit", 60))
     for name, attribute in (
         ("depth", "depth_m"),
         ("visibility", "visibility_m"),

@@ -2,12 +2,15 @@
 
 import re
 
+from apps.imports.reading.inquiry import YES_OR_NO
 from apps.imports.reading.table import Table
 from fishproj.tables import dates
 from fishproj.tables.sheet import is_missing, squash
 
 PLACE = ("river", "section", "site")
 IDENTITY = (*PLACE, "survey", "visit", "date", "year", "month", "day", "pass")
+# What holds for every site of a day's survey.
+_SHARED = ("crew", "occasion", "visibility", "turbidity", "temperature", "conductivity", "permit")
 _KEY = re.compile(r".*(id|key|code|no|number|nr|ref)")
 
 
@@ -20,6 +23,27 @@ def link(child: Table, parents: list[Table]) -> None:
             _inherit(child, own, parent, theirs, by_place)
             if not by_place:
                 return
+    if not child.has_any(*PLACE) or not child.has_any("date", "year"):
+        _link_by_values(child, [parent for parent in parents if parent is not child])
+
+
+def _link_by_values(child: Table, parents: list[Table]) -> None:
+    """A key may have another name in each table. Figures can also match by chance, so a person is asked."""
+    for parent in parents:
+        for theirs in [*parent.columns("visit"), *parent.unread]:
+            values = {text.casefold() for text in parent.distinct(column=theirs)}
+            for own in [*child.columns("visit"), *child.unread] if len(values) == len(parent) else ():
+                used = {text.casefold() for text in child.distinct(column=own)}
+                if not used or len(used & values) < max(0.9 * len(used), min(2, len(values))):
+                    continue
+                text = f"Is “{own}” in {child.source} the “{theirs}” of {parent.source}? Their values match."
+                is_telling = not any(one.isdecimal() and len(one) < 2 for one in used)
+                is_named = all(_KEY.fullmatch(squash(name)) for name in (own, theirs))
+                key, suggested = child.key("same-key", f"{own}:{theirs}"), "yes" * (is_telling and is_named)
+                if child.inquiry.ask(key, text, YES_OR_NO, suggested=suggested) != "no":
+                    _inherit(child, own, parent, theirs, by_place=False)
+                    parent.fixed.add(theirs)
+                    return
 
 
 def _keys(child: Table, parent: Table) -> list[tuple[str, str]]:
@@ -71,13 +95,20 @@ def _inherit(child: Table, own: str, parent: Table, theirs: str, by_place: bool)
     unlinked = {index for index, text in enumerate(child.sheet.columns[own]) if text in orphans}
     child.drop_rows(unlinked, f"Links to no row of {parent.source}")
     rows = [index_of[text.casefold()] for text in child.sheet.columns[own]]
+    parent.linked_rows.update(parent.sheet.row_numbers[row] for row in set(rows))
     if not by_place:
         child.meanings.pop(child.column("visit"), None)
+    if not by_place and "site" in child and "site" not in parent and "pass" not in parent:
+        # As visits of their own, the parent's rows would pass for ones that found no fish.
+        parent.only_lends = True
+        wanted += [field for field in _SHARED if field in parent and field not in child]
     for field in wanted:
         cells = list(map(parent.sheet.columns[parent.column(field)].__getitem__, rows))
         if field in ("pass", "date") and field in child and child.column(field) != own:
             _compare(child, field, cells, parent)
-        child.derive(field, f"{parent.column(field)} in {parent.source}", cells)
+        child.derive(field, name := f"{parent.column(field)} in {parent.source}", cells)
+        if parent.distinct(field) and (unit := parent.fields[field].unit_in(parent.column(field))):
+            child.units[name] = unit
     child.fixed.add(own)
     child.inquiry.note("linked", f"This links each row to {parent.source}.", child.at(column=own))
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from typing import Any, TypeVar
 from zoneinfo import ZoneInfo
@@ -15,9 +16,13 @@ from fishproj.tables.vocabulary import Field
 T = TypeVar("T")
 
 IGNORE = "ignore"
-TRUTHS = dict.fromkeys(("y", "yes", "true", "t", "1", "x", "ja", "oui", "si"), True) | dict.fromkeys(
-    ("n", "no", "false", "f", "0", "nein", "non", "nei"), False
+TRUTHS = dict.fromkeys(
+    ("y", "yes", "true", "t", "1", "x", "ja", "oui", "si", "vrai", "verdadero", "wahr", "sann", "sant"), True
+) | dict.fromkeys(
+    ("n", "no", "false", "f", "0", "nein", "non", "nei", "nej", "faux", "falso", "falsch", "usann", "falskt"),
+    False,
 )
+_WITH_UNIT = re.compile(r"([-+−]?[\d.,]{1,20}) ?(\D\S{0,11})")
 _ROUGH = re.compile(r"(?:~|≈|ca?\.|approx\.?) ?(.+)|(.+?) ?\(.*\)", re.IGNORECASE)
 
 
@@ -43,6 +48,10 @@ class Table:
         # Why a row, by its number in the file, or a column is not stored.
         self.rows_aside: dict[int, str] = {}
         self.columns_aside: dict[str, str] = {}
+        # The rows, by their numbers in the file, that another table's rows link to.
+        self.linked_rows: set[int] = set()
+        # Its rows are not visits: they only lend their details to those of a table of smaller places.
+        self.only_lends = False
 
     def __len__(self) -> int:
         return len(self.sheet)
@@ -225,7 +234,8 @@ class Table:
         if not self.distinct(column=column):
             return [None] * len(self)
         found = self.figures(column) if positive else self.signed_figures(column)
-        unit = self.unit(field, column=column)
+        with_units = self._with_own_units(field, column, found)
+        unit = self.unit(field, column=column) if found or not with_units else None
         rough = {}
         for text in self.distinct(column=column):
             parts = None if text in found or len(text) > 60 else _ROUGH.fullmatch(text)
@@ -235,6 +245,8 @@ class Table:
         self.report_cells(column, rough, "warning", "rough-number")
 
         def read(text: str) -> float:
+            if text in with_units and (with_units[text] > 0 or not positive):
+                return with_units[text]
             if text not in found or abs(found[text]) > 1e8:
                 raise ValueError("This is not a number.")
             if (positive and found[text] <= 0) or found[text] in (-999, -9999):
@@ -242,6 +254,25 @@ class Table:
             return unit.to_metric(found[text]) if unit else found[text]
 
         return self.convert(field, read, column=column)
+
+    def _with_own_units(self, field: str, column: str, plain: Mapping[str, float]) -> dict[str, float]:
+        """Cells such as "11.2 cm", in the stored unit. One such as "1,250 g" follows the decimal mark."""
+        texts = (text for text in self.distinct(column=column) if text not in plain)
+        parts = {
+            text: (found[1], unit)
+            for text in texts
+            if (found := _WITH_UNIT.fullmatch(text)) and (unit := self.fields[field].unit_named(found[2]))
+        }
+        if not parts:
+            return {}
+        cells = [parts[cell][0] if cell in parts else cell for cell in self.sheet.columns[column]]
+        bare = Table(replace(self.sheet, columns=self.sheet.columns | {column: cells}), (), self.inquiry)
+        figures = bare.figures(column)
+        return {
+            text: unit.to_metric(figures[number])
+            for text, (number, unit) in parts.items()
+            if abs(figures.get(number, 1e9)) <= 1e8
+        }
 
     def unit(self, field: str, *, column: str = "", sure: bool = True, likely: str = "") -> Unit | None:
         """The unit that a column's name states. Else the `likely` one is assumed, or asked if not `sure`."""

@@ -1,6 +1,7 @@
 """The day that each row is of."""
 
 import re
+from calendar import monthrange
 from collections.abc import Iterable
 from datetime import date
 
@@ -11,6 +12,9 @@ from fishproj.tables import dates
 
 # Stands in while the date is an open question, so that totals can be shown. It is never stored.
 UNDATED = date(1, 1, 1)
+_NO_DAY = re.compile(
+    r"([^\W\d_]{3,})[-/.' ]{0,2}(\d\d|\d{4})|(\d\d?)[-/.](\d{4})|(\d{4})[-/. ](\d\d?|[^\W\d_]{3,})"
+)
 
 
 def read_days(table: Table) -> list[date | None]:
@@ -36,6 +40,41 @@ def read_days(table: Table) -> list[date | None]:
     for day in sorted(day for day in set(days) if day and day > latest)[:MOST_LISTED_OF_A_KIND]:
         table.inquiry.warn("future-date", "This date is in the future.", table.at(days.index(day), "date"))
     return days
+
+
+def complete_months(table: Table) -> None:
+    """Dates such as "jun98" or "1998-06" are given the day that a person chooses."""
+    months = {text: found for text in table.distinct("date") if (found := _year_and_month(text))}
+    if not months:
+        return
+    example, (year, month) = next(iter(months.items()))
+    text = (
+        f"{table.source} has dates with no day, such as “{example}” for {date(year, month, 1):%B %Y}. "
+        "Which day of the month shall stand for each?"
+    )
+    # "Jun-12" may as well be a day with no year.
+    are_years = any(re.search(r"\d{4}|3[2-9]|[4-9]\d", one) for one in months)
+    answer = table.inquiry.ask(table.key("day-of-month"), text, suggested="15" * are_years) or "15"
+    if not re.fullmatch(r"0?[1-9]|[12][0-9]|3[01]", answer):
+        table.inquiry.error("answer", f'"{answer}" is not a day of the month. Write it like 15.')
+        answer = "15"
+    days = {
+        text: date(*found, min(int(answer), monthrange(*found)[1])).isoformat()
+        for text, found in months.items()
+    }
+    column = table.column("date")
+    table.derive(
+        "date", f"{column}, with its day", [days.get(one, one) for one in table.sheet.columns[column]]
+    )
+
+
+def _year_and_month(text: str) -> tuple[int, int] | None:
+    if len(text) > 20 or not (found := _NO_DAY.fullmatch(text)):
+        return None
+    month, year = filter(None, found.groups()[:4]) if any(found.groups()[:4]) else (found[6], found[5])
+    number = int(month) if month.isdecimal() else dates.month_number(month)
+    first = next(iter(dates.readings(f"1 jan {year}").values()), None)
+    return (first.year, number) if first and number and number <= 12 else None
 
 
 def _are_dates(texts: list[str]) -> bool:

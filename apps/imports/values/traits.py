@@ -1,24 +1,16 @@
 """What is noted of a fish or a carcass beside its size."""
 
 from apps.imports.reading.table import Table
+from apps.imports.values.glossary import meanings, read_words
 from apps.surveys.models import Catch
 from fishproj.tables.vocabulary import Field
 
-
-def meanings(**words: str) -> dict[str, str]:
-    """Each value, by the words that files write for it. Those under `unknown` stand for no value."""
-    words["unknown"] = (
-        f"unknown unk u und undetermined indeterminate notrecorded notchecked {words.get('unknown', '')}"
-    )
-    return {
-        word: "" if value == "unknown" else value
-        for value, listed in words.items()
-        for word in listed.split()
-    }
-
-
 SEX = Field("sex", "Sex", "{,fish,carcass}sex gender")
-SEXES = meanings(female="female f hen", male="male m buck jack", unknown="immature juvenile i j")
+SEXES = meanings(
+    female="female f hen femelle hembra weiblich weibchen rogner hunn hunnfisk hona",
+    male="male m buck jack macho männlich männchen milchner hann hannfisk hane",
+    unknown="immature juvenile i j",
+)
 
 ADIPOSE = Field("adipose", "Adipose fin: present or absent", "adipose{,fin}{,status,present} adfin")
 ADIPOSE_FINS = meanings(
@@ -41,12 +33,11 @@ SAMPLE = Field(
 )
 
 
-def read_adipose_fins(table: Table) -> list[str | None]:
+def read_adipose_fins(table: Table) -> list[str]:
     """A yes under "adipose" may mean a fin or a clip, so the name must say which."""
+    labels = {fin.value: str(fin.label) for fin in Catch.AdiposeFin}
     if "clipped" in table:
-        return table.choices("clipped", CLIPS)
+        return read_words(table, "clipped", CLIPS, labels)
     is_presence = "present" in table.column("adipose").casefold()
-    return table.choices(
-        "adipose",
-        ADIPOSE_FINS | (meanings(present="y yes true 1", absent="n no false 0") if is_presence else {}),
-    )
+    flags = meanings(present="y yes true 1", absent="n no false 0") if is_presence else {}
+    return read_words(table, "adipose", ADIPOSE_FINS | flags, labels)

@@ -2,10 +2,13 @@
 
 from apps.imports.kinds.base import Context, Kind
 from apps.imports.kinds.catches import (
+    again,
     columns,
     effort,
+    evidence,
     fish,
     headings,
+    implied,
     merging,
     neon,
     overlaps,
@@ -21,6 +24,7 @@ from apps.imports.kinds.catches.fields import FIELDS
 from apps.imports.matching.visits import settle
 from apps.imports.reading import links, repeats
 from apps.imports.reading.table import Table
+from apps.imports.values.cells import tidy_values
 from apps.rivers.models import Site
 from apps.surveys.models import Design, Pass
 
@@ -56,13 +60,23 @@ def _plan(sheets: list[Table], context: Context) -> None:
         sheets, key=lambda table: (table.has_any(*OF_FISH), registries.is_reader(table), "pass" in table)
     )
     for table in sheets:
+        tidy_values(table)
         links.link(table, context.parents)
         if table.has_any(*OF_FISH):
             repeats.drop_joined_repeats(table)
         else:
             context.parents.insert(0, table)
     for table in sheets:
+        if table.only_lends:
+            table.set_aside_rows(range(len(table)), "Its details go to the rows that link to it")
+            continue
+        again.drop_abandoned_passes(table)
+        is_published = table.sheet.format or registries.is_reader(table)
+        if not is_published and (table.has_any(*OF_FISH) or len(context.plan.sheets) == 1):
+            evidence.find_columns(table, catches, context)
         columns.ask_for_unnamed(table, catches.design, alone=len(context.plan.sheets) == 1)
+        if not is_published and table.has_any(*OF_FISH):
+            evidence.ask_for_columns(table, catches)
         _read(table, catches, context)
     overlaps.settle_overlaps(catches, [table for table in sheets if table.has_any(*OF_FISH)], context.inquiry)
     if any(table.has_any(*OF_FISH) for table in sheets):
@@ -70,6 +84,7 @@ def _plan(sheets: list[Table], context: Context) -> None:
     for draft in catches.all_passes() if catches.design in _GEARS else ():
         draft.values.setdefault("gear", _GEARS[catches.design])
     tagging.follow_tags(catches, context)
+    implied.settle_implied_marks(catches, context)
     zeros.settle_zeros(catches, context.inquiry)
     merging.plan_records(catches, context)
     summary.summarise(catches, context.plan)
@@ -117,6 +132,7 @@ def _read(table: Table, catches: Catches, context: Context) -> None:
             catches.passes_stated.setdefault(visit, stated)
             catches.passes.setdefault(visit, {})
     pass_numbers = effort.read_pass_numbers(table)
+    pass_numbers[:] = again.number_recounts(table, visits, catches) or pass_numbers
     has_sets &= not any(headings.parse(column).pass_number for column in table.columns("spread"))
     if has_sets:
         pass_numbers = sets.number_sets(table, visits, pass_numbers)

@@ -8,7 +8,7 @@ from apps.ages.models import Sample
 from apps.imports.kinds.catches.drafts import Details, MarkDraft
 from apps.imports.matching import ageing
 from apps.imports.reading.table import TRUTHS, Table
-from apps.imports.values import traits
+from apps.imports.values import glossary, traits
 from apps.imports.values.tags import Tag, read_tags
 from apps.marks.models import Mark, spelling
 from fishproj.tables import dates
@@ -27,13 +27,13 @@ _FIELDS = (
     "sample",
     *(field.name for field in ageing.FIELDS),
 )
-_EVENTS = traits.meanings(
-    given="mark marked m new n tagged tagging release released initial first capture c applied",
-    seen=(
-        "recapture recaptured recap r recovery recovered observation detection detected resight mortality old"
-    ),
+_EVENTS = glossary.meanings(
+    given="mark marked m new n tagged tagging release released initial first capture c applied "
+    + glossary.MARKED,
+    seen=f"recovery recovered observation detection detected resight mortality old {glossary.RECAPTURED}",
     unknown="tally unmarked untagged passive",
 ) | {"passiverecapture": SEEN}
+_EVENT_LABELS = {GIVEN: "Its mark or tag is new", SEEN: "It is a recapture"}
 _NO_MARK = re.compile(r"0|no?|none|false|un(marked|clipped)|no(mark|clip)")
 
 
@@ -96,20 +96,31 @@ def read_details(table: Table) -> list[Details | None]:
 
 def _events(table: Table) -> Sequence[str | None]:
     if "event" in table:
-        return table.choices("event", _EVENTS, level="error")
-    if "recaptured" not in table:
+        return glossary.read_words(table, "event", _EVENTS, _EVENT_LABELS)
+    if "recaptured" not in table or not table.has_any(*TAG_FIELDS):
         return [None] * len(table)
     # With a column for recaptures, a tag that it does not flag is a new one.
-    flags = table.choices(
-        "recaptured", {word: event == SEEN for word, event in _EVENTS.items()} | TRUTHS, level="error"
-    )
-    return [SEEN if flag else GIVEN for flag in flags]
+    words = _EVENTS | {word: SEEN if truth else GIVEN for word, truth in TRUTHS.items()}
+    return [event or GIVEN for event in glossary.read_words(table, "recaptured", words, _EVENT_LABELS)]
+
+
+def with_mark(details: Details | None, event: str) -> Details:
+    """With a batch mark that was given or seen, unless a tag or mark of the row can be the one meant."""
+    details = details or Details()
+    unstated = [mark for mark in details.marks if not mark.event]
+    for mark in unstated:
+        mark.event = event
+    if any(mark.event == event for mark in details.marks):
+        return details
+    return details._replace(marks=(*details.marks, MarkDraft(Mark.Kind.CLIP.value, event, "", "")))
 
 
 def _recaptures(table: Table) -> list[bool]:
     """The rows whose event is a recapture in so many words. A death or a sighting does not."""
     if "event" in table:
-        return [squash(text) == "r" or "recap" in squash(text) for text in table.texts("event", 80)]
+        sightings = _EVENTS.keys() - set(map(squash, glossary.RECAPTURED.split())) - {"passiverecapture"}
+        rows = zip(_events(table), table.texts("event", 80), strict=True)
+        return [event == SEEN and squash(text) not in sightings for event, text in rows]
     return [False] * len(table)
 
 

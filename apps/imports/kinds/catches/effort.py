@@ -5,12 +5,12 @@ from collections import defaultdict
 from datetime import date, timedelta
 from itertools import pairwise
 
-from apps.imports.kinds.catches import headings
+from apps.imports.kinds.catches import again, headings
 from apps.imports.kinds.catches.drafts import Catches, PassDraft
 from apps.imports.matching.visits import VisitDraft, settle
 from apps.imports.reading.inquiry import YES_OR_NO
 from apps.imports.reading.table import Table
-from apps.imports.values import traits
+from apps.imports.values import glossary
 from apps.surveys.models import Design, Pass
 from fishproj.tables import numbers
 from fishproj.tables.sheet import squash
@@ -40,7 +40,7 @@ _STATUSES = (
 )
 
 
-_BLOCK_NETS = traits.meanings(
+_BLOCK_NETS = glossary.meanings(
     closed="closed enclosed full both yes y true notcompromised",
     partial="partial partly one",
     open="open none no n false",
@@ -97,14 +97,14 @@ def start_field(table: Table) -> str:
 
 def read_effort(table: Table, passes: list[PassDraft | None], catches: Catches) -> None:
     """Rows repeat their pass's effort, so it is taken once and never added up."""
-    settle(table, "seconds", passes, "seconds", table.measures("seconds"), fixed=True)
+    settle(table, "seconds", passes, "seconds", again.one_effort_each(table, "seconds", passes))
     if table.distinct("effort"):
         unit = settle_unit(table, catches.design)
-        hours = table.measures("effort")
+        hours = again.one_effort_each(table, "effort", passes)
         if unit and unit.name == "s":
-            settle(table, "effort", passes, "seconds", (h and round(3600 * h, 3) for h in hours), fixed=True)
+            settle(table, "effort", passes, "seconds", (h and round(3600 * h, 3) for h in hours))
         else:
-            settle(table, "effort", passes, "effort_hours", hours, fixed=True)
+            settle(table, "effort", passes, "effort_hours", hours)
     for name, attribute in (("volts", "volts"), ("hertz", "hertz"), ("duty_cycle", "duty_cycle_percent")):
         settle(table, name, passes, attribute, table.measures(name))
     start = start_field(table) if catches.design == Design.CATCH_RATE else "pass_start"
@@ -113,7 +113,9 @@ def read_effort(table: Table, passes: list[PassDraft | None], catches: Catches) 
     settle(table, end, passes, "end_time", table.times(end))
     if "set_on" in table:
         settle(table, "set_on", passes, "set_on", table.days("set_on"))
-    settle(table, "pass_status", passes, "status", table.choices("pass_status", _STATUSES, level="error"))
+    labels = {status.value: str(status.label) for status in Pass.Status if status != Pass.Status.OPEN}
+    statuses = glossary.read_words(table, "pass_status", _STATUSES, labels)
+    settle(table, "pass_status", passes, "status", statuses, fixed=True)
     settle(table, "block_nets", passes, "block_nets", table.choices("block_nets", _BLOCK_NETS))
     gears = table.convert(
         "method", lambda text: gear_of(text) if catches.is_visual or not SIGHTING.search(text) else ""

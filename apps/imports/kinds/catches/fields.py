@@ -60,10 +60,12 @@ FIELDS = (
         "Further fish, not measured",
         "{bulkfish,bulk,plus,extra,additional}{count,fish} {,n,no,number}{unmeasured,notmeasured}{,count}",
     ),
+    Field("seen", "Further fish, seen and not caught"),
     SPREAD,
     Field("row_total", "The total of the row, only checked"),
     Field("estimated", "Whether the number is a guess", "actualorestimated {,is,count}estimated counttype"),
     vocabulary.LENGTH,
+    vocabulary.LENGTH_KIND,
     vocabulary.WEIGHT,
     Field(
         "batch_weight",

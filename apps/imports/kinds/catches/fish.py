@@ -5,30 +5,17 @@ from collections import Counter
 
 from apps.imports.kinds.base import Context
 from apps.imports.kinds.catches import details, effort, headings, portions, registries
-from apps.imports.kinds.catches.drafts import DIED, KEPT, RELEASED, SEEN, Catches, Fish, PassDraft
-from apps.imports.matching.visits import VisitDraft
+from apps.imports.kinds.catches.drafts import RELEASED, SEEN, Catches, Fish, PassDraft
+from apps.imports.kinds.catches.fates import read_fates
+from apps.imports.matching.visits import VisitDraft, in_order
 from apps.imports.reading.headers import reassign
 from apps.imports.reading.table import Table
-from apps.imports.values import sizes
+from apps.imports.values import running, sizes
 from apps.imports.values.classes import read_classes
 from apps.rivers.models import Species
 from apps.surveys.models import Design
-from fishproj.tables.sheet import is_missing, squash
+from fishproj.tables.sheet import is_missing
 
-_FATES = {
-    word: fate
-    for fate, words in {
-        RELEASED: "released release rel r returned alive live",
-        DIED: "died dead mort mortality d m",
-        KEPT: "kept retained removed harvested sacrificed killed voucher vouchered euthanized k",
-        SEEN: "seen observed missed escaped visual notcaught",
-    }.items()
-    for word in words.split()
-}
-_FATES_BY_EVENT = dict.fromkeys(("observation", "detection", "passiverecapture"), SEEN) | {
-    "recovery": DIED,
-    "mortality": DIED,
-}
 _ESTIMATED = dict.fromkeys(("estimated", "estimate", "est", "y", "yes", "true", "1"), True) | dict.fromkeys(
     ("actual", "counted", "count", "exact", "n", "no", "false", "0"), False
 )
@@ -38,13 +25,19 @@ def read_listed(table: Table, passes: list[PassDraft | None], catches: Catches, 
     """Long form, or one row a fish."""
     is_reader = registries.is_reader(table)
     species = registries.species_by_tag(table, context) if is_reader else _species(table, context)
-    lengths = sizes.read_lengths(table, species, by_wading=catches.design == Design.REMOVAL)
+    lengths, kinds = sizes.read_lengths(table, species, by_wading=catches.design == Design.REMOVAL)
     weights = sizes.read_weights(table, lengths)
     counts = _counts(table, species)
+    if "count" in table and not any(lengths):
+        order = in_order((one and one.visit for one in passes), (one and one.number for one in passes))
+        counts = running.own_counts(table, counts, order)
     weights = _weights_of_one(table, weights, counts)
     classes, notes = _classes(table, counts), table.notes()
-    fates = [SEEN] * len(table) if is_reader else _fates(table, catches)
+    fates, mark_events = ([SEEN] * len(table), []) if is_reader else read_fates(table, catches)
     shares, noted = portions.read_portions(table, counts), details.read_details(table)
+    for index, event in enumerate(mark_events):
+        if event:
+            noted[index] = details.with_mark(noted[index], event)
     for one, found in zip(species, noted, strict=True):
         for mark in found.marks if found else ():
             if is_reader:
@@ -52,11 +45,16 @@ def read_listed(table: Table, passes: list[PassDraft | None], catches: Catches, 
             elif one:
                 context.tagged_species[mark.code] = one
     estimated = table.choices("estimated", _ESTIMATED)
-    kind, further = sizes.length_kind(table.column("length")), table.whole_numbers("further")
+    further, seen = table.whole_numbers("further"), table.whole_numbers("seen")
     named = table.sheet.columns.get(table.column("species"))
     for index, (draft, one, count) in enumerate(zip(passes, species, counts, strict=True)):
         if draft is None:
             continue
+        if one and (missed := seen[index]):
+            row = table.sheet.row_numbers[index]
+            draft.fish.append(
+                Fish(one, classes[index], missed, None, None, SEEN, "", False, "", table.source, row)
+            )
         if more := further[index]:
             draft.is_attested = True
             if one is None:
@@ -86,7 +84,7 @@ def read_listed(table: Table, passes: list[PassDraft | None], catches: Catches, 
             lengths[index],
             weights[index],
             fates[index],
-            kind if lengths[index] else "",
+            kinds[index],
             bool(estimated[index]),
             notes[index],
             table.source,
@@ -122,8 +120,9 @@ def read_spread(
         if all(heading.species for heading in columns.values())
         else _species(table, context)
     )
-    classes, notes, fates = read_classes(table, "size_class"), table.notes(), _fates(table, catches)
-    lengths, kind = sizes.read_lengths(table, in_rows), sizes.length_kind(table.column("length"))
+    classes, notes = read_classes(table, "size_class"), table.notes()
+    fates, mark_events = read_fates(table, catches)
+    lengths, kinds = sizes.read_lengths(table, in_rows)
     reassign(table, "weight", None)
     sums = [0] * len(table)
     for column, heading in columns.items():
@@ -151,11 +150,12 @@ def read_spread(
                         lengths[index],
                         None,
                         fates[index],
-                        kind if lengths[index] else "",
+                        kinds[index],
                         False,
                         notes[index],
                         table.source,
                         row,
+                        details.with_mark(None, mark_events[index]) if mark_events[index] and count else None,
                     )
                 )
                 sums[index] += count
@@ -187,7 +187,7 @@ def _counts(table: Table, species: list[Species | None]) -> list[int | None]:
         return [1] * len(table)
     counts = table.whole_numbers("count")
     # Where measured and counted fish share a table, the measured ones often have no count.
-    for column in filter(None, map(table.column, ("length", "weight", "tag"))):
+    for column in (name for field in ("length", "weight", "tag") for name in table.columns(field)):
         for index, text in enumerate(table.sheet.columns[column] if None in counts else ()):
             if counts[index] is None and species[index] and not is_missing(text):
                 counts[index] = 1
@@ -229,21 +229,6 @@ def _weights_of_one(
             weight or (batch / count if batch and count else None) for weight, batch, count in together
         ]
     return weights
-
-
-def _fates(table: Table, catches: Catches) -> list[str]:
-    fates = [fate or (SEEN if catches.is_visual else RELEASED) for fate in table.choices("fate", _FATES)]
-    if "alive" in table:
-        fates = [
-            DIED if alive is False else fate for fate, alive in zip(fates, table.flags("alive"), strict=True)
-        ]
-    if "event" in table:
-        by_event = table.convert("event", lambda text: _FATES_BY_EVENT.get(squash(text)))
-        fates = [told or fate for fate, told in zip(fates, by_event, strict=True)]
-    if "method" in table:
-        sightings = table.convert("method", lambda text: bool(effort.SIGHTING.search(text)))
-        fates = [SEEN if is_sighting else fate for fate, is_sighting in zip(fates, sightings, strict=True)]
-    return fates
 
 
 def _compare_with_sums(table: Table, sums: list[int]) -> None:

@@ -10,7 +10,7 @@ from apps.imports.reading.table import Table
 _ORDINALS = ["first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth"]
 _ROMAN = ["i", "ii", "iii", "iv", "v", "vi"]
 _CARDINALS = ["one", "two", "three", "four", "five", "six"]
-_PASS_WORD = "pass|run|catch|shock|sweep|haul|dive|removal|durchgang|passage|omgang|fiske|pasada"
+_PASS_WORD = "pass|run|catch|shock|sweep|haul|dive|removal|durchgang|passage|omgang|omgång|fiske|pasada"
 _NUMBERED = re.compile(
     rf"\b(?:(?:{_PASS_WORD}|count|fish|p|c|r|n) ?)?0?([1-9][0-9]?)(?: ?(?:st|nd|rd|th))?\b"
 )

@@ -1,20 +1,25 @@
 """Carcasses: one row for each, or for a tally of like ones. A tag that comes again is a recovery."""
 
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Container
 from datetime import date
 from typing import Any
 from uuid import UUID
 
+from django.db.models import TextChoices
+
 from apps.ages.models import Sample
 from apps.imports.kinds.base import Context, Kind
-from apps.imports.kinds.spawning import examined, lasting
+from apps.imports.kinds.spawning import batches, beside, examined, lasting, subjects
 from apps.imports.matching import ageing
 from apps.imports.matching.plan import Tally
+from apps.imports.matching.visits import in_order
 from apps.imports.reading.table import TRUTHS, Table
-from apps.imports.values import sizes, traits
+from apps.imports.values import glossary, lookalikes, running, sizes, traits
 from apps.imports.values.positions import read_positions
 from apps.imports.values.tags import read_tags
 from apps.spawning.models import Carcass, CarcassSighting
+from apps.surveys.models import Catch
 from fishproj.tables import vocabulary
 from fishproj.tables.sheet import squash
 from fishproj.tables.vocabulary import Field
@@ -54,6 +59,8 @@ FIELDS = (
     *_SAMPLES.values(),
     *ageing.FIELDS[:3],
     vocabulary.LENGTH,
+    vocabulary.LENGTH_KIND,
+    beside.LIVE,
     *(field for field in vocabulary.VISIT if field.name not in ("site_length", "width", "area")),
     vocabulary.SPECIES,
     traits.SEX,
@@ -61,45 +68,56 @@ FIELDS = (
     traits.CLIPPED,
     vocabulary.NOTES,
 )
-_ACTIONS = traits.meanings(
+_ACTIONS = glossary.meanings(
     tagged="tagged tag marked new",
     recovered="recovered recovery recaptured recapture recap",
     chopped="chopped chop cut removed",
     left="left untagged",
 )
-_FRESHNESS = traits.meanings(
-    fresh="fresh f cleareye",
-    decayed="decayed nonfresh notfresh nf d old rotten decomposed",
-    skeleton="skeleton skel s skin",
+_FRESHNESS = glossary.meanings(
+    fresh="fresh f cleareye frais fresco frisch fersk färsk",
+    decayed="decayed nonfresh notfresh nf d old rotten decomposed décomposé descompuesto verwest råtten rutten",
+    skeleton="skeleton skel s skin squelette esqueleto skelett skjelett",
 )
-_SPAWNED = traits.meanings(
-    yes="spawned spent yes y true",
+_SPAWNED = glossary.meanings(
+    yes="spawned spent yes y true 1 oui sí ja frayé desovado abgelaicht utgytt utlekt",
     partly="partly partial partially partiallyspawned",
-    no="unspawned notspawned prespawn green no n false",
+    no="unspawned notspawned prespawn green no n false 0 non nein nei nej",
 )
+_OF_ONE = ("sex", "length", "spawned")
 _OTHER_FIN = {"present": ("absent", "The fin was clipped")} | dict.fromkeys(
     ("absent", "partial"), ("present", "The fin was there")
 )
 _OTHER_STATE = {"yes": ("no", "She had not spawned"), "no": ("yes", "She had spawned")}
 
 
-def _fits(table: Table, _: Context) -> bool:
+def _fits(table: Table, context: Context) -> bool:
+    is_listed = table.has_any("carcass", "tag", *_OF_ONE)
+    if not is_listed and subjects.counts_of(table, subjects.REDD_WORD):
+        return False
+    found = [name for name in subjects.counts_of(table, subjects.CARCASS_WORD) if not is_listed]
+    if len(found) == 1 and "count" not in table:
+        table.meanings[found[0]] = "count"
+    beside.find_columns(table)
     is_named = any(
-        "carcass" in squash(table.column(field)) for field in ("carcass", "count", "tag", "freshness")
+        subjects.CARCASS_WORD.search(squash(table.column(field)))
+        for field in ("carcass", "count", "tag", "freshness")
     )
-    return is_named or (
-        lasting.is_titled(table, "carcass") and table.has_any("sex", "length", "tag", "spawned", "count")
-    )
+    is_titled = lasting.is_titled(table, subjects.CARCASS_WORD) and table.has_any("tag", "count", *_OF_ONE)
+    is_opened = table.has_any("eggs", "chopped") and table.has_any(*_OF_ONE)
+    return is_named or is_titled or is_opened or subjects.subject(table, context) == subjects.CARCASSES
 
 
 def _plan(sheets: list[Table], context: Context) -> None:
     register = lasting.Register(Carcass, CarcassSighting, context)
     for carcass in register.stored:
-        register.know(carcass, carcass.tag.casefold(), _likeness(carcass))
+        register.know(carcass, carcass.tag.casefold(), lasting.carcass_likeness(carcass))
     chops = context.plan.stored(CarcassSighting).filter(action=Action.CHOPPED)
     ended = set(chops.values_list("carcass", flat=True))
+    others = beside.Beside(context)
     for table in sheets:
-        _read(table, context, register, ended)
+        _read(table, context, register, ended, others)
+    others.plan()
     register.warn_of_rivals("carcasses")
     context.plan.totals["carcasses"] += sum(carcass.count for carcass in register.in_files)
     counts: Counter[tuple[str, ...]] = Counter()
@@ -111,28 +129,30 @@ def _plan(sheets: list[Table], context: Context) -> None:
     context.plan.tallies.append(Tally("Carcasses", ["Species", "Sex", "Adipose fin", "Carcasses"], rows))
 
 
-def _likeness(carcass: Carcass) -> tuple[Any, ...]:
-    return (
-        carcass.visit_id,
-        carcass.species_id,
-        carcass.name.casefold(),
-        carcass.count,
-        carcass.sex,
-        carcass.length_mm,
-    )
-
-
-def _read(table: Table, context: Context, register: lasting.Register[Carcass], ended: set[UUID]) -> None:
+def _read(
+    table: Table,
+    context: Context,
+    register: lasting.Register[Carcass],
+    ended: set[UUID],
+    others: beside.Beside,
+) -> None:
     """`ended` are the carcasses chopped so far, whose tags may be put on others."""
     visits, species = register.visits_of(table), lasting.species_of(table, context)
-    positions, lengths = read_positions(table), sizes.read_lengths(table, species)
-    sexes = [sex or "" for sex in table.choices("sex", traits.SEXES)]
-    fins, spawned = traits.read_adipose_fins(table), table.choices("spawned", _SPAWNED)
+    others.read(table, visits, species)
+    lookalikes.find_sizes_and_tags(table)
+    lookalikes.ask_for_lengths(table)
+    running.prefer_own_counts(table)
+    counts = table.whole_numbers("count")
+    if not table.has_any("carcass", "tag", "length"):
+        counts = running.own_counts(table, counts, in_order(visits))
+    positions, (lengths, length_kinds) = read_positions(table), sizes.read_lengths(table, species)
+    sexes = _words(table, "sex", traits.SEXES, Catch.Sex)
+    fins, spawned = traits.read_adipose_fins(table), _words(table, "spawned", _SPAWNED, Carcass.Spawned)
     fin_field, females = "clipped" if "clipped" in table else "adipose", [sex == "female" for sex in sexes]
     columns: dict[str, list[Any]] = {
         "species": species,
         "name": table.texts("carcass", 60),
-        "count": [1 if count is None else count for count in table.whole_numbers("count")],
+        "count": [1 if count is None else count for count in counts],
         "tag": [tag.code if tag else "" for tag in read_tags(table, "tag")],
         "pit_code": [tag.code if tag else "" for tag in read_tags(table, "pit")],
         "sex": sexes,
@@ -140,27 +160,41 @@ def _read(table: Table, context: Context, register: lasting.Register[Carcass], e
         "spawned": examined.fill_blanks(table, "spawned", spawned, _OTHER_STATE, females),
         "egg_retention_percent": examined.read_egg_retention(table),
         "length_mm": lengths,
-        "length_kind": [sizes.length_kind(table.column("length")) if length else "" for length in lengths],
+        "length_kind": length_kinds,
         "latitude": [position and position[0] for position in positions],
         "longitude": [position and position[1] for position in positions],
         "notes": table.notes(),
     }
-    actions, chopped = table.choices("action", _ACTIONS, level="error"), table.flags("chopped")
-    freshness, labels = table.choices("freshness", _FRESHNESS), table.texts("sample", 60)
+    actions = _words(table, "action", _ACTIONS, Action)
+    flags = glossary.read_flags(table, "chopped", yes="chop chopped")
+    chopped = [bool(flag) or action == Action.CHOPPED for flag, action in zip(flags, actions, strict=True)]
+    freshness = _words(table, "freshness", _FRESHNESS, CarcassSighting.Freshness)
+    labels = table.texts("sample", 60)
+    shared = batches.find_batches(table, visits, columns["tag"], columns["count"], chopped)
+    handled: defaultdict[UUID, set[UUID]] = defaultdict(set)
     ages = ageing.read_ages(table)
     taken = {kind: table.convert(field.name, _was_taken) for kind, field in _SAMPLES.items()}
     names_samples = any(map(any, taken.values()))
-    for index in sorted(
+    rows = sorted(
         range(len(table)), key=lambda index: ((visit := visits[index]) and visit.record.date) or date.min
-    ):
+    )
+    # Each carcass of a batch is a record of its own, as only some of them are found again.
+    in_batch = [tag.casefold() in shared for tag in columns["tag"]]
+    for index in (row for row in rows for _ in range(columns["count"][row] if in_batch[row] else 1)):
         if (visit := visits[index]) is None or not columns["count"][index]:
             continue
         new, at = (
             Carcass(visit=visit.record, **{name: values[index] for name, values in columns.items()}),
             table.at(index),
         )
-        freed = ended if actions[index] == Action.TAGGED else ()
-        carcass = register.take(new, new.tag.casefold(), _likeness(new), visit, at, freed)
+        freed: Container[UUID] = ended if actions[index] == Action.TAGGED else ()
+        others_here: Container[UUID] = ()
+        if in_batch[index]:
+            new.count, others_here = 1, handled[visit.record.id]
+            freed = batches.EVERY_CARCASS if actions[index] == Action.TAGGED else ended
+        likeness = lasting.carcass_likeness(new)
+        carcass = register.take(new, new.tag.casefold(), likeness, visit, at, freed, others_here)
+        handled[visit.record.id].add(carcass.id)
         is_first = carcass.visit_id == visit.record.id
         usual = Action.LEFT if not new.tag else Action.TAGGED if is_first else Action.RECOVERED
         action = Action.CHOPPED if chopped[index] else actions[index] or usual
@@ -187,6 +221,10 @@ def _read(table: Table, context: Context, register: lasting.Register[Carcass], e
         ]
         if samples and (aged := ages[index]):
             context.samples.age(samples[0], aged)
+
+
+def _words(table: Table, field: str, words: dict[str, str], choices: type[TextChoices]) -> list[str]:
+    return glossary.read_words(table, field, words, {one.value: str(one.label) for one in choices})
 
 
 def _was_taken(text: str) -> bool:

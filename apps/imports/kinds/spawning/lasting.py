@@ -1,5 +1,6 @@
 """What redds and carcasses share: their visits, and being known again by a name."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Container, Hashable
 from datetime import timedelta
@@ -12,6 +13,7 @@ from apps.imports.matching.visits import VisitDraft
 from apps.imports.reading import links
 from apps.imports.reading.inquiry import Origin
 from apps.imports.reading.table import Table
+from apps.imports.values.cells import tidy_values
 from apps.rivers.models import Species
 from apps.spawning.models import Carcass, CarcassSighting, Redd, ReddSighting
 from apps.surveys.models import Visit
@@ -25,8 +27,19 @@ SEASON = timedelta(days=240)
 _SAME_RUN = timedelta(days=90)
 
 
-def is_titled(table: Table, word: str) -> bool:
-    return word in squash(table.sheet.title if ", sheet " in table.source else table.source)
+def is_titled(table: Table, word: re.Pattern[str]) -> bool:
+    return bool(word.search(squash(table.sheet.title if ", sheet " in table.source else table.source)))
+
+
+def carcass_likeness(carcass: Carcass) -> Hashable:
+    return (
+        carcass.visit_id,
+        carcass.species_id,
+        carcass.name.casefold(),
+        carcass.count,
+        carcass.sex,
+        carcass.length_mm,
+    )
 
 
 def species_of(table: Table, context: Context) -> list[Species | None]:
@@ -53,6 +66,7 @@ class Register(Generic[Thing]):
         self._season_start = SeasonStart(1, 1)
 
     def visits_of(self, table: Table) -> list[VisitDraft | None]:
+        tidy_values(table)
         links.link(table, self.context.parents)
         visits = self.context.visits.of_rows(table, design := self.context.spawning_design())
         if seasons := self.context.visits.seasons(design):
@@ -62,11 +76,14 @@ class Register(Generic[Thing]):
     def know(self, thing: Thing, name: Hashable, likeness: Hashable) -> None:
         (self._named[name] if name else self._alike[likeness]).append(thing)
 
-    def find(self, name: Hashable, likeness: Hashable, visit: Visit, ended: Container[UUID]) -> Thing | None:
+    def find(
+        self, name: Hashable, likeness: Hashable, visit: Visit, ended: Container[UUID], taken: Container[UUID]
+    ) -> Thing | None:
         """By its name within a season. With no name, each stored one answers for one like it in the file."""
         if name:
-            seen_here = [one for one in self._named[name] if (one.id, visit.id) in self._sighted]
-            lasting = (one for one in self._named[name] if one.id not in ended)
+            named = [one for one in self._named[name] if one.id not in taken]
+            seen_here = [one for one in named if (one.id, visit.id) in self._sighted]
+            lasting = (one for one in named if one.id not in ended)
             return max(
                 seen_here or (one for one in lasting if self._could_last(one.visit, visit)),
                 key=lambda one: (one.visit.date <= visit.date, one.visit.date),
@@ -87,9 +104,10 @@ class Register(Generic[Thing]):
         visit: VisitDraft,
         at: Origin,
         ended: Container[UUID] = (),
+        taken: Container[UUID] = (),
     ) -> Thing:
-        """`ended` are the things that have given up their names."""
-        found = self.find(name, likeness, visit.record, ended)
+        """`ended` are the things that have given up their names, and `taken` those that this one is not."""
+        found = self.find(name, likeness, visit.record, ended, taken)
         if found is None:
             self.context.visits.may_add_to(visit)
             found = self.context.plan.add(thing, at)

@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import Any
 
 from apps.imports.kinds.base import Context, Kind
-from apps.imports.kinds.spawning import lasting
+from apps.imports.kinds.spawning import beside, lasting, subjects, tallies
 from apps.imports.matching.plan import Tally
 from apps.imports.matching.visits import VisitDraft
 from apps.imports.reading.headers import reassign
@@ -20,7 +20,6 @@ from fishproj.tables import units, vocabulary
 from fishproj.tables.sheet import squash
 from fishproj.tables.vocabulary import Field
 
-MOST_REDDS_IN_A_ROW = 5000
 _MEASURES = {
     "length": "length_m",
     "redd_width": "width_m",
@@ -34,7 +33,8 @@ FIELDS = (
     Field(
         "count",
         "Number of new redds",
-        "{n,no,num,number,total,}{,of}{new,}redds {new,}reddcount newredd count",
+        "{n,no,num,number,total,}{,of}newredds newredd{,count} {n,no,num,number,,total}{,of}redds "
+        "reddcount count",
     ),
     Field("length", "Redd length", "{redd,,total}length", units.SMALL_METRES),
     Field("redd_width", "Redd width", "{redd,,total}width", units.SMALL_METRES),
@@ -46,6 +46,8 @@ FIELDS = (
     Field("revisit_date", "Date of a revisit", many=True),
     Field("substrate", "Substrate class", "{,dominant,pit,pot,estpot,pre,preredd}{substrate,sub}"),
     Field("fish", "Fish on the redd", "{,n,no,number}fish{onredd,present} livefish"),
+    beside.LIVE,
+    beside.DEAD,
     Field("superimposed", "Whether built over another", "superimpos{ed,ition}"),
     Field("other", "Another measure or class, kept in the notes", many=True),
     *(field for field in vocabulary.VISIT if field.name not in ("site_length", "width", "area")),
@@ -55,16 +57,20 @@ FIELDS = (
 _OTHER = re.compile(r"length|width|depth|area|size|sub|veloc")
 
 
-def _fits(table: Table, _: Context) -> bool:
+def _fits(table: Table, context: Context) -> bool:
     _find_revisits(table)
-    counts_redds = "redd" in squash(table.column("count"))
+    tallies.find_count(table)
+    counts_redds = bool(subjects.REDD_WORD.search(squash(table.column("count"))))
     is_listed = "redd" in squash(table.column("redd")) or "nest" in squash(table.column("redd"))
-    is_titled = lasting.is_titled(table, "redd") and table.has_any(
+    is_titled = lasting.is_titled(table, subjects.REDD_WORD) and table.has_any(
         "age", "pit_depth", "redd_width", "redd", "latitude"
     )
-    table.meanings |= {name: "other" for name in table.unread if _OTHER.search(name.casefold())}
     names_carcasses = any("carcass" in squash(name) for name in table.unread) and not counts_redds
-    return counts_redds or ((is_listed or is_titled) and not names_carcasses)
+    fits = counts_redds or ((is_listed or is_titled) and not names_carcasses)
+    fits = fits or subjects.subject(table, context) == subjects.REDDS
+    beside.find_columns(table)
+    table.meanings |= {name: "other" for name in table.unread if _OTHER.search(name.casefold())}
+    return fits
 
 
 def _find_revisits(table: Table) -> None:
@@ -90,7 +96,9 @@ def _plan(sheets: list[Table], context: Context) -> None:
         if redd.name:
             register.know(redd, _name(redd, redd.visit_id), None)
     ages: defaultdict[Redd, list[tuple[date, int, Origin]]] = defaultdict(list)
-    revisits = sum(_read(table, context, register, ages) for table in sheets)
+    others = beside.Beside(context)
+    revisits = sum(_read(table, context, register, ages, others) for table in sheets)
+    others.plan()
     register.warn_of_rivals("redds")
     for redd, seen in ages.items():
         for (_, earlier, _), (_, later, at) in pairwise(sorted(seen, key=lambda one: one[0])):
@@ -124,6 +132,7 @@ def _read(
     context: Context,
     register: lasting.Register[Redd],
     ages: defaultdict[Redd, list[tuple[date, int, Origin]]],
+    others: beside.Beside,
 ) -> int:
     """Returns the number of revisits."""
     visits, species, names = (
@@ -132,7 +141,8 @@ def _read(
         table.labels("redd", 60),
     )
     positions, over, notes = read_positions(table), table.flags("superimposed"), _notes(table)
-    counts, sightings, later = _counts(table), _sighting_values(table), _revisits(table)
+    counts, sightings, later = tallies.read_counts(table, visits), _sighting_values(table), _revisits(table)
+    others.read(table, visits, species)
     names_last = _names_last(table, visits, names)
     revisits = 0
     for index in sorted(
@@ -187,29 +197,6 @@ def _read(
                 register.sight(redd, ReddSighting(visit=when.record, redd=redd, **noted), when, at)
                 ages[redd] += [(when.record.date, noted["age_class"], at)] if noted["age_class"] else []
     return revisits
-
-
-def _counts(table: Table) -> list[int]:
-    if "count" not in table:
-        empty = ("0", "none", "noredds", "noredd")
-        return [int(squash(name) not in empty) for name in table.texts("redd")]
-    if "new" not in table.column("count").casefold() and "redd" not in table:
-        text = f"Does “{table.column('count')}” count only the redds that are new at each visit?"
-        choices = {"yes": "Yes: each redd is counted once", "no": "No: it counts all that can be seen"}
-        if table.inquiry.ask(table.key("new-redds"), text, choices) == "no":
-            message = (
-                "Counts of all visible redds cannot be added up. "
-                "Import this table as a table of outside figures."
-            )
-            table.inquiry.error("not-new-redds", message, table.at(None, "count"))
-    counts = table.whole_numbers("count", 0, MOST_REDDS_IN_A_ROW)
-    table.require("count", [count is not None for count in counts])
-    if sum(filter(None, counts)) > 100 * MOST_REDDS_IN_A_ROW:
-        table.inquiry.error(
-            "too-many-redds", "These are too many redds for one import.", table.at(None, "count")
-        )
-        return [0] * len(table)
-    return [count or 0 for count in counts]
 
 
 def _names_last(table: Table, visits: list[VisitDraft | None], names: list[str]) -> bool:
