@@ -38,7 +38,8 @@ HEADERS = {
     "{avfisket,stasjons}areal {,avfiskad}yta avfiskadarea",
     "depth": "profondeurmoyenne profundidadmedia mittleretiefe middeldyp medeldjup",
     "visibility": "visibilité visibilidad sichttiefe sichtweite sikt{,dyp,djup}",
-    "temperature": "température{,de}{,l}eau temperatura{,agua,delagua} {,wasser,vann,vatten}{temperatur,temp}",
+    "temperature": "température{,de}{,l}eau temperatura{,agua,delagua} "
+    "{,wasser,vann,vatten}{temperatur,temp}",
     "conductivity": "conductivité conductividad leitfähigkeit ledningsevne konduktivitet ledningsförmåga",
     "permit": "autorisation permiso genehmigung tillatelse tillstånd",
     "species": "espèces especies nom{commun,latin,scientifique,vernaculaire} nombre{común,científico} "

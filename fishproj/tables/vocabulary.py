@@ -161,7 +161,8 @@ VISIT = (
     Field(
         "covered",
         "Part of the site covered",
-        "{part,percent,pct,proportion,fraction,share}{,of}{,the}{,site,reach}{covered,surveyed,sampled,fished} "
+        "{part,percent,pct,proportion,fraction,share}{,of}{,the}{,site,reach}"
+        "{covered,surveyed,sampled,fished} "
         "covered{,percent,pct} {survey,site,reach}coverage",
     ),
     Field("permit", "Permit", "{,research,collection}{permit,licence,license}{,no,number,id}"),

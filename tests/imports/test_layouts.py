@@ -145,7 +145,7 @@ C,2024-08-01,Atlantic salmon,4,0
     ("table", "question"),
     [
         (LONG.replace("21/08", "02/08"), "date-order"),
-        (LONG.replace("count", "Stück"), "count-column"),
+        (LONG.replace("count", "Kpl"), "count-column"),
         (LONG.replace(",pass,", ",go,"), "pass-column"),
         (LONG.replace("site,", "where,"), "site-column"),
         (LONG.replace("Salmon", "ZZQ"), "species:ZZQ"),

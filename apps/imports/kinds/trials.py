@@ -164,8 +164,8 @@ def _plan(sheets: list[Table], context: Context) -> None:
 
 def _ask_for_counts(table: Table) -> None:
     """A table that stands alone needs both its releases and its recaptures."""
-    for field, without in (("released", "they are in another table"), ("recaptured", "there are none yet")):
-        ask_for_column(table, field, list(filter(table.holds_whole_numbers, table.unread)), without)
+    for name, without in (("released", "they are in another table"), ("recaptured", "there are none yet")):
+        ask_for_column(table, name, list(filter(table.holds_whole_numbers, table.unread)), without)
 
 
 def _read_releases(

@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Container
 from typing import NamedTuple
 
+from apps.surveys.models import Design
 from apps.imports.reading.table import Table
 from apps.imports.values.positions import Positions
 from apps.rivers.positions import metres_from_line
@@ -12,7 +13,7 @@ from fishproj.tables.sheet import is_missing, squash
 
 APART, SAME = "apart", "same"
 # Farther than a site's position moves between visits; and farther than any site is long.
-_NEAR_KM, _FAR_KM = 3, 50
+_NEAR_KM, _FAR_KM = 5, 50
 _MOST_PLACES_OF_A_NAME = 50
 _IDENTIFIER = re.compile(r"(.+?)(id|key|code|no|nr|number|num|ref|kod|kode)")
 
@@ -98,9 +99,9 @@ def by_positions(
     spots = [position and (round(position[0], 2), round(position[1], 2)) for position in positions]
     rows = list(zip(places, spots, strict=True))
     # Each redd or fish may have a position of its own, anywhere along a reach.
-    is_of_sites = not ({"redd", "carcass"} & table.fields.keys()) and _has_one_a_visit(
-        table, places, positions
-    )
+    design = table.inquiry.questions.get("design")
+    is_a_walk = design and (design.answer or design.assumed) in (Design.REDD, Design.CARCASS)
+    is_of_sites = not is_a_walk and _has_one_a_visit(table, places, positions)
     reach = _NEAR_KM if is_of_sites else _FAR_KM
     anchors: dict[Place, list[Position]] = {}
     away: dict[tuple[Place, Position | None], Position] = {}
@@ -121,9 +122,9 @@ def by_positions(
     distance = _km(anchors[place][0], away[rows[first]])
     rows_away = Counter((row[0], away[row]) for row in rows if row in away)
     is_a_slip = not is_of_sites and "count" not in table and max(rows_away.values()) == 1
+    others = f" So are {len(rows_away) - 1:,} more." if len(rows_away) > 1 else ""
     text = (
-        f"“{place}” is at two positions {distance:,.0f} km apart ({at.source}, row {at.row}), "
-        f"{f'as are {len(rows_away) - 1:,} more. ' if len(rows_away) > 1 else 'by one name. '}"
+        f"“{place}” is at two positions, {distance:,.0f} km apart ({at.source}, row {at.row}).{others} "
         "Are those different places?"
     )
     choices = {APART: "Yes: keep them apart", SAME: "No: it is one place, or a position is wrong"}

@@ -10,7 +10,7 @@ from fishproj.tables import numbers
 from fishproj.tables.sheet import is_missing, squash
 
 MISSING, REAL = "missing", "real"
-_NINES = re.compile(r"-9+([.,][09]+)?|9{2,}([.,][09]+)?")
+_NINES = re.compile(r"-?9{2,}([.,][09]+)?")
 _COUNTS = ("count", "spread", "further")
 _MEASURES = ("length", "weight", "site_length", "width", "area", "seconds", "effort", "temperature")
 _NAMES_A_UNIT = re.compile("unit|uom|unidad|einheit|enhet")

@@ -59,7 +59,8 @@ def find_recounts(
 
 def _telling_columns(table: Table, things: list[Hashable], rows: list[int]) -> list[str]:
     """Those in which the rows that count one thing differ."""
-    names = [name for field in (*_WHO_OR_WHEN, "latitude") for name in table.columns(field)] + table.unread
+    names = [name for field in (*_WHO_OR_WHEN, "latitude") for name in table.columns(field)]
+    names += [name for name in table.sheet.columns if name not in table.meanings]
     rows = rows[:5000]
     distinct = len({things[row] for row in rows})
     return [

@@ -76,7 +76,8 @@ _ACTIONS = glossary.meanings(
 )
 _FRESHNESS = glossary.meanings(
     fresh="fresh f cleareye frais fresco frisch fersk färsk",
-    decayed="decayed nonfresh notfresh nf d old rotten decomposed décomposé descompuesto verwest råtten rutten",
+    decayed="decayed nonfresh notfresh nf d old rotten decomposed "
+    "décomposé descompuesto verwest råtten rutten",
     skeleton="skeleton skel s skin squelette esqueleto skelett skjelett",
 )
 _SPAWNED = glossary.meanings(

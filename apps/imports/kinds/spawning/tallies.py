@@ -75,7 +75,7 @@ def _keep_one_count(table: Table, visits: list[VisitDraft | None], counts: list[
     sums: Counter[tuple[VisitDraft | None, int]] = Counter()
     for row, count in zip(rows, counts, strict=True):
         sums[row] += count
-    highest = {visit: number for visit, number in sorted(sums, key=lambda row: (sums[row], -row[1]))}
+    highest = dict(sorted(sums, key=lambda row: (sums[row], -row[1])))
     for index, (visit, number) in enumerate(rows):
         if visit and number != (highest[visit] if found.answer == HIGHEST else 1):
             table.set_aside_rows([index], "A repeat of another row's count")
