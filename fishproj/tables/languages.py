@@ -5,7 +5,7 @@ They are written as `Field.synonyms` are. A word that means something else in En
 
 _NO = "{,nr,nummer,id,kod,kode,code,namn,navn,name}"
 _OF = "{nom,code,num,numéro,nombre,código,id}{,de,du,del,dela}"
-_HOW_MANY = "{nombre,nb,nbre,número,num,n,anzahl,antall,antal}{,de,d}"
+_HOW_MANY = "{nombre,nb,nbre,número,num,n,no,anzahl,antall,antal}{,de,d}"
 
 HEADERS = {
     "river": f"coursdeau arroyo {_OF}{{rivière,coursdeau,río}} "

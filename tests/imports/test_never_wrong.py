@@ -11,6 +11,7 @@ import pytest
 
 from apps.spawning.models import Redd
 from apps.surveys.models import Catch
+from tests.imports.helpers import places
 
 HEADERS = {
     "site": ("Site", "Station", "Lokal", "Estación"),
@@ -171,6 +172,7 @@ def check(run, seed):
         answers[key] = survey.answer(key)
 
     assert outcome["imported"], (answers, outcome["questions"], outcome["problems"])
+    assert not places(outcome, "unaccounted")
     assert stored(survey.design) == survey.truth, answers
 
 

@@ -20,6 +20,11 @@ def stored(*names):
     return list(Catch.objects.order_by("id").values_list(*names, flat=len(names) == 1))
 
 
+def dives(site):
+    passes = Pass.objects.filter(visit__site__name=site).order_by("visit__date", "number")
+    return list(passes.annotate(fish=Sum("catches__count")).values_list("fish", flat=True))
+
+
 def marks(event):
     return Catch.objects.filter(marks__event=event).aggregate(fish=Sum("count"))["fish"]
 
@@ -51,7 +56,7 @@ def test_repeat_swims_become_dives(run):
 
     run(FILES / "repeat-swims.csv", design="snorkel", recounts="repeats")
 
-    assert by_pass("Willow Glide") == [40, 44]
+    assert dives("Willow Glide") == [40, 44]
     assert Pass.objects.get(visit__site__name="Willow Glide", number=2).start_time == time(13, 45)
 
 
@@ -59,7 +64,7 @@ def test_lanes_add_up_unasked(run):
     rows = "A,2024-08-01,left,one,Brown trout,4\nA,2024-08-01,right,two,Brown trout,7\n"
     run(f"site,date,lane,diver,species,count\n{rows}", design="snorkel")
 
-    assert by_pass("A") == [11]
+    assert dives("A") == [11]
 
 
 def test_a_count_that_only_rises_is_asked_about(run):
@@ -70,6 +75,16 @@ def test_a_count_that_only_rises_is_asked_about(run):
     assert asked(run(table, design="trap", accept=True)) == list(answers)
     run(table, design="trap", answers=answers)
     assert by_pass("Weir") == [3, 7, 0, 14, 7, 9]
+
+
+def test_a_running_total_that_falls_is_named_by_row(run):
+    rows = (f"Weir,2024-05-0{day},Brown trout,{n}\n" for day, n in enumerate((3, 10, 2, 24), 1))
+
+    outcome = run(
+        f"trap,date,species,n\n{''.join(rows)}", design="trap", answers={"running-total:n": "running"}
+    )
+
+    assert places(outcome, "total-falls") == [(4, "n", "2")]
 
 
 def test_r_is_a_recapture(run):
@@ -162,7 +177,7 @@ def test_sizes_tags_and_deaths_are_known_under_any_header(run):
     )
     outcome = run(f"{FISH},paino,pituus,merkki,tila\n{''.join(rows)}", design="removal")
 
-    assert outcome["totals"]["tags"] == 5
+    assert (asked(outcome), outcome["totals"]["tags"]) == ([], 5)
     assert stored("length_mm", "weight_g", "fate")[:2] == [(90, 7.3, "died"), (143, 29.2, "released")]
 
 
@@ -237,7 +252,7 @@ def test_keys_that_match_by_value_are_asked_about(run):
 
     run(*files, design="snorkel", accept=True)
 
-    assert by_pass("Pool 1") == [25, 16, 40]
+    assert dives("Pool 1") == [25, 16, 40]
     assert list(Visit.objects.values_list("visibility_m", flat=True)) == [3, 4, 2]
 
 

@@ -5,10 +5,10 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Container
 from typing import NamedTuple
 
-from apps.surveys.models import Design
 from apps.imports.reading.table import Table
 from apps.imports.values.positions import Positions
 from apps.rivers.positions import metres_from_line
+from apps.surveys.models import Design
 from fishproj.tables.sheet import is_missing, squash
 
 APART, SAME = "apart", "same"

@@ -101,6 +101,8 @@ def _inherit(child: Table, own: str, parent: Table, theirs: str, by_place: bool)
     if not by_place and "site" in child and "site" not in parent and "pass" not in parent:
         # As visits of their own, the parent's rows would pass for ones that found no fish.
         parent.only_lends = True
+        parent.mark_stored(set(rows))
+        parent.account.set_aside_the_rest("Names no site, and no row links to it")
         wanted += [field for field in _SHARED if field in parent and field not in child]
     for field in wanted:
         cells = list(map(parent.sheet.columns[parent.column(field)].__getitem__, rows))

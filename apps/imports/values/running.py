@@ -12,6 +12,7 @@ from fishproj.tables.sheet import squash
 RUNNING, COUNTS = "running", "counts"
 _SAYS_SO = re.compile("cumul|^cum|kumul|acumul|running|todate|sofar|ytd|hittil")
 _ROWS_COMPARED = 2000
+_SEASONS_BREAK = 120
 # How seldom counts would stand in rising order by chance, for that to be worth a question.
 _RARE, _RARE_FOR_A_TOTAL = 0.01, 0.2
 _THING = ("species", "size_class")
@@ -65,25 +66,35 @@ def own_counts(
     """
     column = table.column("count")
     name, key = squash(column), table.key("running-total", column)
-    is_named = bool(_SAYS_SO.search(name))
-    if len(set(counts)) < 2 or "own-count" in {one.partition("@")[0] for one in table.inquiry.questions}:
+    if len(set(counts)) < 2 or table.key("own-count") in table.inquiry.questions:
         return counts
+    is_said = table.inquiry.peek(key).casefold() == RUNNING or bool(_SAYS_SO.search(name))
+    choices = {RUNNING: "A running total: each row adds the difference", COUNTS: "Each row's own count"}
     # It may start afresh at each visit, after a season's break, or never.
-    for longest_break in (math.inf, 120, 0):
-        series = _rising_series(table, counts, order, longest_break)
-        if series and (is_named or table.inquiry.given(key) or _is_striking(series, counts, name)):
+    has_passes = any(when and when[2] > 1 for when in order)
+    fall = None
+    for longest_break in (0,) if has_passes else (math.inf, _SEASONS_BREAK, 0):
+        series, falls_at = _rising_series(table, counts, order, longest_break)
+        fall = fall if falls_at is None else falls_at
+        if series and (is_said or _is_striking(series, counts, name)):
             break
     else:
+        text = f"What is “{column}” in {table.source}?"
+        if is_said and fall is not None and table.inquiry.ask(key, text, choices, assumed=RUNNING) == RUNNING:
+            message = "A running total cannot fall, and this is less than the one before."
+            table.inquiry.error("total-falls", message, table.at(fall, "count"))
         return counts
     shown = ", ".join(str(counts[row]) for row in islice(max(series, key=len), 6))
     text = f"“{column}” in {table.source} never falls: {shown}. What is it?"
-    choices = {RUNNING: "A running total: each row adds the difference", COUNTS: "Each row's own count"}
-    if table.inquiry.ask(key, text, choices, assumed=RUNNING if is_named else "") != RUNNING:
+    if table.inquiry.ask(key, text, choices, assumed=RUNNING * bool(_SAYS_SO.search(name))) != RUNNING:
         return counts
     own = list(counts)
     for rows in series:
         for earlier, later in pairwise(rows):
             own[later] = (counts[later] or 0) - (counts[earlier] or 0)
+    written = table.sheet.columns[column]
+    cells = [cell if count is None else str(count) for cell, count in zip(written, own, strict=True)]
+    table.derive("count", f"steps of {column}", cells)
     return own
 
 
@@ -92,20 +103,16 @@ def _rising_series(
     counts: list[int | None],
     order: Sequence[tuple[Hashable, int, int] | None],
     longest_break: float,
-) -> list[list[int]]:
-    """The rows of each place and kind of fish, in the order of time. Nothing, if any of them falls."""
+) -> tuple[list[list[int]], int | None]:
+    """The rows of each place and kind of fish, in the order of time; or else a row at which one falls."""
     rows_of: defaultdict[Hashable, list[tuple[int, int, int]]] = defaultdict(list)
-    # Most tables show a fall within their first rows, which spares sorting the rest.
     for index, (thing, when) in enumerate(zip(_keys(table, _THING), order, strict=True)):
         if when and counts[index] is not None:
             rows = rows_of[when[0], thing]
-            if (
-                rows
-                and rows[-1][0] == when[1]
-                and rows[-1][1] <= when[2]
-                and _falls(counts, rows[-1][2], index)
-            ):
-                return []
+            # Most tables show a fall within their first rows, which spares sorting the rest.
+            follows = rows and rows[-1][0] == when[1] and rows[-1][1] <= when[2]
+            if follows and _falls(counts, rows[-1][2], index):
+                return [], index
             rows.append((when[1], when[2], index))
     series: list[list[int]] = []
     for rows in rows_of.values():
@@ -115,9 +122,9 @@ def _rising_series(
             if next_day - day > longest_break:
                 series.append([])
             elif _falls(counts, earlier, later):
-                return []
+                return [], later
             series[-1].append(later)
-    return [rows for rows in series if len(rows) > 1]
+    return [rows for rows in series if len(rows) > 1], None
 
 
 def _falls(counts: list[int | None], earlier: int, later: int) -> bool:

@@ -2,6 +2,7 @@
 
 from apps.imports.kinds.base import Context, Kind
 from apps.imports.kinds.catches import (
+    accounting,
     again,
     columns,
     effort,
@@ -66,18 +67,12 @@ def _plan(sheets: list[Table], context: Context) -> None:
             repeats.drop_joined_repeats(table)
         else:
             context.parents.insert(0, table)
+    sheets = [table for table in sheets if not table.only_lends]
     for table in sheets:
-        if table.only_lends:
-            table.set_aside_rows(range(len(table)), "Its details go to the rows that link to it")
-            continue
         again.drop_abandoned_passes(table)
-        is_published = table.sheet.format or registries.is_reader(table)
-        if not is_published and (table.has_any(*OF_FISH) or len(context.plan.sheets) == 1):
-            evidence.find_columns(table, catches, context)
-        columns.ask_for_unnamed(table, catches.design, alone=len(context.plan.sheets) == 1)
-        if not is_published and table.has_any(*OF_FISH):
-            evidence.ask_for_columns(table, catches)
+        evidence.settle_columns(table, catches, context)
         _read(table, catches, context)
+    as_read = accounting.fish_by_row(catches, sheets)
     overlaps.settle_overlaps(catches, [table for table in sheets if table.has_any(*OF_FISH)], context.inquiry)
     if any(table.has_any(*OF_FISH) for table in sheets):
         _settle_empty_visits(catches, context, numbered=any("pass" in table for table in sheets))
@@ -87,6 +82,7 @@ def _plan(sheets: list[Table], context: Context) -> None:
     implied.settle_implied_marks(catches, context)
     zeros.settle_zeros(catches, context.inquiry)
     merging.plan_records(catches, context)
+    accounting.account_for(sheets, as_read, catches, context)
     summary.summarise(catches, context.plan)
 
 
@@ -133,7 +129,7 @@ def _read(table: Table, catches: Catches, context: Context) -> None:
             catches.passes.setdefault(visit, {})
     pass_numbers = effort.read_pass_numbers(table)
     pass_numbers[:] = again.number_recounts(table, visits, catches) or pass_numbers
-    has_sets &= not any(headings.parse(column).pass_number for column in table.columns("spread"))
+    has_sets &= not any(headings.of(table, column).pass_number for column in table.columns("spread"))
     if has_sets:
         pass_numbers = sets.number_sets(table, visits, pass_numbers)
     catches.has_counts |= table.has_any("count", "spread")

@@ -15,7 +15,9 @@ FIRST, LAST, SUM = "first", "last", "sum"
 
 def number_recounts(table: Table, visits: Sequence[VisitDraft | None], catches: Catches) -> list[int] | None:
     """A pass for each count, where a table with no passes counts the same fish more than once."""
-    is_numbered = "pass" in table or any(headings.parse(name).pass_number for name in table.columns("spread"))
+    is_numbered = "pass" in table or any(
+        headings.of(table, name).pass_number for name in table.columns("spread")
+    )
     is_tally = "spread" in table or set(table.distinct("count")) - {"1"}
     if is_numbered or not is_tally or table.inquiry.is_open(table.key("pass-column")):
         return None

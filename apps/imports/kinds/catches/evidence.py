@@ -3,6 +3,8 @@
 import re
 
 from apps.imports.kinds.base import Context
+from apps.imports.kinds.catches import registries
+from apps.imports.kinds.catches.columns import OF_FISH, ask_for_unnamed
 from apps.imports.kinds.catches.details import TAG_FIELDS
 from apps.imports.kinds.catches.drafts import DIED, Catches
 from apps.imports.kinds.catches.fates import FATES
@@ -17,7 +19,18 @@ _SEEN = re.compile("observed|seen|missed|escaped|notcaught|^vus$|vistos|gesehen|
 _MARKING = ("recaptured", "marked", "event", "mark_given", "mark_seen", "fate", *TAG_FIELDS)
 
 
-def find_columns(table: Table, catches: Catches, context: Context) -> None:
+def settle_columns(table: Table, catches: Catches, context: Context) -> None:
+    """Take what the values make plain, and ask about what they leave open."""
+    is_alone = len(context.plan.sheets) == 1
+    is_published = table.sheet.format or registries.is_reader(table)
+    if not is_published and (table.has_any(*OF_FISH) or is_alone):
+        _find_columns(table, catches, context)
+    ask_for_unnamed(table, catches.design, alone=is_alone)
+    if not is_published and table.has_any(*OF_FISH):
+        _ask_for_columns(table, catches)
+
+
+def _find_columns(table: Table, catches: Catches, context: Context) -> None:
     if "spread" not in table and not table.inquiry.given(table.key("species")):
         lookalikes.find_by_values(
             table,
@@ -26,7 +39,7 @@ def find_columns(table: Table, catches: Catches, context: Context) -> None:
             "has names of fish",
         )
     lookalikes.find_passes(table)
-    if not table.has_any("species", "count", "spread", "length", "weight", *TAG_FIELDS):
+    if not table.has_any(*OF_FISH):
         return
     lookalikes.find_sizes_and_tags(table)
     running.prefer_own_counts(table)
@@ -35,7 +48,7 @@ def find_columns(table: Table, catches: Catches, context: Context) -> None:
         _find_fish_seen(table)
 
 
-def ask_for_columns(table: Table, catches: Catches) -> None:
+def _ask_for_columns(table: Table, catches: Catches) -> None:
     """Once it is known which column counts the fish."""
     if not table.inquiry.is_open(table.key("count-column")):
         lookalikes.ask_for_lengths(table)

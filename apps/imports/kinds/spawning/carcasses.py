@@ -175,6 +175,7 @@ def _read(
     handled: defaultdict[UUID, set[UUID]] = defaultdict(set)
     ages = ageing.read_ages(table)
     taken = {kind: table.convert(field.name, _was_taken) for kind, field in _SAMPLES.items()}
+    table.mark_stored(index for index, visit in enumerate(visits) if visit and not columns["count"][index])
     names_samples = any(map(any, taken.values()))
     rows = sorted(
         range(len(table)), key=lambda index: ((visit := visits[index]) and visit.record.date) or date.min

@@ -143,6 +143,7 @@ def _read(
     positions, over, notes = read_positions(table), table.flags("superimposed"), _notes(table)
     counts, sightings, later = tallies.read_counts(table, visits), _sighting_values(table), _revisits(table)
     others.read(table, visits, species)
+    table.mark_stored(index for index, visit in enumerate(visits) if visit and not counts[index])
     names_last = _names_last(table, visits, names)
     revisits = 0
     for index in sorted(
@@ -173,6 +174,7 @@ def _read(
                     "This redd is listed twice for one visit. It counts once.",
                     table.at(index, "redd"),
                 )
+                table.set_aside_rows([index], "Lists a redd again for one visit")
                 continue
             revisits += is_revisit
             values = {name: column[index] for name, column in sightings.items()}
