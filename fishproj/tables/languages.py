@@ -31,7 +31,7 @@ HEADERS = {
     "end_time": "heure{,de}fin hora{,de}{fin,final} endzeit {slutt,slut}tid",
     "site_length": "longueur{,de,dela,du}{station,site,pêchée,prospectée} "
     "longitud{,de,del,dela}{tramo,estación,muestreada} {strecken,befischungs,befischte}{länge,laenge} "
-    "{stasjons,avfisket}lengde {lokal,lokalens,avfiskad}längd",
+    "{stasjons,avfisket}lengde {lokal,lokalens,avfiskad}längd longueur länge laenge lengde längd",
     "width": "largeur{moyenne,mouillée} {anchura,ancho}{,media,medio} {mittlere,gewässer}breite "
     "{,elve,stasjons}bredde {,medel,lokal,våt}bredd",
     "area": "surface{pêchée,prospectée,échantillonnée} superficie{,muestreada} {befischte,}{fläche,flaeche} "

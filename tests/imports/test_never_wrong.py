@@ -115,7 +115,11 @@ class Survey:
         rng, fields = self.rng, list(self.rows[0])
         fields[1:] = rng.sample(fields[1:], len(fields) - 1)
         self.headers = {field: rng.choice(HEADERS.get(field, (field,))) for field in fields}
-        for field in rng.sample([field for field in fields if field in HEADERS], rng.randint(0, 2)):
+        unknown = [field for field in fields if field in HEADERS]
+        # Unknown words under an unknown header show nothing at all.
+        if not {row.get("fate") for row in self.rows} & {"released", "Utsatt", "dead", "Död"}:
+            unknown = [field for field in unknown if field != "fate"]
+        for field in rng.sample(unknown, rng.randint(0, 2)):
             self.headers[field] = "".join(rng.choices("qzxjw", k=6))
         rows = [[row[field] for field in fields] for row in self.rows]
         counted = [place for place, field in enumerate(fields) if field in ("count", "redds")]

@@ -164,6 +164,13 @@ def test_five_languages_need_no_question(run, header, species, dead):
     assert ("Brown trout", 120, "died") in stored("species__name", "length_mm", "fate")
 
 
+@pytest.mark.parametrize("header", ["Längd", "Längd (m)"])
+def test_a_foreign_length_beside_counts_is_the_site_s(run, header):
+    run(f"Lokal;Datum;{header};Art;Fiske 1;Fiske 2\nA;2024-08-05;45;Lax;30;9\n", design="removal")
+
+    assert (Visit.objects.get().length_m, stored("length_mm")) == (45, [None, None])
+
+
 def test_german_tag_is_the_day(run):
     run("Strecke;Jahr;Monat;Tag;Art;Anzahl\nA;2024;8;5;Äsche;3\n", design="snorkel")
 

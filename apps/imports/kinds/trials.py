@@ -105,7 +105,9 @@ def _fits(table: Table, _: Context) -> bool:
     if "release" in table:
         return table.has_any("released", "recaptured") and not is_of_fish
     is_released = "release" in squash(table.column("released") + table.column("date"))
-    is_a_catch = any(vocabulary.COUNT.rank(name) is not None for name in table.unread)
+    is_a_catch = any(vocabulary.COUNT.rank(name) is not None for name in table.unread) or not any(
+        text.isdecimal() and len(text) > 1 for text in table.distinct("released")
+    )
     is_plain = "released" in squash(table.column("released")) or (is_released and not is_a_catch)
     return "released" in table and "recaptured" in table and is_plain
 

@@ -23,9 +23,11 @@ _PASS = re.compile(
     re.IGNORECASE,
 )
 _NO_SIZE = re.compile(
-    "depth|veloc|temp|coord|east|north|utm|mile|km$|dist|time|elev|flow|id$|no$|nr$|num|code|photo|page"
+    "depth|veloc|temp|coord|east|north|utm|mile|km$|dist|time|elev|flow|num|code|photo|page"
     "|row|week|day|age$|year|volt|wpt|waypoint|count|percent|pct"
 )
+_AN_IDENTIFIER = re.compile(r"(?i:(?<![a-z])(id|no|nr))\.?$|[a-z](ID|Id|No|Nr)$")
+_WITH_UNITS = {"length": re.compile(r"[\d.,]+ ?[cm]m"), "weight": re.compile(r"[\d.,]+ ?k?g")}
 
 
 def assume_column(table: Table, field: str, column: str, why: str) -> None:
@@ -39,12 +41,14 @@ def assume_column(table: Table, field: str, column: str, why: str) -> None:
         table.fixed.add(answer)
 
 
-def find_by_values(table: Table, field: str, fits: Callable[[str], object], why: str) -> None:
+def find_by_values(
+    table: Table, field: str, fits: Callable[[str], object], why: str, *, among: list[str] | None = None
+) -> None:
     """Take the one unread column, if there is one, in which nearly every value fits."""
     if field in table or field not in table.fields:
         return
     found = []
-    for column in table.unread:
+    for column in table.unread if among is None else among:
         texts = table.distinct(column=column)[:200]
         if texts and sum(bool(fits(text)) for text in texts) >= 0.8 * len(texts):
             found.append(column)
@@ -83,6 +87,11 @@ def find_sizes_and_tags(table: Table) -> None:
     if not table.has_any("tag", "decimal_tag", "tag_given", "tag_seen", "pit"):
         field = "pit" if "pit" in table.fields else "tag"
         find_by_values(table, field, _PIT.fullmatch, "has PIT codes")
+    for field, pattern in _WITH_UNITS.items() if _is_of_single_fish(table) else ():
+        sizes = [
+            name for name in table.unread if not _is_no_size(name) and _varies_within_visits(table, name)
+        ]
+        find_by_values(table, field, pattern.fullmatch, f"has the units of a {field}", among=sizes)
     if "weight" in table.fields and not ("length" in table and "weight" in table):
         _find_length_with_weight(table)
     if "length" in table:
@@ -148,10 +157,14 @@ def _figures(table: Table, column: str) -> dict[int, float]:
     return {row: read[cell] for row, cell in enumerate(cells) if 0 < read[cell] < 1e8}
 
 
+def _is_no_size(column: str) -> bool:
+    return bool(_NO_SIZE.search(squash(column)) or _AN_IDENTIFIER.search(column))
+
+
 def _candidates(table: Table) -> list[str]:
     found = []
     for column in table.unread:
-        texts = [] if _NO_SIZE.search(squash(column)) else table.distinct(column=column)[:200]
+        texts = [] if _is_no_size(column) else table.distinct(column=column)[:200]
         if len(texts) > 2 and sum(bool(numbers.readings(text)) for text in texts) >= 0.9 * len(texts):
             figures = list(_figures(table, column).values())
             steps = sum(later == earlier + 1 for earlier, later in pairwise(figures))

@@ -18,6 +18,7 @@ OF_FISH = ("species", "count", "spread", "length", "weight", *TAG_FIELDS)
 _COUNT_WORDS = re.compile("count|catch|caught|num|total|qty|fish|abund|indiv|^n")
 _SURELY_COUNTS = re.compile("count(?!r?y)|catch(?!ment|.*id$)|caught|measured|total|qty|fish$")
 _SERIAL_WORDS = re.compile("id$|specimen|serial|photo|sample|tag|row|page|line")
+_BARE_LENGTHS = ("length", "len", "longueur", "longitud", "lange", "laenge", "lengde", "langd")
 MOST_PASSES_LIKELY = 12
 
 
@@ -86,10 +87,10 @@ def _refine_counts(table: Table, context: Context) -> None:
 
 
 def _refine_sizes(table: Table) -> None:
-    if squash(table.column("length")) in ("length", "len") and _is_length_of_site(table):
+    if squash(table.column("length")) in _BARE_LENGTHS and _is_length_of_site(table):
         reassign(table, "length", "site_length")
     elif (
-        squash(table.column("site_length")) == "length"
+        squash(table.column("site_length")) in _BARE_LENGTHS
         and "length" not in table
         and not _is_length_of_site(table)
     ):

@@ -6,7 +6,7 @@ from apps.imports.kinds.base import Context
 from apps.imports.kinds.catches import registries
 from apps.imports.kinds.catches.columns import OF_FISH, ask_for_unnamed
 from apps.imports.kinds.catches.details import TAG_FIELDS
-from apps.imports.kinds.catches.drafts import DIED, Catches
+from apps.imports.kinds.catches.drafts import DIED, RELEASED, Catches
 from apps.imports.kinds.catches.fates import FATES
 from apps.imports.reading.headers import ask_for_column
 from apps.imports.reading.inquiry import YES_OR_NO
@@ -63,8 +63,8 @@ def _find_fates(table: Table) -> None:
     for column in table.unread:
         texts = table.distinct(column=column)
         said = [glossary.plain_meaning(text, FATES) for text in texts[:12] if len(text) > 2]
-        if len(texts) <= 12 and DIED in said and 2 * sum(map(bool, said)) >= len(texts):
-            lookalikes.assume_column(table, "fate", column, "says which fish died")
+        if len(texts) <= 12 and {DIED, RELEASED} & set(said) and 2 * sum(map(bool, said)) >= len(texts):
+            lookalikes.assume_column(table, "fate", column, "says what became of the fish")
             return
 
 

@@ -105,7 +105,7 @@ def _fits(table: Table, context: Context) -> bool:
         for field in ("carcass", "count", "tag", "freshness")
     )
     is_titled = lasting.is_titled(table, subjects.CARCASS_WORD) and table.has_any("tag", "count", *_OF_ONE)
-    is_opened = table.has_any("eggs", "chopped") and table.has_any(*_OF_ONE)
+    is_opened = ("chopped" in table or "ret" in squash(table.column("eggs"))) and table.has_any(*_OF_ONE)
     return is_named or is_titled or is_opened or subjects.subject(table, context) == subjects.CARCASSES
 
 

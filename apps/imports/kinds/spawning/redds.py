@@ -59,7 +59,7 @@ _OTHER = re.compile(r"length|width|depth|area|size|sub|veloc")
 
 def _fits(table: Table, context: Context) -> bool:
     _find_revisits(table)
-    tallies.find_count(table)
+    tallies.find_count(table, subjects.design_given(context))
     counts_redds = bool(subjects.REDD_WORD.search(squash(table.column("count"))))
     is_listed = "redd" in squash(table.column("redd")) or "nest" in squash(table.column("redd"))
     is_titled = lasting.is_titled(table, subjects.REDD_WORD) and table.has_any(

@@ -7,19 +7,21 @@ from apps.imports.kinds.spawning import subjects
 from apps.imports.matching.visits import VisitDraft, in_order
 from apps.imports.reading.table import Table
 from apps.imports.values import recounts, running
+from apps.surveys.models import Design
 from fishproj.tables.sheet import squash
 
 MOST_REDDS_IN_A_ROW = 5000
 HIGHEST = "highest"
 
 
-def find_count(table: Table) -> None:
+def find_count(table: Table, design: str) -> None:
     """A lone column of numbers of redds is the count, whatever else its name says."""
     found = subjects.counts_of(table, subjects.REDD_WORD)
     is_plain = (
         subjects.REDD_WORD.search(squash(table.column("count"))) or table.column("count") in table.fixed
     )
-    if len(found) == 1 and not is_plain and "redd" not in table:
+    is_of_redds = design == Design.REDD or (design in ("", Design.CARCASS) and "count" not in table)
+    if len(found) == 1 and is_of_redds and not is_plain and "redd" not in table:
         table.meanings.pop(table.column("count"), None)
         table.meanings[found[0]] = "count"
 
