@@ -109,6 +109,7 @@ def _plan_sites(sheets: list[Table], context: Context) -> None:
         }
         for index, site in enumerate(sites):
             if site:
+                table.mark_stored([index])
                 _describe(
                     site, {name: values[index] for name, values in columns.items()}, table.at(index), context
                 )
@@ -154,6 +155,7 @@ def _plan_sections(sheets: list[Table], context: Context) -> None:
                 )
                 _measure(section, lines[index], table.at(index), context)
                 sections[section] = None
+                table.mark_stored([index])
     context.plan.totals["sections"] = len(sections)
     rows: list[list[str | int | None]] = [
         [one.river.name, one.name, _figure(one.known_length_m)] for one in sections

@@ -94,7 +94,8 @@ def spread_parameters(table: Table, quantities: tuple[str, ...], *, is_usgs: boo
         table.set_aside_rows(others, "Neither flow, stage nor water temperature")
         message = f"Only flow, stage and water temperature are read. Rows of something else: {len(others):,}."
         table.inquiry.warn("other-parameter", message, table.at(others[0], "parameter"))
-    names, value = {}, table.column("value")
+    names: dict[str, str] = {}
+    value = table.column("value")
     for channel in dict.fromkeys(channels.values()):
         column = f"{value} of {channel.name}" + f" in {channel.unit}" * bool(channel.unit)
         cells = table.sheet.columns.get(column) if column in names else [""] * len(table)

@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from typing import Any, TypeVar
 from zoneinfo import ZoneInfo
 
+from apps.imports.reading.account import Account
 from apps.imports.reading.inquiry import YES_OR_NO, Inquiry, Level, Origin
 from fishproj.tables import dates, numbers
 from fishproj.tables.sheet import Ambiguous, Sheet, is_missing, squash
@@ -14,10 +16,14 @@ from fishproj.tables.vocabulary import Field
 
 T = TypeVar("T")
 
-IGNORE = "ignore"
-TRUTHS = dict.fromkeys(("y", "yes", "true", "t", "1", "x", "ja", "oui", "si"), True) | dict.fromkeys(
-    ("n", "no", "false", "f", "0", "nein", "non", "nei"), False
+IGNORE, OWN = "ignore", "own"
+TRUTHS = dict.fromkeys(
+    ("y", "yes", "true", "t", "1", "x", "ja", "oui", "si", "vrai", "verdadero", "wahr", "sann", "sant"), True
+) | dict.fromkeys(
+    ("n", "no", "false", "f", "0", "nein", "non", "nei", "nej", "faux", "falso", "falsch", "usann", "falskt"),
+    False,
 )
+_WITH_UNIT = re.compile(r"([-+−]?[\d.,]{1,20}) ?(\D\S{0,11})")
 _ROUGH = re.compile(r"(?:~|≈|ca?\.|approx\.?) ?(.+)|(.+?) ?\(.*\)", re.IGNORECASE)
 
 
@@ -40,9 +46,15 @@ class Table:
         self.date_order = ""
         # Columns of the file that a derived one stands in for, with their fields.
         self.superseded: dict[str, str] = {}
-        # Why a row, by its number in the file, or a column is not stored.
-        self.rows_aside: dict[int, str] = {}
-        self.columns_aside: dict[str, str] = {}
+        self.account = Account(sheet)
+        # Columns that a person asked to keep as the project's own fields.
+        self.own: set[str] = set()
+        # Columns of counts whose pass their name does not tell.
+        self.pass_columns: dict[str, int] = {}
+        # The rows, by their numbers in the file, that another table's rows link to.
+        self.linked_rows: set[int] = set()
+        # Its rows are not visits: they only lend their details to those of a table of smaller places.
+        self.only_lends = False
 
     def __len__(self) -> int:
         return len(self.sheet)
@@ -73,10 +85,14 @@ class Table:
         self.sheet.columns[name], self.meanings[name] = cells, field
         self.derived.add(name)
 
+    def mark_stored(self, indices: Iterable[int]) -> None:
+        """Account for rows whose content is planned, or is in the project already."""
+        self.account.mark_stored(map(self.sheet.row_numbers.__getitem__, indices))
+
     def set_aside_rows(self, indices: Iterable[int], reason: str) -> None:
         """Account for rows that the caller passes over. The first reason given for a row stands."""
         for index in indices:
-            self.rows_aside.setdefault(self.sheet.row_numbers[index], reason)
+            self.account.rows_aside.setdefault(self.sheet.row_numbers[index], reason)
 
     def drop_rows(self, indices: set[int], reason: str) -> None:
         """Set rows aside and take them out of the table, which shifts the indices of later ones."""
@@ -86,7 +102,7 @@ class Table:
     def set_aside_column(self, column: str, reason: str) -> None:
         self.meanings.pop(column, None)
         self.fixed.add(column)
-        self.columns_aside[column] = reason
+        self.account.columns_aside[column] = reason
 
     def fix_unit(self, field: str, unit: str, *, column: str = "") -> None:
         """For a published format, which says what its columns' names do not."""
@@ -97,8 +113,8 @@ class Table:
         """The key of a question on this sheet. An answer that names no sheet holds for all of them."""
         general = f"{topic}:{column}" if column else topic
         own = f"{general}@{self.source}"
-        is_own = self.inquiry.given(own) or (
-            self.inquiry.has_several_tables and not self.inquiry.given(general)
+        is_own = self.inquiry.peek(own) or (
+            self.inquiry.has_several_tables and not self.inquiry.peek(general)
         )
         return own if is_own else general
 
@@ -124,6 +140,7 @@ class Table:
         column = column or self.column(field)
         if not column:
             return [None] * len(self)
+        self.account.columns_read.add(column)
         values: dict[str, T] = {}
         refused: dict[str, str] = {}
         for text in self.distinct(column=column):
@@ -174,7 +191,7 @@ class Table:
     def figures(self, column: str, *, whole: bool = False, brackets: bool = False) -> dict[str, float]:
         """The number for each of a column's texts that is one."""
         key = self.key("decimal-mark")
-        style = self.inquiry.given(key).casefold()
+        style = self.inquiry.peek(key).casefold()
         try:
             if style not in (numbers.POINT, numbers.COMMA):
                 return numbers.read_numbers(self.sheet, column, whole=whole, brackets=brackets)
@@ -225,7 +242,8 @@ class Table:
         if not self.distinct(column=column):
             return [None] * len(self)
         found = self.figures(column) if positive else self.signed_figures(column)
-        unit = self.unit(field, column=column)
+        with_units = self._with_own_units(field, column, found)
+        unit = self.unit(field, column=column) if found or not with_units else None
         rough = {}
         for text in self.distinct(column=column):
             parts = None if text in found or len(text) > 60 else _ROUGH.fullmatch(text)
@@ -235,6 +253,8 @@ class Table:
         self.report_cells(column, rough, "warning", "rough-number")
 
         def read(text: str) -> float:
+            if text in with_units and (with_units[text] > 0 or not positive):
+                return with_units[text]
             if text not in found or abs(found[text]) > 1e8:
                 raise ValueError("This is not a number.")
             if (positive and found[text] <= 0) or found[text] in (-999, -9999):
@@ -242,6 +262,25 @@ class Table:
             return unit.to_metric(found[text]) if unit else found[text]
 
         return self.convert(field, read, column=column)
+
+    def _with_own_units(self, field: str, column: str, plain: Mapping[str, float]) -> dict[str, float]:
+        """Cells such as "11.2 cm", in the stored unit. One such as "1,250 g" follows the decimal mark."""
+        texts = (text for text in self.distinct(column=column) if text not in plain)
+        parts = {
+            text: (found[1], unit)
+            for text in texts
+            if (found := _WITH_UNIT.fullmatch(text)) and (unit := self.fields[field].unit_named(found[2]))
+        }
+        if not parts:
+            return {}
+        cells = [parts[cell][0] if cell in parts else cell for cell in self.sheet.columns[column]]
+        bare = Table(replace(self.sheet, columns=self.sheet.columns | {column: cells}), (), self.inquiry)
+        figures = bare.figures(column)
+        return {
+            text: unit.to_metric(figures[number])
+            for text, (number, unit) in parts.items()
+            if abs(figures.get(number, 1e9)) <= 1e8
+        }
 
     def unit(self, field: str, *, column: str = "", sure: bool = True, likely: str = "") -> Unit | None:
         """The unit that a column's name states. Else the `likely` one is assumed, or asked if not `sure`."""

@@ -10,7 +10,7 @@ from apps.imports.reading.table import Table
 _ORDINALS = ["first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth"]
 _ROMAN = ["i", "ii", "iii", "iv", "v", "vi"]
 _CARDINALS = ["one", "two", "three", "four", "five", "six"]
-_PASS_WORD = "pass|run|catch|shock|sweep|haul|dive|removal|durchgang|passage|omgang|fiske|pasada"
+_PASS_WORD = "pass|run|catch|shock|sweep|haul|dive|removal|durchgang|passage|omgang|omgång|fiske|pasada"
 _NUMBERED = re.compile(
     rf"\b(?:(?:{_PASS_WORD}|count|fish|p|c|r|n) ?)?0?([1-9][0-9]?)(?: ?(?:st|nd|rd|th))?\b"
 )
@@ -45,6 +45,19 @@ def parse(column: str) -> Heading:
         lower = _blank(lower, part)
     rest = "".join(" " if kept == " " else letter for letter, kept in zip(text, lower, strict=True))
     return Heading(" ".join(rest.strip(" -").split()), size_class, number)
+
+
+def of(table: Table, column: str) -> Heading:
+    """What a column of counts is of, given what a person said of it and what else the table has."""
+    heading = parse(column)
+    if number := table.pass_columns.get(column):
+        # Where each pass has one column, the rest of its name is only a word for a pass.
+        if list(table.pass_columns.values()).count(number) == 1:
+            return Heading("", "", number)
+        heading = heading._replace(pass_number=number)
+    if heading.species and heading.pass_number and "species" in table:
+        return Heading("", f"{heading.species} {heading.size_class}".strip(), heading.pass_number)
+    return heading
 
 
 def _blank(text: str, found: re.Match[str]) -> str:
