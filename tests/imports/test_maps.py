@@ -30,6 +30,7 @@ def refusal(outcome):
         ("Zone,UTM_E,UTM_N", "10T,500000,5000000", (NORTH, -123)),
         ("Zone,UTM_E,UTM_N", "10S,500000,4000000", (36.14472, -123)),
         ("UTM zone,easting,northing", "59G,500000,5000000", (-NORTH, 171)),
+        ("Sone,UTM_Øst,UTM_Nord", "33W,500000,5000000", (NORTH, 15)),
         ("UTM33N_X,UTM33N_Y", "500000,5000000", (NORTH, 15)),
         ("epsg,x,y", "32633,500000,5000000", (NORTH, 15)),
         ("epsg,x_coord,y_coord", "32633,500000,5000000", (NORTH, 15)),

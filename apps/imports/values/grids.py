@@ -24,8 +24,8 @@ _GRID_WORDS = (
     r"(?:utm|zone|z|nad|wgs|etrs|euref|epsg|sweref|tm|rt|lambert|l|lv|nztm|itm|bng|osgb|os|m|\d+n?)*"
 )
 _AXES = {
-    "easting": re.compile(rf"{_GRID_WORDS}(?:x|e|east|easting|ost){_GRID_WORDS}"),
-    "northing": re.compile(rf"{_GRID_WORDS}(?:y|n|north|northing|nord){_GRID_WORDS}"),
+    "easting": re.compile(rf"{_GRID_WORDS}(?:x|e|east|easting|ost|øst|este){_GRID_WORDS}"),
+    "northing": re.compile(rf"{_GRID_WORDS}(?:y|n|north|northing|nord|norte){_GRID_WORDS}"),
 }
 # The zones in which the southern half is all sea, and the northings of latitude band S.
 _ONLY_NORTH = (*range(1, 17), *range(26, 32), 42, 43, 44, 45, 46)
@@ -193,7 +193,9 @@ def _references(table: Table) -> list[Reference | None]:
 
 def _find_zone(table: Table) -> None:
     """A column called Zone may as well hold a study's own zones, which are many or have small numbers."""
-    for name in [name for name in table.unread if squash(name) in ("zone", "sone")][: "grid" not in table]:
+    for name in (*table.unread, *table.columns("section")):
+        if "grid" in table or name in table.fixed or squash(name) not in ("zone", "sone"):
+            continue
         found = [re.fullmatch(r"(\d{1,2}) ?[A-Za-z]?", text) for text in table.distinct(column=name)]
         zones = [int(one[1]) for one in found if one]
         if zones and len(zones) == len(found) and min(zones) > 2 and max(zones) - min(zones) < 4:
