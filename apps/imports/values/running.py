@@ -4,7 +4,7 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
-from itertools import islice, pairwise, repeat
+from itertools import pairwise, repeat
 
 from apps.imports.reading.table import Table
 from fishproj.tables.sheet import squash
@@ -84,7 +84,8 @@ def own_counts(
             message = "A running total cannot fall, and this is less than the one before."
             table.inquiry.error("total-falls", message, table.at(fall, "count"))
         return counts
-    shown = ", ".join(str(counts[row]) for row in islice(max(series, key=len), 6))
+    longest = max(series, key=len)
+    shown = ", ".join(str(counts[row]) for row in longest[:6])
     text = f"“{column}” in {table.source} never falls: {shown}. What is it?"
     if table.inquiry.ask(key, text, choices, assumed=RUNNING * bool(_SAYS_SO.search(name))) != RUNNING:
         return counts

@@ -29,7 +29,8 @@ def read_listed(table: Table, passes: list[PassDraft | None], catches: Catches, 
     weights = sizes.read_weights(table, lengths)
     counts = _counts(table, species)
     if "count" in table and not any(lengths):
-        order = in_order((one and one.visit for one in passes), (one and one.number for one in passes))
+        visits = [one.visit if one else None for one in passes]
+        order = in_order(visits, [one.number if one else None for one in passes])
         counts = running.own_counts(table, counts, order)
     weights = _weights_of_one(table, weights, counts)
     classes, notes = _classes(table, counts), table.notes()

@@ -1,6 +1,7 @@
 """A marking study whose file says which fish were recaptures, and takes the marking for granted."""
 
 from collections import defaultdict
+from uuid import UUID
 
 from apps.imports.kinds.base import Context
 from apps.imports.kinds.catches.details import GIVEN, SEEN, with_mark
@@ -13,7 +14,7 @@ from apps.surveys.models import Design
 def settle_implied_marks(catches: Catches, context: Context) -> None:
     if catches.design != Design.MARK_RECAPTURE:
         return
-    by_survey: defaultdict[object, list[PassDraft]] = defaultdict(list)
+    by_survey: defaultdict[UUID, list[PassDraft]] = defaultdict(list)
     for draft in catches.all_passes():
         by_survey[draft.visit.record.survey_id].append(draft)
     stored = context.plan.stored(Mark).filter(event=GIVEN)
