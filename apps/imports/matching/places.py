@@ -32,6 +32,13 @@ class Places:
             self._sections[section.name.casefold()].append(section)
         for site in plan.stored(Site).select_related("section__river"):
             self._sites[site.name.casefold()].append(site)
+        # Where the stored sites are, to check a grid by.
+        self.known = [
+            (site.longitude, site.latitude)
+            for sites in self._sites.values()
+            for site in sites
+            if site.longitude is not None and site.latitude is not None
+        ]
         self.used: set[Site] = set()
         self._spellings = {
             _spelling_key(site.name): site.name for sites in self._sites.values() for site in sites
@@ -56,7 +63,7 @@ class Places:
                 table
             )
         table.fill_down("river", "section")
-        habitats, positions = table.labels("habitat", 60), read_positions(table)
+        habitats, positions = table.labels("habitat", 60), read_positions(table, self.known)
         keys = list(map(cache(Place), table.labels("river"), table.labels("section"), names))
         stored_names = self._rivers.keys() | self._sections.keys() | self._sites.keys()
         keys = namesakes.by_identifiers(table, keys, positions, stored_names)

@@ -11,10 +11,10 @@ from apps.imports.values.mixed_lengths import mend_mixed_lengths
 from apps.rivers.models import Species
 from apps.surveys.models import Catch
 from fishproj.tables.sheet import is_missing, squash
+from fishproj.tables.units import LONGEST_RIVER_FISH_MM
 
 # 100,000 × g / mm³, from eels to sunfish.
 LIKELY_CONDITION = (0.1, 4.0)
-LONGEST_RIVER_FISH_MM = 2000
 # Wading crews do not catch fish whose median length is this many centimetres.
 WADING_LIMIT = 40
 LENGTH_KINDS = glossary.meanings(

@@ -146,7 +146,10 @@ def _read(
     counts = table.whole_numbers("count")
     if not table.has_any("carcass", "tag", "length"):
         counts = running.own_counts(table, counts, in_order(visits))
-    positions, (lengths, length_kinds) = read_positions(table), sizes.read_lengths(table, species)
+    positions, (lengths, length_kinds) = (
+        read_positions(table, context.places.known),
+        sizes.read_lengths(table, species),
+    )
     sexes = _words(table, "sex", traits.SEXES, Catch.Sex)
     fins, spawned = traits.read_adipose_fins(table), _words(table, "spawned", _SPAWNED, Carcass.Spawned)
     fin_field, females = "clipped" if "clipped" in table else "adipose", [sex == "female" for sex in sexes]

@@ -63,7 +63,7 @@ def _fits(table: Table, context: Context) -> bool:
     counts_redds = bool(subjects.REDD_WORD.search(squash(table.column("count"))))
     is_listed = "redd" in squash(table.column("redd")) or "nest" in squash(table.column("redd"))
     is_titled = lasting.is_titled(table, subjects.REDD_WORD) and table.has_any(
-        "age", "pit_depth", "redd_width", "redd", "latitude"
+        "age", "pit_depth", "redd_width", "redd", "latitude", "easting"
     )
     names_carcasses = any("carcass" in squash(name) for name in table.unread) and not counts_redds
     fits = counts_redds or ((is_listed or is_titled) and not names_carcasses)
@@ -140,7 +140,11 @@ def _read(
         lasting.species_of(table, context),
         table.labels("redd", 60),
     )
-    positions, over, notes = read_positions(table), table.flags("superimposed"), _notes(table)
+    positions, over, notes = (
+        read_positions(table, context.places.known),
+        table.flags("superimposed"),
+        _notes(table),
+    )
     counts, sightings, later = tallies.read_counts(table, visits), _sighting_values(table), _revisits(table)
     others.read(table, visits, species)
     table.mark_stored(index for index, visit in enumerate(visits) if visit and not counts[index])
