@@ -112,6 +112,9 @@ def _inherit(child: Table, own: str, parent: Table, theirs: str, by_place: bool)
         if parent.distinct(field) and (unit := parent.fields[field].unit_in(parent.column(field))):
             child.units[name] = unit
     child.fixed.add(own)
+    for table, key, other in ((child, own, parent), (parent, theirs, child)):
+        if key not in table.meanings and key not in table.superseded:
+            table.account.columns_aside[key] = f"Links the rows to {other.source}"
     child.inquiry.note("linked", f"This links each row to {parent.source}.", child.at(column=own))
 
 
