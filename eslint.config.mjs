@@ -57,7 +57,6 @@ const UNCHECKED = [
   "static/field/worker.js",
   "static/js/copy.js",
   "static/js/site.js",
-  "static/js/tally.js",
   "static/js/unsent.js",
 ];
 

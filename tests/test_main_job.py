@@ -76,7 +76,6 @@ def set_up_a_survey(desk):
 
 
 def fish_two_sites_with_no_signal(phone):
-    phone.tap("Open the field screen")
     phone.tap("Summer")
     phone.sees("Ready to work with no signal")
     phone.signal(False)
@@ -101,20 +100,17 @@ def fish_two_sites_with_no_signal(phone):
 def type_a_paper_sheet(desk):
     follow(desk, "New visit")
     desk.get_by_label("Site", exact=True).select_option(label="Mill")
-    send(desk, "Save", Date="2024-08-05")
+    send(desk, "Start visit", Date="2024-08-05")
+    send(desk, "Counts by pass")
     expect(desk.get_by_label("Brown trout, pass 1")).to_be_focused()
     desk.keyboard.type("11\n5\n2\n")
-    expect(desk.locator("[data-total]")).to_have_text(["11", "5", "2", ""])
-    desk.keyboard.press("Control+Enter")
-    expect(desk.get_by_text("Saved. The estimates")).to_be_visible()
-    desk.get_by_label("Species", exact=True).select_option(label="Brown trout")
-    desk.get_by_label("Pass", exact=True).select_option("1")
-    desk.get_by_label("Length (mm)").fill("104")
-    desk.keyboard.press("Enter")
-    expect(desk.get_by_label("Length (mm)")).to_be_empty()
-    expect(desk.get_by_label("Length (mm)")).to_be_focused()
+    expect(desk.locator(".grid tfoot tr").last.locator("td")).to_have_text(["11", "5", "2", ""])
+    send(desk, "Fish")
+    desk.keyboard.type("104\n")
     send(desk, "Submit for review")
-    expect(desk.get_by_role("button", name="Submit for review")).to_be_hidden()
+    expect(desk.get_by_text("Submitted for review")).to_be_visible()
+    expect(desk.locator("#unsent strong")).to_have_text("All sent")
+    follow(desk, "Checks, review and history")
 
 
 def send_one_visit_back(desk):

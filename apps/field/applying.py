@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from uuid import UUID
 
 from django.core.exceptions import NON_FIELD_ERRORS, PermissionDenied, ValidationError
@@ -11,7 +11,8 @@ from django.db.models import Value
 from django.db.models.functions import Lower
 from django.utils.text import capfirst
 
-from apps.accounts.models import User
+from apps.accounts.access import role_in
+from apps.accounts.models import Role, User
 from apps.field.entries import Entry, Intent, Refusal
 from apps.field.kinds import MODELS, NAMED, SUBMISSION, editable_fields
 from apps.field.models import HeldEntry, SyncStatus
@@ -47,7 +48,7 @@ class Applier:
         try:
             if entry.type == SUBMISSION:
                 return self._submit(intent)
-            return self._write(MODELS[entry.type], entry, intent)
+            return self._with_reason_of(entry)._write(MODELS[entry.type], entry, intent)
         except PermissionDenied as error:
             raise self._forbidden(entry, str(error)) from None
         except ValidationError as error:
@@ -64,6 +65,13 @@ class Applier:
             assign(record, own, self.links)
         write.create_many(records, by=self.by, with_history=True)
         return [Done(SyncStatus.STORED, record.version, record) for record in records]
+
+    def _with_reason_of(self, entry: Entry) -> "Applier":
+        """Only a biologist's reason counts, and only for a visit's records."""
+        if self.reason or not entry.reason or MODELS[entry.type] in NAMED:
+            return self
+        role = role_in(entry.project, self.by)
+        return replace(self, reason=entry.reason) if role and role.includes(Role.BIOLOGIST) else self
 
     def _write(self, model: type[Record], entry: Entry, intent: Intent) -> Done:
         rows = model.with_deleted.filter(project=entry.project, id=entry.id).order_by("id")

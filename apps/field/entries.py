@@ -13,6 +13,7 @@ from apps.records.custom_values import CUSTOM_VALUES
 FORMAT = 1
 ACTIONS = ("save", "delete", "restore", "withdraw", "merge")
 LARGEST_VERSION = 2**30
+LONGEST_REASON = 500
 
 
 class Refusal(Exception):
@@ -30,6 +31,17 @@ class Step:
     action: str
     values: Json
     at: str = ""
+    # A biologist's, for a change to an approved visit.
+    reason: str = ""
+
+    @classmethod
+    def read(cls, data: Any) -> Self:
+        reason = data.get("reason", "").replace("\0", "").strip()[:LONGEST_REASON]
+        return cls(UUID(data["id"]), data["action"], {**data["values"]}, str(data.get("at", "")), reason)
+
+    def as_json(self) -> Json:
+        step = {"id": str(self.id), "action": self.action, "values": self.values, "at": self.at}
+        return {**step, "reason": self.reason} if self.reason else step
 
 
 def by_field(sent: Any) -> Json:
@@ -67,12 +79,7 @@ class Entry:
         try:
             if data["format"] != FORMAT or data["type"] not in ORDER:
                 raise Refusal("unreadable", "This was made by a newer Fishproj. Upgrade the server.")
-            steps = {
-                step["id"]: Step(
-                    UUID(step["id"]), step["action"], {**step["values"]}, str(step.get("at", ""))
-                )
-                for step in data["steps"]
-            }
+            steps = {step["id"]: Step.read(step) for step in data["steps"]}
             visit, version = UUID(data["visit"]) if data.get("visit") else None, data["version"]
             entry = cls(
                 data["type"], UUID(data["id"]), UUID(data["project"]), visit, version, tuple(steps.values())
@@ -92,13 +99,17 @@ class Entry:
             "project": str(self.project),
             "visit": self.visit and str(self.visit),
             "version": self.version,
-            "steps": [{**vars(step), "id": str(step.id)} for step in self.steps],
+            "steps": [step.as_json() for step in self.steps],
         }
 
     def joined_to(self, earlier: "Entry") -> "Entry":
         """With the steps of another copy of this entry, which may be older or newer."""
         steps = {step.id: step for step in (*earlier.steps, *self.steps)}
         return replace(earlier, steps=tuple(steps.values()))
+
+    @property
+    def reason(self) -> str:
+        return "; ".join(dict.fromkeys(step.reason for step in self.steps if step.reason))
 
     def intent(self) -> Intent:
         intent = Intent()

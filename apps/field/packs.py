@@ -16,7 +16,7 @@ from apps.marks.models import Mark
 from apps.records.models import Record
 from apps.rivers.models import Section, Site, Species
 from apps.spawning.models import Carcass, CarcassSighting, Redd, ReddSighting
-from apps.surveys.models import Catch, SizeClass, Survey, Visit
+from apps.surveys.models import Catch, Pass, SizeClass, Survey, Visit
 
 # The newest drafts come with their fish. Any other visit is fetched when it is opened.
 DRAFTS_TAKEN_WHOLE = 20
@@ -30,6 +30,22 @@ def surveys_of(user: User) -> list[Json]:
     entering = Membership.objects.filter(user=user).exclude(role=Role.AGENCY).values("project")
     return [
         _heading(survey) for survey in Survey.objects.filter(project__in=entering).select_related("project")
+    ]
+
+
+def returned_to(user: User) -> list[Json]:
+    """The drafts of this user's that a biologist has sent back."""
+    entering = Membership.objects.filter(user=user).exclude(role=Role.AGENCY).values("project")
+    drafts = Visit.objects.filter(project__in=entering, status=Visit.Status.DRAFT, created_by=user)
+    return [
+        {
+            "id": one.id,
+            "version": one.version,
+            "site": one.site.name,
+            "date": one.date,
+            "comment": one.review_comment,
+        }
+        for one in drafts.exclude(review_comment="").select_related("site")
     ]
 
 
@@ -50,6 +66,8 @@ def survey_pack(survey: Survey, user: User) -> Json:
     classes = SizeClass.objects.filter(Q(survey=None) | Q(survey=survey), project=project)
     latest = Catch.objects.filter(project=project).reverse().values_list("species", "length_kind")
     habits = list(latest[:FISH_THAT_SHOW_HABITS])
+    geared = Pass.objects.filter(visit__survey=survey).exclude(gear="").order_by("-created_at")
+    unmeasured = Catch.objects.filter(fishing_pass__visit__survey=survey, length_mm=None).order_by()
     role = role_in(project.id, user)
     return {
         "survey": {
@@ -61,6 +79,8 @@ def survey_pack(survey: Survey, user: User) -> Json:
             "species_sought": survey.species_sought,
             "usual_species": [one for one, _ in Counter(one for one, _ in habits).most_common(USUAL_SPECIES)],
             "length_kind": next((kind for _, kind in habits if kind), None),
+            "last_gear": geared.values_list("gear", flat=True).first(),
+            "counted": sorted(unmeasured.values_list("species", "size_class").distinct()),
             "size_classes": list(classes.values("species", "survey", "name", "from_length_mm")),
             "sections": [
                 {"id": one.id, "name": one.name, "river": one.river.name, "line": one.line}

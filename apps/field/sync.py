@@ -88,7 +88,8 @@ class _Intake:
     def is_plain_addition(self, entry: Entry) -> bool:
         """A new fish or mark with no past here, as nearly every entry is."""
         steps_are_new = all(step.action == "save" and step.id not in self.receipts for step in entry.steps)
-        return entry.type in _LEAVES and not entry.version and steps_are_new and entry.id not in self.held
+        is_plain = entry.type in _LEAVES and not entry.version and not entry.reason
+        return is_plain and steps_are_new and entry.id not in self.held
 
     def results_together(self, entries: Sequence[Entry]) -> list[Json]:
         """Empty, with nothing stored, if any is at fault. Taking them one by one then finds which and why."""

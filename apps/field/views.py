@@ -42,6 +42,17 @@ def worker(request: HttpRequest) -> HttpResponse:
 
 @login_not_required
 @require_safe
+@cache_control(no_cache=True)
+def home_worker(request: HttpRequest) -> HttpResponse:
+    """Served from the root, as a worker sees only the addresses below its own."""
+    screen, code = json.dumps(reverse("field")), json.dumps(static("field/home-worker.js"))
+    return HttpResponse(
+        f"self.fieldScreen = {screen};\nimportScripts({code});\n", content_type="text/javascript"
+    )
+
+
+@login_not_required
+@require_safe
 def manifest(request: HttpRequest) -> HttpResponse:
     icons = [
         {"src": static(f"field/icon-{size}.png"), "sizes": f"{size}x{size}", "type": "image/png"}

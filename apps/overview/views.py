@@ -8,6 +8,7 @@ from django.shortcuts import redirect, render
 from django.utils.http import urlencode
 
 from apps.accounts.access import SignedInRequest, fetch, fetch_project
+from apps.accounts.landing import field_screen, is_only_technician
 from apps.accounts.models import Membership
 from apps.analyses.models import Analysis, Scope
 from apps.analyses.scopes import scope_for
@@ -28,6 +29,9 @@ _MATCHES_LISTED = 20
 
 
 def home(request: SignedInRequest) -> HttpResponse:
+    # A typed address or a bookmark. The site's own links lead to the projects, and to signing out.
+    if request.headers.get("Sec-Fetch-Site") == "none" and is_only_technician(request.user):
+        return redirect(field_screen())
     memberships = Membership.objects.filter(user=request.user).select_related("project", "user")
     listed = list(memberships.order_by("project__simulated", "-project__created_at"))
     context = {

@@ -3,6 +3,7 @@ import { latestUser } from "./store/database.js";
 import { ledger, onChange, openLedger } from "./store/ledger.js";
 import { lastUser, setLastUser } from "./store/memory.js";
 import { openSurveys } from "./store/surveys.js";
+import { noteWhoArrives, renewWhatIsOpened } from "./sync/arriving.js";
 import { install, release } from "./sync/release.js";
 import { startSending } from "./sync/sender.js";
 import { connection, whoIsSignedIn } from "./sync/server.js";
@@ -14,6 +15,7 @@ const stop = (text) => fill(document.querySelector("#screen"), notice("error", t
 
 async function start() {
   install();
+  await noteWhoArrives();
   let user = lastUser();
   const signedOut = user === "";
   try {
@@ -44,6 +46,7 @@ async function start() {
     );
   }
   addEventListener("storage", () => lastUser() === "" && !ledger.unwritten.length && location.reload());
+  await renewWhatIsOpened();
   onChange(redrawSoon);
   connection.addEventListener("change", redrawSoon);
   release.addEventListener("change", redrawSoon);

@@ -7,8 +7,6 @@ from apps.datasets.models import Readings, Series
 from apps.marks.models import Mark
 from apps.records import write
 from apps.spawning.models import Redd, ReddSighting
-from apps.surveys import tally
-from apps.surveys.checks import VisitSheet
 
 
 def test_a_redd_goes_with_its_visit_unless_a_later_visit_saw_it(cast):
@@ -27,13 +25,12 @@ def test_a_redd_goes_with_its_visit_unless_a_later_visit_saw_it(cast):
     assert ReddSighting.objects.get().visit == first
 
 
-def test_a_tagged_fish_is_never_a_bare_count_in_the_grid(cast):
+def test_a_decimal_tag_code_is_kept_in_hex(cast):
     visit = cast.visit(catches=(5,))
     fish = cast.catch(visit.passes.get())
     mark = cast.save(Mark(catch=fish, kind="pit", event="given", entered="985.121030333183"))
 
     assert mark.code == "3D9.1C2DF852FF"
-    assert [tally.is_tallied(catch) for catch in VisitSheet.of(visit).catches] == [True, False]
 
 
 def test_a_series_reads_back_in_order_and_a_later_reading_stands(cast):

@@ -25,7 +25,7 @@ def form(who, *names):
 PAGES = {
     **form(ANYONE, "sign-in", "join", "password-forgotten", "password-reset"),
     **post(ANYONE, "sign-out"),
-    **read(ANYONE, "field", "field-worker", "field-manifest"),
+    **read(ANYONE, "field", "field-worker", "field-home-worker", "field-manifest"),
     **form(SIGNED_IN, "account"),
     **post(HOLDER, "token-revoke"),
     **read(SIGNED_IN, "home", "methods", "method", "method-example", "import-template"),

@@ -10,12 +10,14 @@ from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.db import IntegrityError, transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.urls import reverse
 from django.views.decorators.cache import never_cache
 from django.views.decorators.debug import sensitive_post_parameters
 
 from apps.accounts import projects
 from apps.accounts.attempts import Attempts, know_browser
 from apps.accounts.forms import NewAccountForm, SignInForm
+from apps.accounts.landing import field_screen, is_only_technician
 from apps.accounts.models import Invitation, User, digest
 from fishproj.admission import TooMany
 
@@ -23,6 +25,12 @@ from fishproj.admission import TooMany
 class SignIn(LoginView):
     template_name = "accounts/sign_in.html"
     authentication_form = SignInForm
+
+    def get_success_url(self) -> str:
+        asked = super().get_success_url()
+        user = self.request.user
+        lands_in_field = asked == reverse("home") and isinstance(user, User) and is_only_technician(user)
+        return field_screen() if lands_in_field else asked
 
     def post(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
         form: Any = self.get_form()
@@ -66,6 +74,8 @@ def join(request: HttpRequest, secret: str) -> HttpResponse:
         else:
             if not known:
                 login(request, user)
+            if is_only_technician(user):
+                return know_browser(redirect(field_screen()), user)
             messages.success(request, f"Welcome to {invitation.project or 'Fishproj'}, {user}.")
             return know_browser(redirect(invitation.project or "home"), user)
     context = {

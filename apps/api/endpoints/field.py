@@ -30,6 +30,7 @@ class FieldSessionSerializer(Strict):
     username = serializers.CharField()
     name = serializers.CharField()
     surveys = objects("Those that this user may enter records in.")
+    returned = objects("This user's visits that were sent back: id, version, site, date and comment.")
 
 
 class VisitPackSerializer(Strict):
@@ -68,7 +69,8 @@ class FieldScreen(Endpoint):
         """Also sets the CSRF cookie."""
         get_token(request._request)
         user = self.user
-        return Response({"username": user.username, "name": str(user), "surveys": packs.surveys_of(user)})
+        lists = {"surveys": packs.surveys_of(user), "returned": packs.returned_to(user)}
+        return Response({"username": user.username, "name": str(user), **lists})
 
     @extend_schema(summary="Take a survey offline", responses=SurveyPackSerializer)
     def survey(self, request: Request, id: Any) -> Response:

@@ -5,8 +5,6 @@ from functools import cached_property
 from typing import Any, TypeVar, cast
 from uuid import UUID
 
-from django.db.models import QuerySet
-
 from apps.pages.units import Units, units_of
 from apps.records.models import Record
 from apps.surveys.models import Catch, Design, Pass, Visit
@@ -32,11 +30,10 @@ class VisitSheet:
 
     @classmethod
     def of(cls, visit: Visit) -> "VisitSheet":
-        """With its fish's parts noted, for editing."""
-        return cls.of_each([visit], Catch.with_parts_noted())[0]
+        return cls.of_each([visit])[0]
 
     @classmethod
-    def of_each(cls, visits: Sequence[Visit], among: QuerySet[Catch] | None = None) -> "list[VisitSheet]":
+    def of_each(cls, visits: Sequence[Visit]) -> "list[VisitSheet]":
         pile = Pile()
         sheets = {visit.id: cls(visit, [], [], pile) for visit in visits}
         pile.sheets += sheets.values()
@@ -44,8 +41,7 @@ class VisitSheet:
         for one in passes.values():
             one.visit = sheets[one.visit_id].visit
             sheets[one.visit_id].passes.append(one)
-        fish = Catch.objects.all() if among is None else among
-        for catch in fish.filter(fishing_pass__in=passes).prefetch_related("species"):
+        for catch in Catch.objects.filter(fishing_pass__in=passes).prefetch_related("species"):
             catch.fishing_pass = passes[catch.fishing_pass_id]
             sheets[catch.fishing_pass.visit_id].catches.append(catch)
         return pile.sheets

@@ -366,16 +366,6 @@ class Catch(FieldRecord):
         verbose_name_plural = "catches"
         indexes = [models.Index(fields=["created_at", "id"]), models.Index(fields=["updated_at", "id"])]
 
-    # Whether it has marks or samples. Known only for rows from `with_parts_noted`.
-    has_parts: bool
-
-    @classmethod
-    def with_parts_noted(cls) -> "models.QuerySet[Catch]":
-        found = Q(pk=None)
-        for part, link in write.dependents(cls, models.CASCADE):
-            found |= Q(models.Exists(part.objects.filter(**{link: models.OuterRef("pk")})))
-        return cls.objects.annotate(has_parts=models.ExpressionWrapper(found, models.BooleanField()))
-
     def __str__(self) -> str:
         size = "" if self.length_mm is None else f", {self.length_mm:g} mm"
         return f"{self.count} × {self.species}{size}" if self.count != 1 else f"{self.species}{size}"

@@ -1,30 +1,34 @@
-from collections import defaultdict
+from collections import Counter, defaultdict
+from http import HTTPStatus
 from typing import Any
 from uuid import UUID
 
+from django import forms
 from django.contrib import messages
 from django.core.paginator import Paginator
 from django.db.models import Q, Sum
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
-from django.utils.http import urlencode
+from django.urls import reverse
 
 from apps.accounts.access import SignedInRequest, fetch, require_role
 from apps.accounts.models import Role
 from apps.pages.editing import edit_page, posted
-from apps.pages.forms import errors_to
 from apps.records.models import record_model
-from apps.rivers.models import Site
-from apps.surveys import review, tally
+from apps.surveys import review
 from apps.surveys.checks import VisitSheet, problems_of
-from apps.surveys.entry_form import EntryForm
 from apps.surveys.forms import CatchForm, FieldRecordForm, PassForm, SendBackForm, VisitForm, part_form
 from apps.surveys.models import Catch, FieldRecord, Pass, Survey, Visit
 from apps.surveys.parts import attach_parts, parts_table, spawning_found
+from apps.surveys.size_names import class_label
+from apps.surveys.stale_form import unsaved_values
 from apps.surveys.views.review import approve_or_say_why_not
 
 _FORMS: dict[type[FieldRecord], type[FieldRecordForm]] = {Visit: VisitForm, Pass: PassForm, Catch: CatchForm}
-_CARRIED_OVER = ("fish_pass", "fish_species", "fish_class")
+
+
+class AcceptanceForm(forms.Form):
+    comment = forms.CharField(label="Why these are accepted", required=False, max_length=500)
 
 
 def visits(request: SignedInRequest, survey_id: UUID) -> HttpResponse:
@@ -54,18 +58,9 @@ def visits(request: SignedInRequest, survey_id: UUID) -> HttpResponse:
 
 def new_visit(request: SignedInRequest, survey_id: UUID) -> HttpResponse:
     survey = fetch(Survey, request.user, survey_id, Role.TECHNICIAN)
-    has_sites = Site.objects.filter(project=survey.project).exists()
-    intro = (
-        "The passes and fish come next."
-        if has_sites
-        else "There are no sites yet. Add one under Rivers first."
-    )
-    today = survey.project.today
-    # For a past survey, today is surely the wrong day.
-    day = {"date": today} if survey.start_date <= today <= (survey.end_date or today) else {}
-    return edit_page(
-        request, VisitForm, Visit(project=survey.project, survey=survey, **day), trail=[survey], intro=intro
-    )
+    if request.method != "POST":
+        return redirect(f"{reverse('field')}#/new-visit/{survey.id}")
+    return edit_page(request, VisitForm, Visit(project=survey.project, survey=survey), trail=[survey])
 
 
 def edit_part(request: SignedInRequest, record_type: str, record_id: UUID) -> HttpResponse:
@@ -78,30 +73,29 @@ def edit_part(request: SignedInRequest, record_type: str, record_id: UUID) -> Ht
 
 
 def visit(request: SignedInRequest, visit_id: UUID) -> HttpResponse:
+    """A visit to read and review. Its fish are entered on the field screen."""
     visit = fetch(Visit, request.user, visit_id)
-    role = require_role(
-        request.user, visit.project_id, Role.TECHNICIAN if posted(request) is not None else Role.AGENCY
-    )
-    may_edit = role.includes(Role.BIOLOGIST if visit.status == Visit.Status.APPROVED else Role.TECHNICIAN)
-    sheet, form = VisitSheet.of(visit), None
-    if may_edit or request.method == "POST":
-        form = EntryForm(sheet, posted(request), _carried_over(request, sheet))
-        if form.is_valid():
-            with errors_to(form):
-                form.store(request.user)
-            if not form.errors:
-                return _after_entry(request, visit, form)
-    layout = form.layout if form else tally.Layout.of(sheet, editable=False)
-    singles = [catch for catch in reversed(sheet.catches) if not tally.is_tallied(catch)]
-    page = Paginator(singles, 100).get_page(request.GET.get("page"))
+    needed = Role.TECHNICIAN if request.method == "POST" else Role.AGENCY
+    role = require_role(request.user, visit.project_id, needed)
+    context: dict[str, Any] = {"project": visit.project, "trail": [visit.survey], "visit": visit}
+    form = AcceptanceForm(posted(request))
+    if form.is_bound and (values := unsaved_values(request.POST, visit)):
+        context |= {"trail": [visit.survey, visit], "values": values}
+        return render(request, "surveys/stale_form.html", context, status=HTTPStatus.CONFLICT)
+    if form.is_valid():
+        _move_on(request, visit, form.cleaned_data["comment"])
+        return redirect(visit)
+    sheet = VisitSheet.of(visit)
+    page = Paginator(sheet.catches[::-1], 100).get_page(request.GET.get("page"))
     attach_parts(page)
-    context = {
-        "project": visit.project,
-        "trail": [visit.survey],
-        "visit": visit,
+    context |= {
         "form": form,
-        "columns": [_column(sheet, pass_id, number) for pass_id, number, *_ in layout.columns],
-        "rows": list(zip(layout.rows, layout.counts, strict=True)),
+        "may_edit": role.includes(
+            Role.BIOLOGIST if visit.status == Visit.Status.APPROVED else Role.TECHNICIAN
+        ),
+        "passes": sheet.passes,
+        "lines": _catch_by_pass(sheet),
+        "totals": list(map(sheet.counted, sheet.passes)),
         "page": page,
         "area": visit.fished_area_m2 and round(visit.fished_area_m2, 1),
         "parts": parts_table(visit),
@@ -128,41 +122,21 @@ def send_back(request: SignedInRequest, visit_id: UUID) -> HttpResponse:
     return render(request, "form.html", {**context, "form": form})
 
 
-def _carried_over(request: SignedInRequest, sheet: VisitSheet) -> dict[str, Any]:
-    """The next single fish is most likely in the same pass, and of the same species, as the last."""
-    last = next((catch for catch in reversed(sheet.catches) if not tally.is_tallied(catch)), None)
-    usual: dict[str, Any] = (
-        {"fish_pass": last.fishing_pass.number, "fish_species": last.species_id} if last else {}
-    )
-    if not sheet.passes:
-        # A site with no gear shares no capture probability with those that have one.
-        others = Pass.objects.filter(visit__survey=sheet.visit.survey_id).exclude(gear="")
-        usual["gear"] = others.order_by("-created_at").values_list("gear", flat=True).first() or ""
-    return usual | {name: request.GET[name] for name in _CARRIED_OVER if name in request.GET}
+def _catch_by_pass(sheet: VisitSheet) -> list[tuple[str, str, list[int | None]]]:
+    """Each species and stage as recorded, with its fish in each pass. The lines add up to the catch."""
+    counts: dict[tuple[str, str], Counter[UUID]] = defaultdict(Counter)
+    spellings: dict[str, str] = {}
+    for catch in sheet.catches:
+        if catch.fate != Catch.Fate.SEEN or catch.fishing_pass.gear in Pass.COUNTS_SIGHTINGS:
+            stage = spellings.setdefault(catch.size_class.casefold(), class_label(catch.size_class))
+            counts[catch.species.name, stage][catch.fishing_pass_id] += catch.count
+    return [(*line, [counts[line].get(one.id) for one in sheet.passes]) for line in sorted(counts)]
 
 
-def _column(sheet: VisitSheet, pass_id: str | None, number: int) -> dict[str, Any]:
-    fishing_pass = next((one for one in sheet.passes if str(one.id) == pass_id), None)
-    if fishing_pass is None:
-        return {"number": number, "singles": 0}
-    caught = sheet.counted(fishing_pass)
-    bare = tally.total(
-        c for c in sheet.catches if c.fishing_pass_id == fishing_pass.id and tally.is_tallied(c)
-    )
-    return {"number": number, "pass": fishing_pass, "caught": caught, "singles": caught - (bare or 0)}
-
-
-def _after_entry(request: SignedInRequest, visit: Visit, form: EntryForm) -> HttpResponse:
-    match request.POST.get("then"):
-        case "submit":
-            review.submit(visit, by=request.user)
-            messages.success(request, "Submitted. A biologist will review it.")
-        case "approve":
-            if approve_or_say_why_not(request, visit, form.cleaned_data["comment"]):
-                messages.success(request, "Approved. Agency staff can see this visit now.")
-        case _ if form.adds_fish:
-            carried = urlencode({name: form.cleaned_data[name] for name in _CARRIED_OVER})
-            return redirect(f"{visit.get_absolute_url()}?{carried}")
-        case _:
-            messages.success(request, "Saved. The estimates follow in a moment.")
-    return redirect(visit)
+def _move_on(request: SignedInRequest, visit: Visit, comment: str) -> None:
+    then = request.POST.get("then")
+    if then == "submit":
+        review.submit(visit, by=request.user)
+        messages.success(request, "Submitted. A biologist will review it.")
+    elif then == "approve" and approve_or_say_why_not(request, visit, comment):
+        messages.success(request, "Approved. Agency staff can see this visit now.")

@@ -11,6 +11,7 @@ import { release } from "../sync/release.js";
 import { card, h, item, list, notice } from "../ui/dom.js";
 import { redrawSoon } from "../ui/router.js";
 import { signInAddress } from "../ui/status.js";
+import { returnedCard } from "./returned.js";
 
 export function offlineNotice() {
   const lasting = "Entry still works with no signal while this page stays open, and what you enter is kept.";
@@ -49,6 +50,7 @@ export function homeScreen() {
       : "There is no survey yet. A biologist makes one.";
     return [
       offlineNotice(),
+      returnedCard(),
       h(
         "p.who",
         h("span", "Entering as ", h("strong", recall("name") ?? ledger.user)),
@@ -66,6 +68,7 @@ export function homeScreen() {
         "p.help",
         "To open this screen like an app, choose Install or Add to Home Screen in the browser's menu.",
       ),
+      h("p.quiet-links", h("a", { href: "/" }, "Your projects, account and signing out")),
     ];
   };
   return { title: "Field screen", back: "/", draw };

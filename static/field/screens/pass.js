@@ -1,4 +1,4 @@
-// Starting a pass with other settings, ending one, and the list of its rows.
+// Starting a pass with other settings, and ending one.
 
 import { timeNow } from "../rules/dates.js";
 import {
@@ -12,12 +12,11 @@ import {
   settingsOf,
   sumOf,
 } from "../rules/passes.js";
-import { capital, counted, describe } from "../rules/words.js";
+import { describe } from "../rules/words.js";
 import { commit, edit } from "../store/edits.js";
 import { remember } from "../store/memory.js";
-import { get, partsOf } from "../store/rows.js";
-import { CATCH, PASS } from "../store/types.js";
-import { actions, badge, card, h, item, linkButton, list } from "../ui/dom.js";
+import { get } from "../store/rows.js";
+import { PASS } from "../store/types.js";
 import { form } from "../ui/form.js";
 import { go } from "../ui/router.js";
 import { fieldsFor, layOut, otherFields } from "./layouts.js";
@@ -83,22 +82,4 @@ export function endPassScreen(pass, survey) {
     node,
     shown,
   };
-}
-
-export const sendingBadge = ({ slot }) => slot.refusal && badge("Refused", "bad");
-
-export function rowsScreen(pass) {
-  const draw = () => {
-    const rows = partsOf(pass.id, CATCH);
-    const line = (row, index) =>
-      item(`#/edit/${row.id}`, `${index + 1}. ${describe(row)}`, "", sendingBadge(row));
-    return [
-      actions(linkButton(`${capital(nounOf(pass.gear))} settings`, `#/edit/${pass.id}`)),
-      card(
-        `${counted(rows.length, "row")}, ${sumOf(rows)} fish`,
-        list(rows.map(line).reverse()) || h("p", "None yet."),
-      ),
-    ];
-  };
-  return { title: describe(pass), detail: "Tap a row to correct it", back: `#/pass/${pass.id}`, draw };
 }

@@ -98,7 +98,9 @@ export const visitCarriedOver = (survey) => ({
 
 export function newVisitScreen(survey) {
   const back = `#/survey/${survey.id}`;
-  const fields = fieldsFor(VISIT, visitCarriedOver(survey), survey);
+  // For a past survey, today is surely the wrong day.
+  const isOver = survey.end_date && survey.end_date < today(survey);
+  const fields = fieldsFor(VISIT, { ...visitCarriedOver(survey), ...(isOver && { date: null }) }, survey);
   const save = () => {
     const values = fields.all();
     const added = add(VISIT, { project: survey.project }, values);

@@ -34,6 +34,7 @@ import {
   notice,
   sheet,
 } from "../ui/dom.js";
+import { approvedNotice } from "./approved.js";
 import { calibrationCard } from "./inventory.js";
 import { tallyTable } from "./tally.js";
 
@@ -49,9 +50,7 @@ export function statusBadge(visit) {
 
 export const submission = (visit) => add(types.SUBMISSION, within(visit), { visit: visit.id });
 
-export const approvedNotice = (visit) =>
-  visit.status === "approved" &&
-  notice("warning", "This visit is approved. A biologist must accept any change.");
+export { approvedNotice };
 
 function start(pass, ...changes) {
   commit(pass, changes);
@@ -186,8 +185,6 @@ export function visitScreen(opened, survey) {
   const draw = () => {
     const visit = get(id);
     if (visit.deleted) return notice("warning", "This visit has been deleted.");
-    if (!visit.slot.whole)
-      return notice("warning", "This visit's records are not on this device. Open it where there is signal.");
     const design = designOf(visit);
     const status = statusOf(visit);
     const cards = [passCard(visit), spawningCard(visit, design)];

@@ -1,6 +1,7 @@
 // What a crew can do to records. Each function gives changes for `commit`, which stores them as one.
 
 import { change } from "./ledger.js";
+import { reasons } from "./reasons.js";
 import { get, isOnServer, linkedTo, visitOf } from "./rows.js";
 import { valuesOf, withStep } from "./slots.js";
 import { TYPES, VISIT } from "./types.js";
@@ -24,6 +25,7 @@ function now() {
 
 function stepOn(about, action, values, { at = now(), seen } = {}) {
   const step = { id: newId(), at, action, values };
+  if (reasons.has(about.visit)) step.reason = reasons.get(about.visit);
   return { id: about.id, alter: (slot) => withStep(slot, about, step, seen) };
 }
 

@@ -20,8 +20,11 @@ export function withStep(slot, about, step, seen) {
 
 export const hasVersion = (slot, version) => slot?.record?.version >= version && !slot.record.outdated;
 
+// To the microsecond, as a batch of fish is stored within one millisecond and must keep its order.
+const exactly = (moment) => Date.parse(moment) + Number(`0.${/\.\d{3}(\d+)/.exec(moment)?.[1] ?? 0}`);
+
 export function withRecord(slot, project, { type, id, version, created_at, deleted_at, values }) {
-  const now = slot ?? empty({ id, type, project, at: Date.parse(created_at) });
+  const now = slot ?? empty({ id, type, project, at: exactly(created_at) });
   if (hasVersion(now, version)) return now;
   const removal = deleted_at ? (now.removal ?? deleted_at) : now.steps.length ? now.removal : null;
   return { ...now, removal, record: { version, deleted: Boolean(deleted_at), values } };

@@ -1,13 +1,14 @@
 // Taking surveys and visits offline, and keeping them fresh.
 
 import { remember } from "../store/memory.js";
-import { keepRecords, keepSurvey } from "../store/surveys.js";
+import { keepRecords, keepSurvey, surveys } from "../store/surveys.js";
 import { Failure, ask } from "./server.js";
 
 export async function listSurveys() {
-  const { name, surveys } = await ask("session/");
+  const { name, surveys: offered, returned } = await ask("session/");
+  remember("returned", returned);
   remember("name", name);
-  return surveys;
+  return offered;
 }
 
 export async function takeSurvey(id) {
@@ -18,6 +19,14 @@ export async function takeSurvey(id) {
 
 export async function takeVisit(visit) {
   await keepRecords(visit.slot.project, await ask(`visits/${visit.id}/`));
+}
+
+// By its id alone. `always` renews a survey that is on the device already.
+export async function takeVisitAndSurvey(id, always = false) {
+  const pack = await ask(`visits/${id}/`);
+  const { survey } = pack.records.find((record) => record.id === id).values;
+  if (always || !surveys.has(survey)) await takeSurvey(survey);
+  await keepRecords(surveys.get(survey).project, pack);
 }
 
 export function whyNot(error) {

@@ -17,7 +17,8 @@ function set(values) {
 export async function install() {
   const workers = navigator.serviceWorker;
   if (!workers) return set({ offline: isSecureContext ? "failed" : "insecure" });
-  let controlled = Boolean(workers.controller);
+  // Until the screen has its own worker, the home's may have this page.
+  let controlled = Boolean(workers.controller?.scriptURL.endsWith("/worker.js"));
   if (controlled) set({ offline: "ready" });
   workers.addEventListener("controllerchange", () => {
     if (asked) location.reload();
@@ -25,6 +26,7 @@ export async function install() {
     else if (controlled) set({ hasUpdate: true });
     controlled = true;
   });
+  workers.register("/home-worker.js", { updateViaCache: "none" }).catch(() => {});
   try {
     registration = await workers.register("worker.js", { updateViaCache: "none" });
   } catch {
