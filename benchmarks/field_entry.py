@@ -1,5 +1,5 @@
 """From Enter to a fish on the disk and a screen drawn for the next, with 2,000 simulated fish in the visit
-and 20,000 known tags. It needs Chromium and the test extras.
+and 20,000 known tags: on the keypad, then on the sheet. It needs Chromium and the test extras.
 
     python benchmarks/field_entry.py [SLOWDOWN]
 
@@ -12,11 +12,13 @@ import statistics
 import sys
 import tempfile
 import time
+from collections import defaultdict
 from datetime import date
 from types import SimpleNamespace
+from typing import NamedTuple
 
 from field_world import simulated_project, technician
-from playwright.sync_api import Page, expect, sync_playwright
+from playwright.sync_api import CDPSession, Page, expect, sync_playwright
 from serving import serving
 
 IN_VISIT, KNOWN_TAGS, ROUNDS = 2_000, 20_000, 100
@@ -64,10 +66,26 @@ def stock(world: SimpleNamespace) -> str:
     return str(fished.id)
 
 
-def lap(page: Page, text: str) -> float:
+class Lap(NamedTuple):
+    """In ms. The last two are the page's processor time, which other load on the machine leaves alone."""
+
+    elapsed: float
+    script: float
+    all_work: float
+
+
+def processor_ms(session: CDPSession) -> tuple[float, float]:
+    metrics = {one["name"]: one["value"] for one in session.send("Performance.getMetrics")["metrics"]}
+    return 1000 * metrics["ScriptDuration"], 1000 * metrics["TaskDuration"]
+
+
+def lap(page: Page, session: CDPSession, text: str) -> Lap:
     page.keyboard.type(text, delay=5)
+    before = processor_ms(session)
     page.keyboard.press("Enter", delay=5)
-    return float(page.evaluate("() => window.lap"))
+    elapsed = float(page.evaluate("() => window.lap"))
+    after = processor_ms(session)
+    return Lap(elapsed, after[0] - before[0], after[1] - before[1])
 
 
 def measure(page: Page, survey: str, fished: str, slowdown: float) -> None:
@@ -84,16 +102,29 @@ def measure(page: Page, survey: str, fished: str, slowdown: float) -> None:
     print(f"reopening it with no signal: {time.perf_counter() - start:.1f} s")
     session.send("Emulation.setCPUThrottlingRate", {"rate": slowdown})
     page.evaluate(STOPWATCH)
-    laps: dict[str, list[float]] = {"a fish": [], "a known tag's history": [], "a tagged fish": []}
+    session.send("Performance.enable", {"timeDomain": "threadTicks"})
+    laps: dict[str, list[Lap]] = defaultdict(list)
     for number in random.Random(1).sample(range(IN_VISIT, KNOWN_TAGS), ROUNDS):
-        for times, text in zip(laps.values(), ("120", code(number), "155"), strict=True):
-            times.append(lap(page, text))
+        for name, text in (
+            ("a fish", "120"),
+            ("a known tag's history", code(number)),
+            ("a tagged fish", "155"),
+        ):
+            laps[name].append(lap(page, session, text))
     expect(page.locator("#unsent strong")).to_have_text(f"{3 * ROUNDS} unsent")
     expect(page.locator(".recent li").first).to_contain_text(f"{code(number)} seen")
-    for name, times in laps.items():
+
+    page.set_viewport_size({"width": 1366, "height": 768})
+    page.locator("#back").click()
+    expect(page.get_by_label("Length (mm), next fish")).to_be_focused()
+    laps["a fish on the sheet"] = [lap(page, session, "120") for _ in range(ROUNDS)]
+    expect(page.locator("#unsent strong")).to_have_text(f"{4 * ROUNDS} unsent")
+    for name, own in laps.items():
+        times, script, all_work = zip(*own, strict=True)
         high = statistics.quantiles(times, n=20)[-1]
         print(
-            f"{name}: median {statistics.median(times):.0f} ms, 95% {high:.0f} ms, most {max(times):.0f} ms"
+            f"{name}: median {statistics.median(times):.0f} ms, 95% {high:.0f} ms, most {max(times):.0f} ms;",
+            f"script {statistics.median(script):.0f} ms of {statistics.median(all_work):.0f} ms of processor time",
         )
 
 

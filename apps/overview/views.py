@@ -30,7 +30,8 @@ _MATCHES_LISTED = 20
 
 def home(request: SignedInRequest) -> HttpResponse:
     # A typed address or a bookmark. The site's own links lead to the projects, and to signing out.
-    if request.headers.get("Sec-Fetch-Site") == "none" and is_only_technician(request.user):
+    is_typed = "text/html" in request.headers.get("Accept", "") and "Referer" not in request.headers
+    if is_typed and not request.GET and is_only_technician(request.user):
         return redirect(field_screen())
     memberships = Membership.objects.filter(user=request.user).select_related("project", "user")
     listed = list(memberships.order_by("project__simulated", "-project__created_at"))

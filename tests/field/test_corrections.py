@@ -51,8 +51,8 @@ def test_a_technician_lands_on_the_field_screen_and_can_still_reach_the_projects
         return client.post("/sign-in/", {"username": user.username, "password": PASSWORD, **asked}).url
 
     assert landing(cast.biologist) == "/"
-    assert client.get("/", headers={"Sec-Fetch-Site": "none"}).status_code == 200
+    assert client.get("/", headers={"Accept": "text/html"}).status_code == 200
     assert landing(cast.technician, next="/account/") == "/account/"
     assert landing(cast.technician, next="/") == "/field/?arriving"
-    assert client.get("/", headers={"Sec-Fetch-Site": "none"}).url == "/field/?arriving"
-    assert client.get("/", headers={"Sec-Fetch-Site": "same-origin"}).status_code == 200
+    assert client.get("/", headers={"Accept": "text/html"}).url == "/field/?arriving"
+    assert client.get("/", headers={"Accept": "text/html", "Referer": "/field/"}).status_code == 200

@@ -104,6 +104,12 @@ def test_a_faulty_cell_keeps_the_focus_and_all_that_is_typed_after_it(desk):
     desk.sent()
     assert stored("length_mm") == [110, 120, 135, 142]
 
+    desk.type("150\t3o\n160\t41\n")
+    desk.press("Home", "ArrowRight", "Delete", "3", "Enter")
+    desk.is_in("Length (mm), next fish")
+    desk.sent()
+    assert stored("length_mm", "weight_g")[4:] == [(150, 33), (160, 41)]
+
 
 def test_codes_tags_marks_filling_and_changing_many_rows(desk):
     desk.press("ArrowLeft")
@@ -178,6 +184,26 @@ def test_the_tally_makes_passes_and_never_touches_a_measured_or_tagged_fish(page
     assert list(visit.passes.values_list("status", "gear")) == [("completed", "boat")] * 2
     expect(page.locator(".grid tfoot tr").last.locator("td")).to_have_text(["50", "3", "", ""])
     assert accessibility_faults(page) == []
+
+
+def test_inches_are_stored_as_millimetres_and_a_copied_block_comes_back_the_same(page, cast, visit):
+    cast.project.units = "us"
+    cast.project.save()
+    cast.catch(cast.save(Pass(visit=visit, number=1)), length_mm=100, notes="=1+1")
+    page.context.grant_permissions(["clipboard-read"])
+    desk = Desk(page, cast.technician, visit)
+    cell = page.locator(".grid tbody:not(.gap) tr").first.locator("td")
+
+    desk.type("5\n")
+    cell.nth(3).click()
+    desk.press("F2", "Enter")
+    cell.first.click()
+    desk.press("Control+c", "Control+End", "Home", "Control+v")
+    desk.says("Pasted 1 row")
+    desk.sent()
+
+    assert page.evaluate("navigator.clipboard.readText()").endswith("\t'=1+1")
+    assert stored("length_mm", "notes") == [(100, "=1+1"), (127, ""), (pytest.approx(100, abs=0.01), "=1+1")]
 
 
 def test_a_biologist_corrects_an_approved_visit_only_with_a_reason(page, cast, visit):

@@ -42,7 +42,10 @@ function chooseStage(survey, species, then) {
       then(name);
     };
     const used = allOf(CATCH, survey.project).filter((row) => species.includes(row.species));
-    const names = new Set([...species.flatMap((id) => classesOf(survey, id)), ...used.map((row) => row.size_class)]);
+    const names = new Set([
+      ...species.flatMap((id) => classesOf(survey, id)),
+      ...used.map((row) => row.size_class),
+    ]);
     const fields = new Fields(CATCH, { size_class: "" }, survey);
     const other = fields.grid(fields.one("size_class", { label: "another, such as fry or 100-150 mm" }));
     return [

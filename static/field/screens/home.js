@@ -68,7 +68,7 @@ export function homeScreen() {
         "p.help",
         "To open this screen like an app, choose Install or Add to Home Screen in the browser's menu.",
       ),
-      h("p.quiet-links", h("a", { href: "/" }, "Your projects, account and signing out")),
+      h("p.quiet-links", h("a", { href: "/?projects" }, "Your projects, account and signing out")),
     ];
   };
   return { title: "Field screen", back: "/", draw };

@@ -16,9 +16,14 @@ function isStillReturned({ id, version }) {
 
 export function returnedCard() {
   const visits = (recall("returned") ?? []).filter(isStillReturned);
-  const line = ({ id, site, date, comment }) => item(`#/visit/${id}`, `${site}, ${dateInWords(date)}`, comment);
+  const line = ({ id, site, date, comment }) =>
+    item(`#/visit/${id}`, `${site}, ${dateInWords(date)}`, comment);
   return (
     visits.length > 0 &&
-    h("section.card.returned", h("h2", `${counted(visits.length, "visit")} sent back to you`), list(visits.map(line)))
+    h(
+      "section.card.returned",
+      h("h2", `${counted(visits.length, "visit")} sent back to you`),
+      list(visits.map(line)),
+    )
   );
 }

@@ -44,15 +44,25 @@ export function rowsScreen(pass, survey) {
   };
 
   const line = (row, index) => {
-    const node = item(`#/edit/${row.id}`, `${index + 1}. ${describe(row)}`, "", row.slot.refusal && badge("Refused", "bad"));
-    const state = { role: "checkbox", "aria-checked": ticked.has(row.id), "aria-label": `Select row ${index + 1}` };
+    const node = item(
+      `#/edit/${row.id}`,
+      `${index + 1}. ${describe(row)}`,
+      "",
+      row.slot.refusal && badge("Refused", "bad"),
+    );
+    const state = {
+      role: "checkbox",
+      "aria-checked": ticked.has(row.id),
+      "aria-label": `Select row ${index + 1}`,
+    };
     node.classList.add("tickable");
     node.prepend(button("", () => toggle(row.id), "tick", { value: row.id, ...state }));
     return node;
   };
   const bar = () => {
     const count = selected().length;
-    if (!count) return report && h("div.bulk", h("p", h("span", { role: "status" }, report), button("Undo", undo)));
+    if (!count)
+      return report && h("div.bulk", h("p", h("span", { role: "status" }, report), button("Undo", undo)));
     const between = span().length - count;
     return h(
       "div.bulk",
@@ -73,7 +83,10 @@ export function rowsScreen(pass, survey) {
         linkButton(`${capital(nounOf(pass.gear))} settings`, `#/edit/${pass.id}`),
         rows.length > 1 && button("Select all", () => select(all())),
       ),
-      card(`${counted(rows.length, "row")}, ${sumOf(rows)} fish`, list(rows.map(line).reverse()) || h("p", "None yet.")),
+      card(
+        `${counted(rows.length, "row")}, ${sumOf(rows)} fish`,
+        list(rows.map(line).reverse()) || h("p", "None yet."),
+      ),
       bar(),
     ];
   };

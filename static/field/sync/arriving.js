@@ -9,7 +9,8 @@ import { whoIsSignedIn } from "./server.js";
 // After this, what the device holds will do.
 const PATIENCE_MS = 4000;
 
-const briefly = (work) => Promise.race([work.catch(() => {}), new Promise((resolve) => setTimeout(resolve, PATIENCE_MS))]);
+const briefly = (work) =>
+  Promise.race([work.catch(() => {}), new Promise((resolve) => setTimeout(resolve, PATIENCE_MS))]);
 
 // Someone who has just signed in must not be given the queue of the device's last user.
 export async function noteWhoArrives() {

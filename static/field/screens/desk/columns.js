@@ -53,15 +53,15 @@ const COLUMNS = [
   {
     key: "species",
     label: "Species",
-    width: 16,
+    width: 15,
     carried: true,
     required: true,
     headings: ["species code", "spp", "sp", "common name"],
     text: (fish) => get(fish.species)?.name ?? "",
     write: (fish, text, { survey }) => (fish.species = readSpecies(text, survey)),
   },
-  field("length_mm", { width: 11, headings: ["len"] }),
-  field("weight_g", { width: 10, headings: ["wt", "mass"] }),
+  field("length_mm", { width: 12, headings: ["len"] }),
+  field("weight_g", { width: 11, headings: ["wt", "mass"] }),
   field("count", {
     width: 6,
     headings: ["number", "n"],
@@ -78,10 +78,16 @@ const COLUMNS = [
   },
   { key: "pit", label: "PIT tag", width: 16, headings: ["pit", "pit code"], ...tagCell("pit") },
   { key: "tag_event", label: "Tag is", width: 9, ...tagEventCell },
-  { key: "marks", label: "Marks", width: 21, headings: ["mark", "clip"], ...otherMarksCell },
+  { key: "marks", label: "Marks", width: 20, headings: ["mark", "clip"], ...otherMarksCell },
   field("fate", { width: 9 }),
   field("sex", { width: 7 }),
-  { key: "anchor", label: "Anchor tag", width: 11, headings: ["anchor", "floy", "floy tag"], ...tagCell("anchor") },
+  {
+    key: "anchor",
+    label: "Anchor tag",
+    width: 11,
+    headings: ["anchor", "floy", "floy tag"],
+    ...tagCell("anchor"),
+  },
   field("notes", { width: 24, headings: ["note", "comment", "comments"] }),
 ];
 
@@ -89,7 +95,11 @@ export function columnsFor(survey) {
   return COLUMNS.map((column) => ({ ...column, label: unitOf(column.key, survey).relabel(column.label) }));
 }
 
-const plain = (heading) => heading.toLowerCase().replace(/[^\p{L}\d]+/gu, " ").trim();
+const plain = (heading) =>
+  heading
+    .toLowerCase()
+    .replace(/[^\p{L}\d]+/gu, " ")
+    .trim();
 
 // A heading may leave out the column's unit, but may not name another.
 export function columnHeaded(heading, columns) {

@@ -17,20 +17,27 @@ import { isBareCount } from "./tally-table.js";
 const NEXT = "next";
 
 const withMarks = (row) => ({ ...row, marks: partsOf(row.id, MARK) });
-const valuesIn = (fish) => Object.fromEntries(Object.keys(TYPES[CATCH].fields).map((name) => [name, fish[name]]));
+const valuesIn = (fish) =>
+  Object.fromEntries(Object.keys(TYPES[CATCH].fields).map((name) => [name, fish[name]]));
 
-export const lengthKindOf = (survey) => recall(`length kind ${survey.project}`) ?? survey.length_kind ?? "fork";
+export const lengthKindOf = (survey) =>
+  recall(`length kind ${survey.project}`) ?? survey.length_kind ?? "fork";
 
 export class FishTable {
   label = "Fish";
   ids = [];
+  // Enter goes straight down, so keys that follow a refused cell can be given their places later.
+  keepsTypingOn = true;
 
   // `desk` is {visit, survey, journal, madePasses}, which the tally shares.
   constructor(desk) {
     this.desk = desk;
     this.columns = columnsFor(desk.survey);
     this.refresh();
-    const last = this.ids.map(get).filter((row) => !isBareCount(row)).pop();
+    const last = this.ids
+      .map(get)
+      .filter((row) => !isBareCount(row))
+      .pop();
     const passes = passesOf(desk.visit);
     const pass = get(last?.fishing_pass) ?? passes.find(({ status }) => status === "open") ?? passes[0];
     // By column: what the next fish takes unless it is given another.
@@ -58,12 +65,14 @@ export class FishTable {
 
   keyAt = (row) => this.ids[row] ?? NEXT;
   rowOf = (key) => (key === NEXT ? this.ids.length : this.ids.indexOf(key));
-  nameOf = (row, column) => `${this.columns[column].label}, ${this.ids[row] ? `row ${row + 1}` : "next fish"}`;
+  nameOf = (row, column) =>
+    `${this.columns[column].label}, ${this.ids[row] ? `row ${row + 1}` : "next fish"}`;
   recordsIn = (top, bottom) => this.ids.slice(top, bottom + 1).map(get);
 
   line(row) {
     const record = get(this.ids[row]);
-    if (!record) return { head: "+", kind: "next", texts: this.columns.map(({ key }) => this.carried[key] ?? "") };
+    if (!record)
+      return { head: "+", kind: "next", texts: this.columns.map(({ key }) => this.carried[key] ?? "") };
     const fish = withMarks(record);
     const refusals = [record, ...fish.marks].map(({ slot }) => slot.refusal?.message);
     const remark = [...refusals, ...sizeFlags(fish, this.desk.survey)].filter(Boolean).join(" ");
@@ -73,7 +82,9 @@ export class FishTable {
 
   // In the empty row, a pass or species is only made ready, and Enter goes on to the length.
   afterEnter({ row, column }, home) {
-    return row === this.ids.length && this.columns[column].carried ? this.start : { row: row + 1, column: home };
+    return row === this.ids.length && this.columns[column].carried
+      ? this.start
+      : { row: row + 1, column: home };
   }
 
   // Which column each cell of a line is for, if the line is one of headings.
@@ -83,7 +94,8 @@ export class FishTable {
     // One word may be a note, or "N" for a new tag.
     if (known.length < Math.min(2, texts.length) || texts.join("").length < 3) return null;
     const unknown = texts.filter((text, index) => text.trim() && places[index] < 0);
-    if (unknown.length) refuse(`The sheet has no column “${unknown.join("” or “")}”. Rename it, or leave it out.`);
+    if (unknown.length)
+      refuse(`The sheet has no column “${unknown.join("” or “")}”. Rename it, or leave it out.`);
     if (new Set(known).size < known.length) refuse("Two of its headings name the same column.");
     return places;
   }
@@ -101,15 +113,22 @@ export class FishTable {
     const drafts = new Map();
     const complete = [...byRow].flatMap(([row, own]) => {
       if (!this.ids[row] && own.every(({ text }) => !text)) return [];
-      drafts.set(row, this.ids[row] ? withMarks(get(this.ids[row])) : { ...TYPES[CATCH].defaults, marks: [] });
+      drafts.set(
+        row,
+        this.ids[row] ? withMarks(get(this.ids[row])) : { ...TYPES[CATCH].defaults, marks: [] },
+      );
       const all = this.ids[row] ? own : this.#withCarried(row, own, carried);
       const turn = ({ column }) => (this.columns[column].writtenLast ? this.columns.length : column);
       return all.sort((a, b) => turn(a) - turn(b));
     });
-    checkEach(complete, ({ row, column, text }) => this.columns[column].write(drafts.get(row), text, context));
+    checkEach(complete, ({ row, column, text }) =>
+      this.columns[column].write(drafts.get(row), text, context),
+    );
     this.#checkTags(drafts, byRow);
 
-    const remarks = [...drafts].flatMap(([row, fish]) => this.#remarks(fish).map((text) => `Row ${row + 1}: ${text}`));
+    const remarks = [...drafts].flatMap(([row, fish]) =>
+      this.#remarks(fish).map((text) => `Row ${row + 1}: ${text}`),
+    );
     const [wasLast, changed] = [this.ids.length - 1, [...drafts.values()]];
     this.store([context.plan.added, changed.map((fish) => this.#changes(fish))], context.plan);
     if ([...drafts.keys()].some((row) => row >= wasLast)) this.#carryOn(cells, wasLast);
@@ -149,13 +168,16 @@ export class FishTable {
 
   // One species' stage is not the next one's.
   #carry(key, text) {
-    if (key === "species" && this.carried.species && text !== this.carried.species) this.carried.size_class = "";
+    if (key === "species" && this.carried.species && text !== this.carried.species)
+      this.carried.size_class = "";
     this.carried[key] = text;
   }
 
   // An empty pass or species is as in the row above, as on paper.
   #withCarried(row, own, carried) {
-    const given = own.filter(({ column, text }) => text || (this.columns[column].carried && !this.columns[column].required));
+    const given = own.filter(
+      ({ column, text }) => text || (this.columns[column].carried && !this.columns[column].required),
+    );
     const textOf = (key) => given.find(({ column }) => this.columns[column].key === key)?.text;
     if (textOf("species") && textOf("species") !== carried.species) carried.size_class = "";
     const taken = this.columns.flatMap(({ key, carried: isCarried, required }, column) => {
@@ -170,7 +192,8 @@ export class FishTable {
     const isNew = this.ids.length - 1 > wasLast;
     const { texts } = this.line(this.ids.length - 1);
     this.columns.forEach(({ key, required }, column) => {
-      if (required && (isNew || cells.some((cell) => cell.column === column))) this.#carry(key, texts[column]);
+      if (required && (isNew || cells.some((cell) => cell.column === column)))
+        this.#carry(key, texts[column]);
     });
   }
 
@@ -179,14 +202,19 @@ export class FishTable {
     const wasSo = ({ id }) => id && get(id).count > 1 && isTagged(withMarks(get(id)));
     const faults = [...drafts]
       .filter(([, fish]) => fish.count > 1 && isTagged(fish) && !wasSo(fish))
-      .map(([row]) => ({ ...byRow.get(row)[0], message: "A tag is for one fish, and this row counts more." }));
+      .map(([row]) => ({
+        ...byRow.get(row)[0],
+        message: "A tag is for one fish, and this row counts more.",
+      }));
     if (faults.length) throw new CellFaults(faults);
   }
 
   #remarks(fish) {
     const { visit, survey } = this.desk;
     const ofTag = (tag) =>
-      tag.isRepeat ? ["This tag is in the block twice."] : tagFlags({ ...tag, code: codeOf(tag) }, fish, visit, survey);
+      tag.isRepeat
+        ? ["This tag is in the block twice."]
+        : tagFlags({ ...tag, code: codeOf(tag) }, fish, visit, survey);
     const isSized = (row) => row && (row.length_mm !== null || row.weight_g !== null);
     const lostSize = isSized(get(fish.id)) && !isSized(fish);
     return [
@@ -207,7 +235,9 @@ export class FishTable {
     const id = stored?.id ?? own.id;
     const gone = partsOf(id, MARK).filter((mark) => !fish.marks.some((kept) => kept.id === mark.id));
     const ofMark = ({ id: known, kind, event, entered, colour }) =>
-      known ? editWhatDiffers(get(known), { event }) : add(MARK, where, { catch: id, kind, event, entered, colour });
+      known
+        ? editWhatDiffers(get(known), { event })
+        : add(MARK, where, { catch: id, kind, event, entered, colour });
     return [own, gone.map(remove), fish.marks.map(ofMark)];
   }
 }

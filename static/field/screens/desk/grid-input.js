@@ -1,6 +1,6 @@
 // What the keys, the mouse and the clipboard do in a grid.
 
-import { TYPED_ON } from "./grid.js";
+import { KEY_SIGNS } from "./grid.js";
 
 const ARROWS = { ArrowUp: [-1, 0], ArrowDown: [1, 0], ArrowLeft: [0, -1], ArrowRight: [0, 1] };
 const START = { row: 0, column: 0 };
@@ -41,19 +41,25 @@ function actionFor(grid, event, commands) {
   if (!isReady) return null;
   if (key === "Delete" || key === "Backspace") return commands.clear;
   if (key === "Home") return () => grid.moveTo(isCommand ? START : { row, column: 0 }, { extend: shiftKey });
-  if (key === "End") return () => grid.moveTo(isCommand ? grid.table.start : { ...END, row }, { extend: shiftKey });
+  if (key === "End")
+    return () => grid.moveTo(isCommand ? grid.table.start : { ...END, row }, { extend: shiftKey });
   if (key === " " && shiftKey) return () => grid.select({ row, column: 0 }, { ...END, row: grid.corner.row });
-  const letters = { a: () => grid.select(START, END), y: commands.redo, z: shiftKey ? commands.redo : commands.undo };
+  const letters = {
+    a: () => grid.select(START, END),
+    y: commands.redo,
+    z: shiftKey ? commands.redo : commands.undo,
+  };
   return isCommand && letters[key.toLowerCase()];
 }
 
 function listenToKeys(grid, commands) {
   const { box } = grid;
-  let justRefused = false;
+  let refusedKeys = "";
   box.addEventListener("keydown", (event) => {
     if (event.isComposing) return;
-    const isTypingOn = justRefused && grid.isFaulty && grid.column.numeric && /^[\d.]$/.test(event.key);
-    if (isTypingOn && box.selectionStart === box.value.length) box.value += TYPED_ON;
+    const isTypingOn =
+      refusedKeys && grid.isFaulty && event.key.length === 1 && !event.ctrlKey && !event.metaKey;
+    if (isTypingOn && box.selectionStart === box.value.length) box.value += ` ${refusedKeys} `;
     const action = actionFor(grid, event, commands);
     if (action) {
       event.preventDefault();
@@ -61,7 +67,10 @@ function listenToKeys(grid, commands) {
     } else if (box.readOnly && event.key.length === 1 && !event.ctrlKey && !event.metaKey) {
       grid.say("error", grid.whyLocked());
     }
-    justRefused = grid.isFaulty && ["Enter", "ArrowDown", "Tab"].includes(event.key);
+    const sign = grid.isFaulty && grid.keepsTypingOn && !event.shiftKey && KEY_SIGNS[event.key];
+    // Enter twice is someone trying again.
+    if (sign) refusedKeys = (refusedKeys + sign).replace("↵↵", "↵");
+    else if (event.key !== "Shift") refusedKeys = "";
   });
   box.addEventListener("input", () => {
     if (grid.mode === "ready") grid.mode = "typing";

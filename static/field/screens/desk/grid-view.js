@@ -5,7 +5,7 @@ import { h } from "../../ui/dom.js";
 
 const ROW_PX = 30;
 const SPARE_ROWS = 4;
-const HEAD_CHARACTERS = 7;
+const HEAD_CHARACTERS = 6;
 
 function setText(node, text) {
   if (node.textContent !== text) node.textContent = text;
@@ -38,7 +38,9 @@ export class GridView {
   // The cell under a pointer. A row's number is column -1, and the headings are row -1.
   cellAt({ target }) {
     const cell = target.closest?.("tbody:not(.gap) :is(td, th), thead th");
-    return cell && { row: Number(cell.parentNode.getAttribute("aria-rowindex")) - 2, column: cell.cellIndex - 1 };
+    return (
+      cell && { row: Number(cell.parentNode.getAttribute("aria-rowindex")) - 2, column: cell.cellIndex - 1 }
+    );
   }
 
   // With `reveal`, it scrolls to that cell.
@@ -59,7 +61,11 @@ export class GridView {
       this.#gaps[index].rows[0].style.height = `${rows * ROW_PX}px`;
     });
     const { offsetLeft, offsetWidth } = this.#heading.cells[active.column + 1];
-    const place = { top: `${(active.row + 1) * ROW_PX}px`, left: `${offsetLeft}px`, width: `${offsetWidth}px` };
+    const place = {
+      top: `${(active.row + 1) * ROW_PX}px`,
+      left: `${offsetLeft}px`,
+      width: `${offsetWidth}px`,
+    };
     Object.assign(this.box.style, place);
     if (reveal) this.#scrollTo(scrollTop, this.#heading.cells[reveal.column + 1]);
   }
@@ -67,18 +73,22 @@ export class GridView {
   #scrollTo(top, { offsetLeft, offsetWidth }) {
     const { scrollLeft, clientWidth } = this.node;
     const leftmost = offsetLeft - this.#heading.cells[0].offsetWidth;
-    this.node.scrollTo(Math.min(Math.max(scrollLeft, offsetLeft + offsetWidth - clientWidth), leftmost), top);
+    const least = offsetLeft + offsetWidth - clientWidth;
+    // Back to the start wherever that shows the cell, so that the pass and species are in sight.
+    this.node.scrollTo(least <= 0 ? 0 : Math.min(Math.max(scrollLeft, least), leftmost), top);
   }
 
   #drawHeadings(columns) {
     const shape = columns.map(({ label }) => label).join("\t");
     if (shape === this.#shape) return;
     this.#shape = shape;
-    const widths = [HEAD_CHARACTERS, ...columns.map(({ width }) => width + 1)];
+    const widths = [HEAD_CHARACTERS, ...columns.map(({ width }) => width)];
     this.#heading.setAttribute("aria-rowindex", 1);
     this.#heading.replaceChildren(
       h("th", { scope: "col" }, h("span.visually-hidden", "Row")),
-      ...columns.map(({ label, numeric }) => h(numeric ? "th.number" : "th", { scope: "col", title: label }, label)),
+      ...columns.map(({ label, numeric }) =>
+        h(numeric ? "th.number" : "th", { scope: "col", title: label }, label),
+      ),
     );
     widths.forEach((width, index) => (this.#heading.cells[index].style.width = `${width}ch`));
     this.#table.style.width = `${widths.reduce((sum, width) => sum + width)}ch`;
@@ -87,7 +97,8 @@ export class GridView {
 
   #drawFooter(lines, columns) {
     const cell = (text, index) => h(columns[index + 2].numeric ? "td.number" : "td", text);
-    const line = ([name, , ...texts]) => h("tr", h("th", { scope: "row", colspan: 3 }, name), texts.map(cell));
+    const line = ([name, , ...texts]) =>
+      h("tr", h("th", { scope: "row", colspan: 3 }, name), texts.map(cell));
     if (lines.length) this.#foot.replaceChildren(...lines.map(line));
   }
 
@@ -112,7 +123,10 @@ export class GridView {
       texts.forEach((text, column) => {
         const isSelected = isInRange && column >= left && column <= right;
         setText(node.cells[column + 1], text);
-        setClass(node.cells[column + 1], `${table.columns[column].numeric ? "number" : ""}${isSelected ? " selected" : ""}`);
+        setClass(
+          node.cells[column + 1],
+          `${table.columns[column].numeric ? "number" : ""}${isSelected ? " selected" : ""}`,
+        );
       });
     }
   }

@@ -9,8 +9,8 @@ import { CellFaults, refuse } from "./reading.js";
 
 const MOST_PASTED_ROWS = 10_000;
 const MOST_TOLD = 3;
-// Stands between numbers that were typed on, unseeing, after a refused one. Mended, each gets its row.
-export const TYPED_ON = " ↵ ";
+// These stand between what was typed on, unseeing, after a refused number. Mended, each part gets its cell.
+export const KEY_SIGNS = { Enter: "↵", ArrowDown: "↵", Tab: "⇥" };
 
 const clamp = (value, most) => Math.max(0, Math.min(value, most));
 const span = (from, to) => Array.from({ length: to - from + 1 }, (_, index) => from + index);
@@ -41,6 +41,10 @@ export class Grid {
 
   get column() {
     return this.table.columns[this.active.column];
+  }
+
+  get keepsTypingOn() {
+    return Boolean(this.table.keepsTypingOn && this.column.numeric);
   }
 
   get isFaulty() {
@@ -88,6 +92,8 @@ export class Grid {
     if (!keepHome) this.home = this.active.column;
     this.#hold();
     this.draw(this.corner);
+    const { remark } = this.table.line(this.active.row);
+    if (remark && !extend) this.say("warning", `Row ${this.active.row + 1}: ${remark}`);
     return true;
   }
 
@@ -100,21 +106,19 @@ export class Grid {
   }
 
   enter() {
-    const below = this.box.value.split(TYPED_ON.trim()).length - 1;
-    if (!this.settle()) return;
-    this.moveTo(this.table.afterEnter({ ...this.active, row: this.active.row + below }, this.home));
+    if (this.settle()) this.moveTo(this.table.afterEnter(this.active, this.home));
   }
 
   // Stores what is typed. Gives whether the cell may be left.
   settle() {
     if (this.mode === "ready") return true;
-    const { row, column } = this.active;
-    const texts = this.box.value.split(TYPED_ON.trim()).map((text) => text.trim());
+    const cells = this.#typed();
     // Untouched, a cell keeps its stored value, which a round trip through US units would blur.
-    const isUntouched = texts.length === 1 && texts[0] === this.#textAt(this.active);
-    const cells = texts.map((text, index) => ({ row: row + index, column, text }));
+    const isUntouched = cells.length === 1 && cells[0].text === this.#textAt(this.active);
     const fault = ({ message }) => `${message} Mend it, or press Esc.`;
     if (isUntouched || this.#write(cells, "", (faults) => `Not saved: ${fault(faults[0])}`)) {
+      if (cells.length > 1) this.active = this.corner = this.#within(cells[cells.length - 1]);
+      this.#hold();
       this.cancel();
       return true;
     }
@@ -163,7 +167,12 @@ export class Grid {
     let headed, cells;
     try {
       headed = this.table.headings?.(lines[0]);
-      cells = this.#placed(headed ? lines.slice(1) : lines, top, (index) => headed?.[index] ?? left + index, headed);
+      cells = this.#placed(
+        headed ? lines.slice(1) : lines,
+        top,
+        (index) => headed?.[index] ?? left + index,
+        headed,
+      );
     } catch (error) {
       if (!(error instanceof RangeError)) throw error;
       return this.#refuse(`Nothing was pasted. ${error.message}`);
@@ -172,13 +181,27 @@ export class Grid {
       `Line ${row - top + (headed ? 2 : 1)}, ${this.table.columns[column].label}: ${message}`;
     const filled = new Set(cells.filter(({ text }) => text).map(({ row }) => row)).size;
     const atEnd = top === this.table.size - 1;
-    const words = `Pasted ${counted(filled, "row")}${atEnd ? "" : ` over those from row ${top + 1} on`}.`;
+    const words = `Pasted ${counted(filled, "row")}${atEnd ? "" : " over what was there"}.`;
     const pasted = this.#write(cells, words, (faults) => `Nothing was pasted. ${told(faults.map(fault))}`);
     return pasted && this.moveTo({ row: atEnd ? Infinity : top, column: this.active.column });
   }
 
+  #typed() {
+    const [first, ...rest] =
+      this.isFaulty && this.keepsTypingOn ? this.box.value.split(/([↵⇥])/) : [this.box.value];
+    const cells = [{ ...this.active, text: first.trim() }];
+    let { row, column } = this.active;
+    for (const part of rest.map((text) => text.trim())) {
+      if (part === KEY_SIGNS.Enter) [row, column] = [row + 1, this.home];
+      else if (part === KEY_SIGNS.Tab) column = clamp(column + 1, this.table.columns.length - 1);
+      else if (part) cells.push({ row, column, text: part });
+    }
+    return cells;
+  }
+
   #placed(lines, top, columnAt, headed) {
-    if (lines.length > MOST_PASTED_ROWS) refuse(`It has over ${counted(MOST_PASTED_ROWS, "row")}. Import it as a file.`);
+    if (lines.length > MOST_PASTED_ROWS)
+      refuse(`It has over ${counted(MOST_PASTED_ROWS, "row")}. Import it as a file.`);
     const cells = lines.flatMap((texts, line) =>
       texts.map((text, index) => ({
         row: top + line,
@@ -188,7 +211,8 @@ export class Grid {
     );
     const hasPlace = ({ column }) => column in this.table.columns;
     const astray = cells.find((cell) => cell.text && !hasPlace(cell));
-    if (astray) refuse(`There is no column for “${astray.text}”. Start further left, or copy the headings too.`);
+    if (astray)
+      refuse(`There is no column for “${astray.text}”. Start further left, or copy the headings too.`);
     return cells.filter(hasPlace);
   }
 
@@ -196,7 +220,9 @@ export class Grid {
   #fill(top, textOf, verb) {
     const { bottom, left, right } = this.range;
     const last = this.range.top < bottom ? Math.min(bottom, this.table.size - 2) : bottom;
-    const cells = span(top, last).flatMap((row) => span(left, right).map((column) => ({ row, column, text: textOf(column) })));
+    const cells = span(top, last).flatMap((row) =>
+      span(left, right).map((column) => ({ row, column, text: textOf(column) })),
+    );
     const changed = cells.filter((cell) => cell.text !== this.#textAt(cell));
     const words = changed.length > 1 ? `${verb} ${counted(changed.length, "cell")}.` : "";
     if (changed.length) this.#write(changed, words, (faults) => `Nothing was changed. ${faults[0].message}`);

@@ -10,7 +10,14 @@ const TAG_EVENTS = [
   ["given", "New", "given"],
   ["seen", "Recapture", "seen"],
 ];
-const EVENT_WORDS = { given: "given", new: "given", seen: "seen", recap: "seen", recapture: "seen", lost: "lost" };
+const EVENT_WORDS = {
+  given: "given",
+  new: "given",
+  seen: "seen",
+  recap: "seen",
+  recapture: "seen",
+  lost: "lost",
+};
 const COLOURS = "red orange yellow green blue purple pink black white brown".split(" ");
 
 const hasCode = (mark) => isTag(mark.kind) && mark.event !== "lost" && Boolean(codeOf(mark));
@@ -25,7 +32,9 @@ function marksCell(belongs, textOf, read) {
       const own = fish.marks.filter(belongs);
       const items = text.split(";").map((item) => item.trim());
       const kept = (item) => own.find((mark) => textOf(mark).toLowerCase() === item.toLowerCase());
-      const wanted = [...new Set(items.filter(Boolean))].map((item) => kept(item) ?? read(item, context, own));
+      const wanted = [...new Set(items.filter(Boolean))].map(
+        (item) => kept(item) ?? read(item, context, own),
+      );
       fish.marks = [...fish.marks.filter((mark) => !belongs(mark)), ...new Set(wanted)];
     },
   };
@@ -79,7 +88,8 @@ function readMark(item) {
   if (event === "lost" || isTag(named)) return { kind: named || "pit", event, entered: "", colour: "" };
   const colour = take(COLOURS);
   const entered = readEntered(words.join(" "));
-  if (!entered && !colour && event === "given") refuse("Say where the mark is, as in “upper caudal clip given”.");
+  if (!entered && !colour && event === "given")
+    refuse("Say where the mark is, as in “upper caudal clip given”.");
   return { kind: named || (colour ? "dye" : "clip"), event, entered, colour };
 }
 

@@ -68,6 +68,7 @@ export class PassPlan {
 
 // A pass that only a slip brought about must go with its last fish, or it would stand as a catch of zero.
 export function withoutEmptied(ids, made) {
-  const isEmptied = (pass) => pass && !pass.deleted && pass.seconds === null && !partsOf(pass.id, CATCH).length;
+  const isEmptied = (pass) =>
+    pass && !pass.deleted && pass.seconds === null && !partsOf(pass.id, CATCH).length;
   return [...new Set(ids)].filter((id) => made.has(id) && isEmptied(get(id))).map((id) => remove(get(id)));
 }

@@ -47,7 +47,8 @@ export function readAmount(text, { whole = false, least = 0, most = LARGEST_SIZE
   }
   if (number === null) return null;
   if (whole && !Number.isInteger(number)) refuse(`“${text}” is not a whole number.`);
-  if (number < least || number > most) refuse(`“${text}” is not from ${least} to ${most.toLocaleString("en")}.`);
+  if (number < least || number > most)
+    refuse(`“${text}” is not from ${least} to ${most.toLocaleString("en")}.`);
   return number;
 }
 
@@ -83,7 +84,9 @@ export function readSpecies(text, survey) {
   const near = found.length ? found : all.filter(({ name }) => name.toLowerCase().includes(typed));
   const names = near.slice(0, MOST_SUGGESTED).map(({ name, code }) => (code ? `${name} (${code})` : name));
   const advice = names.length ? `Is it ${names.join(", or ")}?` : "Alt+↓ finds or adds one.";
-  return refuse(`“${text}” is ${found.length ? "more than one species" : "no species' code or name"}. ${advice}`);
+  return refuse(
+    `“${text}” is ${found.length ? "more than one species" : "no species' code or name"}. ${advice}`,
+  );
 }
 
 // In the spelling of the species' own class, where it has one of that name.

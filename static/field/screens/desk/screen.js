@@ -19,7 +19,7 @@ const DESK_WIDTH = "(min-width: 1000px)";
 // The side is drawn when typing pauses, as it reads every fish.
 const PAUSE_MS = 250;
 const TABLES = {
-  fish: [FishTable, "Fish", "Type a length and Enter. The pass and species carry over; a code such as RBT will do."],
+  fish: [FishTable, "Fish", "Type a length and Enter. Pass and species (or its code) carry over."],
   tally: [
     TallyTable,
     "Counts by pass",
@@ -43,7 +43,10 @@ export function visitAtAnyWidth(visit, survey) {
   const isOfFish = !["redd", "carcass"].includes(designOf(visit));
   if (isOfFish && matchMedia(DESK_WIDTH).matches) return sheetScreen(visit, survey);
   const screen = visitScreen(visit, survey);
-  return { ...screen, draw: () => [screen.draw(), actions(linkButton("Open as a sheet", `#/sheet/${visit.id}`))] };
+  return {
+    ...screen,
+    draw: () => [screen.draw(), actions(linkButton("Open as a sheet", `#/sheet/${visit.id}`))],
+  };
 }
 
 function showKeys() {
@@ -54,7 +57,11 @@ function showKeys() {
 function lengthKindControl(survey) {
   const option = ([value, label]) => h("option", { value, selected: value === lengthKindOf(survey) }, label);
   const onchange = ({ target }) => remember(`length kind ${survey.project}`, target.value);
-  return h("label", "New lengths", h("select", { onchange }, TYPES[CATCH].fields.length_kind.choices.map(option)));
+  return h(
+    "label",
+    "New lengths",
+    h("select", { onchange }, TYPES[CATCH].fields.length_kind.choices.map(option)),
+  );
 }
 
 export function sheetScreen(visit, survey) {
@@ -77,7 +84,9 @@ export function sheetScreen(visit, survey) {
     const now = get(visit.id);
     if (!now || now.deleted) return "This visit has been deleted.";
     if (now.status !== "approved" || reasons.has(visit.id) || journal.done.length) return "";
-    const remedy = survey.may_review ? "Choose “Correct it, with a reason” first." : "A biologist can change it, or send it back.";
+    const remedy = survey.may_review
+      ? "Choose “Correct it, with a reason” first."
+      : "A biologist can change it, or send it back.";
     return `This visit is approved. ${remedy}`;
   };
   const unlocked = (work) => () => (whyLocked() ? say("error", whyLocked()) : work());
@@ -123,9 +132,14 @@ export function sheetScreen(visit, survey) {
     grid.table.store(changes);
     finish(words);
   };
-  const forRows = h("span.desk-rows", bulkButtons({ visit, survey, selected, store }), button("Remove rows", removeRows));
+  const forRows = h(
+    "span.desk-rows",
+    bulkButtons({ visit, survey, selected, store }),
+    button("Remove rows", removeRows),
+  );
   const needRows = (event) => {
-    const obstacle = whyLocked() || (!selected().length && "Select the rows first: click one, and Shift+click another.");
+    const obstacle =
+      whyLocked() || (!selected().length && "Select the rows first: click one, and Shift+click another.");
     if (!obstacle) return;
     event.stopPropagation();
     say("error", obstacle);
@@ -143,13 +157,13 @@ export function sheetScreen(visit, survey) {
     button("Fill down", () => grid.fillDown()),
     forRows,
     button("Keys", showKeys),
-    lengthKind,
   );
 
   function open(name, takeFocus = true) {
     shown = name;
     remember(`sheet ${survey.id}`, name);
-    if (!grids[name]) listenTo((grids[name] = new Grid(new TABLES[name][0](desk), { say, whyLocked })), commands);
+    if (!grids[name])
+      listenTo((grids[name] = new Grid(new TABLES[name][0](desk), { say, whyLocked })), commands);
     grid = grids[name];
     forRows.hidden = lengthKind.hidden = name !== "fish";
     const tab = ([key, [, label]]) => button(label, () => open(key), "", { "aria-pressed": key === name });
@@ -182,14 +196,21 @@ export function sheetScreen(visit, survey) {
     event.stopPropagation();
   };
   const guardUnloading = (event) => grid.mode !== "ready" && event.preventDefault();
-  const onResize = () => grid.draw();
-  const review = h("p.quiet-links", h("a", { href: `/surveys/visits/${visit.id}/` }, "Checks, review and history"));
+  const onResize = () => grid.draw(grid.active);
+  const review = h(
+    "p.quiet-links",
+    h("a", { href: `/surveys/visits/${visit.id}/` }, "Checks, review and history"),
+  );
   return {
     title: overview.title,
     detail: overview.detail,
     back: overview.back,
     layout: "at-desk",
-    node: h("div.desk", h("div.desk-sheet", tools, place, message), h("div.desk-side", side, review)),
+    node: h(
+      "div.desk",
+      h("div.desk-sheet", tools, place, h("div.desk-foot", message, lengthKind)),
+      h("div.desk-side", side, review),
+    ),
     refresh,
     shown() {
       // On a tablet, the keyboard would cover the visit.

@@ -12,7 +12,7 @@ import { checkEach, readAmount, readChoice, readCount, readSpecies, readStage, r
 
 const USUAL_PASSES = 3;
 const NAMES = [
-  { key: "species", label: "Species", width: 20 },
+  { key: "species", label: "Species", width: 18 },
   { key: "size_class", label: "Stage", width: 11 },
 ];
 const SETTINGS = [
@@ -23,7 +23,8 @@ const SETTINGS = [
 const OF_A_COUNT = ["fishing_pass", "species", "size_class", "count", "fate", "length_kind"];
 const DETAILS = Object.keys(TYPES[CATCH].fields).filter((name) => !OF_A_COUNT.includes(name));
 
-const isGiven = (value) => (value instanceof Object ? Object.keys(value).length > 0 : Boolean(value) || value === 0);
+const isGiven = (value) =>
+  value instanceof Object ? Object.keys(value).length > 0 : Boolean(value) || value === 0;
 
 // Only these may be overwritten by a cell: nothing is known of them but how many.
 export function isBareCount(row) {
@@ -44,7 +45,10 @@ function likelyLines({ visit, survey }) {
   return expected
     .sort((a, b) => get(a).name.localeCompare(get(b).name))
     .flatMap((species) => {
-      const names = [...classesOf(survey, species), ...used.filter(([id]) => id === species).map(([, name]) => name)];
+      const names = [
+        ...classesOf(survey, species),
+        ...used.filter(([id]) => id === species).map(([, name]) => name),
+      ];
       return (names.length ? [...new Set(names)] : [""]).map((size_class) => ({ species, size_class }));
     });
 }
@@ -80,9 +84,14 @@ export class TallyTable {
       const bare = partsOf(pass.id, CATCH).filter(isBareCount);
       return { key: pass.id, label: describe(pass), number: pass.number, pass, bare };
     });
-    const unmade = spare.map((number) => ({ key: number, label: `${capital(nounOf(gear))} ${number}`, number, bare: [] }));
+    const unmade = spare.map((number) => ({
+      key: number,
+      label: `${capital(nounOf(gear))} ${number}`,
+      number,
+      bare: [],
+    }));
     const all = [...made, ...unmade].sort((a, b) => a.number - b.number);
-    this.columns = [...NAMES, ...all.map((column) => ({ ...column, width: 14, numeric: true }))];
+    this.columns = [...NAMES, ...all.map((column) => ({ ...column, width: 12, numeric: true }))];
     this.#list(made.flatMap(({ bare }) => bare));
   }
 
@@ -107,13 +116,20 @@ export class TallyTable {
     if (row < SETTINGS.length) {
       const { field, label } = SETTINGS[row];
       const text = ({ pass }) => pass && (choiceLabel(PASS, field, pass[field]) || pass[field]);
-      return { head: "", kind: "setting", texts: [label, "", ...passes.map((one) => String(text(one) ?? ""))] };
+      return {
+        head: "",
+        kind: "setting",
+        texts: [label, "", ...passes.map((one) => String(text(one) ?? ""))],
+      };
     }
     const line = this.lines[row - SETTINGS.length];
     if (!line) return { head: "+", kind: "next", texts: this.columns.map(() => "") };
     const count = (rows) => (rows.length ? String(sumOf(rows)) : "");
     const counts = passes.map((column) => count(this.#isTwin(line) ? [] : behind(column, line)));
-    return { head: "", texts: [get(line.species)?.name ?? "Unknown", classLabel(line.size_class), ...counts] };
+    return {
+      head: "",
+      texts: [get(line.species)?.name ?? "Unknown", classLabel(line.size_class), ...counts],
+    };
   }
 
   footer() {
@@ -141,11 +157,15 @@ export class TallyTable {
       if (place < 0) return this.#readSetting(row, column, text, settings);
       if (column < NAMES.length) return this.#readName(lines, place, column, text);
       if (!lines[place] && text) refuse("Give the species of these counts first.");
-      return lines[place] && counts.push({ line: lines[place], column: this.columns[column], count: readCount(text) });
+      return (
+        lines[place] &&
+        counts.push({ line: lines[place], column: this.columns[column], count: readCount(text) })
+      );
     });
     // A line may be the twin of another on its way to a stage of its own, but cannot hold fish as such.
     const isCounted = (line) => counts.some((one) => one.line === line && one.count !== null);
-    const isMoving = (line) => line.was && keyOf(line) !== keyOf(line.was) && this.#records(line.was).length > 0;
+    const isMoving = (line) =>
+      line.was && keyOf(line) !== keyOf(line.was) && this.#records(line.was).length > 0;
     checkEach(cells, ({ row }) => {
       const line = lines[row - SETTINGS.length];
       const twins = line ? lines.filter((other) => keyOf(other) === keyOf(line)) : [];
@@ -193,7 +213,8 @@ export class TallyTable {
     const plan = new PassPlan(visit, survey);
     const planned = new Map();
     const passOf = (column) => {
-      if (!column.pass && !planned.has(column)) planned.set(column, plan.add(column.number, settings.get(column)));
+      if (!column.pass && !planned.has(column))
+        planned.set(column, plan.add(column.number, settings.get(column)));
       return column.pass ?? planned.get(column);
     };
     const ofPasses = [...settings].map(([column, { unmade, ...values }]) => {
@@ -205,7 +226,13 @@ export class TallyTable {
       if (count === null || rows.length) return addingUpTo(count, rows);
       const { id, gear } = passOf(column);
       const { species, size_class } = line;
-      return add(CATCH, within(visit), { fishing_pass: id, species, size_class, count, fate: usualFate({ gear }) });
+      return add(CATCH, within(visit), {
+        fishing_pass: id,
+        species,
+        size_class,
+        count,
+        fate: usualFate({ gear }),
+      });
     });
     const renamed = lines.filter((line) => line.was && keyOf(line) !== keyOf(line.was));
     const renaming = ({ species, size_class, was }) =>
@@ -218,14 +245,20 @@ export class TallyTable {
     journal.record((apply) => {
       apply(plan.added, ofPasses, ofCounts);
       apply(renamed.map(renaming));
-      apply(withoutEmptied(cleared.map(({ column }) => column.key), madePasses));
+      apply(
+        withoutEmptied(
+          cleared.map(({ column }) => column.key),
+          madePasses,
+        ),
+      );
     });
     this.lines = lines.map(({ species, size_class }) => ({ species, size_class }));
     this.refresh();
   }
 }
 
-const behind = ({ bare }, line) => bare.filter((row) => row.species === line.species && keyOf(row) === keyOf(line));
+const behind = ({ bare }, line) =>
+  bare.filter((row) => row.species === line.species && keyOf(row) === keyOf(line));
 
 // Makes a cell's records add up to `count`, changing as few as possible. Null empties the cell.
 function addingUpTo(count, rows) {
