@@ -124,7 +124,7 @@ def measure(page: Page, survey: str, fished: str, slowdown: float) -> None:
         high = statistics.quantiles(times, n=20)[-1]
         print(
             f"{name}: median {statistics.median(times):.0f} ms, 95% {high:.0f} ms, most {max(times):.0f} ms;",
-            f"script {statistics.median(script):.0f} ms of {statistics.median(all_work):.0f} ms of processor time",
+            f"script {statistics.median(script):.0f} ms of {statistics.median(all_work):.0f} ms of work",
         )
 
 

@@ -1,4 +1,4 @@
-"""What was typed into the entry form of release 0.1.0, which a browser may still have open after an upgrade."""
+"""What was typed into the entry form of release 0.1.0, which may still be open after an upgrade."""
 
 from collections.abc import Iterator
 from contextlib import suppress

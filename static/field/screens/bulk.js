@@ -1,14 +1,12 @@
 // Changing the species, pass or stage of many rows at once. The list of a pass and the sheet both use it.
 
 import { isSighting, passesOf } from "../rules/passes.js";
-import { classesOf } from "../rules/stages.js";
-import { UNSIZED, counted, describe } from "../rules/words.js";
+import { counted, describe } from "../rules/words.js";
 import { edit } from "../store/edits.js";
-import { allOf, get } from "../store/rows.js";
-import { CATCH } from "../store/types.js";
+import { get } from "../store/rows.js";
 import { button, h, sheet } from "../ui/dom.js";
-import { Fields, form } from "../ui/form.js";
 import { chooseSpecies } from "../ui/species.js";
+import { chooseStage } from "../ui/stages.js";
 
 export const usualFate = (pass) => (isSighting(pass) ? "seen" : "released");
 
@@ -32,31 +30,6 @@ function choosePass(visit, then) {
       "div.choices",
       passesOf(visit).map((pass) => button(describe(pass), () => choose(pass))),
     );
-  });
-}
-
-function chooseStage(survey, species, then) {
-  sheet("Stage or size class", (close) => {
-    const choose = (name) => {
-      close();
-      then(name);
-    };
-    const used = allOf(CATCH, survey.project).filter((row) => species.includes(row.species));
-    const names = new Set([
-      ...species.flatMap((id) => classesOf(survey, id)),
-      ...used.map((row) => row.size_class),
-    ]);
-    const fields = new Fields(CATCH, { size_class: "" }, survey);
-    const other = fields.grid(fields.one("size_class", { label: "another, such as fry or 100-150 mm" }));
-    return [
-      h(
-        "div.choices",
-        [...names].filter((name) => name && name !== UNSIZED).map((name) => button(name, () => choose(name))),
-        button("Unclassed: not like those measured", () => choose(UNSIZED)),
-        button("None", () => choose("")),
-      ),
-      form({ label: "Use it", save: () => fields.all().size_class, done: choose, cancel: close }, other).node,
-    ];
   });
 }
 

@@ -2,12 +2,11 @@
 
 import { isTag } from "../../rules/fish.js";
 import { pitCode } from "../../rules/pit.js";
-import { UNSIZED } from "../../rules/words.js";
 import { recall, remember } from "../../store/memory.js";
-import { allOf } from "../../store/rows.js";
 import { CATCH, MARK, TYPES } from "../../store/types.js";
-import { button, h, sheet } from "../../ui/dom.js";
+import { h, sheet } from "../../ui/dom.js";
 import { Fields, form } from "../../ui/form.js";
+import { chooseStage } from "../../ui/stages.js";
 import { sampleFields } from "../samples.js";
 
 export function markSheet(hand, then) {
@@ -86,33 +85,9 @@ export function detailsSheet(hand, then) {
 }
 
 export function classSheet(hand, then) {
-  sheet("Stage or size class", (close) => {
-    const choose = (sizeClass) => {
-      hand.carry({ sizeClass });
-      close();
-      then();
-    };
-    const used = allOf(CATCH, hand.survey.project).filter(({ species }) => species === hand.species);
-    const spawners = hand.pass.gear === "visual" ? ["adult", "jack"] : [];
-    const names = new Set([
-      ...hand.classes.map(({ name }) => name),
-      ...spawners,
-      ...used.map((row) => row.size_class),
-    ]);
-    names.delete("");
-    names.delete(UNSIZED);
-    const fields = new Fields(CATCH, { size_class: "" }, hand.survey);
-    const other = fields.grid(
-      fields.one("size_class", { label: "another, such as fry or 100-150 mm", longest: 60 }),
-    );
-    return [
-      h(
-        "div.choices",
-        [...names].map((name) => button(name, () => choose(name))),
-        button("Unclassed: not like those measured", () => choose(UNSIZED)),
-        button("None", () => choose("")),
-      ),
-      form({ label: "Use it", save: () => fields.all().size_class, done: choose, cancel: close }, other).node,
-    ];
-  });
+  const choose = (sizeClass) => {
+    hand.carry({ sizeClass });
+    then();
+  };
+  chooseStage(hand.survey, [hand.species], choose, hand.pass.gear === "visual" ? ["adult", "jack"] : []);
 }
