@@ -109,4 +109,4 @@ def test_fish_that_were_seen_are_listed_where_seeing_is_the_count(cast, client, 
 
     assert f"Fish by pass: {fish}<" in client.get(queue).text
     [(_, [listed], _)] = client.get(reverse("survey-visits", args=[cast.survey.id])).context["visits"]
-    assert listed.caught == client.get(visit.get_absolute_url()).context["columns"][0]["caught"] == fish
+    assert listed.caught == client.get(visit.get_absolute_url()).context["totals"][0] == fish
