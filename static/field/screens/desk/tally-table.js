@@ -21,7 +21,9 @@ const SETTINGS = [
   { field: "seconds", label: "Seconds" },
 ];
 const OF_A_COUNT = ["fishing_pass", "species", "size_class", "count", "fate", "length_kind"];
-const DETAILS = Object.keys(TYPES[CATCH].fields).filter((name) => !OF_A_COUNT.includes(name));
+const DETAILS = [...Object.keys(TYPES[CATCH].fields), "custom_values"].filter(
+  (name) => !OF_A_COUNT.includes(name),
+);
 
 const isGiven = (value) =>
   value instanceof Object ? Object.keys(value).length > 0 : Boolean(value) || value === 0;
