@@ -1,4 +1,4 @@
-"""The error of `catch-expansion`, and how often its 95% interval holds the truth.
+"""For `catch-expansion`: its error, how often its 95% interval holds, its width, and how often it has none.
 
 Every survey is simulated, and so are the marked fish that calibrate it.
 """
@@ -21,7 +21,7 @@ CURVES = {"all sizes catchable": (0.34, 26.6, 2.6), "the smallest barely catchab
 Survey = Callable[[np.random.Generator], tuple[Estimate, int]]
 
 
-def fry(curve: str, sites: int, rng: np.random.Generator) -> tuple[Estimate, int]:
+def fry(curve: str, sites: int, interval: str, rng: np.random.Generator) -> tuple[Estimate, int]:
     """Sites hold 150 fry each, patchily (gamma, shape 4). The curve rests on 60 marked in each class."""
     top, half, scale = CURVES[curve]
     capture = top * expit((LENGTHS - half) / scale)
@@ -35,7 +35,9 @@ def fry(curve: str, sites: int, rng: np.random.Generator) -> tuple[Estimate, int
         for site in range(sites)
         for length, count in zip(LENGTHS, rng.binomial(fish[site], capture), strict=True)
     ]
-    return catch_expansion(catches, [habitat], bootstrap=500).get("abundance", survey="S"), int(fish.sum())
+    return catch_expansion(catches, [habitat], interval=interval).get("abundance", survey="S"), int(
+        fish.sum()
+    )
 
 
 def summary(survey: Survey, runs: int) -> str:
@@ -43,7 +45,10 @@ def summary(survey: Survey, runs: int) -> str:
     results = [pair for pair in (survey(rng) for _ in range(runs)) if pair[0].value is not None]
     error = np.median([total.value / truth - 1 for total, truth in results])
     held = [total.lower is not None and total.lower <= truth <= total.upper for total, truth in results]
-    return f"{error:+.0%} | {np.mean(held):.0%} | {1 - len(results) / runs:.0%}"
+    width = np.median(
+        [(total.upper - total.lower) / truth for total, truth in results if total.lower is not None]
+    )
+    return f"{error:+.0%}, {np.mean(held):.0%}, {width:.2f}, {1 - len(results) / runs:.0%}"
 
 
 def main() -> None:
@@ -51,7 +56,8 @@ def main() -> None:
     parser.add_argument("--runs", type=int, default=200)
     runs = parser.parse_args().runs
     for curve, sites in itertools.product(CURVES, (3, 5, 20)):
-        print(f"| `catch-expansion` | {sites} sites, {curve} | {summary(partial(fry, curve, sites), runs)} |")
+        cells = [summary(partial(fry, curve, sites, interval), runs) for interval in ("log-t", "bootstrap")]
+        print(f"| {sites} sites, {curve} | {' | '.join(cells)} |")
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Bias, and how often the 95% interval holds the truth, in simulated mark-recapture surveys.
+"""Bias, how often the 95% interval holds the truth, and its width, in simulated mark-recapture surveys.
 
 The first table is `two-event` against one pooled estimate. The second is a section total from ten sample
 sites, by each of a survey's two methods.
@@ -28,15 +28,14 @@ def tagged_fish(rng: np.random.Generator, capture: Callable[[Any, Any], Any]) ->
     second = np.clip(first + rng.choice([-1, 0, 1], FISH, p=[0.1, 0.8, 0.1]), 0, SECTIONS - 1)
     marked, examined = (rng.random(FISH) < capture(length, section) for section in (first, second))
     tags = np.where(marked, np.arange(FISH).astype(str), "")
-    result = two_event(
-        {
-            "tag": [*tags[marked].tolist(), *tags[examined].tolist()],
-            "event": [1] * marked.sum() + [2] * examined.sum(),
-            "length_mm": [*length[marked].tolist(), *length[examined].tolist()],
-            "section": [*first[marked].tolist(), *second[examined].tolist()],
-        }
-    )
-    return [result.get("abundance"), result.get("unstratified_abundance")]
+    fish = {
+        "tag": [*tags[marked].tolist(), *tags[examined].tolist()],
+        "event": [1] * marked.sum() + [2] * examined.sum(),
+        "length_mm": [*length[marked].tolist(), *length[examined].tolist()],
+        "section": [*first[marked].tolist(), *second[examined].tolist()],
+    }
+    plain, cautious = two_event(fish), two_event(fish, interval="cautious")
+    return [cautious.get("abundance"), plain.get("abundance"), plain.get("unstratified_abundance")]
 
 
 def sample_sites(rng: np.random.Generator, fish: int, capture: float) -> list[Estimate]:
@@ -68,7 +67,8 @@ def report(label: str, runs: list[list[Estimate]], truth: float) -> None:
     given = [run for run in runs if all(estimate.lower for estimate in run)]
     cells = [
         f"{np.mean([e.value for e in own]) / truth - 1:+.0%}, "
-        f"{np.mean([e.lower <= truth <= e.upper for e in own]):.0%}"
+        f"{np.mean([e.lower <= truth <= e.upper for e in own]):.0%}, "
+        f"{np.median([e.upper - e.lower for e in own]) / truth:.2f}"
         for own in zip(*given, strict=True)
     ]
     print(f"| {label} | {' | '.join(cells)} | {1 - len(given) / len(runs):.0%} |")
@@ -80,7 +80,7 @@ def main() -> None:
     turns = range(parser.parse_args().replicates)
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "fishproj.settings")
     django.setup()
-    print("| Capture probability | Two-event | Always pooled | No estimate |")
+    print("| Capture probability | Cautious | Normal | Always pooled | No estimate |")
     for label, capture in CAPTURE.items():
         rng = np.random.default_rng(1)
         report(label, [tagged_fish(rng, capture) for _ in turns], FISH)

@@ -45,6 +45,7 @@ EARLY_LIFE = Recipe(
                         )
                     ),
                 ),
+                usual={"catch-expansion:interval": "log-t"},
             )
         },
         slow=lambda _: False,

@@ -5,11 +5,14 @@ from apps.analyses.recipes import Computation, Gathering, MethodChoice, Recipe
 from apps.analyses.sources import Source
 from apps.analyses.study import Study
 from apps.studies.removal.compute.calibration import compute_pass_calibration
-from apps.studies.removal.compute.plan import compute_removal_plan
+from apps.studies.removal.compute.later_passes import compute_later_passes
+from apps.studies.removal.compute.plan import MARKED_SITES, compute_removal_plan
 from apps.studies.removal.compute.survey import compute_removal_survey
 from apps.studies.removal.forms import PlanForm, PoolingForm, RemovalForm
 from apps.studies.removal.pages.capture_check import capture_check_context
+from apps.studies.removal.pages.later_passes import later_passes_sentence
 from apps.studies.removal.pages.sentences import pass_calibration_sentence, removal_plan_sentence
+from apps.studies.removal.tables.later_passes import gather_later_passes, no_three_passes
 from apps.studies.removal.tables.plan import gather_removal_plan, removal_surveys
 from apps.studies.removal.tables.survey import gather_removal_survey
 from apps.studies.removal.tables.workbench import (
@@ -111,6 +114,30 @@ PASS_CALIBRATION = Recipe(
     page=ResultPage(sentence=pass_calibration_sentence),
 )
 
+LATER_PASSES = Recipe(
+    name="later-passes",
+    title="Do later passes catch worse?",
+    gathering=Gathering(gather=gather_later_passes, form=RemovalForm),
+    computation=Computation(
+        compute=compute_later_passes,
+        choices={
+            "constant-capture": MethodChoice(
+                "Third passes against what constant capture predicts",
+                ("constant-capture",),
+                "Each point is one species and size class at one site. Points above the line are the sign "
+                "that later passes catch worse, or that some fish are harder to catch than others. A small "
+                "excess can mean a large bias. Fish that no pass can reach leave no sign at all.",
+            )
+        },
+    ),
+    menu=MenuEntry(
+        topic="abundance",
+        about="Tests the assumption behind every removal estimate, on all of the project's passes together.",
+        obstacle=no_three_passes,
+    ),
+    page=ResultPage(sentence=later_passes_sentence),
+)
+
 REMOVAL_PLAN = Recipe(
     name="removal-plan",
     title="How many sites and passes for ±25%?",
@@ -123,6 +150,7 @@ REMOVAL_PLAN = Recipe(
                 ("removal-plan",),
                 "Patchiness is itself estimated from a few sites, and changes between years, so allow some "
                 "to spare. Two passes cannot show whether capture falls.",
+                usual={"removal-plan:marked-sites": MARKED_SITES},
             )
         },
     ),
@@ -173,6 +201,6 @@ PASSES_WITH_EFFORT = Source(
 )
 
 STUDY = Study(
-    recipes=(REMOVAL_SURVEY, PASS_CALIBRATION, REMOVAL_PLAN),
+    recipes=(REMOVAL_SURVEY, PASS_CALIBRATION, LATER_PASSES, REMOVAL_PLAN),
     sources=(REMOVAL_PASSES, SINGLE_PASSES, FIRST_PASSES, PASSES_WITH_EFFORT),
 )

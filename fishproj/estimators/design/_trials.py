@@ -78,11 +78,13 @@ def fish_at_sites(
     return rng.multinomial(fish, shares / shares.sum(axis=1, keepdims=True))[:, :sites]
 
 
-def remove(rng: np.random.Generator, fish: Integers, capture: Floats, passes: int) -> Integers:
-    """The catches, with the passes along a new last axis."""
+def remove(
+    rng: np.random.Generator, fish: Integers, capture: Floats, passes: int, ratio: float = 1
+) -> Integers:
+    """The catches, with the passes along a new last axis. Each catches `ratio` times as well as the last."""
     catches, left = [], fish
-    for _ in range(passes):
-        catches.append(rng.binomial(left, capture))
+    for earlier in range(passes):
+        catches.append(rng.binomial(left, capture * ratio**earlier))
         left = left - catches[-1]
     return np.stack(catches, axis=-1)
 

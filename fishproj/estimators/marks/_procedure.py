@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Literal
 
@@ -98,6 +98,31 @@ def analyse(fish: TwoEventFish, plan: StratificationOptions) -> list[LengthStrat
 
 def total_of(strata: Sequence[LengthStratum]) -> ValueAndVariance:
     return sum(s.answer.figure[0] for s in strata), sum(s.answer.figure[1] for s in strata)
+
+
+def allow_for_hidden_differences(
+    fish: TwoEventFish, strata: Sequence[LengthStratum], plan: StratificationOptions
+) -> list[LengthStratum]:
+    """The same strata, with variances that take in what finer ones would add to the total.
+
+    The tests often miss uneven capture, which makes an estimate low. So each length stratum is split once
+    more, and then the sections are kept apart; the square of each rise counts as variance.
+    """
+    breaks = [stratum.lengths[0] for stratum in strata[1:]]
+    further = [length for stratum in strata if (length := best_break(stratum.fish)) is not None]
+    finer = (
+        replace(plan, breaks=sorted(breaks + further), groups={} if further else plan.groups),
+        replace(plan, breaks=breaks, pooling="no", groups={}),
+    )
+    value, variance = total_of(strata)
+    rises = [rise for other in finer if (rise := total_of(analyse(fish, other))[0] - value) > 0]
+    factor = 1 + sum(rise**2 for rise in rises) / variance if variance > 0 else 1
+
+    def widened(answer: StratumEstimate) -> StratumEstimate:
+        by_group = {name: (number, own * factor) for name, (number, own) in answer.by_group.items()}
+        return replace(answer, figure=(answer.figure[0], answer.figure[1] * factor), by_group=by_group)
+
+    return [replace(stratum, answer=widened(stratum.answer)) for stratum in strata]
 
 
 def best_break(fish: TwoEventFish) -> float | None:

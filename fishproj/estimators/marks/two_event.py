@@ -52,6 +52,7 @@ from fishproj.estimators.marks._procedure import (
     LengthStratum,
     Pooling,
     StratificationOptions,
+    allow_for_hidden_differences,
     analyse,
     pool,
     total_of,
@@ -102,6 +103,8 @@ ABOUT = About(
         "group has seven and Darroch's estimate exists. If no fish changed group, the groups are estimated "
         "apart.",
         *_two_samples.FORMULAS,
+        "Cautious errors add the squares of how far the total rises if each length stratum is split once "
+        "more, and if the sections are kept apart.",
         "Strata add their estimates and variances. A length class or section has the share p of its stratum: "
         "Var(pN) = V(p)N² + V(N)p² − V(p)V(N), with V(p) = p(1−p)/(n−1).",
     ),
@@ -146,8 +149,11 @@ def two_event(
     ] = (),
     estimator: EstimatorOption = "chapman",
     interval: Annotated[
-        Literal["normal", "exact"],
-        Option("The bounds of pooled strata. Normal ones are too narrow with under 50 recaptures."),
+        Literal["normal", "exact", "cautious"],
+        Option(
+            "Normal bounds are too narrow with under 50 recaptures; exact ones mend that in pooled strata. "
+            "Cautious ones are lognormal, and allow for uneven capture that the tests missed."
+        ),
     ] = "normal",
     composition_event: Annotated[
         Events, Option("The events whose lengths stand for the population.")
@@ -184,8 +190,12 @@ def two_event(
             f'Option section-groups, value "{min(unknown)}": the strata are numbered 1 to {len(strata)}.'
         )
 
-    bounds = [_bounds(stratum, plan, interval == "exact", confidence) for stratum in strata]
-    precision = _report_total(found, strata, bounds if interval == "exact" else None, confidence)
+    # The decisions compare estimates by their own errors.
+    decided = strata
+    if interval == "cautious":
+        strata = allow_for_hidden_differences(kept, strata, plan)
+    bounds = [_bounds(stratum, plan, interval, confidence) for stratum in strata]
+    precision = _report_total(found, strata, bounds, interval, confidence)
     value, variance = pool(kept.counts, plan).figure
     se = math.sqrt(variance)
     found.add_or_null(
@@ -210,9 +220,9 @@ def two_event(
         trail.limits(every, kept, min_length_mm, max_length_mm, plan),
         trail.closure(closure),
         trail.growth(grown, corrected, growth != "auto", other.within(min_length_mm, max_length_mm), plan),
-        trail.length_strata(kept, strata, plan),
-        *(trail.sections(stratum, plan) for stratum in strata if len(sections) > 1),
-        trail.formula(kept, strata, plan),
+        trail.length_strata(kept, decided, plan),
+        *(trail.sections(stratum, plan) for stratum in decided if len(sections) > 1),
+        trail.formula(kept, decided, plan),
         *(trail.composition(stratum, composition_event, len(strata) == 1) for stratum in strata),
         *([trail.by_section(strata, whole)] if whole and len(sections) > 1 else []),
     ]
@@ -256,23 +266,32 @@ def _groups(given: Mapping[str, Sequence[str]], sections: Sequence[str]) -> dict
     return groups
 
 
-def _bounds(stratum: LengthStratum, plan: StratificationOptions, exact: bool, confidence: float) -> Bounds:
+def _bounds(stratum: LengthStratum, plan: StratificationOptions, interval: str, confidence: float) -> Bounds:
     (value, variance), counts = stratum.answer.figure, stratum.fish.counts
-    if exact and stratum.answer.pooled and not stratum.answer.obstacle:
+    if interval == "exact" and stratum.answer.pooled and not stratum.answer.obstacle:
         return counts.exact_bounds(plan.estimator, confidence)
-    return normal_bounds(value, math.sqrt(variance), counts.handled, confidence)
+    return _from_error(value, math.sqrt(variance), counts.handled, interval, confidence)
+
+
+def _from_error(value: float, se: float, handled: float, interval: str, confidence: float) -> Bounds:
+    if interval != "cautious" or not value > 0:
+        return normal_bounds(value, se, handled, confidence)
+    lower, upper = intervals.lognormal(value, se, confidence)
+    return max(lower, min(handled, value)), upper
 
 
 def _report_total(
-    found: Findings, strata: Sequence[LengthStratum], exact: Sequence[Bounds] | None, confidence: float
+    found: Findings, strata: Sequence[LengthStratum], own: Sequence[Bounds], interval: str, confidence: float
 ) -> float:
     """Add the total, and return its relative precision."""
     value, variance = total_of(strata)
     se = math.sqrt(variance)
-    bounds = normal_bounds(value, se, sum(stratum.fish.counts.handled for stratum in strata), confidence)
-    if exact:
+    bounds = _from_error(
+        value, se, sum(stratum.fish.counts.handled for stratum in strata), interval, confidence
+    )
+    if interval == "exact":
         bounds = intervals.of_sum(
-            np.array([stratum.answer.figure[0] for stratum in strata]), *np.array(exact).T
+            np.array([stratum.answer.figure[0] for stratum in strata]), *np.array(own).T
         )
     precision = intervals.critical_value(confidence) * se / value
     found.add_or_null("abundance", {}, value, se, *bounds)

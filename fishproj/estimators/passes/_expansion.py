@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fishproj.estimators.core import Floats
+from fishproj.estimators.core import Floats, intervals
 from fishproj.estimators.passes._capture_curves import HabitatCurve
 
 _CELLS_AT_ONCE = 2_000_000
@@ -56,6 +56,31 @@ class LengthSample:
             totals[start : start + batch] = (
                 self.habitat.shoreline * (times @ by_site) / (times @ self.lengths)[:, None]
             )
-        shares = self.fish.sum(axis=0)[:, None] * values / by_site.sum(axis=0)
-        totals[1:] *= np.exp(curve_draws @ self.habitat.relative_errors(self.midpoints).T @ shares)
+        totals[1:] *= self._curve_errors(values, curve_draws)
         return totals
+
+    def log_t_totals(
+        self, values: Floats, rng: np.random.Generator, curve_draws: Floats, confidence: float
+    ) -> Floats:
+        """Likewise, from lognormal draws with the ratio estimator's error, and with twice the columns.
+
+        The second half are for bounds. Their sampling error is stretched from z to Student's t, so that the
+        percentiles of a sum of habitats give each its own degrees of freedom (Banerjee 1961).
+        """
+        by_site, sites = self.fish @ values, len(self.sites)
+        density = by_site.sum(axis=0) / self.lengths.sum()
+        totals = np.tile(self.habitat.shoreline * density, (1 + len(curve_draws), 2))
+        if sites < 2 or not density.any():
+            totals[1:] = math.nan if density.any() else 0
+            return totals
+        residuals = (by_site - np.outer(self.lengths, density)) / by_site.sum(axis=0)
+        spread = np.sqrt(np.log1p(np.square(residuals).sum(axis=0) * sites / (sites - 1)))
+        stretch = intervals.critical_value(confidence, sites - 1) / intervals.critical_value(confidence)
+        totals[1:] *= np.exp(np.outer(rng.normal(size=len(curve_draws)), [*spread, *(stretch * spread)]))
+        totals[1:] *= np.tile(self._curve_errors(values, curve_draws), 2)
+        return totals
+
+    def _curve_errors(self, values: Floats, curve_draws: Floats) -> Floats:
+        """The factor that each draw of the curve puts on each total."""
+        shares = self.fish.sum(axis=0)[:, None] * values / (self.fish @ values).sum(axis=0)
+        return np.asarray(np.exp(curve_draws @ self.habitat.relative_errors(self.midpoints).T @ shares))

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from typing import Annotated
+from typing import Annotated, Literal
 
 import numpy as np
 
@@ -67,6 +67,7 @@ ABOUT = About(
         "its midpoint, and a site holds n = Σ count/p.",
         "A habitat holds shoreline × Σn/Σ(length of the sites). Biomass gives each fish the weight a·Lᵇ.",
         "Errors and percentile bounds come from resampling whole sites within each survey and habitat.",
+        "With log-t, they come from the ratio estimator's variance and Student's t, on the log scale.",
         "If the curve's standard errors are given, each resample is multiplied by a lognormal draw of the "
         "error that they put on the total, by the delta method.",
     ),
@@ -130,6 +131,10 @@ def catch_expansion(
     totals: Annotated[
         bool, Option("Without totals, it gives each site's figures, to add up another way.")
     ] = True,
+    interval: Annotated[
+        Literal["bootstrap", "log-t"],
+        Option("The kind of bounds. The bootstrap's are too narrow with under ten sites in a habitat."),
+    ] = "bootstrap",
     bootstrap: Bootstrap = 2000,
     confidence: Confidence = 0.95,
     seed: Seed = 0,
@@ -160,20 +165,26 @@ def catch_expansion(
         midpoints, rng = (edges[:-1] + edges[1:]) / 2, np.random.default_rng(seed)
         values = np.column_stack([np.ones(classes), weight_coefficient * midpoints**weight_exponent / 1000])
         draws = {curve.calibration: rng.normal(size=(bootstrap, 3)) for curve in curves.values()}
-        unknown = np.full((1 + bootstrap, len(_TOTALS)), np.nan)
+        unknown = np.full((1 + bootstrap, len(_TOTALS) * (2 if interval == "log-t" else 1)), np.nan)
         by_survey: dict[str, dict[str, Floats]] = {survey: {} for survey, _ in samples}
         for done, (key, sample) in enumerate(samples.items()):
             report_progress(done, len(samples))
-            _warn_of_few_sites(found, {"survey": key[0], "habitat": key[1]}, len(sample.sites))
-            own = draws[sample.habitat.calibration]
-            by_survey[key[0]][key[1]] = sample.totals(values, rng, own) if key in usable else unknown
+            own, habitat_totals = draws[sample.habitat.calibration], by_survey[key[0]]
+            if interval == "bootstrap":
+                _warn_of_few_sites(found, {"survey": key[0], "habitat": key[1]}, len(sample.sites))
+            if key not in usable:
+                habitat_totals[key[1]] = unknown
+            elif interval == "log-t":
+                habitat_totals[key[1]] = sample.log_t_totals(values, rng, own, confidence)
+            else:
+                habitat_totals[key[1]] = sample.totals(values, rng, own)
         _report_surveys(found, by_survey, list(curves), unknown, fill_unsampled, confidence)
     return found.result()
 
 
 def _warn_of_few_sites(found: Findings, group: Group, sites: int) -> None:
     if 1 < sites < _FEW_SITES:
-        message = f"With only {sites} sites in this habitat, the interval is too narrow. Fish ten or more."
+        message = f"With only {sites} sites in this habitat, the interval is too narrow. Choose log-t bounds."
         found.warn("small-sample", group, message)
 
 
@@ -294,10 +305,13 @@ def _fill(
 
 
 def _report_total(found: Findings, group: Group, totals: Floats, confidence: float) -> None:
+    """Errors are from the first columns and bounds from the last, which the bootstrap has only once."""
     resamples, fish = Resamples(totals[1:]), totals[0, 0]
     for column, quantity in enumerate(_TOTALS):
         if fish > 0:
-            found.add(quantity, group, totals[0, column], *resamples.errors(column, confidence))
+            error, _, _ = resamples.errors(column, confidence)
+            _, *bounds = resamples.errors(totals.shape[1] - len(_TOTALS) + column, confidence)
+            found.add(quantity, group, totals[0, column], error, *bounds)
         else:
             found.add(quantity, group, *((0, 0) if fish == 0 else (None,)))
     if fish == 0:

@@ -32,7 +32,10 @@ def test_a_plan_starts_from_a_surveys_figures(cast):
         "unit_cv": pytest.approx(0.51, abs=0.01),
         "capture_probability": pytest.approx(0.75, abs=0.02),
     }
-    assert described_run(run)["sentence"] == "For ±25%: Upper needs about 20 sites of 3 passes."
+    assert described_run(run)["sentence"] == (
+        "For ±25%: Upper needs about 20 sites of 3 passes. To allow for later passes that catch worse: Upper "
+        "needs about 350 fish marked at 3 of 20 sites, with 3 passes at each."
+    )
     assert [note.group for note in run.outcome.notes] == [{"section": "Lower"}]
 
 

@@ -137,7 +137,7 @@ def _add_survival(
     incubation: Result,
 ) -> None:
     expansion = calculation.run(
-        "catch-expansion", {"catches": tables["catches"], "habitats": tables["habitats"]}
+        "catch-expansion", {"catches": tables["catches"], "habitats": tables["habitats"]}, interval="log-t"
     )
     found.warnings += [
         replace(w, group={"trip" if key == "survey" else key: name for key, name in w.group.items()})

@@ -71,8 +71,9 @@ def _run(
     order: Key,
     chosen: Mapping[str, str],
 ) -> Result:
+    options = {"section-order": order, "interval": "cautious", **chosen}
     try:
-        return calculation.run("two-event", {"fish": fish}, POPULATION, **{"section-order": order, **chosen})
+        return calculation.run("two-event", {"fish": fish}, POPULATION, **options)
     except InputError as error:
         if not chosen:
             raise

@@ -1,6 +1,7 @@
 """Marked fish as the table of one method: counts, histories, or fish at two events."""
 
 from collections import defaultdict
+from typing import Any
 
 from apps.accounts.models import Project
 from apps.analyses.contents import Inputs
@@ -195,7 +196,10 @@ def gather_two_events(selection: Selection) -> Inputs:
             fish += [where | row for row in rows]
             movements += [where | row for row in movement_rows(rows)]
     tables = {"fish": as_columns(fish), "movements": as_columns(movements)}
-    return selection.inputs(tables, by=("survey", "species", "river"), options={"section-order": list(order)})
+    options: dict[str, Any] = {"section-order": list(order)}
+    if selection.analysis.method == "two-event":
+        options["interval"] = "cautious"
+    return selection.inputs(tables, by=("survey", "species", "river"), options=options)
 
 
 def two_events_obstacle(project: Project) -> str:

@@ -27,7 +27,7 @@ def removal_plan_sentence(run: Run) -> str:
     """For each section, the plan that reaches the target with the fewest passes in all."""
     plans: dict[str, list[tuple[float, float, str]]] = defaultdict(list)
     for estimate in run.outcome.result.estimates:
-        if estimate.quantity == "sites_needed":
+        if estimate.quantity == "sites_needed" and "marked_sites" not in estimate.group:
             passes, listed = estimate.group["passes"], plans[estimate.group["scenario"]]
             listed += [(estimate.value * int(passes), estimate.value, passes)] if estimate.value else []
     needs = [
@@ -36,4 +36,20 @@ def removal_plan_sentence(run: Run) -> str:
         else f"{name} needs more than was tried"
         for name, listed in plans.items()
     ]
-    return f"For ±{run.steps[0].options['target-precision-percent']}%: {'; '.join(needs)}."
+    return f"For ±{run.steps[0].options['target-precision-percent']}%: {'; '.join(needs)}.{_with_marks(run)}"
+
+
+def _with_marks(run: Run) -> str:
+    """The same where later passes catch worse. A marking pass counts as one more."""
+    result = run.outcome.result
+    plans: dict[str, list[tuple[float, str]]] = defaultdict(list)
+    for sites in result.estimates:
+        if sites.quantity == "sites_needed" and "marked_sites" in sites.group:
+            listed, passes = plans[sites.group["scenario"]], int(sites.group["passes"])
+            if sites.value:
+                marking = min(int(sites.group["marked_sites"]), sites.value)
+                fish = result.get("fish_to_mark", **sites.group).value
+                words = f"about {fish:,.0f} fish marked at {marking:g} of {sites.value:g} sites"
+                listed.append((sites.value * passes + marking, f"{words}, with {passes} passes at each"))
+    needs = [f"{name} needs {min(own)[1] if own else 'more than was tried'}" for name, own in plans.items()]
+    return f" To allow for later passes that catch worse: {'; '.join(needs)}." if needs else ""

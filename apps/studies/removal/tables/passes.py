@@ -40,6 +40,7 @@ from fishproj.estimators.core.wording import counted
 
 _REPEAT_LEFT_OUT = Reason("repeat-left-out", "are of a repeat visit to a site, which counts only once")
 _NO_WEIGHTS = Reason("weight-unlike", "have a weight that cannot stand for the fish that were only counted")
+_BEYOND_THOSE_USED = Reason("beyond-passes-used", "are of later passes than this method uses")
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,7 @@ class Use:
     """
 
     repeats: bool = True
-    first_pass_only: bool = False
+    most_passes: int | None = None
     against: Callable[[FishedVisit, Sequence[Pass]], Reason | None] = lambda *_: None
     rule: Callable[[FishedVisit, Sequence[Pass]], Reason | None] = lambda *_: None
 
@@ -193,13 +194,14 @@ class _Builder:
         return not reason
 
     def _taken(self, fished: FishedVisit, counts: Tally) -> Tally:
-        if not self.use.first_pass_only:
+        if not (most := self.use.most_passes):
             return counts
-        fished.ledger.leave_out(fished.passes[1:], LATER_PASS)
+        fished.ledger.leave_out(fished.passes[most:], LATER_PASS if most == 1 else _BEYOND_THOSE_USED)
+        taken = {one.id for one in fished.passes[:most]}
         return replace(
             counts,
-            catches={name: catches[:1] for name, catches in counts.catches.items()},
-            records=[record for record in counts.records if record[0].pass_id == fished.passes[0].id],
+            catches={name: catches[:most] for name, catches in counts.catches.items()},
+            records=[record for record in counts.records if record[0].pass_id in taken],
         )
 
     def _add_site(self, fished: FishedVisit, species: Species, counts: Tally, labels: dict[str, str]) -> None:
@@ -210,7 +212,7 @@ class _Builder:
             {"species": species.name, "size_class": label, **site, "pass": number, "catch": catch}
             | (_conditions(fished, number) if self.calibrated else {})
             for name, label in labels.items()
-            for number, catch in enumerate(counts.of(name)[: 1 if self.use.first_pass_only else None], 1)
+            for number, catch in enumerate(counts.of(name)[: self.use.most_passes], 1)
         ]
         if self.calibrated:
             numbers = {one.id: one.number for one in fished.passes}

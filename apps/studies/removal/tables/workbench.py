@@ -107,7 +107,7 @@ def gather_single_passes(selection: Selection) -> Inputs:
 
 
 def gather_first_passes(selection: Selection) -> Inputs:
-    made, rows = gathered(selection, Use(first_pass_only=True), "measured", "unlike"), list[dict[str, Any]]()
+    made, rows = gathered(selection, Use(most_passes=1), "measured", "unlike"), list[dict[str, Any]]()
     sizes = defaultdict(list)
     for table in ("measured", "unlike"):
         for row in made[table]:
@@ -122,7 +122,8 @@ def gather_first_passes(selection: Selection) -> Inputs:
         # Fish with no length to go by stay in the table, and the method says that it leaves them out.
         for length, count in fish.items() or [(None, site["catch"])]:
             rows.append(place | {"habitat": site["stratum"], "length_mm": length, "count": count})
-    return selection.inputs({"catches": as_columns(rows)}, by=("species", "section"), options=EVERY_LENGTH)
+    options = {**EVERY_LENGTH, "interval": "log-t"}
+    return selection.inputs({"catches": as_columns(rows)}, by=("species", "section"), options=options)
 
 
 def gather_passes_with_effort(selection: Selection) -> Inputs:
