@@ -48,7 +48,7 @@ def summary(survey: Survey, runs: int) -> str:
     width = np.median(
         [(total.upper - total.lower) / truth for total, truth in results if total.lower is not None]
     )
-    return f"{error:+.0%}, {np.mean(held):.0%}, {width:.2f}, {1 - len(results) / runs:.0%}"
+    return f"{error:+.0%} | {np.mean(held):.0%} | {width:.2f} | {1 - len(results) / runs:.0%}"
 
 
 def main() -> None:

@@ -43,3 +43,21 @@ def test_cautious_bounds_reach_the_fish_that_pooling_misses():
     assert cautious.value == pooled.value
     assert cautious.se == pytest.approx(math.hypot(pooled.se, split.value - pooled.value))
     assert pooled.upper < fish < cautious.upper
+
+
+def test_a_section_with_no_recaptures_widens_the_bounds_and_does_not_void_them():
+    rows = []
+    for section, (marked, fresh, again) in {
+        "A": (60, 60, 0),
+        "B": (200, 100, 100),
+        "C": (200, 180, 20),
+    }.items():
+        tags = [f"{section}{number}" for number in range(marked)]
+        place = {"section": section, "length_mm": 200}
+        rows += [place | {"tag": tag, "event": 1} for tag in tags]
+        rows += [place | {"tag": tag, "event": 2} for tag in [*tags[:again], *[""] * fresh]]
+
+    normal, cautious = (two_event(rows, interval=kind).get("abundance") for kind in ("normal", "cautious"))
+
+    assert cautious.value == normal.value
+    assert cautious.se > 2 * normal.se

@@ -106,7 +106,8 @@ def allow_for_hidden_differences(
     """The same strata, with variances that take in what finer ones would add to the total.
 
     The tests often miss uneven capture, which makes an estimate low. So each length stratum is split once
-    more, and then the sections are kept apart; the square of each rise counts as variance.
+    more, and then the sections are kept apart; the square of each rise counts as variance. So does what is
+    hidden by joining sections that are known to differ.
     """
     breaks = [stratum.lengths[0] for stratum in strata[1:]]
     further = [length for stratum in strata if (length := best_break(stratum.fish)) is not None]
@@ -116,13 +117,27 @@ def allow_for_hidden_differences(
     )
     value, variance = total_of(strata)
     rises = [rise for other in finer if (rise := total_of(analyse(fish, other))[0] - value) > 0]
-    factor = 1 + sum(rise**2 for rise in rises) / variance if variance > 0 else 1
+    hidden = sum(rise**2 for rise in rises) + sum(map(_hidden_by_joining, strata))
+    factor = 1 + hidden / variance if variance > 0 else 1
 
     def widened(answer: StratumEstimate) -> StratumEstimate:
         by_group = {name: (number, own * factor) for name, (number, own) in answer.by_group.items()}
         return replace(answer, figure=(answer.figure[0], answer.figure[1] * factor), by_group=by_group)
 
     return [replace(stratum, answer=widened(stratum.answer)) for stratum in strata]
+
+
+def _hidden_by_joining(stratum: LengthStratum) -> float:
+    """How much less sure, and how much higher, the sum of Chapman's estimates for single sections is."""
+    if stratum.consistency.supports_pooling:
+        return 0
+    moves = stratum.moves.with_lost_shared()
+    # Written out, since a section with no recaptures must count too.
+    m, c = moves.marked + 1, moves.examined + 1
+    r = np.minimum((moves.matched.sum(axis=0) + moves.matched.sum(axis=1)) / 2 + 1, np.minimum(m, c))
+    alone = np.sum([m * c / r - 1, m * c * (m - r) * (c - r) / (r**2 * (r + 1))], axis=1)
+    rise, more_variance = np.maximum(alone - stratum.answer.figure, 0)
+    return float(rise**2 + more_variance)
 
 
 def best_break(fish: TwoEventFish) -> float | None:

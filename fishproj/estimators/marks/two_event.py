@@ -104,7 +104,8 @@ ABOUT = About(
         "apart.",
         *_two_samples.FORMULAS,
         "Cautious errors add the squares of how far the total rises if each length stratum is split once "
-        "more, and if the sections are kept apart.",
+        "more, and if the sections are kept apart. Where sections differ, they also reach the mean squared "
+        "error that Chapman's estimates for each section alone suggest.",
         "Strata add their estimates and variances. A length class or section has the share p of its stratum: "
         "Var(pN) = V(p)N² + V(N)p² − V(p)V(N), with V(p) = p(1−p)/(n−1).",
     ),
