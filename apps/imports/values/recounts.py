@@ -16,7 +16,7 @@ _WHO_OR_WHEN = ("crew", "start_time", "time", "occasion", "method")
 _A_REPEAT = re.compile("rep(eat|licate|$|no)|swim|dive|observer|counter|round|trial")
 _A_PART = re.compile(
     "lane|bank|side|stretch|segment|subreach|subunit|channel|riffle|pool|waypoint|wpt|coord|mile|km$"
-    "|obs(ervation)?(id|no|num)|size|length|stage|origin"
+    "|easting|northing|utm|obs(ervation)?(id|no|num)|size|length|stage|origin"
 )
 _A_RANGE = re.compile(r"\d+([.,]\d+)? ?(-|–|to) ?\d+([.,]\d+)? ?k?m?")
 
