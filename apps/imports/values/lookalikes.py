@@ -10,9 +10,10 @@ from statistics import StatisticsError, correlation, linear_regression, median
 
 from apps.imports.reading.headers import NONE, ask_for_column
 from apps.imports.reading.table import Table
-from apps.imports.values.sizes import LENGTH_KINDS, LONGEST_RIVER_FISH_MM
+from apps.imports.values.sizes import LENGTH_KINDS
 from fishproj.tables import numbers
 from fishproj.tables.sheet import squash
+from fishproj.tables.units import LONGEST_RIVER_FISH_MM
 
 _ROWS_LOOKED_AT = 2000
 _MOST_CANDIDATES = 12
