@@ -131,7 +131,7 @@ class Method(Generic[P]):
     def _conform(self, tables: Mapping[str, Any], by: Sequence[str], found: Findings) -> dict[str, Table]:
         if unknown := tables.keys() - self.tables.keys():
             raise InputError(f'{self.name} takes no table called "{min(unknown)}".')
-        usable = {}
+        usable: dict[str, Table] = {}
         for name, spec in self.tables.items():
             if tables.get(name) is None:
                 if spec.required:

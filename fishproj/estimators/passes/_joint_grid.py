@@ -124,7 +124,7 @@ class Integrals:
         self.own_priors = {}
         if len(sharp := np.flatnonzero(on_peak(log_likelihood.T).sum(axis=0) < _FEWEST_ON_PEAK)):
             self.logits = self.logits.copy()
-        for pattern in sharp:
+        for pattern in sharp.tolist():
             logits, log_likelihood[pattern], self.log_missed[pattern] = _zoom(batch.data, ratio, pattern)
             self.logits[pattern], self.own_priors[pattern] = logits, grid.capture_prior(logits)
 
