@@ -25,6 +25,9 @@ _LASTING = (
     "counted-fish",
     "sites-apart",
     "pass-columns",
+    "own-count",
+    "running-total",
+    "seen-fish",
     "numbered-passes",
     "unknown-columns",
 )

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Mapping
 
 from apps.imports.reading.inquiry import Inquiry
 from apps.imports.reading.table import IGNORE, OWN, Table
-from apps.imports.reading.vocabulary import Field
 from fishproj.tables.sheet import Sheet, squash
+from fishproj.tables.vocabulary import Field
 
 NONE = "none"
 _PASS = re.compile(r"pass_([1-9][0-9]?)")

@@ -3,10 +3,13 @@
 from apps.imports.kinds.base import Context, Kind
 from apps.imports.kinds.catches import (
     accounting,
+    again,
     columns,
     effort,
+    evidence,
     fish,
     headings,
+    implied,
     merging,
     neon,
     overlaps,
@@ -23,6 +26,7 @@ from apps.imports.matching.visits import settle
 from apps.imports.reading import links, repeats
 from apps.imports.reading.account import ByRow
 from apps.imports.reading.table import Table
+from apps.imports.values.cells import tidy_values
 from apps.rivers.models import Site
 from apps.surveys.models import Design, Pass
 
@@ -58,13 +62,16 @@ def _plan(sheets: list[Table], context: Context) -> None:
         sheets, key=lambda table: (table.has_any(*OF_FISH), registries.is_reader(table), "pass" in table)
     )
     for table in sheets:
+        tidy_values(table)
         links.link(table, context.parents)
         if table.has_any(*OF_FISH):
             repeats.drop_joined_repeats(table)
         else:
             context.parents.insert(0, table)
+    sheets = [table for table in sheets if not table.only_lends]
     for table in sheets:
-        columns.ask_for_unnamed(table, catches.design, alone=len(context.plan.sheets) == 1)
+        again.drop_abandoned_passes(table)
+        evidence.settle_columns(table, catches, context)
         _read(table, catches, context)
     as_read = accounting.fish_by_row(catches, sheets)
     overlaps.settle_overlaps(catches, [table for table in sheets if table.has_any(*OF_FISH)], context.inquiry)
@@ -73,6 +80,7 @@ def _plan(sheets: list[Table], context: Context) -> None:
     for draft in catches.all_passes() if catches.design in _GEARS else ():
         draft.values.setdefault("gear", _GEARS[catches.design])
     tagging.follow_tags(catches, context)
+    implied.settle_implied_marks(catches, context)
     zeros.settle_zeros(catches, context.inquiry)
     merging.plan_records(catches, context)
     accounting.account_for(sheets, as_read, catches, context)
@@ -121,6 +129,7 @@ def _read(table: Table, catches: Catches, context: Context) -> None:
             catches.passes_stated.setdefault(visit, stated)
             catches.passes.setdefault(visit, {})
     pass_numbers = effort.read_pass_numbers(table)
+    pass_numbers[:] = again.number_recounts(table, visits, catches) or pass_numbers
     has_sets &= not any(headings.of(table, column).pass_number for column in table.columns("spread"))
     if has_sets:
         pass_numbers = sets.number_sets(table, visits, pass_numbers)

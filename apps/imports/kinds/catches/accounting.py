@@ -58,7 +58,7 @@ def _counted(table: Table) -> list[int | None]:
     """The sum of each row's counts. None where it may also be a single fish."""
     main = table.columns("spread") or table.columns("count")[:1]
     columns = []
-    for name in main + ([] if "spread" in table else table.columns("further")[:1]):
+    for name in main + ([] if "spread" in table else table.columns("further")[:1] + table.columns("seen")):
         figures = {text: int(figure) for text, figure in table.figures(name, whole=True).items()}
         columns.append(list(map(figures.get, table.sheet.columns[name])))
     if not main:
