@@ -10,6 +10,7 @@ from django.db.models import Q
 from apps.accounts.access import role_in
 from apps.accounts.models import Membership, Role, User
 from apps.custom_fields.models import CustomField
+from apps.field import history
 from apps.field.kinds import VISIT_PATHS, Json, as_row
 from apps.field.models import UnitDraw
 from apps.marks.models import Mark
@@ -92,6 +93,8 @@ def survey_pack(survey: Survey, user: User) -> Json:
                     "id", "record_type", "name", "kind", "choices", "description"
                 )
             ),
+            "last_visits": history.last_visits(project.id),
+            "marked_fish": history.marked_fish(survey, but=whole),
         },
         "whole_visits": whole,
         "records": [as_row(record) for record in records],
@@ -104,14 +107,21 @@ def visit_pack(visit: Visit) -> Json:
 
 
 def known_tags(project_id: UUID) -> list[list[Any]]:
-    """Each tag's last capture: kind, code, catch, date, site, species, length, its kind, weight and fate."""
+    """Each tag's last capture: kind, code, catch, date, site, species, length, its kind, weight and fate.
+
+    After those comes the capture before it, if there was one.
+    """
     visit = "catch__fishing_pass__visit"
     marks = Mark.objects.filter(project=project_id, kind__in=Mark.TAGS).exclude(code="")
     captures = marks.order_by(f"{visit}__date", "catch__created_at").values_list(
         *("kind", "code", "catch", f"{visit}__date", f"{visit}__site"),
         *(f"catch__{name}" for name in ("species", "length_mm", "length_kind", "weight_g", "fate")),
     )
-    return list({capture[:2]: list(capture) for capture in captures}.values())
+    last: dict[tuple[str, str], list[Any]] = {}
+    for capture in captures:
+        before = last.get(capture[:2])
+        last[capture[:2]] = [*capture, before[: len(capture)]] if before else list(capture)
+    return list(last.values())
 
 
 def _heading(survey: Survey) -> Json:
