@@ -16,6 +16,17 @@ def fishing_pass(cast):
 
 
 @pytest.fixture
+def rule(page):
+    page.goto("/sign-in/")
+
+    def call(module, work, argument):
+        script = f"async (given) => ({work})(await import('/static/field/rules/{module}.js'), given)"
+        return page.evaluate(script, argument)
+
+    return call
+
+
+@pytest.fixture
 def survey(cast):
     """A survey of brown trout, with one site."""
     cast.site("Ford", length_m=100)

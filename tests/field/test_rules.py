@@ -14,17 +14,6 @@ NOTATIONS = [
 ]
 
 
-@pytest.fixture
-def rule(page):
-    page.goto("/sign-in/")
-
-    def call(module, work, argument):
-        script = f"async (given) => ({work})(await import('/static/field/rules/{module}.js'), given)"
-        return page.evaluate(script, argument)
-
-    return call
-
-
 def server_code(text):
     try:
         return read_pit_code(text).code
