@@ -62,6 +62,17 @@ const UNCHECKED = [
 
 const WORKERS = ["**/worker.js", "**/*-worker.js"];
 const TOOLS = ["*.mjs"];
+const START = "static/field/start.js";
+// Chrome 109 or iOS 15.4 lacks these.
+const TOO_NEW = [
+  "toSorted",
+  "toReversed",
+  "toSpliced",
+  "groupBy",
+  "withResolvers",
+  "fromAsync",
+  "checkVisibility",
+];
 
 export default [
   { ignores: [".venv/", "build/", "dist/", ...UNCHECKED] },
@@ -69,5 +80,22 @@ export default [
   { ignores: [...WORKERS, ...TOOLS], languageOptions: { globals: globals.browser } },
   // A service worker is loaded as a classic script, and has no window or document.
   { files: WORKERS, languageOptions: { sourceType: "script", globals: globals.serviceworker } },
+  {
+    files: ["static/**"],
+    languageOptions: { ecmaVersion: 2022 },
+    rules: {
+      "no-restricted-properties": [
+        "error",
+        ...TOO_NEW.map((property) => ({ property })),
+        { object: "AbortSignal", property: "timeout" },
+      ],
+    },
+  },
+  // It tells old browsers that they are too old, so they must be able to read it.
+  {
+    files: [START],
+    languageOptions: { ecmaVersion: 5, sourceType: "script" },
+    rules: { "no-unused-vars": ["error", { caughtErrors: "none" }] },
+  },
   { files: TOOLS, languageOptions: { globals: globals.nodeBuiltin } },
 ];

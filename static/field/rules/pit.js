@@ -37,7 +37,7 @@ export function spelling(kind, entered) {
 // `pauses` are the places in the text where typing paused, which tell the two apart where nothing else can.
 export function splitScan(text, pauses) {
   const line = text.trimEnd();
-  const cuts = [line.match(AT_END)?.index, ...pauses.toReversed(), 0].filter((cut) => cut !== undefined);
+  const cuts = [line.match(AT_END)?.index, ...[...pauses].reverse(), 0].filter((cut) => cut !== undefined);
   const cut = cuts.find((at) => TYPED_NUMBER.test(line.slice(0, at)) && pitCode(line.slice(at)));
   return cut === undefined ? null : { typed: line.slice(0, cut).trim(), scanned: line.slice(cut).trim() };
 }

@@ -11,7 +11,9 @@ export function adaptiveChance(share, earlier) {
 // `earlier` are the sequence's draws so far, and `draw` is uniform on [0, 1).
 export function nextDraw(rule, share, earlier, draw) {
   // A change of plan starts a new sequence.
-  const run = earlier.slice(earlier.findLastIndex((one) => one.rule !== rule || one.share !== share) + 1);
+  const run = earlier.slice(
+    earlier.map((one) => one.rule !== rule || one.share !== share).lastIndexOf(true) + 1,
+  );
   if (rule === "adaptive") {
     const probability = adaptiveChance(share, run);
     return { rule, share, probability, draw, selected: draw < probability };

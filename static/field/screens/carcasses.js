@@ -51,7 +51,9 @@ function chopCard(visit, survey) {
     const chop = () => addCarcass(visit, { species: carriedSpecies(survey), sex }, { action: "chopped" });
     return button([h("small", `+1 ${label}`), h("b", String(count))], chop);
   };
-  const last = tallied().findLast((one) => one.length_mm === null && one.count === 1);
+  const last = tallied()
+    .filter((one) => one.length_mm === null && one.count === 1)
+    .at(-1);
   return card(
     "Untagged chops",
     button(get(species)?.name ?? "Choose a species", choose, "opener"),

@@ -63,7 +63,7 @@ export function afterRestore(slot) {
 }
 
 function standingSteps({ steps }) {
-  return steps.slice(steps.findLastIndex(({ action }) => action === "withdraw") + 1);
+  return steps.slice(steps.map(({ action }) => action).lastIndexOf("withdraw") + 1);
 }
 
 export function valuesOf(slot) {
@@ -72,7 +72,9 @@ export function valuesOf(slot) {
 }
 
 export function isDeleted(slot) {
-  const last = standingSteps(slot).findLast(({ action }) => action === "delete" || action === "restore");
+  const last = standingSteps(slot)
+    .filter(({ action }) => action === "delete" || action === "restore")
+    .at(-1);
   return last ? last.action === "delete" : Boolean(slot.record?.deleted);
 }
 
@@ -87,5 +89,5 @@ export function inSendingOrder(slots) {
     if (slot.type === SUBMISSION) return 1000;
     return slot.steps.at(-1).action === "delete" ? 500 - rank : rank;
   };
-  return slots.toSorted((a, b) => place(a) - place(b) || a.at - b.at);
+  return [...slots].sort((a, b) => place(a) - place(b) || a.at - b.at);
 }

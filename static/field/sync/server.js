@@ -31,14 +31,18 @@ async function exchange(path, body, user) {
     headers["X-CSRFToken"] = document.cookie.match(/(?:^|; )csrftoken=([^;]*)/)?.[1] ?? "";
   }
   const options = { method: body ? "POST" : "GET", headers, body: body && JSON.stringify(body) };
+  const patience = new AbortController();
+  const timer = setTimeout(() => patience.abort(), PATIENCE_MS);
   let reply, answer;
   try {
-    reply = await fetch(`/api/v1/field/${path}`, { ...options, signal: AbortSignal.timeout(PATIENCE_MS) });
+    reply = await fetch(`/api/v1/field/${path}`, { ...options, signal: patience.signal });
     answer = await reply.json();
   } catch {
     if (reply?.status === 413) throw new Failure("too-large", "This is too large for the server.");
     // A reply that is not JSON is from a proxy, or from a wifi network's own sign-in page.
     throw new Failure(reply?.status >= 500 ? "server-error" : "unreachable", "The server cannot be reached.");
+  } finally {
+    clearTimeout(timer);
   }
   if (answer?.code === "restored") await resendAll(answer.generation);
   const code = reply.status === 429 ? "unavailable" : (answer?.code ?? "server-error");
