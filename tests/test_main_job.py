@@ -91,8 +91,7 @@ def fish_two_sites_with_no_signal(phone):
             phone.page.get_by_label("Count", exact=True).tap()
             phone.type(f"{catch}\n")
             phone.end_pass(600)
-        phone.tap("Submit for review")
-        phone.sees("Submitted for review")
+        phone.submit()
         phone.back()
     phone.signal(True)
     phone.unsent(0)
@@ -127,8 +126,7 @@ def recount(phone):
     phone.sees("Sent back")
     phone.tap("Bridge")
     phone.sees("Was pass 3 really 3?")
-    phone.tap("Submit for review")
-    phone.sees("Submitted for review")
+    phone.submit()
     phone.unsent(0)
 
 

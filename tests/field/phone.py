@@ -126,6 +126,16 @@ class Phone:
         self.tap(name)
         expect(self.page.locator(".readout input").first).to_be_focused()
 
+    def submit(self):
+        """Whatever is odd or missing."""
+        self.tap("Submit for review")
+        submitted = self.page.get_by_text("Submitted for review")
+        anyway = self.page.get_by_role("button", name="Submit anyway")
+        expect(submitted.or_(anyway)).to_be_visible()
+        if anyway.is_visible():
+            anyway.tap()
+        expect(submitted).to_be_visible()
+
     def end_pass(self, seconds):
         self.tap("End pass")
         self.fill("Shocker-on time (s)", str(seconds))

@@ -132,7 +132,7 @@ def test_a_clip_being_given_carries_over_and_other_marks_do_not(fishing):
 
 
 @pytest.mark.slow
-def test_settings_carry_over_and_another_pass_is_suggested_until_the_catch_halves(fishing):
+def test_settings_carry_over_and_another_pass_is_suggested_while_the_interval_is_wide(fishing):
     fishing.type("+" * 9 + "88")
     fishing.tap("End pass")
     fishing.sees("This fish is not saved yet")
@@ -143,7 +143,7 @@ def test_settings_carry_over_and_another_pass_is_suggested_until_the_catch_halve
     fishing.choose("Pulsed DC")
     fishing.page.get_by_label("Pulsed DC").click()
     fishing.tap("End pass")
-    for count, advice in ((6, "Fish another pass: the last caught 6"), (3, "fallen by half or more")):
+    for count, advice in ((6, "Fish another pass, for Brown trout"), (0, "Another pass would add little")):
         fishing.start_pass()
         fishing.type("+" * count)
         fishing.end_pass(600)

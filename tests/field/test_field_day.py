@@ -37,7 +37,7 @@ def test_a_day_offline_reaches_the_server_exactly_as_typed(cast, phone):
     typed = [
         fish for number, count in enumerate(CATCHES, 1) for fish in fish_a_pass(phone, number, count, rng)
     ]
-    phone.sees("The catch has fallen by half or more, from 52 to 23")
+    phone.sees("Another pass would add little")
     phone.tap("Redds")
     phone.tap("New redd")
     phone.tap("Use my position")
@@ -62,7 +62,7 @@ def test_a_day_offline_reaches_the_server_exactly_as_typed(cast, phone):
     phone.tap("Summer 2024")
     phone.tap("Ford")
     expect(phone.page.get_by_role("row", name="All")).to_have_text("All1255223")
-    phone.tap("Submit for review")
+    phone.submit()
     assert not Visit.objects.exists()
 
     fates = []

@@ -31,6 +31,8 @@ def test_a_visit_that_found_nothing_at_a_site_added_on_the_spot(phone):
     phone.tap("Add site")
     phone.tap("Start visit")
     phone.tap("Nothing found")
+    phone.sees("which counts as a zero")
+    phone.tap("Submit as nothing found")
     phone.unsent(0)
 
     done = Pass.objects.values_list("visit__site__name", "visit__status", "status", "catches").get()

@@ -78,6 +78,10 @@ def tour(phone, cast):
     phone.tap("End pass")
     phone.sees("Fish another pass")
     yield "visit"
+    phone.tap("Submit for review")
+    phone.sees("It has shrunk")
+    yield "before submit"
+    phone.back()
     phone.tap("Redds")
     phone.sees("To revisit (3)")
     yield "redds"

@@ -9,6 +9,12 @@ import { measure } from "./units.js";
 
 // 100,000 × g / mm³, wide enough for eels and sunfish.
 const LIKELY_CONDITION = [0.1, 4];
+const TROUT_CONDITION = [0.6, 1.8];
+const TROUT = /^(Salmo|Oncorhynchus|Salvelinus) /;
+// Half of a scale's usual step.
+const WEIGHING_ERROR_G = 0.05;
+const SHORTEST_LIKELY_MM = 15;
+export const VERY_SHORT = "Very short. Is a digit missing?";
 // Measuring a live fish twice differs by this much.
 const SHRINKAGE = { mm: 5, share: 0.02 };
 
@@ -19,6 +25,10 @@ const codes = new WeakMap();
 export function codeOf(mark) {
   if (!codes.has(mark)) codes.set(mark, spelling(mark.kind, mark.entered));
   return codes.get(mark);
+}
+
+export function captureOf([, , , date, site, species, length_mm, length_kind, weight_g, fate]) {
+  return { date, site, species, length_mm, length_kind, weight_g, fate };
 }
 
 // This device's own rows count as they stand now, whatever the server last said of them.
@@ -32,10 +42,7 @@ export function lastCapture(project, kind, code) {
       visit: visitOf(mark).id,
     }));
   const known = knownTags.get(project)?.get(`${kind} ${code}`);
-  if (known && !get(known[2])) {
-    const [, , , date, site, species, length_mm, length_kind, weight_g, fate] = known;
-    captures.unshift({ date, site, species, length_mm, length_kind, weight_g, fate });
-  }
+  if (known && !get(known[2])) captures.unshift(captureOf(known));
   return captures.reduce((last, one) => (last?.date > one.date ? last : one), null);
 }
 
@@ -55,13 +62,24 @@ export function captureInWords(capture, survey) {
 
 export function sizeFlags({ species, length_mm: length, weight_g: weight }, survey) {
   const longest = get(species)?.max_length_mm;
-  if (length === 0 || weight === 0) return ["A size of 0 stops approval. Leave it empty if not measured."];
+  if ([length, weight].some((size) => size !== null && size <= 0))
+    return ["A size of 0 stops approval. Leave it empty if not measured."];
   if (longest && length > longest) {
     return [`Longer than this species usually grows (${measure("length_mm", longest, survey)}).`];
   }
-  const condition = length && weight ? (1e5 * weight) / length ** 3 : 1;
-  const fits = condition >= LIKELY_CONDITION[0] && condition <= LIKELY_CONDITION[1];
+  if (length && length < SHORTEST_LIKELY_MM) return [VERY_SHORT];
+  if (!length || !weight) return [];
+  const condition = TROUT.test(get(species)?.scientific_name) ? TROUT_CONDITION : LIKELY_CONDITION;
+  const [least, most] = condition.map((factor) => (factor * length ** 3) / 1e5);
+  const fits = weight >= least - WEIGHING_ERROR_G && weight <= most + WEIGHING_ERROR_G;
   return fits ? [] : ["The weight does not fit this length."];
+}
+
+// Each of `tags` has `last`, its capture before this one.
+export function flagsOfFish(fish, tags, visit, survey) {
+  const ofTags = tags.flatMap((tag) => tagFlags(tag, fish, visit, survey));
+  const two = tags.filter(({ kind, code }) => kind === "pit" && code).length > 1;
+  return [...new Set([...ofTags, ...sizeFlags(fish, survey), ...(two ? ["Two PIT tags on one fish."] : [])])];
 }
 
 export function tagFlags({ kind, code, event, last }, fish, visit, survey) {

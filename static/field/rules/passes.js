@@ -1,4 +1,4 @@
-// Passes of every kind: what each is called, what it holds, and whether another is called for.
+// Passes of every kind: what each is called, what it holds, and how the next begins.
 
 import { add, edit, within } from "../store/edits.js";
 import { recall } from "../store/memory.js";
@@ -40,7 +40,9 @@ const lanesOf = (visit, { gear, number }) =>
 
 // Another diver in the last dive, in the lane that they had in the dive before. Only named lanes add up.
 export function addLane(visit) {
-  const last = passesOf(visit).findLast(({ gear }) => familyOf(gear) === "dive");
+  const last = passesOf(visit)
+    .filter(({ gear }) => familyOf(gear) === "dive")
+    .at(-1);
   const lanes = lanesOf(visit, last);
   const before = lanesOf(visit, { ...last, number: last.number - 1 })[lanes.length];
   const lane = {
@@ -89,25 +91,4 @@ export function addPass(visit, values) {
   const start_time = familyOf(settings.gear) === "trap" ? null : timeNow(visit, surveyOf(visit));
   const number = nextNumber(visit, settings.gear);
   return add(PASS, within(visit), { visit: visit.id, number, status: "open", start_time, ...settings });
-}
-
-export function depletionAdvice(visit) {
-  const passes = passesOf(visit).filter((pass) => !isSighting(pass));
-  if (designOf(visit) !== "removal" || !passes.length || passes.some(({ status }) => status !== "completed"))
-    return null;
-  const [before, last] = passes.slice(-2).map((pass) => sumOf(catchOf(pass)));
-  if (passes.length === 1)
-    return before ? { more: true, text: "An estimate needs at least two passes." } : null;
-  if (last > before / 2) {
-    return {
-      more: true,
-      text: `Fish another pass: the last caught ${last}, over half of the ${before} before it.`,
-    };
-  }
-  return {
-    more: false,
-    text: before
-      ? `The catch has fallen by half or more, from ${before} to ${last}.`
-      : "The last two passes caught nothing.",
-  };
 }

@@ -86,9 +86,10 @@ function removedScreen(row) {
   return { title: "Removed", back, draw };
 }
 
-export function editScreen(row, survey) {
+// With `from` "check", it leads back to the list before Submit.
+export function editScreen(row, survey, from) {
   if (row.deleted) return removedScreen(row);
-  const back = above(row);
+  const back = from === "check" && visitOf(row) ? `#/check/${visitOf(row).id}` : above(row);
   const title = row.type === types.CATCH ? "Correct a fish" : capital(types.TYPES[row.type].name);
   const visit = visitOf(row);
   if (!isEditable(row) || (!visit && isOnServer(row) && !survey.may_review)) {

@@ -6,9 +6,9 @@ import { ledger } from "../store/ledger.js";
 import { recall } from "../store/memory.js";
 import { get } from "../store/rows.js";
 import { surveys } from "../store/surveys.js";
-import { listSurveys, whyNot } from "../sync/download.js";
+import { isClosed, listSurveys, whyNot } from "../sync/download.js";
 import { release } from "../sync/release.js";
-import { card, h, item, list, notice } from "../ui/dom.js";
+import { badge, card, h, item, list, notice } from "../ui/dom.js";
 import { redrawSoon } from "../ui/router.js";
 import { signInAddress } from "../ui/status.js";
 import { returnedCard } from "./returned.js";
@@ -23,13 +23,25 @@ export function offlineNotice() {
   return release.offline !== "ready" && notice("warning", texts[release.offline]);
 }
 
+export const closedNotice = ({ id }) =>
+  isClosed(id) &&
+  notice(
+    "error",
+    "You can no longer enter records in this survey: it was deleted, or your role in its project has ended. Ask the project's manager. Unsent records stay here; tap the top corner to save them to a file.",
+  );
+
 function surveyItem(survey) {
   const detail = listed(
     survey.project_name,
     survey.design_name.toLowerCase(),
     `from ${dateInWords(survey.start_date)}`,
   );
-  return item(`#/survey/${survey.id}`, survey.name, detail);
+  return item(
+    `#/survey/${survey.id}`,
+    survey.name,
+    detail,
+    isClosed(survey.id) && badge("Closed to you", "bad"),
+  );
 }
 
 export function homeScreen() {

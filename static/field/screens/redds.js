@@ -107,6 +107,7 @@ export function reddsScreen(visit, survey) {
 export function newReddScreen(visit, survey) {
   const back = `#/redds/${visit.id}`;
   const known = reddsAt(visit);
+  const isToday = visit.date === today(survey);
   const name = known.length ? following(known.at(-1).name) : "1";
   const redd = fieldsFor(REDD, { visit: visit.id, name, species: carriedSpecies(survey) }, survey);
   const sighting = fieldsFor(REDD_SIGHTING, { visit: visit.id, age_class: NEW }, survey);
@@ -124,13 +125,17 @@ export function newReddScreen(visit, survey) {
     const namesake = known.find(
       (other) => other.name && other.name.toLowerCase() === typed.name.toLowerCase(),
     );
+    const why = isToday
+      ? "Wait for it, or type it."
+      : "The visit is not of today, so none is taken unless you ask.";
     return [
+      !hasPosition(typed) && `This redd has no position yet. ${why}`,
       near && `${describe(near)} is at this spot. Is this a revisit?`,
       namesake && `There is a ${describe(namesake).toLowerCase()} here already.`,
     ];
   };
   // A position taken at a desk, days later, would be wrong.
-  const first = [firstFields(redd, { locate: visit.date === today(survey) }), firstFields(sighting)];
+  const first = [firstFields(redd, { locate: isToday }), firstFields(sighting)];
   const rest = [
     otherFields(redd, "More about the redd"),
     otherFields(sighting, "More measurements", ["notes"]),

@@ -4,8 +4,10 @@ import { reasons } from "../store/reasons.js";
 import { get } from "../store/rows.js";
 import { surveyOf, surveys } from "../store/surveys.js";
 import * as types from "../store/types.js";
+import { isClosed } from "../sync/download.js";
 import { notice } from "../ui/dom.js";
 import { carcassesScreen, newCarcassScreen, recoveryScreen } from "./carcasses.js";
+import { checkScreen } from "./check.js";
 import { sheetScreen, visitAtAnyWidth } from "./desk/screen.js";
 import { addPartScreen, editScreen } from "./edit.js";
 import { fetchingScreen } from "./fetching.js";
@@ -22,6 +24,7 @@ const OF_SURVEY = { survey: surveyScreen, "new-visit": newVisitScreen, inventory
 const OF_ROW = {
   visit: [types.VISIT, visitAtAnyWidth],
   sheet: [types.VISIT, sheetScreen],
+  check: [types.VISIT, checkScreen],
   "new-pass": [types.VISIT, newPassScreen],
   redds: [types.VISIT, reddsScreen],
   "new-redd": [types.VISIT, newReddScreen],
@@ -45,13 +48,14 @@ const missing = {
 export function screenFor([name, id, more]) {
   if (name === "unsent") return unsentScreen();
   if (!Object.hasOwn(OF_ROW, name)) reasons.clear();
+  if (Object.hasOwn(OF_SURVEY, name) && surveys.has(id) && isClosed(id)) return surveyScreen(surveys.get(id));
   if (Object.hasOwn(OF_SURVEY, name))
     return surveys.has(id) ? OF_SURVEY[name](surveys.get(id)) : takingScreen(id);
   if (!Object.hasOwn(OF_ROW, name)) return homeScreen();
   const [type, screen, secondType] = OF_ROW[name];
   const row = get(id);
   const isElsewhere = !row || (row.type === types.VISIT && !row.deleted && !(surveyOf(row) && row.slot.whole));
-  if ((name === "visit" || name === "sheet") && isElsewhere) return fetchingScreen(id);
+  if (["visit", "sheet", "check"].includes(name) && isElsewhere) return fetchingScreen(id);
   if (!row || (type && row.type !== type) || (secondType && get(more)?.type !== secondType)) return missing;
   // A site or species is of no one survey.
   const survey =

@@ -8,12 +8,12 @@ import { recall, remember } from "../store/memory.js";
 import { get, partsOf } from "../store/rows.js";
 import { forgetSurvey, rowsOfSurvey, surveys } from "../store/surveys.js";
 import { VISIT } from "../store/types.js";
-import { takeSurvey, whyNot } from "../sync/download.js";
+import { checkAccess, isClosed, takeSurvey, whyNot } from "../sync/download.js";
 import { release } from "../sync/release.js";
 import { actions, button, card, confirmed, h, item, linkButton, list, notice } from "../ui/dom.js";
 import { form } from "../ui/form.js";
 import { go, redrawSoon, show } from "../ui/router.js";
-import { offlineNotice } from "./home.js";
+import { closedNotice, offlineNotice } from "./home.js";
 import { layOut, fieldsFor } from "./layouts.js";
 import { statusBadge } from "./visit.js";
 
@@ -47,6 +47,7 @@ export function surveyScreen({ id, name, project_name, taken_at }) {
     redrawSoon();
     state = await takeSurvey(id).then(() => "", whyNot);
     redrawSoon();
+    if (state || isClosed(id)) checkAccess();
   };
   const forget = () => {
     if (!rowsOfSurvey(id).some((row) => ledger.unsent.has(row.id))) {
@@ -57,6 +58,7 @@ export function surveyScreen({ id, name, project_name, taken_at }) {
     return redrawSoon();
   };
   if (Date.now() - taken_at > FRESH_MS) refresh();
+  else checkAccess();
 
   const draw = () => {
     const survey = surveys.get(id);
@@ -73,12 +75,14 @@ export function surveyScreen({ id, name, project_name, taken_at }) {
     const fetched = new Date(survey.taken_at).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
     return [
       offlineNotice(),
-      release.offline === "ready" && notice("success", "Ready to work with no signal."),
+      closedNotice(survey) ||
+        (release.offline === "ready" && notice("success", "Ready to work with no signal.")),
       survey.simulated && h("p.help", "Simulated data. These rivers and fish are made up."),
-      actions(
-        linkButton("New visit", `#/new-visit/${id}`, "primary"),
-        linkButton("Habitat units", `#/inventory/${id}`),
-      ),
+      !isClosed(id) &&
+        actions(
+          linkButton("New visit", `#/new-visit/${id}`, "primary"),
+          linkButton("Habitat units", `#/inventory/${id}`),
+        ),
       card("Visits", list(visits.map(visitItem)) || h("p", "None yet. Start one with New visit.")),
       card(
         "On this device",

@@ -1,11 +1,11 @@
 // One visit: its tally, its passes, and the way to all else that is entered there.
 
 import { dateInWords } from "../rules/dates.js";
+import { depletionOf } from "../rules/depletion.js";
 import {
   addLane,
   addPass,
   catchOf,
-  depletionAdvice,
   designOf,
   familyOf,
   nextNumber,
@@ -14,28 +14,21 @@ import {
   passesOf,
   sumOf,
 } from "../rules/passes.js";
+import { recapturesOf } from "../rules/recaptures.js";
+import { findingsOf } from "../rules/review.js";
 import { measure } from "../rules/units.js";
 import { counted, describe, listed } from "../rules/words.js";
 import { add, commit, restore, withParts, within } from "../store/edits.js";
 import { remember } from "../store/memory.js";
 import { get, isOnServer, partsOf } from "../store/rows.js";
 import * as types from "../store/types.js";
-import { takeVisit } from "../sync/download.js";
-import {
-  actions,
-  badge,
-  button,
-  card,
-  confirmed,
-  h,
-  item,
-  linkButton,
-  list,
-  notice,
-  sheet,
-} from "../ui/dom.js";
+import { checkAccess, takeVisit } from "../sync/download.js";
+import { actions, badge, button, card, h, item, linkButton, list, notice, sheet } from "../ui/dom.js";
 import { approvedNotice } from "./approved.js";
+import { depletionPanel, recapturePanel } from "./estimates.js";
+import { closedNotice } from "./home.js";
 import { calibrationCard } from "./inventory.js";
+import { siteCard } from "./site.js";
 import { tallyTable } from "./tally.js";
 
 export function statusOf(visit) {
@@ -52,6 +45,11 @@ export const submission = (visit) => add(types.SUBMISSION, within(visit), { visi
 
 export { approvedNotice };
 
+export const isEmpty = ({ id }) =>
+  ![types.PASS, types.REDD_SIGHTING, types.CARCASS_SIGHTING].some((type) => partsOf(id, type).length);
+
+const isDepleted = (depletion) => depletion?.passes > 1 && !depletion.more;
+
 function start(pass, ...changes) {
   commit(pass, changes);
   location.hash = `#/pass/${pass.id}`;
@@ -67,19 +65,19 @@ function passItem(pass) {
   return item(`#/pass/${pass.id}`, describe(pass), listed(`${sumOf(catchOf(pass))} fish`, effort), status);
 }
 
-function passCard(visit) {
+function passCard(visit, depletion) {
   const { id } = visit;
   const passes = passesOf(visit);
   const { gear } = nextSettings(visit);
-  const advice = depletionAdvice(visit);
-  const last = passes.findLast((pass) => pass.gear === gear);
+  const last = passes.filter((pass) => pass.gear === gear).at(-1);
   const isNext =
-    !passes.some(({ status }) => status === "open") && advice?.more !== false && familyOf(gear) !== "look";
+    !passes.some(({ status }) => status === "open") && !isDepleted(depletion) && familyOf(gear) !== "look";
 
   return card(
     familyOf(gear) === "look" ? "Live fish" : "Fish",
     passes.some((pass) => catchOf(pass).length) && tallyTable(passes),
-    advice && notice(advice.more ? "warning" : "success", advice.text),
+    depletionPanel(depletion),
+    recapturePanel(recapturesOf(visit)),
     list(passes.map(passItem)),
     actions(
       button(
@@ -122,12 +120,19 @@ function conditionsCard(visit, survey) {
   return card("", list([item(`#/edit/${visit.id}`, "Site and conditions", facts || "Nothing noted yet")]));
 }
 
-function submit(visit) {
-  const open = passesOf(visit).find(({ status }) => status === "open");
-  const send = () => commit(submission(visit));
-  return open
-    ? confirmed(`${describe(open)} is still open, so it counts in no estimate.`, "Submit anyway", send)
-    : send();
+function submit(visit, survey) {
+  if (findingsOf(visit, survey).length) location.hash = `#/check/${visit.id}`;
+  else commit(submission(visit));
+}
+
+function findingsCard(visit, survey) {
+  const isUnderWay = passesOf(visit).some(({ status }) => status === "open");
+  const findings = findingsOf(visit, survey).filter(({ flags }) => flags || !isUnderWay);
+  const title = `${counted(findings.length, "thing")} to check`;
+  return (
+    findings.length > 0 &&
+    h("section.card.to-check", list([item(`#/check/${visit.id}`, title, findings[0].text)]))
+  );
 }
 
 // Those that were removed by themselves, and not along with what they belong to.
@@ -154,24 +159,15 @@ function showRemoved(visit) {
   });
 }
 
-function ending(visit) {
+function ending(visit, survey, depletion) {
   const { id } = visit;
   const isDraft = statusOf(visit) === "draft";
-  const isEmpty = ![types.PASS, types.REDD_SIGHTING, types.CARCASS_SIGHTING].some(
-    (type) => partsOf(id, type).length,
-  );
-  const nothingFound = () =>
-    commit(addPass(get(id), { status: "completed", start_time: null }), submission(get(id)));
   const removed = removedRows(visit).length;
   return actions(
-    isDraft && isEmpty && !visit.cancelled_because
-      ? button("Nothing found", nothingFound)
+    isDraft && isEmpty(visit) && !visit.cancelled_because
+      ? linkButton("Nothing found", `#/check/${id}/nothing`)
       : isDraft &&
-          button(
-            "Submit for review",
-            () => submit(get(id)),
-            depletionAdvice(visit)?.more === false ? "primary" : "",
-          ),
+          button("Submit for review", () => submit(get(id), survey), isDepleted(depletion) ? "primary" : ""),
     removed > 0 && button(`Removed rows (${removed})`, () => showRemoved(get(id))),
   );
 }
@@ -180,22 +176,27 @@ export function visitScreen(opened, survey) {
   const { id } = opened;
   remember("last visit", id);
   // With no signal, what the device holds will do.
-  if (isOnServer(opened)) takeVisit(opened).catch(() => {});
+  if (isOnServer(opened)) takeVisit(opened).catch(checkAccess);
 
   const draw = () => {
     const visit = get(id);
     if (visit.deleted) return notice("warning", "This visit has been deleted.");
     const design = designOf(visit);
     const status = statusOf(visit);
-    const cards = [passCard(visit), spawningCard(visit, design)];
+    const depletion = depletionOf(visit);
+    const cards = [passCard(visit, depletion), spawningCard(visit, design)];
     return [
+      closedNotice(survey),
       approvedNotice(visit),
       status === "submitted" && notice("success", "Submitted for review. You can still correct it."),
       status === "draft" && visit.review_comment && notice("warning", `Sent back: ${visit.review_comment}`),
+      isEmpty(visit) && siteCard(visit, survey),
       conditionsCard(visit, survey),
       calibrationCard(visit, survey),
       ["redd", "carcass"].includes(design) ? cards.reverse() : cards,
-      ending(visit),
+      status !== "approved" && !isEmpty(visit) && findingsCard(visit, survey),
+      ending(visit, survey, depletion),
+      !isEmpty(visit) && siteCard(visit, survey),
     ];
   };
   return {

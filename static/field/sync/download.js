@@ -1,15 +1,27 @@
 // Taking surveys and visits offline, and keeping them fresh.
 
-import { remember } from "../store/memory.js";
+import { recall, remember } from "../store/memory.js";
 import { keepRecords, keepSurvey, surveys } from "../store/surveys.js";
-import { Failure, ask } from "./server.js";
+import { Failure, ask, connection } from "./server.js";
+
+// Whether the server last said that this user can no longer enter records in a survey that the device holds.
+export const isClosed = (id) => (recall("closed surveys") ?? []).includes(id);
 
 export async function listSurveys() {
+  const before = [...surveys.keys()];
   const { name, surveys: offered, returned } = await ask("session/");
   remember("returned", returned);
   remember("name", name);
+  remember(
+    "closed surveys",
+    before.filter((id) => !offered.some((one) => one.id === id)),
+  );
+  connection.dispatchEvent(new Event("change"));
   return offered;
 }
+
+// With no signal, what the server last said stands.
+export const checkAccess = () => listSurveys().catch(() => {});
 
 export async function takeSurvey(id) {
   await keepSurvey(await ask(`surveys/${id}/`));

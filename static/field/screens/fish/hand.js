@@ -1,8 +1,9 @@
 // The fish in hand: what is known of it before it is saved, and what carries over to the next.
 
-import { isTag, lastCapture, sizeFlags, tagFlags } from "../../rules/fish.js";
+import { flagsOfFish, isTag, lastCapture } from "../../rules/fish.js";
 import { isSighting } from "../../rules/passes.js";
 import { spelling } from "../../rules/pit.js";
+import { recapturesOf } from "../../rules/recaptures.js";
 import { add, within } from "../../store/edits.js";
 import { recall, remember } from "../../store/memory.js";
 import { get } from "../../store/rows.js";
@@ -14,11 +15,24 @@ const MOST_QUICK_MARKS = 6;
 export const markKey = ({ kind, event, entered, colour }) =>
   [kind, event, spelling(kind, entered), colour].join("|");
 
+const markOn = (id, where, { kind, event, entered, colour }) =>
+  add(MARK, where, { catch: id, kind, event, entered, colour });
+
 export class Hand {
   constructor(pass, survey) {
     Object.assign(this, { pass, survey, visit: get(pass.visit), species: carriedSpecies(survey) });
     this.lengthKind = recall(`length kind ${survey.project}`) ?? survey.length_kind ?? "fork";
-    this.quickMarks = recall(`marks ${survey.id}`) ?? [];
+    const run = recapturesOf(this.visit);
+    this.isRecaptureRun = run?.isRecapture ?? this.visit.purpose === "recapture";
+    // The clips and dyes of earlier runs have their keys, whichever device entered them.
+    const atLarge = (run?.batchMarks ?? []).map(({ kind, code, colour }) => ({
+      kind,
+      event: "seen",
+      entered: code,
+      colour,
+    }));
+    const known = [...(recall(`marks ${survey.id}`) ?? []), ...atLarge].map((mark) => [markKey(mark), mark]);
+    this.quickMarks = [...new Map(known).values()].slice(-MOST_QUICK_MARKS);
     // By species: the stage, and the batch marks that every fish is being given.
     this.carried = recall(`carried ${pass.id}`) ?? {};
     this.clear();
@@ -110,19 +124,19 @@ export class Hand {
   }
 
   flags(fish) {
-    const ofTags = this.tags.flatMap((tag) => tagFlags(tag, fish, this.visit, this.survey));
-    const two = this.tags.filter(({ kind, code }) => kind === "pit" && code).length > 1;
-    return [
-      ...new Set([...ofTags, ...sizeFlags(fish, this.survey), ...(two ? ["Two PIT tags on one fish."] : [])]),
-    ];
+    return flagsOfFish(fish, this.tags, this.visit, this.survey);
+  }
+
+  // For tags that were scanned just after their fish was saved.
+  tagsOnto(row) {
+    return this.tags.map((tag) => markOn(row.id, within(row), tag));
   }
 
   // The fish first, then its marks and samples.
   changes(fish) {
     const where = within(this.pass);
     const added = add(CATCH, where, fish);
-    const mark = ({ kind, event, entered, colour }) =>
-      add(MARK, where, { catch: added.id, kind, event, entered, colour });
+    const mark = (one) => markOn(added.id, where, one);
     const sample = (values) => add(SAMPLE, where, { catch: added.id, visit: where.visit, ...values });
     return [added, ...[...this.tags, ...this.batchMarks].map(mark), ...this.samples.map(sample)];
   }

@@ -8,8 +8,9 @@ const PAUSE_MS = 250;
 // Some readers end a code with two Enters.
 const ECHO_MS = 80;
 
-// `boxes` are [name, label], the usual one first. The handlers are onSave(tapped), onOne, onScan(code) and onType.
-export function keypad(boxes, { onSave, onOne, onScan, onType }) {
+// `boxes` are [name, label], the usual one first. The handlers are onSave(tapped), onOne, onScan(code) and onType,
+// and onCode(text), which gives what is left of the text if it named a species, and else null.
+export function keypad(boxes, { onSave, onOne, onScan, onCode, onType }) {
   let active;
   let pauses = [];
   let lastKeyAt = 0;
@@ -29,16 +30,27 @@ export function keypad(boxes, { onSave, onOne, onScan, onType }) {
     onScan(scan.scanned);
     return true;
   };
+  const takeCode = () => {
+    const left = onCode(active.value);
+    if (left === null) return false;
+    active.value = left;
+    pauses = [];
+    return true;
+  };
   const onkeydown = (event) => {
     const { key, timeStamp } = event;
     if (key === "Enter" || key === "Tab") {
       const scanned = takeScan();
-      if (scanned || key === "Enter") event.preventDefault();
+      const isOnlyCode = !scanned && takeCode() && !active.value;
+      if (scanned || isOnlyCode || key === "Enter") event.preventDefault();
       if (scanned) scannedAt = performance.now();
-      else if (key === "Enter" && timeStamp - scannedAt > ECHO_MS) onSave(false);
+      else if (key === "Enter" && !isOnlyCode && timeStamp - scannedAt > ECHO_MS) onSave(false);
     } else if (key === "+") {
       event.preventDefault();
+      takeCode();
       onOne();
+    } else if (key === " " && takeCode()) {
+      event.preventDefault();
     } else if (key.length === 1) {
       if (timeStamp - lastKeyAt > PAUSE_MS) pauses.push(active.value.length);
       [lastKeyAt, scannedAt] = [timeStamp, -Infinity];

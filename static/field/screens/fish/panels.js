@@ -1,5 +1,6 @@
 // The parts of the fish screen that are drawn afresh after each change. `act` runs a change and redraws.
 
+import { speciesSought } from "../../rules/depletion.js";
 import { captureInWords, fullCodesEndingIn } from "../../rules/fish.js";
 import { isSighting, nounOf, passesOf, sumOf } from "../../rules/passes.js";
 import { capital, classLabel, markInWords } from "../../rules/words.js";
@@ -11,11 +12,13 @@ import { markKey } from "./hand.js";
 import { classSheet, detailsSheet, markSheet } from "./sheets.js";
 
 const MOST_PASSES_SHOWN = 4;
+const MOST_SPECIES_KEYS = 12;
 
 const toggle = (label, pressed, onclick, value) =>
   button(label, onclick, "", { "aria-pressed": pressed, value });
 
-export function passStrip(pass) {
+// `flagged` is how many of the visit's fish have a flag that is not settled.
+export function passStrip(pass, flagged) {
   const columns = columnsOf(passesOf(get(pass.visit)));
   const own = columns.findIndex(({ ids }) => ids.includes(pass.id));
   const start = Math.max(0, Math.min(own, columns.length - MOST_PASSES_SHOWN));
@@ -31,16 +34,37 @@ export function passStrip(pass) {
       : linkButton("Settings", `#/edit/${pass.id}`);
   return [
     h("a.counts", { href: `#/rows/${pass.id}` }, columns.slice(start, start + MOST_PASSES_SHOWN).map(cell)),
+    flagged > 0 &&
+      h(
+        "a.button.flags",
+        { href: `#/check/${pass.visit}`, "aria-label": `${flagged} flagged` },
+        `⚑ ${flagged}`,
+      ),
     ending,
   ];
 }
 
-// The keys stay where they are; a species chosen from the list takes the last place.
+// Each species sought has a key. The keys stay where they are; one chosen from the list takes the last place
+// that no species sought has.
 export function speciesKeys(hand, shown, act) {
-  const room = innerWidth < 600 ? 3 : 4;
-  if (!shown.length) shown.push(...usualSpecies(hand.survey).slice(0, room));
-  if (hand.species && !shown.includes(hand.species)) shown.splice(room - 1, Infinity, hand.species);
-  const key = (id) => toggle(get(id)?.name, id === hand.species, () => act(() => hand.setSpecies(id)), id);
+  const sought = speciesSought(hand.visit, [])
+    .filter((id) => !get(id).deleted)
+    .slice(0, MOST_SPECIES_KEYS);
+  const room = Math.max(innerWidth < 600 ? 3 : 4, sought.length);
+  if (!shown.length) shown.push(...[...new Set([...sought, ...usualSpecies(hand.survey)])].slice(0, room));
+  if (hand.species && !shown.includes(hand.species))
+    shown.splice(Math.max(room - 1, sought.length), Infinity, hand.species);
+  // Where names do not fit, the style sheet shows codes.
+  const key = (id) => {
+    const { name = "", code } = get(id) ?? {};
+    const about = {
+      "aria-pressed": id === hand.species,
+      "aria-label": name,
+      "data-code": code || name,
+      value: id,
+    };
+    return button(h("span", name), () => act(() => hand.setSpecies(id)), "", about);
+  };
   const choose = () => chooseSpecies(hand.survey, (id) => act(() => hand.setSpecies(id)));
   return [
     shown.map(key),

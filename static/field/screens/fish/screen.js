@@ -1,15 +1,21 @@
 // Entering fish. The keys never move, and the next fish can be typed while the last is being stored.
 
+import { VERY_SHORT, codeOf } from "../../rules/fish.js";
+import { flagsOfVisit } from "../../rules/flags.js";
 import { isSighting } from "../../rules/passes.js";
+import { recapturesOf } from "../../rules/recaptures.js";
 import { readNumber, unitOf } from "../../rules/units.js";
 import { describe } from "../../rules/words.js";
 import { commit, remove, restore } from "../../store/edits.js";
+import { ledger } from "../../store/ledger.js";
 import { get, partsOf } from "../../store/rows.js";
-import { CATCH, TYPES, choiceLabel } from "../../store/types.js";
-import { button, fill, h, notice } from "../../ui/dom.js";
+import { CATCH, MARK, TYPES, choiceLabel } from "../../store/types.js";
+import { actions, button, fill, h, notice, sheet } from "../../ui/dom.js";
 import { signalFlag, signalNotSaved, signalSaved } from "../../ui/signals.js";
 import { chooseSpecies } from "../../ui/species.js";
+import { countsInWords } from "../estimates.js";
 import { approvedNotice } from "../visit.js";
+import { splitCode } from "./codes.js";
 import { Hand } from "./hand.js";
 import { keypad } from "./keypad.js";
 import { optionKeys, passStrip, quickKeys, speciesKeys, tagCard } from "./panels.js";
@@ -17,6 +23,8 @@ import { optionKeys, passStrip, quickKeys, speciesKeys, tagCard } from "./panels
 const RECENT_ROWS = 12;
 // A length is judged once typing has paused: "12" on its way to "125" has not shrunk.
 const SETTLE_MS = 500;
+// What must go through the whole visit waits until the fish is stored and drawn.
+const TOTALS_MS = 200;
 // Above this, digits are a tag's code that was cut short.
 const LARGEST_TYPED = 99_999;
 const UNSAVED = "This fish is not saved yet. Save it, or tap again to leave without it.";
@@ -27,8 +35,12 @@ export function fishScreen(pass, survey) {
   const shownSpecies = [];
   let message = null;
   let undone = null;
-  let flagged = { id: null, flags: [] };
+  let saved = null;
+  // The last fish, while a tag that was scanned with nothing typed may be its own.
+  let offered = null;
   let settling = null;
+  let totalling = null;
+  let flaggedInVisit = 0;
 
   const act = (change) => {
     message = null;
@@ -37,7 +49,7 @@ export function fishScreen(pass, survey) {
     if (!document.querySelector("dialog")) pad.focus();
   };
   const complain = (text, box) => {
-    message = text;
+    [message, saved] = [text, null];
     signalNotSaved();
     pad.focus(box);
     return null;
@@ -61,7 +73,7 @@ export function fishScreen(pass, survey) {
     return sizes;
   };
   const mistake = (name) => {
-    const what = name === "count" ? "a count of 1 or more" : "a size or a whole tag code";
+    const what = name === "count" ? "a count of 1 or more" : "a size, a species code or a whole tag code";
     return complain(`Not saved: “${pad.text(name)}” is not ${what}.`, name);
   };
 
@@ -82,13 +94,41 @@ export function fishScreen(pass, survey) {
       return complain("Not saved: a tag is for one fish.", "count");
     const fish = hand.fish(sizes);
     const changes = hand.changes(fish);
-    [flagged, undone] = [{ id: changes[0].id, flags: hand.flags(fish) }, null];
+    [saved, undone, offered] = [changes[0].id, null, null];
+    const isFlagged = hand.flags(fish).length > 0;
     commit(changes);
-    if (flagged.flags.length) signalFlag();
+    if (isFlagged) signalFlag();
     else signalSaved();
     hand.clear();
     pad.clear();
     notes.scrollTop = 0;
+  };
+  const lastIfUntagged = () => {
+    const last = partsOf(pass.id, CATCH).at(-1);
+    const isTagged = last && partsOf(last.id, MARK).some((mark) => mark.kind === "pit" && codeOf(mark));
+    return last?.count === 1 && !isTagged ? last.id : null;
+  };
+  const isOffered = () => hand.tags.length > 0 && get(offered)?.deleted === false;
+  const tagLast = () => {
+    if (!isOffered()) return;
+    commit(hand.tagsOnto(get(offered)));
+    if (flagsOfVisit(get(pass.visit), [get(offered)]).size) signalFlag();
+    else signalSaved();
+    [hand.tags, saved, offered] = [[], offered, null];
+  };
+  // Saving a tag alone would make a second fish of one that was measured, saved and then scanned.
+  const saveOrAsk = () => {
+    if (!isOffered() || !pad.isEmpty()) return act(save);
+    return sheet("Whose tag is this?", (close) => {
+      const answer = (change) => () => {
+        close();
+        act(change);
+      };
+      return actions(
+        button(`The last fish: ${describe(get(offered))}`, answer(tagLast), "primary"),
+        button("A new fish, not measured", answer(save)),
+      );
+    });
   };
   const undo = (id) => {
     commit(remove(get(id)));
@@ -106,11 +146,17 @@ export function fishScreen(pass, survey) {
   const boxes = isSighting(pass) ? [["count", "Count"], sized[0]] : [...sized, ["count", "Count"]];
   const pad = keypad(boxes, {
     // Enter on empty boxes is a bounce. A tap on Save is meant, if anything is known of the fish.
-    onSave: (tapped) => (!pad.isEmpty() || (tapped && !hand.isEmpty)) && act(save),
+    onSave: (tapped) => (!pad.isEmpty() || (tapped && !hand.isEmpty)) && saveOrAsk(),
     onOne: () => act(save),
     onScan(entered) {
+      if (!hand.tags.length) offered = pad.isEmpty() && hand.isEmpty ? lastIfUntagged() : null;
       act(() => hand.addTag({ kind: "pit", entered }));
       if (hand.flags(hand.fish({})).length) signalFlag();
+    },
+    onCode(text) {
+      const code = splitCode(text, survey);
+      if (code) act(() => hand.setSpecies(code.species));
+      return code && code.typed;
     },
     onType() {
       clearTimeout(settling);
@@ -121,7 +167,8 @@ export function fishScreen(pass, survey) {
   const [strip, species, quick, options] = ["strip", "species", "quick", "choices-row"].map((name) =>
     h(`div.${name}`),
   );
-  const inHand = h("div", { role: "status" });
+  const inHand = h("div.in-hand", { role: "status", tabindex: 0 });
+  const run = h("p.run");
   const recent = h("ul.recent");
   const notes = h(
     "div.notes",
@@ -131,10 +178,12 @@ export function fishScreen(pass, survey) {
   );
 
   function showNotes() {
-    const flags = hand.flags(hand.fish(typedSizes(() => ({})) ?? {}));
+    const flags = hand.flags(hand.fish(typedSizes(() => ({})) ?? {})).filter((text) => text !== VERY_SHORT);
     fill(
       inHand,
       message && notice("error", message),
+      isOffered() &&
+        button(`Put this tag on the last fish: ${describe(get(offered))}`, () => act(tagLast), "offer"),
       flags.map((text) => notice("warning", text)),
       hand.tags.map((tag) => tagCard(hand, tag, act)),
       approvedNotice(get(pass.visit)),
@@ -143,12 +192,14 @@ export function fishScreen(pass, survey) {
 
   function recentRows() {
     const rows = partsOf(pass.id, CATCH);
+    const flagged = flagsOfVisit(get(pass.visit), rows.slice(-RECENT_ROWS));
     const line = (row, index) => {
-      const flags = row.id === flagged.id ? flagged.flags : [];
+      const flags = flagged.get(row.id) ?? [];
       const words = h(
         "span",
         h("b", `${rows.length - index}. `),
         describe(row),
+        row.id === saved && !ledger.fault && h("b.saved", { "aria-hidden": true }, " ✓ Saved"),
         flags.map((text) => h("small", text)),
       );
       const undoing = index === 0 && button("Undo", () => act(() => undo(row.id)), "", { value: row.id });
@@ -172,6 +223,14 @@ export function fishScreen(pass, survey) {
     ];
   }
 
+  function showTotals() {
+    const visit = get(pass.visit);
+    const counts = hand.isRecaptureRun && recapturesOf(visit)?.species.find(({ id }) => id === hand.species);
+    flaggedInVisit = flagsOfVisit(visit).size;
+    fill(strip, passStrip(get(pass.id), flaggedInVisit));
+    fill(run, counts && countsInWords(counts));
+  }
+
   function refresh() {
     const kind = choiceLabel(CATCH, "length_kind", hand.lengthKind);
     const label = kind.includes(" ")
@@ -180,8 +239,14 @@ export function fishScreen(pass, survey) {
         ? `${kind} length`
         : "Length";
     pad.label(`${label} (${unit("length_mm").symbol})`, boxes.indexOf(sized[0]));
-    fill(strip, passStrip(get(pass.id)));
+    fill(strip, passStrip(get(pass.id), flaggedInVisit));
+    clearTimeout(totalling);
+    totalling = setTimeout(showTotals, TOTALS_MS);
     fill(species, speciesKeys(hand, shownSpecies, act));
+    species.classList.toggle(
+      "many",
+      shownSpecies.length > 4 || (shownSpecies.length > 3 && innerWidth < 600),
+    );
     fill(options, optionKeys(hand, act));
     fill(quick, quickKeys(hand, act));
     fill(recent, recentRows());
@@ -191,6 +256,7 @@ export function fishScreen(pass, survey) {
   // A tap must not take the focus, or a reader's code would go nowhere and its Enter would press that key again.
   const onmousedown = (event) => event.target.closest("button") && event.preventDefault();
   const catchTyping = ({ key, target, ctrlKey, metaKey }) => {
+    if (key === "ArrowUp" && isOffered() && !target.closest("dialog")) act(tagLast);
     if (/^[\w.]$/.test(key) && !ctrlKey && !metaKey && !target.closest("input, dialog")) pad.focus();
   };
   // The last fish of a pass is easily typed and never saved.
@@ -202,7 +268,7 @@ export function fishScreen(pass, survey) {
   const node = h(
     "div.entry",
     { onmousedown },
-    h("div.reading", strip, notes),
+    h("div.reading", strip, run, notes),
     h("div.pad", quick, species, options, pad.readout, pad.keys),
   );
   return {
@@ -221,6 +287,7 @@ export function fishScreen(pass, survey) {
       document.removeEventListener("keydown", catchTyping);
       document.removeEventListener("click", guardLeaving);
       clearTimeout(settling);
+      clearTimeout(totalling);
     },
   };
 }

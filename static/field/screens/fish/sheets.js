@@ -45,11 +45,24 @@ export function markSheet(hand, then) {
       "p.help",
       "For a clip or dye, say where, such as upper caudal. It becomes a key for the next fish.",
     );
-    return form(
+    const { node } = form(
       { label: "Add to this fish", save, advise, done },
       fields.grid("kind", "entered", "colour", event),
       help,
-    ).node;
+    );
+    // A clip or dye has no history, so its default is the run's: seen in a recapture run, and else given.
+    let isChosen = false;
+    const offerDefault = () => {
+      const option = (value) => event.querySelector(`[value="${value}"]`);
+      const hasHistory = isTag(fields.peek().kind);
+      option("").parentNode.hidden = !hasHistory;
+      if (isChosen && (hasHistory || !option("").checked)) return;
+      option(hasHistory ? "" : hand.isRecaptureRun ? "seen" : "given").checked = true;
+    };
+    event.addEventListener("click", () => (isChosen = true));
+    node.addEventListener("input", offerDefault);
+    offerDefault();
+    return node;
   });
 }
 
