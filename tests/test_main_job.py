@@ -108,6 +108,7 @@ def type_a_paper_sheet(desk):
     send(desk, "Fish")
     desk.keyboard.type("104\n")
     send(desk, "Submit for review")
+    send(desk, "Submit anyway")
     expect(desk.get_by_text("Submitted for review")).to_be_visible()
     expect(desk.locator("#unsent strong")).to_have_text("All sent")
     follow(desk, "Checks, review and history")

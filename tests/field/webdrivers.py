@@ -29,13 +29,15 @@ FIND = """const within = document.querySelector("dialog") ?? document;
 
 
 def eventually(attempt, what):
-    deadline = time.monotonic() + PATIENCE_S
+    deadline, fault = time.monotonic() + PATIENCE_S, None
     while time.monotonic() < deadline:
-        with suppress(ConnectionError, DriverError):
+        try:
             if result := attempt():
                 return result
+        except (ConnectionError, DriverError) as error:
+            fault = error
         time.sleep(0.1)
-    raise AssertionError(f"Waited in vain for {what() if callable(what) else what}")
+    raise AssertionError(f"Waited in vain for {what() if callable(what) else what}") from fault
 
 
 def free_port():
@@ -128,6 +130,7 @@ def firefox(home):
         with connection, connection.makefile("rb") as stream:
             receive()
             command("NewSession")
+            command("SetWindowRect", width=600, height=900)
             yield Browser(command)
 
 
