@@ -2,18 +2,21 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import partial
+from itertools import repeat
 from typing import Any
 
 from apps.imports.matching.places import Places
 from apps.imports.matching.plan import Plan
 from apps.imports.matching.seasons import SEASONAL, Seasons, Unplaced
+from apps.imports.reading.account import ByRow
 from apps.imports.reading.headers import reassign
 from apps.imports.reading.inquiry import Origin
 from apps.imports.reading.table import Table
+from apps.imports.values.conditions import read_part_covered, read_temperatures
 from apps.imports.values.days import UNDATED, read_days
 from apps.imports.values.positions import read_positions
 from apps.rivers.models import Site
@@ -61,11 +64,25 @@ def settle(
             table.inquiry.warn("rows-disagree", message, table.at(index, name))
 
 
+def in_order(
+    visits: Iterable[VisitDraft | None], passes: Iterable[int | None] | None = None
+) -> list[tuple[Hashable, int, int] | None]:
+    """Each row's site, day and pass, as `running.own_counts` takes them."""
+    rows = list(zip(visits, repeat(1) if passes is None else passes, strict=False))
+    found: dict[object, tuple[Hashable, int, int]] = {
+        (visit, number): (visit.record.site_id, visit.record.date.toordinal(), number)
+        for visit, number in set(rows)
+        if visit and number
+    }
+    return list(map(found.get, rows))
+
+
 class Visits:
     def __init__(self, plan: Plan, places: Places) -> None:
         self.plan = plan
         self.places = places
         self.drafts: dict[tuple[Any, ...], VisitDraft] = {}
+        self.by_row: dict[str, ByRow[VisitDraft]] = {}
         self._on_day: defaultdict[tuple[Any, ...], list[VisitDraft]] = defaultdict(list)
         self._surveys = {survey.name.casefold(): survey for survey in plan.stored(Survey)}
         # By design. A season is known only once all the files' days are.
@@ -99,10 +116,11 @@ class Visits:
             if site and day and key not in found:
                 found[key] = self.visit(site, day, design, table.at(index), label, survey)
             drafts.append(found.get(key))
+        self.by_row[table.source] = ByRow(table.sheet.row_numbers, drafts)
         _read_conditions(table, drafts)
         if design == Design.SNORKEL:
             # Where dives start tells a site's transects from repeats of one.
-            starts = read_positions(table)
+            starts = read_positions(table, self.places.known)
             for axis, name in enumerate(("latitude", "longitude")):
                 settle(table, name, drafts, name, (start and start[axis] for start in starts))
         return drafts
@@ -254,10 +272,9 @@ def _read_conditions(table: Table, drafts: list[VisitDraft | None]) -> None:
     if widths := [table.measures("width", column=column) for column in table.columns("width")]:
         rows = ([width for width in row if width] for row in zip(*widths, strict=True))
         settle(table, "width", drafts, "widths_m", rows, fixed=True)
-    if table.distinct("temperature"):
-        is_warm = max(table.figures(table.column("temperature")).values(), default=0) > 32
-        table.unit("temperature", sure=not is_warm, likely="f" if is_warm else "c")
-    settle(table, "temperature", drafts, "water_temperature_c", table.measures("temperature", positive=False))
+    settle(table, "temperature", drafts, "water_temperature_c", read_temperatures(table))
+    settle(table, "covered", drafts, "covered_percent", read_part_covered(table), fixed=True)
+    settle(table, "permit", drafts, "permit", table.texts("permit", 60))
     for name, attribute in (
         ("depth", "depth_m"),
         ("visibility", "visibility_m"),

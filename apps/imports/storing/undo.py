@@ -13,16 +13,19 @@ from django.utils import timezone
 
 from apps.accounts.access import require_role
 from apps.accounts.models import InProjectQuerySet, Role
+from apps.custom_fields.models import CustomField
 from apps.imports.matching.plan import Progress
 from apps.imports.models import Import
+from apps.imports.storing.own_values import delete_unused
 from apps.imports.storing.records import parents_first
 from apps.records import upgrades, write
 from apps.records.models import Change, Record, Source
 from apps.rivers.models import Section
-from apps.surveys.models import FieldRecord, Stratum, Survey
+from apps.surveys.models import FieldRecord, Stratum, Survey, Visit
 
 REASON = "The import was undone."
 RECORDS_AT_ONCE = 5000
+_OF_REVIEW = {"status", "review_comment", "approved_by", "approved_at"}
 
 
 def records_of(upload: Import) -> dict[type[Record], InProjectQuerySet[Record]]:
@@ -30,6 +33,20 @@ def records_of(upload: Import) -> dict[type[Record], InProjectQuerySet[Record]]:
     sources = list(Source.objects.filter(files__upload=upload))
     kinds = parents_first(model for model in apps.get_models() if issubclass(model, Record))
     return {model: model.objects.filter(source__in=sources) for model in reversed(kinds)}
+
+
+def edits_since(upload: Import) -> list[Change]:
+    """The latest edit of each of its records that has one. A step of review, such as approval, is none."""
+    found = {}
+    for records in records_of(upload).values():
+        edited = records.filter(version__gt=1).values("id")
+        changes = Change.objects.filter(record_id__in=edited, action=Change.Action.EDITED)
+        for change in changes.select_related("made_by").order_by("version"):
+            before, after = change.before or {}, change.after or {}
+            names = after.keys() - (_OF_REVIEW if records.model is Visit else set())
+            if any(after[name] != before.get(name, after[name]) for name in names):
+                found[change.record_id] = change
+    return list(found.values())
 
 
 @transaction.atomic
@@ -48,7 +65,7 @@ def undo(upload: Import, progress: Progress) -> None:
                 f"Records have been added to {held.owning_visit} since, "  # type: ignore[attr-defined]
                 "and would be left as a part of its catch. Undo or delete those first."
             )
-        if not role.includes(model.WRITE_ROLE):
+        if model is CustomField or not role.includes(model.WRITE_ROLE):
             continue
         ids = list((records.exclude(in_use) if in_use else records).order_by().values_list("id", flat=True))
         for start in range(0, len(ids), RECORDS_AT_ONCE):
@@ -65,6 +82,7 @@ def undo(upload: Import, progress: Progress) -> None:
             if isinstance(earlier, Section):
                 earlier.size_change = Section.SizeChange.CORRECTION
             write.save(earlier, by=by, reason=REASON)
+    delete_unused(CustomField.objects.filter(source__files__upload=upload), REASON)
     upload.status, upload.undone_at = Import.Status.UNDONE, now
     upload.save()
 

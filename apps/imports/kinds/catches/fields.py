@@ -1,22 +1,15 @@
 """The columns of tables of passes and fish."""
 
 from apps.imports.matching import ageing
-from apps.imports.reading import units, vocabulary
-from apps.imports.reading.vocabulary import Field
 from apps.imports.values import traits
+from fishproj.tables import units, vocabulary
+from fishproj.tables.vocabulary import Field
 
-PASS = Field(
-    "pass",
-    "Pass",
-    "{pass,efpass,run,shock,sweep,haul,dive,removal,depletion}{,no,number,num,nr} "
-    "{haulnumberpass,haulpass}{,no,number} passid durchgang passage "
-    "pasada omgang runde fiske",
-)
 SPREAD = Field("spread", "Number of fish of the pass, species or class that it names", many=True)
 
 FIELDS = (
     *vocabulary.VISIT,
-    PASS,
+    vocabulary.PASS,
     Field(
         "passes",
         "Number of passes made",
@@ -60,10 +53,12 @@ FIELDS = (
         "Further fish, not measured",
         "{bulkfish,bulk,plus,extra,additional}{count,fish} {,n,no,number}{unmeasured,notmeasured}{,count}",
     ),
+    Field("seen", "Further fish, seen and not caught"),
     SPREAD,
     Field("row_total", "The total of the row, only checked"),
     Field("estimated", "Whether the number is a guess", "actualorestimated {,is,count}estimated counttype"),
     vocabulary.LENGTH,
+    vocabulary.LENGTH_KIND,
     vocabulary.WEIGHT,
     Field(
         "batch_weight",

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
 
-from apps.imports.reading import units
-from apps.imports.reading.units import Unit, Units
+from fishproj.tables import languages, units
 from fishproj.tables.sheet import squash
+from fishproj.tables.units import Unit, Units
 
 
 @dataclass(frozen=True)
@@ -24,6 +24,8 @@ class Field:
     @cached_property
     def _ranks(self) -> dict[str, int]:
         words = [word for pattern in self.synonyms.split() for word in _expand(pattern)]
+        foreign = languages.HEADERS.get(self.name, "").split()
+        words += [squash(word) for pattern in foreign for word in _expand(pattern)]
         return {word: rank for rank, word in reversed(list(enumerate(words)))}
 
     @cached_property
@@ -59,6 +61,9 @@ class Field:
                 return unit
         words = [squash(word) for word in re.split(r"[\s_.,()\[\]]+", heading) if squash(word)]
         return next((unit for spelling, unit in self._endings if spelling in words[-1:]), None)
+
+    def unit_named(self, text: str) -> Unit | None:
+        return next((unit for spelling, unit in self._endings if spelling == squash(text)), None)
 
     def _without_unit(self, key: str) -> list[tuple[str, Unit]]:
         stems = [(key.removesuffix(ending), unit) for ending, unit in self._endings if key.endswith(ending)]
@@ -100,7 +105,22 @@ RIVER_KM = Field("river_km", "River kilometre", "river{km,kilometre,kilometer,mi
 HABITAT = Field(
     "habitat", "Habitat", "habitat{,type,class,unittype} {unit,meso,mesohabitat}type mesohabitat stratum"
 )
-PLACE = (RIVER, SECTION, SITE, LATITUDE, LONGITUDE, HABITAT)
+GRID = (
+    Field(
+        "easting",
+        "Easting",
+        "{,site,start,utm,gps}easting{,m,start} {,site}utm{e,x,east} ostkoordinat rechtswert",
+    ),
+    Field(
+        "northing",
+        "Northing",
+        "{,site,start,utm,gps}northing{,m,start} {,site}utm{n,y,north} nordkoordinat hochwert",
+    ),
+    Field("grid", "UTM zone or EPSG code", "{,site}utm{zone,sone} epsg{,code} srid crs"),
+    Field("datum", "The datum of a UTM position"),
+    Field("grid_reference", "Grid reference", "{,site}{ngr,gridref,gridreference,osgridref,osgr} utm"),
+)
+PLACE = (RIVER, SECTION, SITE, LATITUDE, LONGITUDE, *GRID, HABITAT)
 
 DATE = Field(
     "date",
@@ -153,6 +173,14 @@ VISIT = (
         "flache surface areal",
         units.SQUARE_METRES,
     ),
+    Field(
+        "covered",
+        "Part of the site covered",
+        "{part,percent,pct,proportion,fraction,share}{,of}{,the}{,site,reach}"
+        "{covered,surveyed,sampled,fished} "
+        "covered{,percent,pct} {survey,site,reach}coverage",
+    ),
+    Field("permit", "Permit", "{,research,collection}{permit,licence,license}{,no,number,id}"),
     Field("depth", "Mean depth", "{mean,avg,average}{,water}depth depth{mean,avg}", units.SMALL_METRES),
     Field("visibility", "Visibility", "{,water,underwater}visibility", units.SMALL_METRES),
     Field("turbidity", "Turbidity (NTU)", "{,beg,start}{turbidity,turb}{,ntu}"),
@@ -185,6 +213,9 @@ WEIGHT = Field(
     "{,fish,wet,body,mean,avg,average}{weight,wt,wgt,mass} gewicht poids peso vekt vikt",
     units.GRAMS,
 )
+LENGTH_KIND = Field(
+    "length_kind", "Kind of length: fork, total or standard", "{length,len,measurement}{type,kind,method}"
+)
 COUNT = Field(
     "count",
     "Number of fish",
@@ -195,3 +226,19 @@ COUNT = Field(
     "cantidad {,n,no,number}measured total",
 )
 TAG = Field("tag", "Tag", "{hextag,hex,pittag,pit,tag,floytag,floy,anchortag}{,id,code,no,number,num,1}")
+PASS = Field(
+    "pass",
+    "Pass",
+    "{pass,efpass,run,shock,sweep,haul,dive,removal,depletion}{,no,number,num,nr} "
+    "{haulnumberpass,haulpass}{,no,number} passid durchgang passage "
+    "pasada omgang runde fiske",
+)
+HISTORY = Field("history", "Capture history", "{capture,encounter,}history ch eh")
+DISCHARGE = Field(
+    "discharge",
+    "Discharge",
+    "{,mean,daily,dailymean}{discharge,flow,streamflow,q} abfluss debit",
+    units.CUBIC_METRES_A_SECOND,
+    many=True,
+)
+STAGE = Field("stage", "Stage", "stage {gage,gauge}height {water,}level", units.SMALL_METRES, many=True)
