@@ -91,8 +91,7 @@ def fish_two_sites_with_no_signal(phone):
             phone.page.get_by_label("Count", exact=True).tap()
             phone.type(f"{catch}\n")
             phone.end_pass(600)
-        phone.tap("Submit for review")
-        phone.sees("Submitted for review")
+        phone.submit()
         phone.back()
     phone.signal(True)
     phone.unsent(0)
@@ -109,6 +108,7 @@ def type_a_paper_sheet(desk):
     send(desk, "Fish")
     desk.keyboard.type("104\n")
     send(desk, "Submit for review")
+    send(desk, "Submit anyway")
     expect(desk.get_by_text("Submitted for review")).to_be_visible()
     expect(desk.locator("#unsent strong")).to_have_text("All sent")
     follow(desk, "Checks, review and history")
@@ -127,8 +127,7 @@ def recount(phone):
     phone.sees("Sent back")
     phone.tap("Bridge")
     phone.sees("Was pass 3 really 3?")
-    phone.tap("Submit for review")
-    phone.sees("Submitted for review")
+    phone.submit()
     phone.unsent(0)
 
 
