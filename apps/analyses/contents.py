@@ -11,6 +11,11 @@ from fishproj.estimators import Diagnostic
 PLACE_KEYS = frozenset({"species", "size_class", "section", "stratum", "site"})
 
 
+def declared_as(quantity: str) -> str:
+    """A figure on another assumption, such as abundance_if_capture_falls, has its quantity's unit."""
+    return quantity.partition("_if_")[0]
+
+
 @dataclass(frozen=True)
 class SampledSite:
     """The visit behind a site's figures. A repeat visit has figures of its own, and is in no total."""

@@ -18,7 +18,7 @@ from fishproj.estimators.core import Group
 # Steps towards a figure. They stay in the run, and are no use outside it.
 WORKING_QUANTITIES = frozenset(
     {"variance_among", "variance_within", "variance_calibration", "df", "calibration_se", "density_per_m"}
-    | {"mean_site_abundance"}
+    | {"mean_site_abundance", "later_pass_se", "pool_se"}
 )
 _BATCH = 500
 

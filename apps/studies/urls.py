@@ -3,6 +3,7 @@ from django.urls import path
 from apps.studies.ages.pages import views as ages
 from apps.studies.early_life.pages import views as early_life
 from apps.studies.marking.pages import views as marking
+from apps.studies.removal.pages import views as removal
 from apps.studies.shared.pages import adopting, zeros
 from apps.studies.shared.pages import views as dashboard
 from apps.studies.spawning.pages import views as spawning
@@ -15,6 +16,7 @@ urlpatterns = [
     path(
         "analyses/<uuid:analysis_id>/exclude/<uuid:visit_id>/", dashboard.new_exclusion, name="exclusion-new"
     ),
+    path("surveys/<uuid:survey_id>/calibration/", removal.keep_calibration, name="calibration-keep"),
     path("surveys/<uuid:survey_id>/sought/", zeros.set_sought, name="survey-sought"),
     path("analyses/exclusions/<uuid:exclusion_id>/edit/", dashboard.edit_exclusion, name="exclusion-edit"),
     path("analyses/<uuid:analysis_id>/override/", marking.override, name="analysis-override"),

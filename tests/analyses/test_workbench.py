@@ -11,6 +11,7 @@ from django.core.exceptions import ValidationError
 from django.urls import reverse
 
 from apps.analyses import progress, recipes
+from apps.analyses.contents import declared_as
 from apps.analyses.models import Analysis, Estimate, Run
 from apps.datasets.models import Dataset
 from apps.jobs.models import Job
@@ -189,7 +190,10 @@ def test_a_runs_zip_gives_its_figures_through_the_command(cast, client, new, tmp
         assert main([*shlex.split(line)[1:], "--json"]) == 0
         again += json.loads(capsys.readouterr().out)["estimates"]
 
-    assert again == json.loads((tmp_path / "result.json").read_text())["estimates"]
+    stored = json.loads((tmp_path / "result.json").read_text())["estimates"]
+    # The range if capture falls is a later step's abundance or density, under a name of its own.
+    assert any(one["quantity"] == "abundance_if_capture_falls" for one in stored)
+    assert [one for one in stored if one | {"quantity": declared_as(one["quantity"])} not in again] == []
 
 
 def test_runs_are_compared_by_their_settings_and_figures(cast, client, new, passes):

@@ -68,7 +68,7 @@ PAGES = {
     **post(BIOLOGIST, "corrections-seen"),
     **read(AGENCY, "run", "run-figures", "run-histories", "run-zip", "run-table", "run-account"),
     **read(BIOLOGIST, "analysis-topic"),
-    **form(BIOLOGIST, "length-limits"),
+    **form(BIOLOGIST, "length-limits", "calibration-keep"),
     **form(
         BIOLOGIST, "analysis-new", "analysis-edit", "analysis-override", "exclusion-new", "exclusion-edit"
     ),

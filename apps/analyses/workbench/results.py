@@ -9,7 +9,7 @@ from typing import Any
 from django.utils.text import capfirst
 
 from apps.analyses import recipes, registry
-from apps.analyses.contents import Sampling, Step
+from apps.analyses.contents import Sampling, Step, declared_as
 from apps.analyses.index import WORKING_QUANTITIES
 from apps.analyses.models import FigureKey, Run, figure_key
 from apps.analyses.packing import Outcome, pack_outcome
@@ -60,6 +60,9 @@ class Quantities:
         return words
 
     def __getitem__(self, name: str) -> Quantity:
+        if (plain := declared_as(name)) != name:
+            label = self[plain].label + name.removeprefix(plain).replace("_", " ")
+            return Quantity(name, label, self[plain].unit)
         return self.quantities.get(name) or Quantity(name, choice_label(name))
 
     def unit(self, name: str) -> str:

@@ -9,6 +9,7 @@ from rest_framework.response import Response
 
 from apps.accounts.models import Role
 from apps.analyses import progress
+from apps.analyses.contents import declared_as
 from apps.analyses.models import Analysis, Answer, Estimate, Exclusion, MovedFigure, Run, Scope
 from apps.analyses.packing import stored_account
 from apps.api.records import RecordEndpoint
@@ -117,9 +118,10 @@ class EstimateSerializer(RowSerializer):
         }
 
     def get_unit(self, estimate: Any) -> str:
+        name = declared_as(estimate.quantity)
         methods = map(estimators.load, reversed(estimate.answer.run.step_methods))
         declared = (quantity for method in methods for quantity in method.about.quantities)
-        return next((quantity.unit for quantity in declared if quantity.name == estimate.quantity), "")
+        return next((quantity.unit for quantity in declared if quantity.name == name), "")
 
 
 class Estimates(RowEndpoint):

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
+from apps.analyses.contents import declared_as
 from apps.analyses.covers import Covers
 from apps.analyses.index import WORKING_QUANTITIES, Places
 from apps.analyses.models import Answer, Estimate, Run, figure_key
@@ -87,7 +88,7 @@ def _estimate_rows(answer: Answer) -> Iterator[list[Any]]:
             date=dates.get((group.get("section", ""), group.get("site", ""))),
             level=str(place.level),
             covers=place.covers and Covers(place.covers).label,
-            unit=units.get(estimate.quantity),
+            unit=units.get(declared_as(estimate.quantity)),
             confidence=None if estimate.lower is None else run.confidence,
             status=f"{status}, being recalculated" if answer.stale else status,
             method=run.method,

@@ -125,7 +125,8 @@ def summarise(document: Document, parts: Sequence[Part]) -> None:
         if part.analysis.automatic and survey and survey.start_date.year < max(years):
             continue
         document.text(part.name, strong=True)
-        sentences = [panel.sentence for panel in part.panels] or [part.shown["sentence"]]
+        sentences = [f"{panel.sentence} {panel.later_passes}".strip() for panel in part.panels]
+        sentences = sentences or [part.shown["sentence"]]
         rest = len(sentences) - _SPECIES_SUMMED_UP
         document.bullets(sentences[:_SPECIES_SUMMED_UP] + [f"{rest} more are under Results."] * (rest > 0))
     if len(set(years)) > 1:
@@ -159,8 +160,14 @@ def over_the_years(document: Document, parts: Sequence[Part], coverage: Coverage
         document.picture(Chart("Density, with intervals", *axes, layers), species)
         if any(section.covers != Covers.WHOLE for part in charted for section in part.sections):
             document.text("Where a survey covered only its sites, or part of a section, so does its point.")
-        if len({(part.run.recipe, part.run.method) for part in charted}) > 1:
+        if len({_way(part, species_id) for part in charted}) > 1:
             document.text("These surveys were not all estimated in the same way, so compare them with care.")
+
+
+def _way(part: Part, species_id: str) -> tuple[str, str, bool]:
+    """Allowing for later passes that catch worse raises a figure, as another method may."""
+    own = (panel.species for panel in part.panels if panel.species.species_id == species_id)
+    return part.run.recipe, part.run.method, bool(part.results and part.results.later_pass_ratio(next(own)))
 
 
 def describe(document: Document, part: Part) -> None:
@@ -195,6 +202,7 @@ def describe(document: Document, part: Part) -> None:
 def _describe_panel(document: Document, panel: Panel, results: SectionResults) -> None:
     document.heading(panel.species.name, 3)
     document.text(panel.sentence, strong=True)
+    document.text(panel.later_passes)
     for chart in panel.charts[:1]:
         document.picture(chart)
     rows = []

@@ -27,6 +27,7 @@ from apps.surveys.models import Design, Survey
 _STEPS = ("petersen", "closed-capture", "section-removal", "section-total")
 _SETTLED = (
     *("section-total:failed-sites", "petersen:interval", "closed-capture:interval"),
+    "section-removal:share-by",
     *(f"two-event:{name}" for name in (*OVERRIDABLE, "interval", "replicates")),
 )
 _CLOSED = (

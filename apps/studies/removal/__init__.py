@@ -1,1 +1,1 @@
-"""Depletion by passes: fish per site and section, and calibrations for single passes."""
+"""Depletion by passes: fish per site and section, and calibrations."""

@@ -19,6 +19,7 @@ class RemovalForm(SpeciesForm):
 class PoolingForm(InputsForm):
     SHOWN_WHEN = {
         "pooling": "method=section-removal",
+        "ignore_marks": "method=section-removal",
         "pass_calibration": "method=section-removal single-pass",
         "mark_calibration": "method=catch-expansion",
     }
@@ -29,12 +30,17 @@ class PoolingForm(InputsForm):
         initial="stratum",
         help_text="Joining sections misleads where one is harder to fish. Gears always stay apart.",
     )
+    ignore_marks = forms.BooleanField(
+        label="Do not use this survey's marked fish",
+        required=False,
+        help_text="For marks that are in doubt, as when a net fell overnight and nobody recorded it.",
+    )
     pass_calibration = forms.ModelChoiceField(
         Analysis.objects.filter(recipe="pass-calibration"),
         label="Calibration",
         required=False,
         empty_label="This survey's own sites",
-        help_text='One is stored by the analysis "A calibration for single passes". It serves all sections.',
+        help_text='One is stored by the analysis "A calibration for other surveys". It serves all sections.',
     )
     mark_calibration = forms.ModelChoiceField(
         Analysis.objects.filter(method="capture-by-length"),

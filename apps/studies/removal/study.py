@@ -7,11 +7,13 @@ from apps.analyses.study import Study
 from apps.studies.removal.compute.calibration import compute_pass_calibration
 from apps.studies.removal.compute.later_passes import compute_later_passes
 from apps.studies.removal.compute.plan import MARKED_SITES, compute_removal_plan
+from apps.studies.removal.compute.shared_fit import SURVEY_SPREAD
 from apps.studies.removal.compute.survey import compute_removal_survey
 from apps.studies.removal.forms import PlanForm, PoolingForm, RemovalForm
 from apps.studies.removal.pages.capture_check import capture_check_context
 from apps.studies.removal.pages.later_passes import later_passes_sentence
 from apps.studies.removal.pages.sentences import pass_calibration_sentence, removal_plan_sentence
+from apps.studies.removal.tables.columns import FROM_MARKS
 from apps.studies.removal.tables.later_passes import gather_later_passes, no_three_passes
 from apps.studies.removal.tables.plan import gather_removal_plan, removal_surveys
 from apps.studies.removal.tables.survey import gather_removal_survey
@@ -30,8 +32,14 @@ _FAILED_SITES = "section-total:failed-sites"
 _FALLING_CAPTURE = (
     "The figures assume that fish are as easy to catch on later passes as on the first. If capture falls "
     "by a fifth with each pass, they are about 15% too low and the intervals miss; three passes can seldom "
-    "show that. A calibration from marked fish is the check."
+    "show that. Section removal with marked fish allows for it."
 )
+_LATER_PASSES = (
+    "Fish that escape one pass are often harder to catch on the next, and three passes can seldom show it. "
+    "Fish marked in the netted site the day before can: where a species has such marks, or a calibration "
+    "from them, its figures allow for it. Marked fish must stay in the site and be caught like the rest."
+)
+SHARE_BY = "section-removal:share-by"
 STORED_OPTIONS = tuple(
     f"single-pass:{name}"
     for name in ("interval", "capture-probability", "capture-probability-sd", "calibration-sites")
@@ -57,7 +65,8 @@ REMOVAL_SURVEY = Recipe(
             "section-removal": MethodChoice(
                 "Section removal: sites share what they show about capture probability",
                 ("section-removal",),
-                _FALLING_CAPTURE,
+                _LATER_PASSES,
+                (SHARE_BY,),
             ),
             "section-total": MethodChoice(
                 "Site by site, then added up: to continue an old series",
@@ -90,25 +99,33 @@ REMOVAL_SURVEY = Recipe(
 
 PASS_CALIBRATION = Recipe(
     name="pass-calibration",
-    title="A calibration for single passes",
+    title="A calibration for other surveys",
     gathering=Gathering(gather=gather_pass_calibration, form=RemovalForm),
     computation=Computation(
         compute=compute_pass_calibration,
         choices={
             "single-pass": MethodChoice(
-                "From sites with several passes",
+                "What one pass catches, from sites with several",
                 ("removal", "single-pass"),
                 "A calibration belongs to one river and gear. The interval of capture probability is its "
                 "range at a new site. Its mean runs high where catches are small, which matters only to a "
                 "survey that divides by it: section removal uses the passes themselves.",
                 (*STORED_OPTIONS, "single-pass:estimator", "removal:interval"),
-            )
+            ),
+            FROM_MARKS: MethodChoice(
+                "How much worse later passes catch, from marked fish",
+                ("section-removal",),
+                "A calibration belongs to one species and gear, in like water. The figure with no survey "
+                "named is the one that other surveys take. Its error allows for surveys that differ, by a "
+                f"standard deviation of {SURVEY_SPREAD}, or more if these do.",
+                (SHARE_BY, *(f"section-removal:later-pass{end}" for end in ("es", "-ratio", "-ratio-se"))),
+            ),
         },
     ),
     menu=MenuEntry(
         topic="abundance",
-        about="Learn what one pass catches from the sites that were fished several times. Any survey can "
-        "then use it for its single passes: choose it there under Change method.",
+        about="Learn what one pass catches from sites that were fished several times, or how much worse "
+        "later passes catch from marked fish. Any survey can then use it: choose it under Change method.",
         obstacle=no_repeated_passes,
     ),
     page=ResultPage(sentence=pass_calibration_sentence),

@@ -13,13 +13,16 @@ from fishproj.estimators.core import Findings, Group
 
 ABUNDANCE = ("abundance", "density_per_100m", "density_per_m2")
 BIOMASS = ("biomass_kg", "biomass_kg_per_100m", "biomass_g_per_m2", "mean_weight_g")
+# Of a site's shared error: what all sites share through later passes, and what all classes of its pool do.
+SHARED_PARTS = ("later_pass_se", "pool_se")
 _OF_ALL_SIZES = (*ABUNDANCE, *BIOMASS, "catch", "count_per_m2")
 
 
 def site_estimates(passes: Columns, result: Result) -> Columns:
     """One row for each site and class: its size and catch from `passes`, and its figures from `result`.
 
-    Sites share the error of their `calibration`, or else of their class in their pool.
+    Sites share the error of their `calibration`, or else of their class in their pool. Parts of it
+    reach further: see `SHARED_PARTS`.
     """
     figures = {(e.quantity, site_key(e.group)): e for e in result.estimates if "site" in e.group}
     catches: Counter[tuple[str, ...]] = Counter()
@@ -42,6 +45,8 @@ def site_estimates(passes: Columns, result: Result) -> Columns:
             | {"lower": abundance.lower, "upper": abundance.upper}
             | {"calibration": calibration if shares_error else None}
             | {"calibration_se": shared.value if shared and shares_error else None}
+            | {"pool": row.get("pool")}
+            | {name: part.value if (part := figures.get((name, key))) else None for name in SHARED_PARTS}
         )
     return as_columns(rows)
 

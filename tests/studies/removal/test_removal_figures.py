@@ -105,15 +105,15 @@ def test_a_single_class_has_all_sizes_at_every_level(cast, client, method):
     assert section.text.count(">All sizes<") == 3
 
 
-def test_a_few_fish_with_no_estimate_of_their_own_do_not_void_all_sizes(cast):
+def test_a_class_caught_only_on_a_single_pass_leans_on_the_others(cast):
     sites = {"A": staged(fry=(60, 30, 15)), "B": staged(fry=(40,), unsized=(3,))}
     store(cast, cast.survey, sites, length_m=1000)
 
     found = result(cast)
 
-    assert whole(found, "abundance", "unsized").value is None
-    assert whole(found, "abundance").value - whole(found, "abundance", "fry").value == pytest.approx(6, abs=1)
-    assert "pooled-catch" in found.codes(size_class="unsized", site="B")
+    fry, unsized, every = (whole(found, "abundance", name).value for name in ("fry", "unsized", ALL))
+    assert unsized == pytest.approx(6, abs=1)
+    assert every == pytest.approx(fry + unsized)
 
 
 def test_staging_a_few_fish_does_not_cost_the_total_that_the_pooled_catch_gives(cast):

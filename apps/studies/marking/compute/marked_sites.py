@@ -9,6 +9,7 @@ from typing import Any
 from apps.analyses.calculation import Calculation
 from apps.analyses.tidy import Columns, Row, as_columns, as_rows
 from apps.studies.marking.tables.columns import ONE_MARK_ESTIMATORS
+from apps.studies.shared.compute import SHARED_PARTS
 from apps.studies.shared.tables.columns import BY_CLASS, SITE, site_key
 from apps.surveys.size_names import UNSIZED
 from fishproj.errors import InputError
@@ -25,7 +26,7 @@ _FEW_UNCLASSED = 0.1
 
 def site_row(site: Row, value: float | None = None, se: float | None = None, **more: Any) -> Row:
     """A row of the table that `section-total` takes."""
-    blank = dict.fromkeys(("lower", "upper", "calibration", "calibration_se"))
+    blank = dict.fromkeys(("lower", "upper", "calibration", "calibration_se", "pool", *SHARED_PARTS))
     row = {name: site[name] for name in (*SITE, "length_m", "area_m2", "catch")}
     return row | {"abundance": value, "se": se} | blank | more
 

@@ -9,8 +9,8 @@ from apps.studies.marking.compute.marked_sites import estimate_sites
 from apps.studies.marking.compute.tagged_fish import follow_tags, restate_totals
 from apps.studies.marking.tables.columns import TOGETHER
 from apps.studies.removal.compute.capture_check import add_capture_check
+from apps.studies.removal.compute.shared_fit import LaterPasses
 from apps.studies.shared.compute import add_totals, site_estimates
-from apps.studies.shared.tables.columns import BY_CLASS
 from fishproj.estimators import Result
 from fishproj.estimators.core import Axis, Chart, Findings, Layer
 
@@ -56,7 +56,7 @@ def _by_passes(
     """The removal sites' figures. Their totals are made afterwards, along with those of the marked sites."""
     if not passes:
         return []
-    result = calculation.run("section-removal", {"passes": passes}, BY_CLASS)
+    result = LaterPasses().fit(calculation, passes)
     found.estimates += [
         estimate
         for estimate in result.estimates

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from apps.studies.shared.compute import ABUNDANCE, BIOMASS
+from apps.studies.shared.tables.columns import RATIO
 from apps.surveys.size_names import ALL_SIZES
 from fishproj.estimators import Estimate
 from fishproj.estimators.core import Findings, Group
@@ -53,8 +54,12 @@ def hold_to_catch(found: Findings) -> None:
 
 
 def warn_of_moved_sites(found: Findings) -> None:
+    """Carle-Strub takes all passes as alike, so a figure that does not is bound to differ from it."""
     pooled = _figures(found, "abundance")
+    falling = {one.group["species"] for one in found.of(RATIO)}
     for place, own in _figures(found, "carle_strub_abundance").items():
+        if own.group["species"] in falling:
+            continue
         alone, shared = own.value or 0, pooled[place].value
         if shared and alone >= _FEWEST_FISH and shared > _MOVED * alone:
             message = (

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from apps.analyses.tidy import Columns, Row, as_columns, as_rows
 from apps.studies.removal.tables.columns import with_all_sizes
+from apps.studies.shared.compute import SHARED_PARTS
 from apps.studies.shared.tables.columns import SITE, site_key
 from apps.surveys.size_names import ALL_SIZES
 from fishproj.estimators.core import Findings
@@ -14,7 +15,7 @@ from fishproj.estimators.core.first_pass import TELLING_CATCH
 # Fish whose own catch rose are "a few" if too few to tell, or under this share of their section's.
 _SMALL_SHARE = 0.25
 _DOUBTS = ("poor-depletion", "low-capture-probability")
-_SCALED = ("abundance", "se", "lower", "upper", "calibration_se")
+_SCALED = ("abundance", "se", "lower", "upper", "calibration_se", *SHARED_PARTS)
 _MESSAGE = (
     "These fish have no estimate of their own. In all sizes, they are taken to be as easy to catch as the "
     "site's fish of all classes together."

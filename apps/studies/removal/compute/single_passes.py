@@ -24,8 +24,6 @@ from fishproj.estimators import Result
 from fishproj.estimators.core import Findings, Group
 from fishproj.estimators.core.first_pass import FEWEST_SITES
 
-_CALIBRATION = "(The calibration)"
-
 
 def estimate_repeated(calculation: Calculation, passes: Columns) -> tuple[Result, Columns]:
     """The removal estimates of the sites with several passes, and the table of calibrations they make."""
@@ -34,31 +32,6 @@ def estimate_repeated(calculation: Calculation, passes: Columns) -> tuple[Result
         return Result(), {}
     result = calculation.run("removal", {"passes": as_columns(repeated)}, SITE[:-1])
     return result, calibration_sites(repeated, result)
-
-
-def pooled(found: Findings, calculation: Calculation, passes: Columns, stored: Columns) -> Columns:
-    """Fit the sites along with a calibration's own passes. Add their figures, and return them as a table."""
-    own, known, earlier = as_rows(passes), as_rows(stored), []
-    for species, size_class, pool in dict.fromkeys(
-        (row["species"], row["size_class"], row["pool"]) for row in own
-    ):
-        rows = [row for row in known if row["species"] == species]
-        gear = same_gear(pool, (row["pool"] for row in rows))
-        rows = [row for row in rows if row["pool"] == gear]
-        name = size_class
-        if name != ALL_SIZES and rows and not any(row["catch"] for row in rows if row["size_class"] == name):
-            name = ALL_SIZES
-            _warn_of_borrowing(found, {"species": species, "size_class": size_class, "pool": pool})
-        place = {"size_class": size_class, "pool": pool, "section": _CALIBRATION, "stratum": pool}
-        earlier += [{key: row[key] for key in passes} | place for row in rows if row["size_class"] == name]
-    result = calculation.run("section-removal", {"passes": as_columns(own + earlier)}, BY_CLASS)
-
-    def is_own(group: Group) -> bool:
-        return "pool" in group or ("site" in group and group["section"] != _CALIBRATION)
-
-    found.estimates += [estimate for estimate in result.estimates if is_own(estimate.group)]
-    found.warnings += [warning for warning in result.warnings if is_own(warning.group)]
-    return site_estimates(passes, found.result())
 
 
 def from_passes(

@@ -1,5 +1,6 @@
 """Section totals from removal passes."""
 
+from dataclasses import replace
 from itertools import filterfalse
 from typing import Any
 
@@ -9,9 +10,11 @@ from apps.analyses.tidy import Columns
 from apps.studies.removal.compute import guards
 from apps.studies.removal.compute.capture_check import add_capture_check
 from apps.studies.removal.compute.pooled_catch import warn_of_pooled_catch, with_pooled_catch
-from apps.studies.removal.compute.single_passes import estimate_repeated, from_marks, from_passes, pooled
-from apps.studies.shared.compute import add_new, add_sum_of_one_class, add_totals, site_estimates
-from apps.studies.shared.tables.columns import BY_CLASS
+from apps.studies.removal.compute.shared_fit import LaterPasses, of_species
+from apps.studies.removal.compute.single_passes import estimate_repeated, from_marks, from_passes
+from apps.studies.removal.compute.stored_passes import with_stored_passes
+from apps.studies.shared.compute import ABUNDANCE, add_new, add_sum_of_one_class, add_totals, site_estimates
+from apps.studies.shared.tables.columns import BY_CLASS, IF_CONSTANT, IF_FALLING, RATIO
 from apps.surveys.size_names import ALL_SIZES
 from fishproj.estimators import Diagnostic, Estimate, Result
 from fishproj.estimators.core import Findings
@@ -20,27 +23,55 @@ from fishproj.estimators.core import Findings
 def compute_removal_survey(inputs: Inputs, calculation: Calculation) -> Result:
     found, tables = Findings(), dict(inputs.tables)
     if tables.get("passes"):
-        found.include(_estimate(calculation, tables, ""))
+        found.include(_estimate(calculation, tables, LaterPasses.of(tables), ""))
+        if calculation.method == "section-removal":
+            _add_other_view(found, calculation, tables)
     if tables.get("repeat-passes"):
-        repeats = _estimate(calculation, tables, "repeat-")
+        repeats = _estimate(calculation, tables, LaterPasses.as_found(found), "repeat-")
         found.estimates += [estimate for estimate in repeats.estimates if "site" in estimate.group]
         found.warnings += [warning for warning in repeats.warnings if {"site", "pool"} & warning.group.keys()]
     add_capture_check(found, calculation, tables)
     return found.result(calculation.method)
 
 
-def _estimate(calculation: Calculation, tables: dict[str, Columns], prefix: str) -> Result:
+def _add_other_view(found: Findings, calculation: Calculation, tables: dict[str, Columns]) -> None:
+    """Beside each total of a section or the survey: the usual one, or else the range if capture falls."""
+    falling = {one.group["species"] for one in found.of(RATIO)}
+    totals = {frozenset(one.group.items()) for one in found.of("abundance") if one.value is not None}
+    caught = {one.group["species"] for one in found.of("catch") if one.value}
+    # The biologist's settings for later passes are what this view does without. Its steps are kept.
+    plain = replace(calculation, options={})
+    for species, variant, view in (
+        (falling, IF_CONSTANT, "constant"),
+        (caught - falling, IF_FALLING, "estimated"),
+    ):
+        if passes := of_species(tables["passes"], species):
+            own = {**tables, "passes": passes, "fish": {}}
+            found.estimates += [
+                replace(one, quantity=one.quantity + variant)
+                for one in _estimate(plain, own, LaterPasses(otherwise=view), "").estimates
+                if one.quantity in ABUNDANCE
+                and "stratum" not in one.group
+                and frozenset(one.group.items()) in totals
+            ]
+
+
+def _estimate(
+    calculation: Calculation, tables: dict[str, Columns], later: LaterPasses, prefix: str
+) -> Result:
     found, method = Findings(), calculation.method
     passes, frame, fish = (
         tables[f"{prefix}passes"],
         tables.get(f"{prefix}sections"),
         tables.get(f"{prefix}fish"),
     )
-    sites = _estimate_sites(found, calculation, tables, passes, frame)
+    sites = _estimate_sites(found, calculation, tables, later, passes, frame)
     stock = {"sites": sites, "sections": frame, "fish": fish}
     settings: dict[str, Any] = {}
     if _gives_totals(calculation, tables):
-        add_new(found, calculation.run("standing-stock", stock, ("species",)))
+        if fish:
+            weighed = stock | {"sites": of_species(sites, set(fish["species"]))}
+            add_new(found, calculation.run("standing-stock", weighed, ("species",)))
         add_sum_of_one_class(found)
     else:
         # Where a calibration is lacking, only the sites with fish fail; dropping those would leave the zeros.
@@ -52,7 +83,10 @@ def _estimate(calculation: Calculation, tables: dict[str, Columns], prefix: str)
     if method != "catch-expansion":
         together = Findings()
         stock["sites"] = with_pooled_catch(
-            found, sites, passes, lambda sums: _estimate_sites(together, calculation, tables, sums, None)
+            found,
+            sites,
+            passes,
+            lambda sums: _estimate_sites(together, calculation, tables, later, sums, None),
         )
         if stock["sites"]:
             _replace_all_sizes(found, calculation.run("standing-stock", stock, ("species",), **settings))
@@ -72,17 +106,18 @@ def _estimate_sites(
     found: Findings,
     calculation: Calculation,
     tables: dict[str, Columns],
+    later: LaterPasses,
     passes: Columns,
     frame: Columns | None,
 ) -> Columns:
     """A calibration made from the survey's own sites is left in `tables`, for the repeat visits."""
     method = calculation.method
     if _gives_totals(calculation, tables):
-        found.include(calculation.run(method, {"passes": passes, "sections": frame}, BY_CLASS))
+        found.include(later.fit(calculation, passes, frame))
     elif method == "section-total":
         found.include(calculation.run("removal", {"passes": passes}, (*BY_CLASS, "section", "stratum")))
     elif method == "section-removal":
-        return pooled(found, calculation, passes, tables["calibration-passes"])
+        return with_stored_passes(found, calculation, later, passes, tables["calibration-passes"])
     elif method == "single-pass":
         repeated, own = estimate_repeated(calculation, passes)
         return from_passes(found, calculation, passes, repeated, tables.setdefault("calibrations", own))

@@ -6,6 +6,7 @@ from typing import Any
 
 from apps.analyses.models import Run
 from apps.pages.figures import Figure, percent
+from apps.studies.shared.tables.columns import BY_MARKS, RATIO
 from apps.surveys.size_names import ALL_SIZES
 from fishproj.estimators import Estimate
 from fishproj.estimators.core import Axis, Chart, Group, Layer
@@ -28,6 +29,8 @@ class CaptureCheck:
     sentence: str
     chart: Chart
     pairs: list[CapturePair]
+    # What they show of later passes, if they are in the survey's figures.
+    ratio: Figure
 
 
 def capture_check_context(run: Run) -> dict[str, Any]:
@@ -37,10 +40,15 @@ def capture_check_context(run: Run) -> dict[str, Any]:
 
 def _checks(run: Run, ids: dict[str, str]) -> list[CaptureCheck]:
     sites: dict[str, dict[str, dict[str, Estimate]]] = defaultdict(lambda: defaultdict(dict))
-    for estimate in (e for e in run.outcome.outline.estimates if "basis" in e.group):
+    for estimate in (e for e in run.outcome.outline.estimates if {"basis", "site"} <= e.group.keys()):
         group = estimate.group
         name = "marked" if estimate.quantity == "marked" else group["basis"]
         sites[group["species"]][_place(group, len(run.outcome.sampling.sections) > 1)][name] = estimate
+    ratios = {
+        one.group["species"]: one
+        for one in run.outcome.outline.estimates
+        if one.quantity == RATIO and one.group["basis"] == BY_MARKS
+    }
     checks = []
     for species, own in sites.items():
         pairs = [
@@ -51,11 +59,8 @@ def _checks(run: Run, ids: dict[str, str]) -> list[CaptureCheck]:
             )
             for place, one in own.items()
         ]
-        checks.append(
-            CaptureCheck(
-                ids.get(species, ""), species, _sentence(pairs), _chart(pairs[:_MOST_CHARTED]), pairs
-            )
-        )
+        chart, ratio = _chart(pairs[:_MOST_CHARTED]), Figure.of(ratios.get(species), may_be_wide=True)
+        checks.append(CaptureCheck(ids.get(species, ""), species, _sentence(pairs), chart, pairs, ratio))
     return checks
 
 

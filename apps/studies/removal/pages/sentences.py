@@ -3,11 +3,14 @@
 from collections import defaultdict
 
 from apps.analyses.models import Run
-from apps.pages.figures import group_text
+from apps.pages.figures import group_text, percent
+from apps.studies.removal.tables.columns import FROM_MARKS
 from apps.studies.shared.tables.columns import BY_CLASS
 
 
 def pass_calibration_sentence(run: Run) -> str:
+    if run.method == FROM_MARKS:
+        return _later_passes_sentence(run)
     shares = sorted(
         (e.value, group_text({key: e.group[key] for key in BY_CLASS}))
         for e in run.outcome.result.estimates
@@ -21,6 +24,16 @@ def pass_calibration_sentence(run: Run) -> str:
         if len(shares) == 1
         else f"One pass catches from {' to '.join(ends)}."
     )
+
+
+def _later_passes_sentence(run: Run) -> str:
+    said = [
+        f"{one.value:.0%} as effective as the one before, {percent(run.confidence)} interval "
+        f"{one.lower:.0%} to {one.upper:.0%} ({group_text(one.group)})"
+        for one in run.outcome.result.estimates
+        if "survey" not in one.group
+    ]
+    return f"In another survey, expect each later pass to be about {'; and '.join(said)}."
 
 
 def removal_plan_sentence(run: Run) -> str:

@@ -17,14 +17,16 @@ from apps.surveys.models import Design, Pass
 
 
 def marked_removal_experiments(selection: Selection) -> list[Experiment]:
-    """The removal strata, if a site was fished on two days and fish were marked on any of the visits."""
+    """The sites of removal strata that were fished on two days, if fish were marked on any of the visits."""
     visits = selection.visits.order_by()
     refished = visits.values("site").annotate(days=Count("date", distinct=True)).filter(days__gt=1)
     marks = Mark.objects.filter(catch__fishing_pass__visit__in=visits, event=Mark.Event.GIVEN)
     if not (refished.exists() and marks.exists()):
         return []
     # What became of these visits and passes is for the removal tables to say.
-    return read_experiments(selection.aside(), Design.REMOVAL)
+    aside = selection.aside()
+    aside.visits = selection.visits.filter(site__in=[row["site"] for row in refished])
+    return read_experiments(aside, Design.REMOVAL)
 
 
 def check_tables(experiments: Iterable[Experiment]) -> dict[str, Columns]:

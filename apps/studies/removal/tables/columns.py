@@ -1,10 +1,10 @@
 """What the tables of passes and their calculations agree on."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from apps.analyses.tidy import Columns, Row, as_columns
+from apps.analyses.tidy import Columns, Row, as_columns, as_rows
 from apps.studies.shared.tables.columns import NO_GEAR, site_key
 from apps.surveys.size_names import ALL_SIZES
 from fishproj.estimators import Result
@@ -15,6 +15,15 @@ LONGEST_MM = 1500
 EVERY_LENGTH = {"min-length-mm": 0, "below-length-mm": LONGEST_MM + CLASS_MM, "class-mm": CLASS_MM}
 # Keeps these passes apart from those that a site's own estimate rests on.
 SITE_SUFFIX = ", beside its marks"
+# The choice of method by which a calibration is made from marked fish.
+FROM_MARKS = "section-removal"
+
+
+def fish_in(tables: Mapping[str, Columns]) -> int:
+    """The fish that the tables count: the catch, and the marked fish let go and lost."""
+    caught = sum(sum(tables.get(name, {}).get("catch", ())) for name in ("passes", "repeat-passes"))
+    marks = (row for row in as_rows(tables.get("marks", {})) if row["pass"] == 1)
+    return int(caught + sum(row["released"] + row["lost"] for row in marks))
 
 
 def by_site(rows: Iterable[Row]) -> list[list[Row]]:

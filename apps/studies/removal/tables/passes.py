@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from uuid import UUID
 
 from apps.analyses.account import Reason
@@ -12,6 +12,8 @@ from apps.analyses.selection import Selection
 from apps.analyses.tidy import Row, as_columns
 from apps.rivers.models import Species
 from apps.studies.removal.tables.doubts import enter_doubts
+from apps.studies.removal.tables.marking_runs import MarkingRuns, Release
+from apps.studies.removal.tables.marks import SiteMarks
 from apps.studies.shared.tables.catches import Tally, class_labels, enter_tally, tally
 from apps.studies.shared.tables.columns import NO_GEAR
 from apps.studies.shared.tables.exclusions import Exclusions, note_limit
@@ -33,12 +35,14 @@ from apps.studies.shared.tables.visits import (
     leading_passes,
     read_visits,
 )
-from apps.surveys.models import Catch, Design, Pass, Survey
+from apps.surveys.models import Catch, Design, Pass, Survey, Visit
 from apps.surveys.size_names import UNSIZED
 from fishproj.estimators import Diagnostic
 from fishproj.estimators.core.wording import counted
 
 _REPEAT_LEFT_OUT = Reason("repeat-left-out", "are of a repeat visit to a site, which counts only once")
+NO_MARKS = Reason("no-marks", "are of a survey, species or gear with no marked fish")
+_MARKING_ONLY = Reason("marking-only", "are of a marking run, which is no pass of equal effort")
 _NO_WEIGHTS = Reason("weight-unlike", "have a weight that cannot stand for the fish that were only counted")
 _BEYOND_THOSE_USED = Reason("beyond-passes-used", "are of later passes than this method uses")
 
@@ -49,10 +53,13 @@ class Use:
 
     `against` gives the reason for leaving out a visit with these passes, and `rule` one by which it counts.
     `measured` keeps the lengths of later passes even where only the first is taken.
+    With `marked_only`, it takes only the species and gears of which there are `marks`.
     """
 
     repeats: bool = True
     most_passes: int | None = None
+    marks: MarkingRuns = field(default_factory=MarkingRuns)
+    marked_only: bool = False
     against: Callable[[FishedVisit, Sequence[Pass]], Reason | None] = lambda *_: None
     rule: Callable[[FishedVisit, Sequence[Pass]], Reason | None] = lambda *_: None
 
@@ -69,7 +76,7 @@ def removal_tables(
     """If `calibrated`, the pool is the gear, passes have their conditions, and `measured` has lengths.
 
     `unlike` then lists the sites whose first pass has a count that those lengths say nothing of.
-    The visits `apart` are read and accounted for by the caller.
+    `gears` has each site's gear. The visits `apart` are read and accounted for by the caller.
     """
     return _Builder(selection, survey, join_sections, calibrated, use or Use()).build(apart)
 
@@ -86,9 +93,13 @@ class _Builder:
         self.notes = selection.notes
         self.rows: dict[str, list[Row]] = defaultdict(list)
         self.exclusions = Exclusions.of(selection.analysis)
+        self.releases: list[Release] = []
 
     def build(self, apart: Collection[UUID]) -> Inputs:
-        visits = read_visits(self.selection, self.selection.visits.filter(survey=self.survey))
+        chosen = self.selection.visits.filter(survey=self.survey)
+        visits = read_visits(
+            self.selection, chosen.exclude(id__in=[one.visit.id for one in self.use.marks.apart])
+        )
         usable = [fished for fished in visits if fished.visit.id not in apart and self._choose_passes(fished)]
         _mark_repeats(usable, self.use)
         usable = [fished for fished in usable if self.use.repeats or not fished.repeat]
@@ -98,6 +109,9 @@ class _Builder:
         frames = {name: self._frames(sites) for name, sites in by_section.items()}
         species = [self._add_species(*sought, frames) for sought in sought_species(self.survey, usable)]
         sections = [self._section(sites, frames[name]) for name, sites in by_section.items()]
+        self.use.marks.leave_out_rest(self.selection.ledger, self.releases)
+        for fished in usable:
+            self.rows["gears"].append({"section": fished.section, "site": fished.site, "gear": _gear(fished)})
         return Inputs(
             {name: as_columns(rows) for name, rows in self.rows.items()},
             sampling=Sampling([one for one in species if one], sections),
@@ -108,6 +122,10 @@ class _Builder:
         if not fished.is_sample_by(Design.REMOVAL):
             return False
         leading, stopped = leading_passes(fished.all_passes)
+        if fished.visit.purpose == Visit.Purpose.MARKING and len(leading) == 1:
+            fished.note("marking-run", "A marking run is no sample by itself. The site counts by its passes.")
+            fished.leave_out(_MARKING_ONLY)
+            return False
         used = {one.id for one in leading}
         lost = sum(
             row.number for row in fished.fish if row.pass_id not in used and row.fate != Catch.Fate.SEEN
@@ -124,6 +142,11 @@ class _Builder:
         fished.passes = self._passes_allowed(fished, None)
         enter_doubts(fished)
         visit = fished.visit
+        # Crews seldom measure a site again on the day after they marked its fish.
+        for earlier in self.use.marks.before.get(visit.id, ()):
+            if visit.length_m is None and visit.area_m2 is None:
+                visit.length_m, visit.area_m2 = earlier.length_m, earlier.area_m2
+                visit.widths_m = visit.widths_m or earlier.widths_m
         unmeasured = visit.length_m is None and visit.area_m2 is None
         if fished.passes and unmeasured and (visit.fished_length_m or visit.fished_area_m2):
             fished.note("usual-size", "The visit has no size of its own, so the site's usual size was used.")
@@ -167,7 +190,18 @@ class _Builder:
         ]
         if not tallies:
             return None
-        labels = class_labels(classes, (counts for _, counts in tallies))
+        marks = {
+            fished.visit.id: SiteMarks(release, fished.passes[: counts.passes], counts, classes)
+            for fished, counts in tallies
+            if (release := self.use.marks.releases.get((fished.visit.id, species.id))) and not fished.repeat
+        }
+        let_go = (counts for own in marks.values() for counts in own.tallies)
+        labels = class_labels(classes, [*(counts for _, counts in tallies), *let_go])
+        if self.use.marked_only:
+            gears = {_gear(fished) for fished, _ in tallies if fished.visit.id in marks}
+            others = (fished.visit for fished, _ in tallies if _gear(fished) not in gears)
+            self.selection.ledger.leave_out(others, NO_MARKS, species)
+            tallies = [(fished, counts) for fished, counts in tallies if _gear(fished) in gears]
         for fished, rows in sought:
             if seen := sum(row.number for row in rows if row.fate == Catch.Fate.SEEN):
                 fished.note("only-seen", f"{seen:,} seen but not caught are not catch.", species=species.name)
@@ -175,6 +209,8 @@ class _Builder:
         weighed = any(row.weight_g for _, counts in tallies for _, row in counts.sized)
         unlike = {fished.section for fished, counts in tallies if counts.classed_by(UNLIKE_MEASURED)}
         for fished, counts in tallies:
+            if own := marks.get(fished.visit.id):
+                self._add_marks(fished, species, own, labels)
             enter_tally(fished, species, self._taken(fished, counts), labels)
             self._add_site(fished, species, counts, labels)
             if weighed:
@@ -226,6 +262,15 @@ class _Builder:
             if UNLIKE_MEASURED in first:
                 self.rows["unlike"].append({"species": species.name, "size_class": labels[UNSIZED], **place})
 
+    def _add_marks(
+        self, fished: FishedVisit, species: Species, marks: SiteMarks, labels: dict[str, str]
+    ) -> None:
+        self.rows["marks"] += [
+            {"species": species.name, **_place(fished), **row} for row in marks.rows(labels)
+        ]
+        self.releases.append(marks.release)
+        marks.release.enter(fished.ledger)
+
     def _add_weights(
         self, fished: FishedVisit, species: Species, counts: Tally, labels: dict[str, str], has_unlike: bool
     ) -> None:
@@ -255,7 +300,7 @@ class _Builder:
     def _pool(self, fished: FishedVisit) -> str:
         """The sites that share what they say about capture probability. Gears are always kept apart."""
         if self.calibrated:
-            return fished.passes[0].get_gear_display() or NO_GEAR
+            return _gear(fished)
         if fished.repeat:
             return f"{fished.section}: {fished.site}"
         section = "All sections" if self.join_sections else fished.section
@@ -270,9 +315,12 @@ class _Builder:
 
 
 def _mark_repeats(visits: Sequence[FishedVisit], use: Use) -> None:
-    """A site counts once in a total: by its visit with the most passes, the earliest among equals."""
+    """A site counts once in a total: by its visit after marking, or with the most passes, or the earliest."""
     counts: dict[UUID, FishedVisit] = {}
-    for fished in sorted(visits, key=lambda fished: (-len(fished.passes), fished.visit.date)):
+    marked = {visit_id for visit_id, _ in use.marks.releases}
+    for fished in sorted(
+        visits, key=lambda one: (one.visit.id not in marked, -len(one.passes), one.visit.date)
+    ):
         first = counts.setdefault(fished.visit.site_id, fished)
         fished.repeat = first is not fished
         if fished.repeat and use.repeats:
@@ -282,6 +330,10 @@ def _mark_repeats(visits: Sequence[FishedVisit], use: Use) -> None:
         elif fished.repeat:
             fished.leave_out(_REPEAT_LEFT_OUT)
             fished.note("repeat-visit", f"A repeat visit, left out. This site counts once, as {first.site}.")
+
+
+def _gear(fished: FishedVisit) -> str:
+    return fished.passes[0].get_gear_display() or NO_GEAR
 
 
 def _place(fished: FishedVisit) -> Row:

@@ -9,7 +9,10 @@ from apps.analyses.selection import Selection
 from apps.analyses.tidy import as_columns, as_rows
 from apps.studies.removal.tables.calibrations import Lengths, lengths_and_curves, stored_passes, stored_sites
 from apps.studies.removal.tables.capture_check import check_tables, marked_removal_experiments
+from apps.studies.removal.tables.columns import FROM_MARKS, fish_in
+from apps.studies.removal.tables.marking_runs import read_marking_runs
 from apps.studies.removal.tables.passes import Use, removal_tables
+from apps.studies.removal.tables.ratios import note_mixed_gears, stored_ratios
 from apps.surveys.models import Pass
 from fishproj.errors import InputError
 
@@ -25,16 +28,24 @@ def gather_removal_survey(selection: Selection) -> Inputs:
     method, settings = selection.analysis.method, selection.settings
     chosen = settings["mark_calibration" if method == "catch-expansion" else "pass_calibration"]
     chosen = None if method == "section-total" else chosen
+    from_marks = (
+        chosen if chosen and chosen.recipe == "pass-calibration" and chosen.method == FROM_MARKS else None
+    )
+    if from_marks and method != "section-removal":
+        raise InputError(f'"{chosen}" is a calibration of later passes, which only section removal can use.')
+    chosen = None if from_marks else chosen
+    experiments, use = marked_removal_experiments(selection), _USES.get(method)
+    if method == "section-removal" and not settings["ignore_marks"]:
+        use = Use(marks=read_marking_runs(selection, experiments))
     made = removal_tables(
         selection,
         selection.surveys[0],
         join_sections=settings["pooling"] == "survey",
         calibrated=method in _CALIBRATED or bool(chosen),
-        use=_USES.get(method),
+        use=use,
     )
     selection.accounts_for(FISH)
-    catches = (made.tables.get(name, {}).get("catch", ()) for name in ("passes", "repeat-passes"))
-    selection.ledger.in_tables(FISH, sum(map(sum, catches)))
+    selection.ledger.in_tables(FISH, fish_in(made.tables))
     tables, sampling = dict(made.tables), made.sampling
 
     def note(code: str, message: str) -> None:
@@ -42,7 +53,13 @@ def gather_removal_survey(selection: Selection) -> Inputs:
             selection.note(code, message, section=section.name)
 
     measured, repeated = tables.pop("measured", {}), max(tables.get("passes", {}).get("pass", [0])) > 1
-    unlike = tables.pop("unlike", {})
+    unlike, gears = tables.pop("unlike", {}), tables.pop("gears", {})
+    if tables.get("marks"):
+        note_mixed_gears(selection, tables, gears)
+    if from_marks and tables.get("passes"):
+        run = selection.run_of(from_marks)
+        sampling = replace(sampling, on_provisional_run=run.provisional)
+        tables["ratios"] = stored_ratios(selection, run, tables, gears)
     if method == "catch-expansion" and not chosen:
         raise InputError("Choose a capture curve: an analysis of how capture varies with length.")
     if chosen and tables.get("passes"):
@@ -60,10 +77,13 @@ def gather_removal_survey(selection: Selection) -> Inputs:
             selection.ledger.by_rule(later.only("id"), _LATER_PASS)
             if repeated:
                 note("first-passes-only", "The curve is for one pass, so later ones only set a site's least.")
-    elif tables.get("passes") and not repeated:
+    elif tables.get("passes") and not (repeated or tables.get("marks")):
         note(
             "single-passes-only",
             "Every site has one pass, which cannot show how many fish were missed. A biologist can choose a "
             "stored calibration under Change method.",
         )
-    return selection.inputs(tables | check_tables(marked_removal_experiments(selection)), sampling)
+    if tables.get("marks") and selection.provisional:
+        # All sections share what the marks show, so a visit in any of them can move the rest.
+        sampling = replace(sampling, on_provisional_run=True)
+    return selection.inputs(tables | check_tables(experiments), sampling)

@@ -11,8 +11,9 @@ from apps.analyses.ledger import FISH
 from apps.analyses.selection import Selection
 from apps.analyses.tidy import Row, as_columns, as_rows
 from apps.studies.removal.tables.calibrations import Lengths
-from apps.studies.removal.tables.columns import EVERY_LENGTH, by_site, calibration_sites
+from apps.studies.removal.tables.columns import EVERY_LENGTH, FROM_MARKS, by_site, calibration_sites
 from apps.studies.removal.tables.passes import Use, removal_tables
+from apps.studies.removal.tables.ratios import gather_marked_passes
 from apps.studies.shared.tables.visits import FishedVisit, needs_passes
 from apps.surveys.models import Design, Pass
 from fishproj import estimators
@@ -74,15 +75,18 @@ def site_name(selection: Selection, row: dict[str, Any]) -> str:
 
 
 def gather_pass_calibration(selection: Selection) -> Inputs:
+    if selection.analysis.method == FROM_MARKS:
+        return gather_marked_passes(selection)
     return selection.inputs({"passes": as_columns(_named_passes(selection, Use(against=_fished_once)))})
 
 
 def gather_removal_passes(selection: Selection) -> Inputs:
     rows = gathered(selection, Use(), "sections", calibrated=False)
-    by = ("survey", "species", "size_class")
-    # `removal` knows sites by name alone, and two sections may use the same.
-    by_section = ("section",) if selection.analysis.method == "removal" else ()
-    return selection.inputs({name: as_columns(listed) for name, listed in rows.items()}, by=by + by_section)
+    tables = {name: as_columns(listed) for name, listed in rows.items()}
+    if selection.analysis.method == "removal":
+        # It knows sites by name alone, and two sections may use the same.
+        return selection.inputs(tables, by=("survey", "species", "size_class", "section"))
+    return selection.inputs(tables, by=("survey", "species"), options={"share-by": "size_class"})
 
 
 def gather_single_passes(selection: Selection) -> Inputs:

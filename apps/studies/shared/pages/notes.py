@@ -7,6 +7,7 @@ LEADING_NOTES = frozenset(
     FRAME_NOTES
     | {"site-size-missing", "other-design", "no-stratum"}
     | {"cancelled", "leave-out", "first-pass", "passes-left-out", "no-completed-pass", "repeat-visit"}
+    | {"marking-run", "marks-not-used", "not-calibrated", "marks-across-gears", "later-passes-differ"}
     | {"part-covered", "nets-breached", "unlike-measured"}
     | {"single-passes-only", "calibration", "calibration-warning", "no-curve", "no-lengths"}
     | {"modelled-temperatures", "other-year", "above-loggers", "part-of-brood", "not-fitted", "no-ages"}

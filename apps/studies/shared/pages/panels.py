@@ -8,6 +8,7 @@ from apps.analyses.contents import SampledSection, SampledSite, SampledSpecies
 from apps.analyses.covers import Covers
 from apps.analyses.remarks import Remark, about_section, remarks
 from apps.pages.figures import interval_layer
+from apps.studies.shared.pages.later_passes import later_pass_line
 from apps.studies.shared.pages.length_limits import Offer, offer_in
 from apps.studies.shared.pages.results import Figures, SectionResults
 from apps.studies.shared.pages.sentences import section_sentence, species_sentence
@@ -33,6 +34,7 @@ class PlaceRow:
 class Panel:
     species: SampledSpecies
     sentence: str
+    later_passes: str
     charts: list[Chart]
     rows: list[PlaceRow]
     warnings: list[Remark]
@@ -79,9 +81,8 @@ def survey_panel(
         charts = _charts(results, "section", rows)
     if len(sections) > 1 and results.covers(species) == Covers.WHOLE:
         rows = [*rows, PlaceRow("All sections", results.by_class(species), Covers.WHOLE)]
-    return _panel(
-        results, species, species_sentence(results, species), charts, rows, _warnings(results, species)
-    )
+    sentence = species_sentence(results, species)
+    return _panel(results, species, sections, sentence, charts, rows, _warnings(results, species))
 
 
 def section_panel(
@@ -97,12 +98,13 @@ def section_panel(
         section_sentence(results, species, section),
         _site_charts(results, species, section, sites),
     )
-    return _panel(results, species, sentence, charts, rows, warnings)
+    return _panel(results, species, [section], sentence, charts, rows, warnings)
 
 
 def _panel(
     results: SectionResults,
     species: SampledSpecies,
+    sections: list[SampledSection],
     sentence: str,
     charts: list[Chart],
     rows: list[PlaceRow],
@@ -111,7 +113,10 @@ def _panel(
     if not all(row.figures[-1].abundance for row in rows):
         sentence += _where_catch_rose(warnings)
     said, weighed = remarks(warnings, results.sampling), species.name in results.weighed
-    return Panel(species, sentence, charts, rows, said, weighed, partial(offer_in, results.run, species))
+    line = later_pass_line(results, species, sections)
+    return Panel(
+        species, sentence, line, charts, rows, said, weighed, partial(offer_in, results.run, species)
+    )
 
 
 def _where_catch_rose(warnings: list[Diagnostic]) -> str:
@@ -127,6 +132,7 @@ def site_panels(
     results: SectionResults, species: SampledSpecies, section: SampledSection, sites: Sequence[SampledSite]
 ) -> list[SitePanel]:
     panels, charts = [], results.run.outcome.within(section.name).charts
+    ratio = (found.value if (found := results.later_pass_ratio(species)) else None) or 1
     for site, row in _site_rows(results, species, section, sites):
         by_class = [
             results.catches[species.name, name, section.name, site.name] for name in species.size_classes
@@ -138,7 +144,9 @@ def site_panels(
         panels.append(
             SitePanel(
                 site,
-                _depletion_chart(classes[: len(by_class)]) if all(len(one) > 1 for one in by_class) else own,
+                _depletion_chart(classes[: len(by_class)], ratio)
+                if all(len(one) > 1 for one in by_class)
+                else own,
                 classes,
             )
         )
@@ -220,14 +228,16 @@ def _charts(results: SectionResults, places: str, rows: Sequence[PlaceRow]) -> l
     return charts
 
 
-def _depletion_chart(classes: list[tuple[Figures, list[int]]]) -> Chart:
+def _depletion_chart(classes: list[tuple[Figures, list[int]]], ratio: float) -> Chart:
     layers = []
     for figures, catches in classes:
         passes = [str(number) for number in range(1, len(catches) + 1)]
         layers.append(Layer("points", figures.label, passes, catches))
         fish, chance = figures.abundance.value, figures.capture_probability.value
         if fish and chance:
-            expected = [fish * chance * (1 - chance) ** earlier for earlier in range(len(catches))]
+            expected: list[float] = []
+            for earlier in range(len(catches)):
+                expected.append((fish - sum(expected)) * min(chance * ratio**earlier, 1))
             layers.append(Layer("line", figures.label, passes, expected))
     title = (
         "Catch by pass; lines are what the estimate expects"

@@ -11,6 +11,7 @@ from apps.analyses.packing import section_within
 from apps.analyses.tidy import as_rows
 from apps.pages.figures import Figure, percent
 from apps.pages.units import units_of
+from apps.studies.shared.tables.columns import RATIO
 from apps.surveys.size_names import ALL_SIZES, class_label
 from fishproj.estimators import Estimate
 
@@ -80,10 +81,12 @@ class SectionResults:
                 part[frozenset(one.group.items())][one.quantity] = one
         return self._parts[section].get(frozenset(group.items()), {})
 
-    def figures(self, species: SampledSpecies, size_class: str, **place: str) -> Figures:
+    def figures(self, species: SampledSpecies, size_class: str, variant: str = "", **place: str) -> Figures:
+        """A `variant` follows the quantities' names, for the figures on another assumption."""
         estimates = self._estimates(group := {"species": species.name, "size_class": size_class, **place})
 
         def of(quantity: str, unit: str = "", *, whole: bool = False) -> Figure:
+            quantity += variant
             figure = Figure.of(estimates.get(quantity), unit, whole=whole)
             return replace(figure, corrected=figure_key(quantity, group) in self.run.corrected)
 
@@ -100,6 +103,15 @@ class SectionResults:
             index=self.units.figure(of("count_per_m2").times(100, "per 100 m²")),
             carle_strub=of("carle_strub_abundance", whole=True),
         )
+
+    def later_pass_ratio(self, species: SampledSpecies) -> Estimate | None:
+        """None where all passes are taken to catch alike."""
+        return self._ratios.get(species.name)
+
+    @cached_property
+    def _ratios(self) -> dict[str, Estimate]:
+        estimates = self.run.outcome.outline.estimates
+        return {one.group["species"]: one for one in estimates if one.quantity == RATIO and one.value}
 
     def commonest_first(self) -> list[SampledSpecies]:
         return sorted(self.sampling.species, key=lambda one: -(self.by_class(one)[-1].catch or 0))

@@ -12,6 +12,7 @@ from apps.analyses.models import Analysis, Run
 from apps.analyses.selection import Selection
 from apps.analyses.tidy import Row, as_columns
 from apps.rivers.models import Section, Species
+from apps.studies.shared.tables.columns import RATIO
 from apps.studies.shared.tables.places import section_names
 from apps.studies.shared.tables.species import INFERRED_ZERO
 from apps.surveys.models import Survey
@@ -72,6 +73,7 @@ def gather_yearly_estimates(selection: Selection) -> Inputs:
         for point in points
     ]
     _note_repeats(selection, rows)
+    _note_later_passes(selection, points, runs, names)
     _note_changing_sites(selection, points, names)
     if rows:
         selection.note(
@@ -168,6 +170,26 @@ def _note_repeats(selection: Selection, rows: list[Row]) -> None:
             "several-surveys",
             f"A section has several surveys in {listed(doubled)}. They make one index for that year.",
         )
+
+
+def _note_later_passes(
+    selection: Selection, points: list[_Point], runs: dict[Survey, Run], names: _Names
+) -> None:
+    allowing = set()
+    for survey, run in runs.items():
+        own = {
+            one.group["species"]
+            for one in run.outcome.outline.estimates
+            if one.quantity == RATIO and one.value
+        }
+        allowing |= {(survey, one.species_id) for one in run.outcome.sampling.species if one.name in own}
+    ways = {(point.species_id, (point.survey, point.species_id) in allowing) for point in points}
+    message = (
+        "Only some of these surveys allow for later passes that catch worse. That raises their figures, "
+        "which can look like a trend. Give the others a calibration from marked fish."
+    )
+    for species_id in sorted(pk for pk, allows in ways if allows and (pk, False) in ways):
+        selection.note("later-passes-differ", message, species=names.species[species_id])
 
 
 def _note_changing_sites(selection: Selection, points: list[_Point], names: _Names) -> None:
