@@ -17,6 +17,7 @@ from apps.marks.models import Mark
 from apps.records.models import Record
 from apps.rivers.models import Section, Site, Species
 from apps.spawning.models import Carcass, CarcassSighting, Redd, ReddSighting
+from apps.surveys import protocol
 from apps.surveys.models import Catch, Pass, SizeClass, Survey, Visit
 
 # The newest drafts come with their fish. Any other visit is fetched when it is opened.
@@ -82,6 +83,10 @@ def survey_pack(survey: Survey, user: User) -> Json:
             "length_kind": next((kind for _, kind in habits if kind), None),
             "last_gear": geared.values_list("gear", flat=True).first(),
             "counted": sorted(unmeasured.values_list("species", "size_class").distinct()),
+            "field_rules": [
+                {"type": item.type, "names": item.names, "label": item.label, "rule": rule}
+                for item, rule in protocol.in_force(survey.field_rules, project.id).items()
+            ],
             "size_classes": list(classes.values("species", "survey", "name", "from_length_mm")),
             "sections": [
                 {"id": one.id, "name": one.name, "river": one.river.name, "line": one.line}

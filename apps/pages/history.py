@@ -68,6 +68,10 @@ def _custom_differences(
 def _words(field: "models.Field[Any, Any]", value: Any, project_id: UUID) -> str:
     if value in EMPTY:
         return "empty"
+    if issubclass(field.model, Record) and (
+        words := field.model.value_in_words(field.name, value, project_id)
+    ):
+        return words
     if linked := field.related_model or _listed_model(field):
         records = linked._base_manager.filter(pk__in=value if isinstance(value, list) else [value])
         if issubclass(linked, InProject):

@@ -122,6 +122,11 @@ class Record(InProject):
         plain: dict[str, Any] = json.loads(json.dumps(values, cls=DjangoJSONEncoder))
         return plain
 
+    @classmethod
+    def value_in_words(cls, name: str, value: Any, project_id: UUID) -> str:
+        """For a field whose stored value would mean nothing to a reader of the history."""
+        return ""
+
     def complete(self, stored: Self | None) -> None:
         """Fill in what follows from the other fields. Called before the record is validated."""
 

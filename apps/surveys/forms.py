@@ -4,6 +4,7 @@ from django import forms
 
 from apps.pages.forms import NumberListField, RecordForm, every_field, reason_field
 from apps.rivers.models import Section, Site, Species
+from apps.surveys import protocol
 from apps.surveys.models import Catch, Design, FieldRecord, Pass, SizeClass, Stratum, Survey, Visit
 
 
@@ -50,6 +51,16 @@ class SurveyForm(RecordForm[Survey]):
     def prepare(self) -> None:
         offer_species(self)
 
+    def clean(self) -> dict[str, Any] | None:
+        """A protocol is set once, and not again each year."""
+        alike = Survey.objects.filter(
+            project=self.instance.project_id, design=self.cleaned_data.get("design")
+        )
+        if not self.instance.version and (last := alike.first()) and last.field_rules:
+            self.instance.field_rules = last.field_rules
+            self.told.append(f"Its crews see and must fill in the same fields as in {last}. See Fields.")
+        return super().clean()
+
 
 class StratumForm(RecordForm[Stratum]):
     class Meta:
@@ -88,6 +99,10 @@ class FieldRecordForm(RecordForm[Any]):
     def prepare(self) -> None:
         if self.instance.version and self.instance.owning_visit.status == Visit.Status.APPROVED:
             self.fields["reason"] = reason_field()
+        if self.usual:
+            rules, kind = self.instance.owning_visit.survey.field_rules, self.instance._meta.label_lower
+            asked = protocol.asked_for(rules, self.instance.project_id, kind)
+            self.usual += [name for item in asked for name in item.names if name not in self.usual]
 
 
 class VisitForm(FieldRecordForm):
@@ -131,7 +146,7 @@ class VisitForm(FieldRecordForm):
         else:
             del self.fields["stratum"]
         if self.instance.survey.design != Design.REMOVAL:
-            self.usual += ["occasion", "purpose"]
+            self.usual += [name for name in ("occasion", "purpose") if name not in self.usual]
         if self.instance.version:
             offer_species(self)
         else:

@@ -34,6 +34,12 @@ def survey(cast):
 
 
 @pytest.fixture
+def spawning_too(cast, survey):
+    """Its crews record redds and carcasses as well. Ask for it before `phone`."""
+    cast.save(survey, field_rules={"spawning.redd": "shown", "spawning.carcass": "shown"})
+
+
+@pytest.fixture
 def phone(new_phone, cast, survey):
     """The technician's phone, showing the survey, which it has taken offline."""
     started = new_phone()

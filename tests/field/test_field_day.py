@@ -30,7 +30,7 @@ def fish_a_pass(phone, number, count, rng):
     return typed
 
 
-def test_a_day_offline_reaches_the_server_exactly_as_typed(cast, phone):
+def test_a_day_offline_reaches_the_server_exactly_as_typed(cast, spawning_too, phone):
     rng = random.Random(3)
     phone.signal(False)
     phone.start_visit()

@@ -163,7 +163,7 @@ def test_a_recapture_run_with_six_species_on_small_screens(cast, survey, new_pho
     assert phone.page.evaluate(OUT_OF_REACH) == []
 
 
-def test_a_new_redd_takes_the_position_or_says_that_it_has_none(cast, phone):
+def test_a_new_redd_takes_the_position_or_says_that_it_has_none(cast, spawning_too, phone):
     phone.start_visit(date=str(cast.project.today))
     phone.tap("Redds")
     phone.tap("New redd")

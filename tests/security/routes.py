@@ -40,7 +40,7 @@ PAGES = {
     **read(AGENCY, "species-list", "species", "survey-frame"),
     **form(TECHNICIAN, "site-new", "species-new"),
     **form(BIOLOGIST, "river-new", "river-edit", "section-new", "section-edit", "site-edit", "species-edit"),
-    **form(BIOLOGIST, "survey-new", "survey-edit", "stratum-new", "stratum-edit"),
+    **form(BIOLOGIST, "survey-new", "survey-edit", "survey-fields", "stratum-new", "stratum-edit"),
     **form(BIOLOGIST, "size-class-new", "size-class-edit"),
     # Field records
     **read(AGENCY, "survey-visits", "tags", "tag"),

@@ -3,7 +3,7 @@
 Other apps add theirs with `@impossible` and `@odd`. The thresholds are model-labelled defaults.
 """
 
-from apps.surveys.checks import catch, custom_fields, fish, visit  # noqa: F401  (registers them)
+from apps.surveys.checks import catch, custom_fields, fish, required, visit  # noqa: F401  (registers them)
 from apps.surveys.checks.sheet import (
     Findings,
     Problem,

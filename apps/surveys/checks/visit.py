@@ -11,7 +11,7 @@ UNEVEN_EFFORT = 1.25
 FAR_FROM_SECTION_M = 250.0
 FAR_FROM_SITE_M = 500
 _SAME_DAY = ("survey_id", "site_id", "date", "purpose", "occasion")
-_ELECTRIC = (Pass.Gear.BACKPACK, Pass.Gear.BANKSIDE, Pass.Gear.BOAT)
+ELECTRIC = (Pass.Gear.BACKPACK, Pass.Gear.BANKSIDE, Pass.Gear.BOAT)
 
 
 def _has_a_stratum_to_join(sheet: VisitSheet) -> bool:
@@ -103,7 +103,7 @@ def odd_effort(sheet: VisitSheet) -> Findings:
             yield f"A block net was breached on pass {one.number}, so fish may have come or gone.", one
         if 0 in (one.seconds, one.effort_hours):
             yield f"{one} has an effort of 0. Leave it empty if it was not recorded.", one
-    needs_effort = sheet.design == Design.CATCH_RATE or any(one.gear in _ELECTRIC for one in completed)
+    needs_effort = sheet.design == Design.CATCH_RATE or any(one.gear in ELECTRIC for one in completed)
     if needs_effort and (
         lacking := [one for one in completed if one.seconds is None and one.effort_hours is None]
     ):

@@ -12,7 +12,7 @@ from apps.accounts.models import Role
 from apps.records import fields
 from apps.records.models import Record
 from apps.rivers.models import Section, Site, Species
-from apps.surveys import habitats
+from apps.surveys import habitats, protocol
 from apps.surveys.size_names import ALL_SIZES, UNSIZED
 
 WHOLE_SECTION = "Whole section"
@@ -79,6 +79,12 @@ class Survey(Record):
         default=False,
         help_text="As when every adult is measured and fry are counted. Counts with no class stay unclassed.",
     )
+    field_rules = models.JSONField(
+        "fields for crews",
+        default=dict,
+        blank=True,
+        help_text='Each is hidden, shown or required, like {"surveys.visit.crew": "required"}.',
+    )
     notes = models.TextField(blank=True, max_length=2000)
 
     class Meta:
@@ -122,6 +128,11 @@ class Survey(Record):
     def clean(self) -> None:
         if self.end_date and self.end_date < self.start_date:
             raise ValidationError({"end_date": "The last day is before the first."})
+        protocol.validate(self.field_rules, self.project_id)
+
+    @classmethod
+    def value_in_words(cls, name: str, value: Any, project_id: UUID) -> str:
+        return protocol.in_words(value, project_id) if name == "field_rules" and type(value) is dict else ""
 
 
 class Stratum(Record):

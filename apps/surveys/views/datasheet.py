@@ -1,6 +1,6 @@
 """Blank sheets for crews who keep to paper."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from uuid import UUID
 
 from django.http import HttpResponse
@@ -10,7 +10,16 @@ from apps.accounts.access import SignedInRequest, fetch
 from apps.accounts.models import Role
 from apps.pages.units import Units, units_of
 from apps.rivers.models import Species
+from apps.surveys import protocol
 from apps.surveys.models import Design, Survey
+
+_RECORDS = {
+    "Passes": protocol.PASS,
+    "Effort": protocol.PASS,
+    "Single fish": protocol.FISH,
+    "Redds": protocol.REDD,
+    "Carcasses": protocol.CARCASS,
+}
 
 
 @dataclass(frozen=True)
@@ -34,15 +43,24 @@ def datasheet(request: SignedInRequest, survey_id: UUID) -> HttpResponse:
         "Permit",
         "Total fish",
     ]
+
+    def own(kind: str) -> list[str]:
+        return [
+            one.label for one in protocol.asked_for(survey.field_rules, survey.project_id, kind) if one.is_own
+        ]
+
+    grids = [
+        replace(grid, columns=grid.columns + own(_RECORDS.get(grid.title, "")))
+        for design in sorted(survey.designs)
+        for grid in _grids(design, units)
+    ]
     context = {
         "project": survey.project,
         "trail": [survey],
         "survey": survey,
-        "blanks": blanks,
+        "blanks": blanks + own(protocol.VISIT),
         "species": Species.objects.filter(id__in=survey.species_sought),
-        "grids": [
-            (grid, range(grid.rows)) for design in sorted(survey.designs) for grid in _grids(design, units)
-        ],
+        "grids": [(grid, range(grid.rows)) for grid in grids],
     }
     return render(request, "surveys/datasheet.html", context)
 

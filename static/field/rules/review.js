@@ -9,6 +9,7 @@ import { flagsOfVisit } from "./flags.js";
 import { catchOf, designOf, familyOf, passesOf, sumOf } from "./passes.js";
 import { hasPosition } from "./positions.js";
 import { recapturesOf } from "./recaptures.js";
+import { gapsIn } from "./required.js";
 import { describe } from "./words.js";
 
 const UNEVEN_EFFORT = 1.25;
@@ -120,7 +121,11 @@ const ofRedds = (visit) =>
     (redd) => !hasPosition(redd) && missing(redd, `${describe(redd)} has no position.`),
   );
 
-// A further check, such as of the values that a survey requires, is one more entry here.
-const CHECKS = [ofVisit, ofPasses, ofRemoval, ofRecaptures, ofFish, ofRedds];
+const ofRequired = (visit, survey) =>
+  gapsIn(visit, survey).map(({ row, labels }) =>
+    stops(row, `${row.type === VISIT ? "The visit" : describe(row)} needs: ${labels.join("; ")}.`),
+  );
+
+const CHECKS = [ofRequired, ofVisit, ofPasses, ofRemoval, ofRecaptures, ofFish, ofRedds];
 
 export const findingsOf = (visit, survey) => CHECKS.flatMap((check) => check(visit, survey)).filter(Boolean);

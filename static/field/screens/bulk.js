@@ -17,7 +17,10 @@ export function movedTo(pass, fish) {
 }
 
 export function editWhatDiffers(row, values) {
-  return edit(row, Object.fromEntries(Object.entries(values).filter(([name, value]) => row[name] !== value)));
+  return edit(
+    row,
+    Object.fromEntries(Object.entries(values).filter(([name, value]) => (row[name] ?? null) !== value)),
+  );
 }
 
 function choosePass(visit, then) {

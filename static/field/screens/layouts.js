@@ -1,6 +1,7 @@
-// Which fields of each record come first. All the others are under "More".
+// Which fields of each record come first, with those that the survey asks for. The others are under "More".
 
 import { familyOf, passesOf } from "../rules/passes.js";
+import { askedFor } from "../rules/protocol.js";
 import { describe } from "../rules/words.js";
 import { get } from "../store/rows.js";
 import * as types from "../store/types.js";
@@ -10,7 +11,7 @@ import { positionFields } from "../ui/position.js";
 import { sectionControl, siteControl } from "../ui/sites.js";
 import { soughtControl, speciesControl } from "../ui/species.js";
 
-// "@" stands for a position with its GPS button.
+// A latitude stands for a position with its GPS button.
 const FISHED = "length_m widths_m water_temperature_c conductivity_us_cm";
 const WALKED = "visibility_m discharge_m3_s covered_percent";
 const VISITS = {
@@ -38,7 +39,7 @@ const FIRST = {
   [types.CATCH]: () => "species length_mm weight_g count size_class fate",
   [types.MARK]: () => "kind event entered colour",
   [types.SAMPLE]: () => "kind label",
-  [types.REDD]: () => "name species @ position_error_m elevation_m distance_m",
+  [types.REDD]: () => "name species latitude position_error_m elevation_m distance_m",
   [types.REDD_SIGHTING]: () => "age_class fish_on_redd length_m width_m",
   [types.CARCASS]: () => "species tag length_mm length_kind sex adipose_fin spawned egg_retention_percent",
   [types.CARCASS_SIGHTING]: () => "action freshness",
@@ -72,19 +73,21 @@ export function fieldsFor(type, initial, survey) {
 }
 
 export function firstFields(fields, { before = [], locate = false } = {}) {
-  const names = [...before, ...FIRST[fields.type](fields.initial, fields.survey).split(" ")];
-  return fields.grid(
-    names.map((name) => (name === "@" ? positionFields(fields, { atOnce: locate }) : name)).flat(),
-  );
+  const usual = FIRST[fields.type](fields.initial, fields.survey).split(" ");
+  const asked = askedFor(fields.survey, fields.type).map(({ names }) => names[0]);
+  const control = (name) => {
+    const [, prefix] = name.match(/^(.*)latitude$/) ?? [];
+    return prefix === undefined ? name : positionFields(fields, { prefix, atOnce: locate });
+  };
+  return fields.grid([...new Set([...before, ...usual, ...asked])].flatMap(control));
 }
 
 export function otherFields(fields, title = "More", except = []) {
   const lacks = (prefix) =>
-    `${prefix}latitude` in fields.initial && !fields.controls.has(`${prefix}latitude`);
+    `${prefix}latitude` in fields.initial &&
+    ["latitude", "longitude"].some((name) => fields.lacks(prefix + name));
   const positions = ["", "end_"].filter(lacks).flatMap((prefix) => positionFields(fields, { prefix }));
-  const rest = fields.rest(title, ["aliases", ...except]);
-  if (rest) rest.querySelector(".fields").append(...positions);
-  return rest;
+  return fields.rest(title, ["aliases", ...except], positions);
 }
 
 export const layOut = (fields, options) => [firstFields(fields, options), otherFields(fields)];

@@ -14,13 +14,14 @@ import {
   passesOf,
   sumOf,
 } from "../rules/passes.js";
+import { ruleFor } from "../rules/protocol.js";
 import { recapturesOf } from "../rules/recaptures.js";
 import { findingsOf } from "../rules/review.js";
 import { measure } from "../rules/units.js";
 import { counted, describe, listed } from "../rules/words.js";
 import { add, commit, restore, withParts, within } from "../store/edits.js";
 import { remember } from "../store/memory.js";
-import { get, isOnServer, partsOf } from "../store/rows.js";
+import { allOf, get, isOnServer, partsOf } from "../store/rows.js";
 import * as types from "../store/types.js";
 import { checkAccess, takeVisit } from "../sync/download.js";
 import { actions, badge, button, card, h, item, linkButton, list, notice, sheet } from "../ui/dom.js";
@@ -93,19 +94,28 @@ function passCard(visit, depletion) {
   );
 }
 
-function spawningCard({ id }, first) {
+// Redds or carcasses that the survey has found stay within reach, whatever its rule.
+function isOffered(type, survey, design) {
+  const usual = ["redd", "carcass"].includes(design) ? "shown" : "hidden";
+  const isOfSurvey = ({ visit }) => get(visit)?.survey === survey.id;
+  return (ruleFor(survey, type) ?? usual) === "shown" || allOf(type, survey.project).some(isOfSurvey);
+}
+
+function spawningCard({ id }, survey, design) {
   const carcasses = partsOf(id, types.CARCASS_SIGHTING).map(
     (sighting) => get(sighting.carcass) ?? { count: 1 },
   );
   const items = [
-    item(
-      `#/redds/${id}`,
-      "Redds",
-      `${partsOf(id, types.REDD).length} new, ${partsOf(id, types.REDD_SIGHTING).length} seen in all`,
-    ),
-    item(`#/carcasses/${id}`, "Carcasses", `${sumOf(carcasses)} handled`),
-  ];
-  return card("", list(first === "carcass" ? items.reverse() : items));
+    isOffered(types.REDD, survey, design) &&
+      item(
+        `#/redds/${id}`,
+        "Redds",
+        `${partsOf(id, types.REDD).length} new, ${partsOf(id, types.REDD_SIGHTING).length} seen in all`,
+      ),
+    isOffered(types.CARCASS, survey, design) &&
+      item(`#/carcasses/${id}`, "Carcasses", `${sumOf(carcasses)} handled`),
+  ].filter(Boolean);
+  return items.length > 0 && card("", list(design === "carcass" ? items.reverse() : items));
 }
 
 function conditionsCard(visit, survey) {
@@ -184,7 +194,7 @@ export function visitScreen(opened, survey) {
     const design = designOf(visit);
     const status = statusOf(visit);
     const depletion = depletionOf(visit);
-    const cards = [passCard(visit, depletion), spawningCard(visit, design)];
+    const cards = [passCard(visit, depletion), spawningCard(visit, survey, design)];
     return [
       closedNotice(survey),
       approvedNotice(visit),

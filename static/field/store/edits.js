@@ -1,6 +1,7 @@
 // What a crew can do to records. Each function gives changes for `commit`, which stores them as one.
 
 import { change } from "./ledger.js";
+import { ownNamesIn, together } from "./own-values.js";
 import { reasons } from "./reasons.js";
 import { get, isOnServer, linkedTo, visitOf } from "./rows.js";
 import { valuesOf, withStep } from "./slots.js";
@@ -24,7 +25,7 @@ function now() {
 }
 
 function stepOn(about, action, values, { at = now(), seen } = {}) {
-  const step = { id: newId(), at, action, values };
+  const step = { id: newId(), at, action, values: together(values) };
   if (reasons.has(about.visit)) step.reason = reasons.get(about.visit);
   return { id: about.id, alter: (slot) => withStep(slot, about, step, seen) };
 }
@@ -52,12 +53,12 @@ export const within = (row) => ({ project: row.slot.project, visit: visitOf(row)
 export function edit(seen, values) {
   if (!Object.keys(values).length) return [];
   const row = get(seen.id);
-  const differs = (name) => JSON.stringify(seen[name]) !== JSON.stringify(row[name]);
+  const differs = (name) => JSON.stringify(seen[name] ?? null) !== JSON.stringify(row[name] ?? null);
   // What the server made of this device's own last step is no one else's edit.
   const overtaken =
     isOnServer(seen) &&
     row.slot.record.version !== row.slot.base &&
-    Object.keys(TYPES[row.type].fields).some(differs);
+    [...Object.keys(TYPES[row.type].fields), ...ownNamesIn(seen, row)].some(differs);
   const options = overtaken ? { seen: seen.slot.record.version } : {};
   return stepOnRow(row, "save", { ...unconfirmed(row), ...values }, options);
 }

@@ -1,13 +1,14 @@
 // Undo and redo. Taking a change back is one more step in the queue, so it works whether or not it was sent.
 
 import { commit, edit, remove, restore } from "./edits.js";
+import { ownNamesIn } from "./own-values.js";
 import { get, linkedTo } from "./rows.js";
 import { TYPES } from "./types.js";
 
 const MOST_KEPT = 200;
 
 const exists = (row) => row?.deleted === false;
-const same = (one, other) => JSON.stringify(one) === JSON.stringify(other);
+const same = (one, other) => JSON.stringify(one ?? null) === JSON.stringify(other ?? null);
 
 export class Journal {
   done = [];
@@ -62,6 +63,6 @@ function withoutLaterParts(moves) {
 function changeBack({ id, from, to }) {
   const row = get(id);
   const isOwnChange = (name) => !same(from[name], to[name]) && same(row[name], from[name]);
-  const names = Object.keys(TYPES[row.type].fields).filter(isOwnChange);
+  const names = [...Object.keys(TYPES[row.type].fields), ...ownNamesIn(from, to)].filter(isOwnChange);
   return edit(row, Object.fromEntries(names.map((name) => [name, to[name]])));
 }

@@ -3,6 +3,7 @@
 // signed for its id. It is then kept in `signed`, in case the server is restored from an older backup.
 // These functions are pure, and doing one twice is as doing it once.
 
+import { apart } from "./own-values.js";
 import { SUBMISSION, TYPES } from "./types.js";
 
 export const FORMAT = 1;
@@ -68,7 +69,7 @@ function standingSteps({ steps }) {
 
 export function valuesOf(slot) {
   const steps = standingSteps(slot).filter(({ action }) => action !== "merge");
-  return Object.assign({}, slot.record?.values, ...steps.map(({ values }) => values));
+  return Object.assign({}, apart(slot.record?.values), ...steps.map(({ values }) => apart(values)));
 }
 
 export function isDeleted(slot) {

@@ -1,5 +1,6 @@
 // Forms of one or more records. What is typed into one outlasts a reload until it is saved or cancelled.
 
+import { fieldsOf, isHidden, ruleFor } from "../rules/protocol.js";
 import { forget, recall, remember } from "../store/memory.js";
 import { TYPES } from "../store/types.js";
 import { controlFor } from "./controls.js";
@@ -13,13 +14,19 @@ export class Fields {
     Object.assign(this, { type, survey, custom, controls: new Map() });
     this.given = initial;
     this.initial = { ...TYPES[type]?.defaults, ...initial };
+    this.described = fieldsOf(survey, type, initial);
+  }
+
+  // Whether the field has no control yet, and the survey lets it have one.
+  lacks(field) {
+    return !this.controls.has(field) && !isHidden(this.survey, this.type, field, [this.initial]);
   }
 
   // `about` describes a field that the record has not, or overrides part of a description.
   one(field, about = {}) {
     const name = `${this.type}.${field}`;
     const full = {
-      ...TYPES[this.type]?.fields[field],
+      ...this.described[field],
       field,
       name,
       value: this.initial[field] ?? null,
@@ -27,24 +34,28 @@ export class Fields {
     };
     const control = (this.custom[field] ?? controlFor)(full, this.survey);
     this.controls.set(field, { ...control, required: full.required });
+    if (ruleFor(this.survey, this.type, field) === "required") control.node.classList.add("required");
+    if (full.hint) control.node.append(h("p.help", full.hint));
     return control.node;
   }
 
   grid(...fields) {
     return h(
       "div.fields",
-      fields.flat().map((field) => (typeof field === "string" ? this.one(field) : field)),
+      fields
+        .flat()
+        .map((field) => (typeof field === "string" ? this.lacks(field) && this.one(field) : field)),
     );
   }
 
   // All that has no control yet, folded away.
-  rest(title, except = []) {
+  rest(title, except = [], nodes = []) {
     const isOffered = ([name, { kind }]) =>
-      !this.controls.has(name) && !except.includes(name) && (kind !== "link" || name in this.custom);
-    const names = Object.entries(TYPES[this.type].fields)
+      this.lacks(name) && !except.includes(name) && (kind !== "link" || name in this.custom);
+    const names = Object.entries(this.described)
       .filter(isOffered)
       .map(([name]) => name);
-    return names.length > 0 && h("details", h("summary", title), this.grid(names));
+    return names.length + nodes.length > 0 && h("details", h("summary", title), this.grid(names, nodes));
   }
 
   set(field, value) {
@@ -71,7 +82,9 @@ export class Fields {
       wrong = true;
     });
     if (wrong) throw new Mistakes();
-    const differs = ([name, value]) => JSON.stringify(value) !== JSON.stringify(this.initial[name] ?? null);
+    const spelt = (value) =>
+      typeof value === "object" && value ? JSON.stringify(value) : String(value ?? "");
+    const differs = ([name, value]) => spelt(value) !== spelt(this.initial[name]);
     return Object.fromEntries(Object.entries(values).filter(differs));
   }
 

@@ -4,25 +4,39 @@
 // its record's values with `marks`. `write(fish, text, context)` changes such a fish, or throws a RangeError.
 // `carried` ones pass on to the next fish. `headings` are its other names in a pasted block.
 
+import { askedFor, fieldsOf, isGiven, isHidden } from "../../rules/protocol.js";
 import { unitOf } from "../../rules/units.js";
 import { capital, classLabel } from "../../rules/words.js";
+import { isOwnName } from "../../store/own-values.js";
 import { get } from "../../store/rows.js";
-import { CATCH, TYPES, choiceLabel } from "../../store/types.js";
+import { CATCH, TYPES } from "../../store/types.js";
 import { movedTo, usualFate } from "../bulk.js";
 import { otherMarksCell, tagCell, tagEventCell } from "./marks.js";
-import { readAmount, readChoice, readCount, readSpecies, readStage, readText } from "./reading.js";
+import { readAmount, readChoice, readCount, readSpecies, readStage, readText, readTime } from "./reading.js";
+
+const YES_OR_NO = [
+  [true, "Yes"],
+  [false, "No"],
+];
+// An own field's number may be anything, such as a serial number or a level below a datum.
+const ANY_NUMBER = { least: -1e12, most: 1e12 };
 
 // The column of one of a fish's fields, as the server describes it.
-function field(key, about) {
-  const described = TYPES[CATCH].fields[key];
-  const { kind, choices, longest } = described;
+function field(key, about, described = TYPES[CATCH].fields[key]) {
+  const { kind, longest } = described;
+  const choices = kind === "boolean" ? YES_OR_NO : described.choices;
   const numeric = kind === "number" || kind === "integer";
   const show = (value, survey) => {
-    if (choices.length) return choiceLabel(CATCH, key, value);
-    return String((numeric && value !== null ? unitOf(key, survey).show(value) : value) ?? "");
+    if (!isGiven(value)) return "";
+    if (kind === "time") return value.slice(0, 5);
+    return (
+      choices.find(([one]) => one === value)?.[1] ?? String(numeric ? unitOf(key, survey).show(value) : value)
+    );
   };
   const read = (text, survey) => {
     if (!text) return described.default;
+    if (kind === "time") return readTime(text);
+    if (numeric && isOwnName(key)) return readAmount(text, ANY_NUMBER);
     if (numeric) return unitOf(key, survey).store(readAmount(text, { whole: kind === "integer" }));
     return choices.length ? readChoice(text, choices) : readText(text, longest);
   };
@@ -91,8 +105,23 @@ const COLUMNS = [
   field("notes", { width: 24, headings: ["note", "comment", "comments"] }),
 ];
 
-export function columnsFor(survey) {
-  return COLUMNS.map((column) => ({ ...column, label: unitOf(column.key, survey).relabel(column.label) }));
+// What the survey asks for comes before the tags, and the project's other own fields come last.
+export function columnsFor(survey, fish) {
+  const described = fieldsOf(survey, CATCH);
+  const isNew = (key) => !COLUMNS.some((column) => column.key === key);
+  const asked = askedFor(survey, CATCH).flatMap(({ names }) => names);
+  const others = Object.keys(described).filter((key) => isOwnName(key) && !asked.includes(key));
+  const widthOf = (key) => Math.min(24, Math.max(10, described[key].label.length + 1));
+  const columnOf = (key) => field(key, { width: widthOf(key) }, described[key]);
+  const columns = [...COLUMNS, ...others.map(columnOf)];
+  columns.splice(
+    COLUMNS.findIndex(({ key }) => key === "pit"),
+    0,
+    ...asked.filter(isNew).map(columnOf),
+  );
+  return columns
+    .filter(({ key }) => !isHidden(survey, CATCH, key, fish))
+    .map((column) => ({ ...column, label: unitOf(column.key, survey).relabel(column.label) }));
 }
 
 const plain = (heading) =>

@@ -2,9 +2,11 @@
 
 import { codeOf, isTag, sizeFlags, tagFlags } from "../../rules/fish.js";
 import { passesOf } from "../../rules/passes.js";
+import { lackedBy } from "../../rules/required.js";
 import { counted } from "../../rules/words.js";
 import { add, remove, within } from "../../store/edits.js";
 import { recall } from "../../store/memory.js";
+import { ownNamesIn } from "../../store/own-values.js";
 import { get, partsOf } from "../../store/rows.js";
 import { CATCH, MARK, TYPES } from "../../store/types.js";
 import { carriedSpecies, carrySpecies } from "../../ui/species.js";
@@ -18,7 +20,9 @@ const NEXT = "next";
 
 const withMarks = (row) => ({ ...row, marks: partsOf(row.id, MARK) });
 const valuesIn = (fish) =>
-  Object.fromEntries(Object.keys(TYPES[CATCH].fields).map((name) => [name, fish[name]]));
+  Object.fromEntries(
+    [...Object.keys(TYPES[CATCH].fields), ...ownNamesIn(fish)].map((name) => [name, fish[name]]),
+  );
 
 export const lengthKindOf = (survey) =>
   recall(`length kind ${survey.project}`) ?? survey.length_kind ?? "fork";
@@ -32,8 +36,8 @@ export class FishTable {
   // `desk` is {visit, survey, journal, madePasses}, which the tally shares.
   constructor(desk) {
     this.desk = desk;
-    this.columns = columnsFor(desk.survey);
     this.refresh();
+    this.columns = columnsFor(desk.survey, this.ids.map(get));
     const last = this.ids
       .map(get)
       .filter((row) => !isBareCount(row))
@@ -75,7 +79,8 @@ export class FishTable {
       return { head: "+", kind: "next", texts: this.columns.map(({ key }) => this.carried[key] ?? "") };
     const fish = withMarks(record);
     const refusals = [record, ...fish.marks].map(({ slot }) => slot.refusal?.message);
-    const remark = [...refusals, ...sizeFlags(fish, this.desk.survey)].filter(Boolean).join(" ");
+    const gaps = lackedBy(fish, this.desk.survey).map((label) => `Needs: ${label}.`);
+    const remark = [...refusals, ...sizeFlags(fish, this.desk.survey), ...gaps].filter(Boolean).join(" ");
     const texts = this.columns.map((column) => column.text(fish, this.context));
     return { head: `${remark && "⚠ "}${row + 1}`, kind: remark && "flagged", remark, texts };
   }
@@ -230,7 +235,9 @@ export class FishTable {
     const stored = get(fish.id);
     const isFirstLength = fish.length_mm !== null && (stored?.length_mm ?? null) === null;
     const values = valuesIn(isFirstLength ? { ...fish, length_kind: lengthKindOf(this.desk.survey) } : fish);
-    const given = Object.entries(values).filter(([name, value]) => value !== TYPES[CATCH].defaults[name]);
+    const given = Object.entries(values).filter(
+      ([name, value]) => value !== (TYPES[CATCH].defaults[name] ?? null),
+    );
     const own = stored ? editWhatDiffers(stored, values) : add(CATCH, where, Object.fromEntries(given));
     const id = stored?.id ?? own.id;
     const gone = partsOf(id, MARK).filter((mark) => !fish.marks.some((kept) => kept.id === mark.id));

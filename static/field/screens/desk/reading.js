@@ -57,11 +57,17 @@ export const readCount = (text) => readAmount(text, { whole: true, most: TYPES[C
 // Any start of a choice will do, if no other starts so.
 export function readChoice(text, choices) {
   const typed = text.toLowerCase();
-  const matching = (test) => choices.filter((names) => names.some((name) => test(name.toLowerCase())));
+  const matching = (test) =>
+    choices.filter((names) => names.some((name) => test(String(name).toLowerCase())));
   const exact = matching((name) => name === typed);
   const found = exact.length ? exact : matching((name) => name.startsWith(typed));
   if (found.length === 1) return found[0][0];
   return refuse(`“${text}” is not one of: ${choices.map(([, label]) => label.toLowerCase()).join("; ")}.`);
+}
+
+export function readTime(text) {
+  const [, hours, minutes] = text.match(/^([01]?\d|2[0-3])[:.]?([0-5]\d)$/) ?? [];
+  return hours ? `${hours.padStart(2, "0")}:${minutes}` : refuse(`“${text}” is not a time, like 14:05.`);
 }
 
 export function readText(text, longest) {

@@ -4,6 +4,7 @@ import { catchOf, isSighting, nounOf, passesOf, sumOf } from "../../rules/passes
 import { classesOf, stageKey } from "../../rules/stages.js";
 import { capital, classLabel, describe } from "../../rules/words.js";
 import { add, remove, within } from "../../store/edits.js";
+import { ownNamesIn } from "../../store/own-values.js";
 import { get, linkedTo, partsOf } from "../../store/rows.js";
 import { CATCH, PASS, TYPES, VISIT, choiceLabel } from "../../store/types.js";
 import { editWhatDiffers, usualFate } from "../bulk.js";
@@ -21,9 +22,7 @@ const SETTINGS = [
   { field: "seconds", label: "Seconds" },
 ];
 const OF_A_COUNT = ["fishing_pass", "species", "size_class", "count", "fate", "length_kind"];
-const DETAILS = [...Object.keys(TYPES[CATCH].fields), "custom_values"].filter(
-  (name) => !OF_A_COUNT.includes(name),
-);
+const DETAILS = Object.keys(TYPES[CATCH].fields).filter((name) => !OF_A_COUNT.includes(name));
 
 const isGiven = (value) =>
   value instanceof Object ? Object.keys(value).length > 0 : Boolean(value) || value === 0;
@@ -31,6 +30,7 @@ const isGiven = (value) =>
 // Only these may be overwritten by a cell: nothing is known of them but how many.
 export function isBareCount(row) {
   if (DETAILS.some((name) => isGiven(row[name]))) return false;
+  if (ownNamesIn(row).some((name) => row[name] !== null)) return false;
   const hasUsualFate = row.fate === "released" || (row.fate === "seen" && isSighting(get(row.fishing_pass)));
   return hasUsualFate && linkedTo(row.id).every((part) => part.deleted);
 }

@@ -3,15 +3,19 @@
 import { speciesSought } from "../../rules/depletion.js";
 import { captureInWords, fullCodesEndingIn } from "../../rules/fish.js";
 import { isSighting, nounOf, passesOf, sumOf } from "../../rules/passes.js";
+import { isGiven, isHidden } from "../../rules/protocol.js";
+import { labelOf } from "../../rules/required.js";
 import { capital, classLabel, markInWords } from "../../rules/words.js";
 import { get } from "../../store/rows.js";
+import { CATCH } from "../../store/types.js";
 import { button, h, linkButton } from "../../ui/dom.js";
 import { chooseSpecies, usualSpecies } from "../../ui/species.js";
 import { columnsOf } from "../tally.js";
 import { markKey } from "./hand.js";
-import { classSheet, detailsSheet, markSheet } from "./sheets.js";
+import { askedDetails, classSheet, detailsSheet, markSheet } from "./sheets.js";
 
 const MOST_PASSES_SHOWN = 4;
+const MOST_DETAIL_KEYS = 3;
 const MOST_SPECIES_KEYS = 12;
 
 const toggle = (label, pressed, onclick, value) =>
@@ -74,9 +78,9 @@ export function speciesKeys(hand, shown, act) {
 
 export function optionKeys(hand, act) {
   const redraw = () => act(() => {});
-  const stage = toggle(classLabel(hand.sizeClass) || "Stage", Boolean(hand.sizeClass), () =>
-    classSheet(hand, redraw),
-  );
+  const stage =
+    !isHidden(hand.survey, CATCH, "size_class", [{ size_class: hand.sizeClass }]) &&
+    toggle(classLabel(hand.sizeClass) || "Stage", Boolean(hand.sizeClass), () => classSheet(hand, redraw));
   const { fate, ...others } = hand.details;
   const hasMore = Object.keys(others).length > 0 || hand.samples.length > 0 || (fate && fate !== "died");
   const more = toggle("More", Boolean(hasMore), () => detailsSheet(hand, redraw));
@@ -88,6 +92,14 @@ export function optionKeys(hand, act) {
     button("Mark", () => markSheet(hand, redraw)),
     more,
   ];
+}
+
+// A key for each detail that the survey asks of a fish.
+export function detailKeys(hand, act) {
+  const open = () => detailsSheet(hand, () => act(() => {}));
+  const key = (item) =>
+    toggle(capital(labelOf(item, hand.survey)), isGiven(hand.details[item.names[0]]), open);
+  return isSighting(hand.pass) ? [] : askedDetails(hand.survey).slice(0, MOST_DETAIL_KEYS).map(key);
 }
 
 // Batch marks that have been used, and for counts by eye the size classes, each one tap away.

@@ -3,7 +3,9 @@
 import { VERY_SHORT, codeOf } from "../../rules/fish.js";
 import { flagsOfVisit } from "../../rules/flags.js";
 import { isSighting } from "../../rules/passes.js";
+import { ruleFor } from "../../rules/protocol.js";
 import { recapturesOf } from "../../rules/recaptures.js";
+import { lackedBy } from "../../rules/required.js";
 import { readNumber, unitOf } from "../../rules/units.js";
 import { describe } from "../../rules/words.js";
 import { commit, remove, restore } from "../../store/edits.js";
@@ -18,7 +20,7 @@ import { approvedNotice } from "../visit.js";
 import { splitCode } from "./codes.js";
 import { Hand } from "./hand.js";
 import { keypad } from "./keypad.js";
-import { optionKeys, passStrip, quickKeys, speciesKeys, tagCard } from "./panels.js";
+import { detailKeys, optionKeys, passStrip, quickKeys, speciesKeys, tagCard } from "./panels.js";
 
 const RECENT_ROWS = 12;
 // A length is judged once typing has paused: "12" on its way to "125" has not shrunk.
@@ -142,7 +144,7 @@ export function fishScreen(pass, survey) {
   const sized = [
     ["length_mm", ""],
     ["weight_g", `Weight (${unit("weight_g").symbol})`],
-  ];
+  ].filter(([name]) => ruleFor(survey, CATCH, name) !== "hidden");
   const boxes = isSighting(pass) ? [["count", "Count"], sized[0]] : [...sized, ["count", "Count"]];
   const pad = keypad(boxes, {
     // Enter on empty boxes is a bounce. A tap on Save is meant, if anything is known of the fish.
@@ -201,6 +203,7 @@ export function fishScreen(pass, survey) {
         describe(row),
         row.id === saved && !ledger.fault && h("b.saved", { "aria-hidden": true }, " ✓ Saved"),
         flags.map((text) => h("small", text)),
+        lackedBy(row, survey).map((label) => h("small", `Needs: ${label}`)),
       );
       const undoing = index === 0 && button("Undo", () => act(() => undo(row.id)), "", { value: row.id });
       return h(
@@ -248,7 +251,7 @@ export function fishScreen(pass, survey) {
       shownSpecies.length > 4 || (shownSpecies.length > 3 && innerWidth < 600),
     );
     fill(options, optionKeys(hand, act));
-    fill(quick, quickKeys(hand, act));
+    fill(quick, quickKeys(hand, act), detailKeys(hand, act));
     fill(recent, recentRows());
     showNotes();
   }

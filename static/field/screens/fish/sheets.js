@@ -2,12 +2,18 @@
 
 import { isTag } from "../../rules/fish.js";
 import { pitCode } from "../../rules/pit.js";
+import { askedFor } from "../../rules/protocol.js";
 import { recall, remember } from "../../store/memory.js";
 import { CATCH, MARK, TYPES } from "../../store/types.js";
 import { h, sheet } from "../../ui/dom.js";
 import { Fields, form } from "../../ui/form.js";
 import { chooseStage } from "../../ui/stages.js";
 import { sampleFields } from "../samples.js";
+
+const ON_KEYPAD = ["count", "length_mm", "weight_g", "size_class"];
+
+export const askedDetails = (survey) =>
+  askedFor(survey, CATCH).filter(({ names }) => !ON_KEYPAD.includes(names[0]));
 
 export function markSheet(hand, then) {
   sheet("Tag or mark", (close) => {
@@ -86,13 +92,14 @@ export function detailsSheet(hand, then) {
       then();
     };
     const first = fields.grid(
+      askedDetails(hand.survey).map(({ names }) => names[0]),
       "fate",
       "sex",
       "adipose_fin",
       samples.nodes,
       fields.one("length_kind", { label: "length kind, from now on" }),
     );
-    const rest = fields.rest("More", ["count", "length_mm", "weight_g", "size_class"]);
+    const rest = fields.rest("More", ON_KEYPAD);
     return form({ label: "Add to this fish", save, done }, first, rest).node;
   });
 }
