@@ -7,6 +7,7 @@ from django.conf import settings
 from django.contrib.auth import forms as auth_forms
 
 from apps.accounts.models import ApiToken, Invitation, Project, Role, User
+from apps.accounts.units import QUANTITIES
 
 EMAIL_HELP = "Used only to send you a link if you forget your password."
 
@@ -114,6 +115,25 @@ class ProjectForm(forms.ModelForm[Project]):
         self.fields["units"].required = False
         is_untouched = self.instance._state.adding and not self.is_bound
         self.fields["time_zone"].widget = forms.Select({"data-guess-zone": is_untouched}, choices)
+        if not self.instance._state.adding:
+            self._offer_quantities()
+
+    def _offer_quantities(self) -> None:
+        for key, quantity in QUANTITIES.items():
+            names = [(choice, name) for choice, (name, _) in quantity.choices.items()]
+            self.fields[key] = forms.ChoiceField(
+                label=quantity.label,
+                choices=[("", "As under Units"), *names],
+                initial=self.instance.units_by_quantity.get(key, ""),
+                required=False,
+            )
+        self.order_fields(["name", "time_zone", "description", "units"])
+
+    def clean(self) -> dict[str, Any] | None:
+        sent = {key: self.cleaned_data.get(key) for key in QUANTITIES if key in self.data}
+        chosen = self.instance.units_by_quantity | sent
+        self.instance.units_by_quantity = {key: choice for key, choice in chosen.items() if choice}
+        return super().clean()
 
     def clean_units(self) -> str:
         return str(self.cleaned_data["units"] or self.instance.units)

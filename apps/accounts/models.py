@@ -13,6 +13,8 @@ from django.db.models.functions import Lower
 from django.urls import reverse
 from django.utils import timezone
 
+from apps.accounts.units import validate_choices
+
 INVITATION_LIFE = timedelta(days=7)
 
 M = TypeVar("M", bound="InProject", covariant=True)
@@ -74,6 +76,12 @@ class Project(models.Model):
     description = models.TextField(blank=True, max_length=2000)
     time_zone = models.CharField(max_length=64, default="UTC", validators=[validate_time_zone])
     units = models.CharField(max_length=10, choices=Units, default=Units.METRIC)
+    units_by_quantity = models.JSONField(
+        default=dict,
+        blank=True,
+        validators=[validate_choices],
+        help_text='Those that differ from `units`, like {"site_size": "ft"}.',
+    )
     simulated = models.BooleanField(default=False, editable=False, help_text="Its data are made up.")
     created_at = models.DateTimeField(auto_now_add=True)
 

@@ -14,6 +14,7 @@ from apps.field import history
 from apps.field.kinds import VISIT_PATHS, Json, as_row
 from apps.field.models import UnitDraw
 from apps.marks.models import Mark
+from apps.pages.units import units_of
 from apps.records.models import Record
 from apps.rivers.models import Section, Site, Species
 from apps.spawning.models import Carcass, CarcassSighting, Redd, ReddSighting
@@ -76,6 +77,7 @@ def survey_pack(survey: Survey, user: User) -> Json:
             **_heading(survey),
             "time_zone": project.time_zone,
             "units": project.units,
+            "shown_units": {metric: vars(unit) for metric, unit in units_of(project).converted.items()},
             "simulated": project.simulated,
             "may_review": bool(role and role.includes(Role.BIOLOGIST)),
             "species_sought": survey.species_sought,

@@ -24,6 +24,7 @@ from apps.imports.reading.strays import drop_unlabelled_totals
 from apps.imports.reading.table import Table
 from apps.imports.values.clocks import set_clocks
 from apps.imports.values.grids import find_axes
+from apps.pages.units import units_of
 from apps.surveys.models import Survey
 from fishproj.errors import InputError
 from fishproj.tables import decoding
@@ -95,7 +96,9 @@ def _draft(
     by: User | None,
     progress: Progress,
 ) -> Plan:
-    inquiry = Inquiry({**answers, "time-zone": project.time_zone, "usual-units": project.units})
+    # A project that measures anything in other units is asked for a column's unit, where none is given.
+    usual_units = "us" if units_of(project).converted else "metric"
+    inquiry = Inquiry({**answers, "time-zone": project.time_zone, "usual-units": usual_units})
     plan = Plan(project, inquiry)
     context = Context(plan)
     for key in ("survey", "river", "section"):

@@ -144,7 +144,7 @@ def length_frequency(fish: QuerySet[Catch], year: int, units: Units) -> Chart | 
         return None
     span = max(lengths) - min(lengths)
     width = next(
-        (w for w in (0.25, 0.5, 1, 2, 5, 10, 20, 50) if span / w <= _MOST_BARS and (units.us or w >= 2)),
+        (w for w in (0.25, 0.5, 1, 2, 5, 10, 20, 50) if span / w <= _MOST_BARS and w * units["mm"].size >= 2),
         span / _MOST_BARS,
     )
     bars: dict[str, Counter[float]] = defaultdict(Counter)

@@ -4,6 +4,7 @@ import random
 
 import pytest
 
+from apps.field.packs import survey_pack
 from apps.pages.units import Units
 from apps.surveys.models import Catch, Visit
 from fishproj.tables.pit_codes import read_pit_code
@@ -52,6 +53,20 @@ def test_the_screen_converts_us_units_as_the_pages_do(rule):
     assert rule("units", store, names) == pytest.approx(
         [us[us.of_field(name)].stored(12.5) for name in names]
     )
+
+
+def test_the_screen_takes_each_quantitys_unit_from_the_pack(rule, cast):
+    cast.project.units_by_quantity = {"site_size": "ft", "fish_length": "cm", "fish_weight": "kg"}
+    survey = {"shown_units": survey_pack(cast.survey, cast.technician)["survey"]["shown_units"]}
+    both_ways = """(units, [survey, names]) =>
+        names.map((name) => [units.unitOf(name, survey).store(10), units.measure(name, 3, survey)])"""
+
+    assert rule("units", both_ways, [survey, ["length_m", "length_mm", "weight_g", "temperature_c"]]) == [
+        [3.048, "9.84 ft"],
+        [100, "0.3 cm"],
+        [10_000, "0.003 kg"],
+        [10, "3 °C"],
+    ]
 
 
 def draws(rule, plan, share, uniforms):

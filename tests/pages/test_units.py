@@ -9,6 +9,7 @@ from apps.pages.figures import Figure
 from apps.pages.units import Units
 from apps.surveys.models import Visit
 from fishproj import estimators
+from tests.api.caller import Caller, refusal
 
 
 @pytest.fixture(autouse=True)
@@ -32,6 +33,31 @@ def test_a_form_converts_what_is_typed_and_leaves_the_rest_exact(cast, client):
         [3.048, 6.096],
         10,
     )
+
+
+def test_sites_can_be_in_feet_with_fish_in_millimetres_and_grams(cast, client):
+    visit = cast.visit(catches=[0], length_m=30.48, water_temperature_c=10)
+    cast.catch(visit.passes.get(), length_mm=123.45, weight_g=20)
+    client.force_login(cast.manager)
+    url, settings = reverse("project-settings", args=[cast.project.id]), {"name": "Alder", "time_zone": "UTC"}
+
+    client.post(url, {**settings, "fish_length": "mm", "fish_weight": "g", "flow": ""})
+    # A form from before there were such choices leaves them as they are.
+    client.post(url, settings)
+
+    page = client.get(visit.get_absolute_url()).text
+    assert [text for text in ("100 ft", "50 °F", "123.45 mm", "20 g") if text not in page] == []
+
+
+def test_the_api_sets_a_quantitys_unit_and_refuses_one_that_is_unknown(cast):
+    manager, path = Caller(cast.manager), f"projects/{cast.project.id}/"
+
+    for wrong in ({"fish_length": "ft"}, {"girth": "cm"}, {"flow": []}, ["cm"], []):
+        assert refusal(manager.patch(path, units_by_quantity=wrong)) == (400, "invalid")
+    read = manager.patch(path, units="metric", units_by_quantity={"fish_length": "cm"}).json()
+
+    units = Units(read["units"] == "us", read["units_by_quantity"])
+    assert (units.text(123, "mm"), units.text(12.5, "m")) == ("12.3 cm", "12.5 m")
 
 
 def test_the_dashboard_gives_fish_per_mile(cast, client):

@@ -41,7 +41,17 @@ class ProjectSerializer(RowSerializer):
 
     class Meta:
         model = Project
-        fields = ["id", "name", "description", "time_zone", "units", "simulated", "created_at", "role"]
+        fields = [
+            "id",
+            "name",
+            "description",
+            "time_zone",
+            "units",
+            "units_by_quantity",
+            "simulated",
+            "created_at",
+            "role",
+        ]
         extra_kwargs = {"units": {"help_text": "For pages and the field screen. The API is always metric."}}
 
 

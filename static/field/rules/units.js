@@ -1,4 +1,4 @@
-// Records are always metric. A US project's figures are converted as they are shown and typed.
+// Records are always metric. Figures are converted to a project's units as they are shown and typed.
 
 const FOOT = 0.3048;
 // By the end of a field's name, the longest first: the metric unit, the US unit, and its size and zero.
@@ -15,23 +15,34 @@ const UNITS = [
 
 const rounded = (value, decimals) => Number(value.toFixed(decimals));
 
+// A survey that was taken offline before units were chosen by quantity says only whether they are US.
+function shownFor(survey, [, metric, symbol, size, zero = 0]) {
+  if (survey?.shown_units) return survey.shown_units[metric];
+  return survey?.units === "us" && symbol && { symbol, size, zero };
+}
+
 export function unitOf(name, survey) {
-  const [, metric, us, size, zero = 0] = UNITS.find(([ending]) => name.endsWith(ending)) ?? [];
-  if (!us || survey?.units !== "us") {
+  const known = UNITS.find(([ending]) => name.endsWith(ending)) ?? [];
+  const [metric, shown] = [known[1], shownFor(survey, known)];
+  if (!shown) {
     return { symbol: metric, relabel: (label) => label, store: (value) => value, show: (value) => value };
   }
+  const { symbol, size, zero } = shown;
+  // In kilograms or pounds, a fry would round to nothing.
+  const finer = size > 100 ? 2 : 0;
   return {
-    symbol: us,
-    relabel: (label) => label.replace(`(${metric})`, `(${us})`).replace("river km", "river mile"),
+    symbol,
+    finer,
+    relabel: (label) => label.replace(`(${metric})`, `(${symbol})`).replace("river km", `river ${symbol}`),
     store: (value) => rounded((value - zero) * size, 8),
-    show: (value) => rounded(value / size + zero, 3),
+    show: (value) => rounded(value / size + zero, 3 + finer),
   };
 }
 
 export function measure(name, value, survey) {
   if (value === null || value === undefined) return "";
   const unit = unitOf(name, survey);
-  return `${rounded(unit.show(value), 2)} ${unit.symbol}`;
+  return `${rounded(unit.show(value), 2 + (unit.finer ?? 0))} ${unit.symbol}`;
 }
 
 // Null for an empty box. A comma may be the decimal mark, but 1,200 could be either and is not guessed.
