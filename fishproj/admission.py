@@ -23,11 +23,13 @@ MOST_FILES = settings.DATA_UPLOAD_MAX_NUMBER_FILES
 LARGEST_UPLOAD = MOST_BYTES + LARGEST_FORM
 # Its files are read while the person waits, and stored as one record.
 LARGEST_TABLE_UPLOAD = 20_000_000
+LARGEST_PICTURE = 25_000_000
 
 # By the route's name. No other route takes a body larger than a form.
 UPLOADS = {
     **dict.fromkeys(["imports", "project-import", "api:imports-list", "api:archives"], LARGEST_UPLOAD),
     **dict.fromkeys(["dataset-new", "dataset-edit", "analysis-new", "analysis-edit"], LARGEST_TABLE_UPLOAD),
+    "api:photographs-picture": LARGEST_PICTURE,
 }
 # These read or make a file, or calculate, while the person waits.
 HEAVY_WRITES = {*UPLOADS, "import", "api:imports-detail", "analysis-override"}
@@ -144,7 +146,8 @@ def _check_size(request: HttpRequest, in_api: bool) -> None:
         largest = UPLOADS.get(_route(request), largest)
     length = str(request.META.get("CONTENT_LENGTH") or 0)
     if length.isdecimal() and float(length) > largest:
-        raise TooLarge(f"This takes at most {largest / 1e6:g} MB at a time. Send it in smaller parts.")
+        advice = "Send a smaller picture." if largest == LARGEST_PICTURE else "Send it in smaller parts."
+        raise TooLarge(f"This takes at most {largest / 1e6:g} MB at a time. {advice}")
 
 
 def _parse_form(request: HttpRequest) -> None:

@@ -66,6 +66,7 @@ INSTALLED_APPS = [
     "apps.marks",
     "apps.spawning",
     "apps.ages",
+    "apps.photographs",
     "apps.field",
     "apps.imports",
     "apps.analyses",

@@ -30,6 +30,8 @@ LONGEST_QUICK_RUN = timedelta(seconds=10)
 
 @receiver(write.records_changed)
 def on_change(sender: type[Record], records: Sequence[Any], **_: Any) -> None:
+    if sender.IS_ATTACHMENT:
+        return
     if sender is Analysis:
         for analysis in {record.id: record for record in records}.values():
             _note_dependencies(analysis)

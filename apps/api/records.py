@@ -24,6 +24,8 @@ class RecordEndpoint(RowEndpoint):
     """A subclass names its serializer, and any filters and orderings of its own."""
 
     keeps_versions = True
+    # A write must find a deleted record too, to tell a repeat from a conflict.
+    finds_deleted: tuple[str, ...] = ("partial_update", "destroy", "restore")
 
     @classmethod
     def all_filters(cls) -> dict[str, str]:
@@ -44,12 +46,7 @@ class RecordEndpoint(RowEndpoint):
         return {}
 
     def visible(self) -> Any:
-        # A write must find a deleted record too, to tell a repeat from a conflict.
-        deleted = (
-            "include"
-            if self.action in ("partial_update", "destroy", "restore")
-            else self.query.get("deleted")
-        )
+        deleted = "include" if self.action in self.finds_deleted else self.query.get("deleted")
         if not deleted:
             return super().visible()
         staff = Membership.objects.filter(user=self.user, role=Role.AGENCY).values("project")

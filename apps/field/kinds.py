@@ -8,6 +8,7 @@ from django.db import models
 from apps.ages.models import Sample
 from apps.field.models import UnitDraw
 from apps.marks.models import Mark
+from apps.photographs.models import Photograph
 from apps.records.custom_values import CUSTOM_VALUES
 from apps.records.models import Record
 from apps.rivers.models import Site, Species
@@ -29,6 +30,7 @@ VISIT_PATHS: dict[type[Record], str] = {
     Carcass: "visit",
     CarcassSighting: "visit",
     Sample: "visit",
+    Photograph: "visit",
 }
 # Two crews may each add one of these under the same name.
 NAMED: tuple[type[Record], ...] = (Species, Site)

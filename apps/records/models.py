@@ -89,6 +89,8 @@ class Record(InProject):
     ID_LISTS: ClassVar[dict[str, type["Record"]]] = {}
     # Fields whose change moves figures. Under approved visits, a page asks for the reason.
     MOVES_FIGURES: ClassVar[tuple[str, ...]] = ()
+    # It only illustrates other records: no figure rests on it, and pages show it by itself.
+    IS_ATTACHMENT: ClassVar[bool] = False
 
     version = models.PositiveIntegerField(default=0, editable=False)
     created_at = models.DateTimeField(default=timezone.now, editable=False)

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeGuard
 from uuid import UUID
 
 from django.db import models
@@ -13,6 +13,7 @@ from apps.pages.history import Difference, differences
 from apps.pages.units import units_of
 from apps.records import write
 from apps.records.custom_values import CUSTOM_VALUES
+from apps.records.models import Record
 from apps.surveys.models import Catch, FieldRecord, Pass, Visit
 from fishproj.estimators.core.wording import counted
 
@@ -26,11 +27,15 @@ class Listing:
     rows: list[tuple[FieldRecord, list[Difference]]]
 
 
+def _is_listed(model: type[Record]) -> TypeGuard[type[FieldRecord]]:
+    return issubclass(model, FieldRecord) and not model.IS_ATTACHMENT
+
+
 def attach_parts(catches: Iterable[Any]) -> None:
     """Give each fish `parts`: its marks and samples."""
     listed, parts = list(catches), defaultdict(list)
     for model, link in write.dependents(Catch, models.CASCADE):
-        for part in model.objects.filter(**{f"{link}__in": listed}) if issubclass(model, FieldRecord) else ():
+        for part in model.objects.filter(**{f"{link}__in": listed}) if _is_listed(model) else ():
             parts[getattr(part, f"{link}_id")].append(part)
     for catch in listed:
         catch.parts = parts[catch.id]
@@ -40,7 +45,7 @@ def parts_table(visit: Visit) -> list[Listing]:
     """The visit's redds, carcasses and the like, each with what was recorded of it."""
     listings = []
     for model, link in write.dependents(Visit, models.CASCADE):
-        if model is Pass or not issubclass(model, FieldRecord):
+        if model is Pass or not _is_listed(model):
             continue
         records = model.objects.filter(**{link: visit})
         if size := records.count():

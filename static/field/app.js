@@ -2,8 +2,10 @@ import { screenFor } from "./screens/routes.js";
 import { latestUser } from "./store/database.js";
 import { ledger, onChange, openLedger } from "./store/ledger.js";
 import { lastUser, setLastUser } from "./store/memory.js";
+import { pictureChanges, readPictures } from "./store/pictures.js";
 import { openSurveys } from "./store/surveys.js";
 import { noteWhoArrives, renewWhatIsOpened } from "./sync/arriving.js";
+import { startSendingPictures } from "./sync/pictures.js";
 import { install, release } from "./sync/release.js";
 import { startSending } from "./sync/sender.js";
 import { connection, whoIsSignedIn } from "./sync/server.js";
@@ -47,10 +49,14 @@ async function start() {
   }
   addEventListener("storage", () => lastUser() === "" && !ledger.unwritten.length && location.reload());
   await renewWhatIsOpened();
+  // Fish can be entered even if pictures cannot be stored.
+  await readPictures().catch(() => {});
   onChange(redrawSoon);
+  pictureChanges.addEventListener("change", redrawSoon);
   connection.addEventListener("change", redrawSoon);
   release.addEventListener("change", redrawSoon);
   startRouter(screenFor);
+  startSendingPictures();
   return startSending();
 }
 

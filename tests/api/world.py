@@ -14,12 +14,15 @@ from apps.field.models import UnitDraw
 from apps.imports import flow
 from apps.jobs.models import Job
 from apps.marks.models import Mark
+from apps.photographs import pictures
+from apps.photographs.models import Photograph
 from apps.records import write
 from apps.records.models import Change, Record
 from apps.reports.models import Edition, Report
 from apps.spawning.models import Carcass, CarcassSighting, Redd, ReddSighting
 from apps.surveys import review
 from apps.surveys.models import SizeClass
+from tests.pictures import picture
 
 # Methods belong to no project.
 ENDPOINTS = {prefix: endpoint for prefix, endpoint, _ in urls.router.registry if prefix != "methods"}
@@ -97,7 +100,10 @@ def _other_examples(cast, visit, fish):
         for _ in range(2)
     )
     age = {"sample": unread.id, "years": 2}
+    photograph = example(Photograph, visit=visit, catch=fish)
+    pictures.attach(photograph[0], picture(), by=None)
     return {
+        "photographs": photograph,
         "age-readings": (cast.save(AgeReading(sample=read, reader_name="JK", years=3)), age),
         "final-ages": (cast.save(FinalAge(sample=read, years=3)), age),
         "marks": example(Mark, catch=fish, kind="clip", event="given", entered="Upper caudal"),

@@ -25,7 +25,7 @@ QUERIES = {
     "list: a site's visits": 11,
     "list: a survey's visits": 10,
     "list: a survey's frame": 7,
-    "list: a visit's fish": 27,
+    "list: a visit's fish": 29,
     "list: species": 6,
     "list: review": 25,
     "list: analyses": 7,

@@ -126,6 +126,7 @@ API = {
     ),
     **alike(["passes", "catches", "marks", "samples", "unit-draws"], AGENCY, TECHNICIAN),
     **alike(["redds", "redd-sightings", "carcasses", "carcass-sightings"], AGENCY, TECHNICIAN),
+    **records("photographs", AGENCY, TECHNICIAN, picture={"GET": AGENCY, "POST": TECHNICIAN}),
     **records("datasets", TECHNICIAN, BIOLOGIST),
     # The example is another reader's, of a sample that is closed.
     **records("age-readings", BIOLOGIST, BIOLOGIST, TECHNICIAN),

@@ -13,6 +13,8 @@ from apps.analyses.models import Analysis, Answer, Exclusion
 from apps.analyses.refresh import refresh_stale
 from apps.field.models import UnitDraw
 from apps.marks.models import Mark
+from apps.photographs import pictures
+from apps.photographs.models import Photograph
 from apps.records.models import Record
 from apps.reports import issuing
 from apps.reports.exports.extent import path_to_visit
@@ -24,6 +26,7 @@ from apps.surveys import review
 from apps.surveys.models import Catch, Pass, Survey, Visit
 from tests.api.world import examples
 from tests.cast import Cast
+from tests.pictures import picture
 
 # In every text of the project, in those of unapproved records, and in the name of a site with only those.
 PRIVATE, UNAPPROVED, UNAPPROVED_SITE = "zqprivate", "zqunapproved", "zqdraftsite"
@@ -82,6 +85,7 @@ class World:
         save(AgeReading(sample=sample, reader_name="JK", years=3))
         save(Catch(fishing_pass=fish.fishing_pass, species=cast.salmon, count=UNAPPROVED_COUNT))
         save(FinalAge(sample=self.sample, years=2))
+        pictures.attach(save(Photograph(visit=self.approved, catch=self.fish)), picture(), by=None)
         draw = {"phase": 1, "rule": "adaptive", "share": 0.5, "probability": 0.5, "draw": 0.2}
         save(UnitDraw(visit=self.approved, selected=True, **draw))
         save(Pass(visit=cast.visit("A", date=date(2024, 8, 9)), number=1, status="open"))

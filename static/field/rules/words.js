@@ -57,6 +57,8 @@ const WORDS = {
     ),
   [types.CARCASS_SIGHTING]: (row) => listed(describe(get(row.carcass)), row.action, lower(row, "freshness")),
   [types.SAMPLE]: (row) => `${chosen(row, "kind")} ${row.label}`.trim(),
+  [types.PHOTOGRAPH]: (row) =>
+    listed("Photograph", describe(get(row.catch ?? row.redd ?? row.carcass ?? row.visit)), row.caption),
   [types.DRAW]: (row) => `Phase ${row.phase} draw: ${row.selected ? "selected" : "not selected"}`,
   [types.SUBMISSION]: () => "Submission for review",
   [types.SITE]: (row) => `Site ${row.name}`,

@@ -5,10 +5,11 @@ import { capital, counted, describe } from "../rules/words.js";
 import { add, commit, edit, remove, restore, withParts, within } from "../store/edits.js";
 import { get, isOnServer, linkedTo, visitOf } from "../store/rows.js";
 import * as types from "../store/types.js";
-import { actions, button, card, confirmed, h, item, linkButton, list, notice } from "../ui/dom.js";
+import { actions, button, card, confirmed, fill, h, item, linkButton, list, notice } from "../ui/dom.js";
 import { form } from "../ui/form.js";
 import { go, show } from "../ui/router.js";
 import { fieldsFor, layOut } from "./layouts.js";
+import { fullPicture, photographsCard } from "./photographs.js";
 import { approvedNotice } from "./visit.js";
 
 const ABOVE = {
@@ -17,6 +18,7 @@ const ABOVE = {
   [types.CATCH]: (row) => `#/pass/${row.fishing_pass}`,
   [types.MARK]: (row) => `#/edit/${row.catch}`,
   [types.SAMPLE]: (row) => `#/edit/${row.catch ?? row.carcass}`,
+  [types.PHOTOGRAPH]: (row) => `#/visit/${row.visit}`,
   [types.REDD]: (row) => `#/redds/${row.visit}`,
   [types.REDD_SIGHTING]: (row) => `#/redds/${row.visit}`,
   [types.CARCASS]: (row) => `#/carcasses/${row.visit}`,
@@ -29,9 +31,12 @@ export const isEditable = (row) => row.type !== types.SUBMISSION && row.type !==
 
 const above = (row) => ABOVE[row.type]?.(row) ?? "#/unsent";
 
+const SIGHTED = { [types.REDD_SIGHTING]: "redd", [types.CARCASS_SIGHTING]: "carcass" };
+const sightedIn = (row) => get(row[SIGHTED[row.type]]);
+
 // The first sighting of a redd or carcass is shown, and removed, as one with it.
 function subjectOf(row) {
-  const subject = get(row.redd ?? (row.type === types.CARCASS_SIGHTING && row.carcass));
+  const subject = sightedIn(row);
   return subject?.visit === row.visit ? subject : undefined;
 }
 
@@ -101,19 +106,24 @@ export function editScreen(row, survey, from) {
   const advise = () => (row.type === types.CATCH ? sizeFlags(all[0].peek(), survey) : []);
   const content = all.map((fields) => layOut(fields, { before: BEFORE[fields.type] }));
   const editing = form({ draft: `edit ${row.id}`, save, advise, done: () => go(back) }, content);
-  const lasting = !subjectOf(row) && get(row.redd ?? (row.type === types.CARCASS_SIGHTING && row.carcass));
+  const lasting = !subjectOf(row) && sightedIn(row);
+  const photographs = h("div");
+  const refresh = () =>
+    fill(photographs, row.type !== types.VISIT && photographsCard(lasting || records[0], visit));
   const node = h(
     "div",
     row.slot.refusal && notice("error", row.slot.refusal.message),
     visit && !row.slot.refusal && approvedNotice(visit),
+    row.type === types.PHOTOGRAPH && fullPicture(row),
     editing.node,
+    photographs,
     lasting && card("", list([item(`#/edit/${lasting.id}`, describe(lasting), "As first found")])),
     partsCard(records[0]),
     removal(records[0]),
   );
   // Going back keeps a correction, as paper would. Cancel is the way to drop it.
   const leave = () => get(row.id)?.deleted === false && editing.saveIfTyped();
-  return { title, detail: describe(row), back, node, leave };
+  return { title, detail: describe(row), back, node, refresh, leave };
 }
 
 function partOf(row, type, values) {

@@ -39,6 +39,7 @@ const FIRST = {
   [types.CATCH]: () => "species length_mm weight_g count size_class fate",
   [types.MARK]: () => "kind event entered colour",
   [types.SAMPLE]: () => "kind label",
+  [types.PHOTOGRAPH]: () => "caption",
   [types.REDD]: () => "name species latitude position_error_m elevation_m distance_m",
   [types.REDD_SIGHTING]: () => "age_class fish_on_redd length_m width_m",
   [types.CARCASS]: () => "species tag length_mm length_kind sex adipose_fin spawned egg_retention_percent",

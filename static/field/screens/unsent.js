@@ -15,6 +15,7 @@ import { actions, button, card, confirmed, h, linkButton, list, notice } from ".
 import { redrawSoon } from "../ui/router.js";
 import { slotsWithNotices } from "../ui/status.js";
 import { isEditable } from "./edit.js";
+import { unsentPicturesCard } from "./photographs.js";
 
 const MOST_SHOWN = 30;
 const TROUBLES = {
@@ -87,11 +88,16 @@ function fileReport(results) {
   const refused = results.filter(({ outcome }) => outcome === "refused");
   const repeats = results.filter(({ repeat }) => repeat).length;
   const remarks = new Set(results.map(({ message }) => message).filter(Boolean));
-  const summary = `${counted(results.length - refused.length - repeats, "record")} sent, ${repeats} there already, ${refused.length} refused.`;
+  const pictures = results.filter(({ isPicture, outcome }) => isPicture && outcome !== "refused").length;
+  const summary = `${counted(results.length - refused.length - repeats - pictures, "record")} sent, ${repeats} there already, ${refused.length} refused.`;
   const fate =
     refused.length > 0 &&
     (refused.every(({ held }) => held) ? "A biologist can accept those refused." : "Keep the file.");
-  return notice(remarks.size ? "warning" : "success", [summary, ...remarks, fate].filter(Boolean).join(" "));
+  const arrived = pictures > 0 && `${counted(pictures, "picture")} arrived.`;
+  return notice(
+    remarks.size ? "warning" : "success",
+    [summary, arrived, ...remarks, fate].filter(Boolean).join(" "),
+  );
 }
 
 export function unsentScreen() {
@@ -136,6 +142,7 @@ export function unsentScreen() {
     const slots = inSendingOrder(unsentSlots());
     const queued = slots.filter((slot) => !slot.refusal);
     const save = button("Save to a file", () => saveFile(ledger.user, unsentSlots()));
+    const photographs = unsentPicturesCard();
     const state = TROUBLES[connection.trouble] ?? "Each stays on this device until the server confirms it.";
     return [
       slots.length
@@ -144,7 +151,8 @@ export function unsentScreen() {
             h("p", state),
             actions(button("Send now", sendNow, "primary"), save),
           )
-        : notice("success", "All that you entered on this device is on the server."),
+        : !photographs && notice("success", "All that you entered on this device is on the server."),
+      photographs,
       noticeCard(slotsWithNotices()),
       refusalCards(slots.filter((slot) => slot.refusal)),
       others.length > 0 &&

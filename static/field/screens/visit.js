@@ -29,6 +29,7 @@ import { approvedNotice } from "./approved.js";
 import { depletionPanel, recapturePanel } from "./estimates.js";
 import { closedNotice } from "./home.js";
 import { calibrationCard } from "./inventory.js";
+import { photographsCard } from "./photographs.js";
 import { siteCard } from "./site.js";
 import { tallyTable } from "./tally.js";
 
@@ -206,6 +207,7 @@ export function visitScreen(opened, survey) {
       ["redd", "carcass"].includes(design) ? cards.reverse() : cards,
       status !== "approved" && !isEmpty(visit) && findingsCard(visit, survey),
       ending(visit, survey, depletion),
+      photographsCard(visit, visit),
       !isEmpty(visit) && siteCard(visit, survey),
     ];
   };

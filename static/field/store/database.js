@@ -1,6 +1,8 @@
 // IndexedDB. Every key starts with the username, so users of one device never share a row.
 // Later releases must open all that is stored here: add an upgrade, and never change one.
 
+import { connect } from "./connection.js";
+
 const NAME = "fishproj-field";
 const UPGRADES = [
   (database) => {
@@ -10,46 +12,7 @@ const UPGRADES = [
   },
 ];
 
-let opening = null;
-
-function open() {
-  opening ??= new Promise((resolve, reject) => {
-    const request = indexedDB.open(NAME, UPGRADES.length);
-    request.onupgradeneeded = ({ oldVersion }) =>
-      UPGRADES.slice(oldVersion).forEach((up) => up(request.result));
-    request.onerror = () => reject(request.error);
-    request.onsuccess = () => {
-      // A newer release in another tab must not be kept waiting.
-      request.result.onversionchange = () => request.result.close();
-      resolve(request.result);
-    };
-  });
-  return opening;
-}
-
-// Resolves with what `work` returns, once the transaction is on the disk.
-async function transact(name, mode, work) {
-  const run = (database) =>
-    new Promise((resolve, reject) => {
-      const transaction = database.transaction(name, mode, { durability: "strict" });
-      let fault = null;
-      const abort = (error) => {
-        fault ??= error;
-        transaction.abort();
-      };
-      const result = work(transaction.objectStore(name), abort);
-      transaction.oncomplete = () => resolve(result);
-      transaction.onabort = () => reject(fault ?? transaction.error ?? new Error("Storing was cut short."));
-    });
-  try {
-    return await run(await open());
-  } catch (error) {
-    // Browsers close the connection of a page in the background; the next try opens another.
-    opening?.then((database) => database.close()).catch(() => {});
-    opening = null;
-    throw error;
-  }
-}
+const transact = connect(NAME, UPGRADES);
 
 const ofUser = (user) => IDBKeyRange.bound([user], [user, []]);
 

@@ -12,6 +12,7 @@ export const CARCASS = "spawning.carcass";
 export const CARCASS_SIGHTING = "spawning.carcasssighting";
 export const SAMPLE = "ages.sample";
 export const DRAW = "field.unitdraw";
+export const PHOTOGRAPH = "photographs.photograph";
 export const SUBMISSION = "submission";
 
 const described = [

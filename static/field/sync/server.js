@@ -4,6 +4,7 @@ import { ledger } from "../store/ledger.js";
 import { generation, resendAll } from "./restored.js";
 
 const PATIENCE_MS = 60_000;
+const FILE_PATIENCE_MS = 5 * 60_000;
 
 const TROUBLES = ["unreachable", "server-error", "unavailable", "not-signed-in", "wrong-user", "csrf-failed"];
 
@@ -23,19 +24,30 @@ function note(trouble) {
   connection.dispatchEvent(new Event("change"));
 }
 
+// `path` is under the field screen's own, unless it starts with a slash. `body` is sent as JSON, unless it is a form.
 async function exchange(path, body, user) {
-  const headers = user ? { "Fishproj-User": encodeURIComponent(user), "Fishproj-Generation": generation() } : {};
+  const isForm = body instanceof FormData;
+  const headers = user
+    ? { "Fishproj-User": encodeURIComponent(user), "Fishproj-Generation": generation() }
+    : {};
   if (body) {
-    headers["Content-Type"] = "application/json";
+    if (!isForm) headers["Content-Type"] = "application/json";
     // Read each time: signing in, in any tab, changes it.
     headers["X-CSRFToken"] = document.cookie.match(/(?:^|; )csrftoken=([^;]*)/)?.[1] ?? "";
   }
-  const options = { method: body ? "POST" : "GET", headers, body: body && JSON.stringify(body) };
+  const options = {
+    method: body ? "POST" : "GET",
+    headers,
+    body: isForm ? body : body && JSON.stringify(body),
+  };
   const patience = new AbortController();
-  const timer = setTimeout(() => patience.abort(), PATIENCE_MS);
+  const timer = setTimeout(() => patience.abort(), isForm ? FILE_PATIENCE_MS : PATIENCE_MS);
   let reply, answer;
   try {
-    reply = await fetch(`/api/v1/field/${path}`, { ...options, signal: patience.signal });
+    reply = await fetch(path.startsWith("/") ? path : `/api/v1/field/${path}`, {
+      ...options,
+      signal: patience.signal,
+    });
     answer = await reply.json();
   } catch {
     if (reply?.status === 413) throw new Failure("too-large", "This is too large for the server.");

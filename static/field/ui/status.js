@@ -3,6 +3,7 @@
 import { counted } from "../rules/words.js";
 import { ledger, unsentSlots } from "../store/ledger.js";
 import { setLastUser } from "../store/memory.js";
+import { unsentPictures } from "../store/pictures.js";
 import { saveFile } from "../sync/file.js";
 import { release, update } from "../sync/release.js";
 import { connection, whoIsSignedIn } from "../sync/server.js";
@@ -53,10 +54,14 @@ function signInAlarm() {
 // `busy` is true while fish are being entered, when an update can wait.
 export function showStatus(busy) {
   const pill = document.querySelector("#unsent");
-  const { size } = ledger.unsent;
-  const needsLook = unsentSlots().some((slot) => slot.refusal) || slotsWithNotices().length > 0;
+  const pictures = unsentPictures();
+  const size = ledger.unsent.size + pictures.filter(({ id }) => !ledger.unsent.has(id)).length;
+  const needsLook =
+    [...unsentSlots(), ...pictures].some(({ refusal }) => refusal) || slotsWithNotices().length > 0;
   const troubles = { unreachable: "No signal", "server-error": "Server fault", unavailable: "Server busy" };
-  const detail = needsLook ? "Needs a look" : troubles[connection.trouble];
+  const detail = needsLook
+    ? "Needs a look"
+    : (troubles[connection.trouble] ?? (size > 0 && !ledger.unsent.size && "Photographs"));
   pill.hidden = false;
   pill.className = needsLook ? "bad" : size ? "waiting" : "";
   pill.toggleAttribute("data-storing", ledger.unwritten.length > 0);

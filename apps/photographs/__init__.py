@@ -1,0 +1,1 @@
+"""Photographs of a visit, a fish, a redd or a carcass."""
