@@ -92,7 +92,7 @@ def _gather(analysis: Analysis, scope: str) -> tuple[Inputs, list[Entry]]:
     # A fish that arrived between the reading and the check would seem to have been lost.
     with one_moment(against_restores=False):
         selection = Selection(analysis, gathering.form(analysis), scope)
-        with selection.narrowed():
+        with selection.narrowed(), selection.watch.over_queries():
             inputs = gathering.gather(selection)
         return inputs, selection.account_entries()
 

@@ -13,7 +13,7 @@ from apps.analyses.account import Reason
 from apps.analyses.contents import Inputs, Sampling
 from apps.analyses.custom_filters import one_of
 from apps.analyses.inputs import InputsForm, VisitsForm
-from apps.analyses.ledger import Entry, Ledger, RecordKind
+from apps.analyses.ledger import AccountError, Entry, Ledger, RecordKind
 from apps.analyses.models import Analysis, Exclusion, Run, Scope
 from apps.analyses.narrowing import (
     OTHER_GROUP,
@@ -27,6 +27,7 @@ from apps.analyses.narrowing import (
     on_visits,
 )
 from apps.analyses.tidy import Columns
+from apps.analyses.watch import Watch
 from apps.custom_fields.models import CustomField
 from apps.datasets.models import Dataset
 from apps.records.models import Record
@@ -57,6 +58,7 @@ class Selection:
         self.notes: list[Diagnostic] = []
         self.provisional = False
         self.ledger = Ledger()
+        self.watch = Watch()
         self._accounted: dict[RecordKind, None] = {}
         self._designs = form.DESIGNS if isinstance(form, VisitsForm) else ()
         self._origins: dict[str, str] = {}
@@ -83,6 +85,8 @@ class Selection:
     def account_entries(self) -> list[Entry]:
         if self._groups:
             return entries_of_groups([group.account_entries() for group in self._groups])
+        if self.watch.saw_field_records and not self._accounted:
+            raise AccountError("field records were read, but no account of them was kept")
         # Choosing the visits gives the reasons for those that are left out.
         _ = self._accounted and self.visits
         for condition in self._conditions if self._accounted else ():

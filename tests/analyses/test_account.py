@@ -2,11 +2,13 @@
 
 import io
 import zipfile
+from dataclasses import replace
 
 import pytest
 from django.urls import reverse
 from python_calamine import CalamineWorkbook
 
+from apps.analyses import recipes
 from apps.analyses.account import LEFT_OUT, Account, AccountLine
 from apps.analyses.ledger import Ledger
 from apps.analyses.models import Exclusion
@@ -77,6 +79,30 @@ def test_a_run_whose_account_does_not_add_up_fails_visibly(
     page = client.get(analysis.get_absolute_url()).text
     assert "The records do not add up" in page
     assert said in page
+
+
+@pytest.mark.parametrize(
+    "read",
+    [
+        lambda selection: selection.visits,
+        lambda selection: selection.aside().catches().count(),
+        lambda selection: list(Catch.objects.all()),
+        lambda selection: list(selection.surveys[0].strata.values("visits__passes__number")),
+    ],
+)
+def test_a_recipe_that_reads_field_records_and_keeps_no_account_fails(analysis, monkeypatch, read):
+    def gather(selection):
+        read(selection)
+        return selection.inputs({})
+
+    recipe = recipes.load(analysis.recipe)
+    careless = replace(recipe, gathering=replace(recipe.gathering, gather=gather))
+    monkeypatch.setattr(recipes, "load", lambda name: careless)
+
+    refused = answer(analysis)
+
+    assert refused.run is None
+    assert "field records were read, but no account of them was kept" in refused.failure
 
 
 def test_the_page_the_api_the_workbook_and_the_zip_give_the_same_account(cast, client, analysis):

@@ -63,7 +63,10 @@ class Sizes:
             count__gt=0,
         ).exclude(fate=Catch.Fate.SEEN)
         lengths: dict[str, Counter[float]] = defaultdict(Counter)
-        for length, number in measured.order_by().values_list("length_mm").annotate(Sum("count")):
+        # These fish are in the account of the run that gave the totals.
+        with selection.watch.excused():
+            numbers = list(measured.order_by().values_list("length_mm").annotate(Sum("count")))
+        for length, number in numbers:
             lengths[classes.of(length, "") or UNSIZED][length or 0] += number
         return cls(classes, {name: own[key] for name, own in by_class.items() if key in own}, lengths)
 
