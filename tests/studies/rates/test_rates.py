@@ -11,6 +11,7 @@ import pytest
 from apps.analyses.workbench.archive import run_zip
 from apps.analyses.workbench.results import described_run
 from apps.rivers.models import River, Section
+from apps.studies.shared.tables.columns import NO_GEAR
 from tests.studies.counting import TROUT, analysis_of, answer, new_survey, notes, outcome, store
 
 NETS = TROUT | {"gear": "Fyke or hoop net", "per": "net-hour"}
@@ -69,6 +70,15 @@ def test_a_sections_page_shows_its_own_catch_rate(cast, client):
 
 def rate(analysis, **kind):
     return outcome(analysis).result.get("cpue", **TROUT | kind).value
+
+
+def test_shocker_time_comes_before_the_clock_where_the_gear_is_not_recorded(cast):
+    survey = new_survey(cast, "catch-rate")
+    store(cast, survey, {"A": [{"fish": 24, "seconds": 360, "start_time": time(13), "end_time": time(14)}]})
+
+    rate = outcome(survey.analyses.get()).result.get("cpue", **TROUT, gear=NO_GEAR, per="hour of shocking")
+
+    assert rate.value == pytest.approx(240)
 
 
 def test_a_pass_may_run_past_midnight(cast):

@@ -60,11 +60,9 @@ def measure_for(gear: str, effort: str, passes: Sequence[tuple[Visit, Pass]]) ->
     each = Measure(f"{piece} set" if piece in ("net", "trap") else "pass", lambda _, one: pieces(one))
     if effort != "usual":
         return length if effort == "length" else each
-    likely = (
-        [shocking, length, hours]
-        if gear in _SHOCKERS
-        else [hours, shocking, *[length] * (gear in _BY_LENGTH)]
-    )
+    # Whatever has a shocker-on time is an electrofisher, and its clock times take in the handling of fish.
+    timed = [shocking, hours] if gear in ("", Pass.Gear.OTHER) else [hours, shocking]
+    likely = [shocking, length, hours] if gear in _SHOCKERS else timed + [length] * (gear in _BY_LENGTH)
     known = {measure: sum((measure.of(*pair) or 0) > 0 for pair in passes) for measure in likely}
     return next((measure for measure in likely if 2 * known[measure] >= len(passes)), each)
 
