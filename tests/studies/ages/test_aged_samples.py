@@ -90,3 +90,20 @@ def test_counted_fry_are_not_taken_for_the_adults_that_were_measured(cast):
     store(cast, [200] * 20, [2] * 5, visit=cast.visit("A", [160], size_class="fry"))
 
     assert notes(from_ages(cast, "age-length-key"))["partly-measured"].startswith("160 fish")
+
+
+@pytest.mark.parametrize(
+    ("of_survey", "of_count"),
+    [
+        ({"counts_unlike_measured": True}, {}),
+        ({}, {"size_class": "Unclassed"}),
+        ({}, {"adipose_fin": "absent"}),
+    ],
+)
+def test_a_count_that_is_unlike_the_measured_fish_takes_none_of_their_ages(cast, of_survey, of_count):
+    cast.save(cast.survey, **of_survey)
+    visit = cast.visit("A", [0])
+    store(cast, [200] * 20, [2] * 5, visit=visit)
+    cast.catch(visit.passes.first(), count=160, **of_count)
+
+    assert notes(from_ages(cast, "age-length-key"))["partly-measured"].startswith("160 fish")

@@ -7,7 +7,6 @@ stand for the counted ones of their visit, and the aged fish for the measured on
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
 from statistics import median
 from uuid import UUID
 
@@ -15,14 +14,18 @@ from apps.analyses.selection import NO_LENGTH, Selection
 from apps.studies.ages.tables import reasons
 from apps.studies.ages.tables.periods import LONGEST_PERIOD_DAYS, periods_of
 from apps.studies.ages.tables.specimens import Specimen, find_ages, leave_out
-from apps.studies.shared.tables.catches import FEWEST_MEASURED
+from apps.studies.shared.tables.catches import FEWEST_MEASURED, own_class
 from apps.studies.shared.tables.size_classes import Classes, defined_for
-from apps.surveys.models import Survey
+from apps.studies.shared.tables.visits import CLIPPED, Fish, read_fish
+from apps.surveys.models import Catch, Survey, Visit
 from apps.surveys.size_names import UNSIZED
 
 _CLASS_WIDTHS_MM = (10, 25, 50)
 # A narrower class than the usual is taken if the aged fish then still stand for this share of the measured.
 _COVERED = 0.98
+
+# A species, a visit, and a size class or mark status.
+_Pool = tuple[object, UUID, object]
 
 
 @dataclass
@@ -74,33 +77,22 @@ def keyed_sample(selection: Selection, fish: Sequence[Specimen], part: str) -> l
 
 
 def _share_counts(selection: Selection, unmeasured: list[Specimen], measured: list[Measured]) -> None:
-    """A count goes to the fish measured on its visit: to those of its class, if it has one."""
-
-    @cache
-    def classes(survey: Survey, species: str) -> Classes:
-        return Classes(list(defined_for(survey).filter(project=survey.project_id, species__name=species)))
-
-    def pool(one: Specimen, *, by_class: bool = True) -> tuple[object, ...]:
-        size_class = classes(one.visit.survey, one.species).of(one.length_mm, one.size_class)
-        return one.species, one.visit.id, one.is_carcass, size_class if by_class else None
-
-    pools: dict[tuple[object, ...], list[Measured]] = defaultdict(list)
+    """A count goes to the fish measured on its visit: those of its class, or else of its mark status."""
+    pools: dict[_Pool, list[Measured]] = defaultdict(list)
+    kinds = _kinds(selection, [*unmeasured, *(one.fish for one in measured)]) if unmeasured else {}
     for one in measured:
-        for key in {pool(one.fish), pool(one.fish, by_class=False)}:
+        for key in kinds.get(one.fish.id, ()):
             pools[key].append(one)
     sizes = {key: sum(one.fish.count for one in own) for key, own in pools.items()}
-    counts: Counter[tuple[object, ...]] = Counter()
+    counts: Counter[_Pool] = Counter()
     lacking = []
     for fish in unmeasured:
-        key = pool(fish)
-        # A weight, or the word "unsized", says that a tally may not be like the measured fish.
-        is_unlike = key[-1] is None and (fish.weight_g or fish.size_class.strip().casefold() == UNSIZED)
-        if is_unlike or sizes.get(key, 0) < FEWEST_MEASURED:
-            lacking.append(fish)
-        else:
-            counts[key] += fish.count
+        if (like := kinds[fish.id]) and sizes.get(like[0], 0) >= FEWEST_MEASURED:
+            counts[like[0]] += fish.count
             selection.ledger.count([fish])
             selection.ledger.by_rule([fish], reasons.LIKE_MEASURED)
+        else:
+            lacking.append(fish)
     for key, count in counts.items():
         for one in pools[key]:
             one.stands_for += count / sizes[key]
@@ -115,6 +107,29 @@ def _share_counts(selection: Selection, unmeasured: list[Specimen], measured: li
             "visits. If they were of other sizes than the rest, these figures are not those of the catch."
         )
         selection.note("partly-measured", message, species=species)
+
+
+def _kinds(selection: Selection, specimens: Sequence[Specimen]) -> dict[UUID, list[_Pool]]:
+    """The pools that each measured record is in, and the one, if any, that each other is like."""
+    catches = Catch.objects.filter(fishing_pass__visit__in=selection.visits.order_by())
+    records = {one.id: one for one in read_fish(catches)}
+    by_survey: dict[tuple[Survey, UUID], list[tuple[Visit, Fish]]] = defaultdict(list)
+    kinds: dict[UUID, list[_Pool]] = {}
+    for one in specimens:
+        if one.is_carcass:
+            kinds[one.id] = [(one.species, one.visit.id, one.adipose_fin in CLIPPED)]
+        else:
+            by_survey[one.visit.survey, records[one.id].species_id].append((one.visit, records[one.id]))
+    for (survey, species_id), own in by_survey.items():
+        classes = Classes(
+            list(defined_for(survey).filter(species=species_id)), (row for _, row in own), survey
+        )
+        for visit, row in own:
+            size_class, _ = own_class(row, classes)
+            kinds[row.id] = [(species_id, visit.id, size_class)] * (size_class not in (None, UNSIZED))
+            if row.length_mm or size_class is None:
+                kinds[row.id].append((species_id, visit.id, row.mark_status))
+    return kinds
 
 
 def weighted_ages(selection: Selection, measured: Sequence[Measured]) -> list[Measured]:

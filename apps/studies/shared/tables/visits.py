@@ -109,7 +109,7 @@ def read_visits(selection: Selection, query: QuerySet[Visit]) -> list[FishedVisi
     for one in Pass.objects.filter(visit__in=query.order_by()):
         passes[one.visit_id].append(one)
     fish: dict[UUID, list[Fish]] = defaultdict(list)
-    for row in _read_fish(Catch.objects.filter(fishing_pass__visit__in=query.order_by())):
+    for row in read_fish(Catch.objects.filter(fishing_pass__visit__in=query.order_by())):
         fish[row.pass_id].append(row)
     sections = section_names({visit.section for visit in visits})
     return [
@@ -127,7 +127,7 @@ def read_visits(selection: Selection, query: QuerySet[Visit]) -> list[FishedVisi
     ]
 
 
-def _read_fish(catches: QuerySet[Catch]) -> Iterator[Fish]:
+def read_fish(catches: QuerySet[Catch]) -> Iterator[Fish]:
     came_marked = Exists(Mark.objects.filter(catch=OuterRef("pk")).exclude(event=Mark.Event.GIVEN))
     columns = ("id", "fishing_pass", "species", "size_class", "count", "length_mm", "weight_g", "fate")
     rows = catches.values_list(*columns, "count_is_estimated", "adipose_fin", came_marked)
