@@ -137,6 +137,15 @@ def test_two_rivers_with_the_same_names_are_each_expanded_by_their_own_density(c
     assert fry_per_redd(brood.run(surveys=surveys)) == pytest.approx(4800 / 12)
 
 
+@pytest.mark.parametrize(("is_sought", "expected"), [(True, 0), (False, None)])
+def test_a_trip_with_no_fry_is_a_zero_unless_they_were_not_sought(cast, brood, is_sought, expected):
+    cast.save(brood.survey, not_sought=[] if is_sought else [str(cast.salmon.id)])
+    for site in "12":
+        brood.haul(site, {"species": cast.trout})
+
+    assert fry_per_redd(brood.run()) == expected
+
+
 def test_water_that_was_never_fished_leaves_no_fry_per_redd(cast, brood):
     brood.haul("1", {"length_mm": 40, "count": 50})
     cast.save(Stratum(survey=brood.survey, section=cast.section, name="Side channel", length_m=900))

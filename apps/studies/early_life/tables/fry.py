@@ -49,7 +49,6 @@ RECAPTURE_RUN = Reason("recapture-run", "are of a recapture run")
 NO_SITE_LENGTH = Reason("site-size-missing", "are of a visit whose length fished is not known")
 OTHER_HABITAT = Reason("other-habitat", "are of a habitat that the model does not have")
 CLIPPED = Reason("clipped", "have a clipped adipose fin, and are taken to be of this brood all the same")
-PART_COVERED = Reason("part-covered", "are of a site that was covered in part, and stand for that part of it")
 # With more of a trip's catch unclassed than this, the rest would pass for too few fry.
 _MOST_UNCLASSED = 0.05
 _SAME_TRIP_DAYS = 7
@@ -95,7 +94,7 @@ class Fry:
         for haul in self.hauls:
             for fish, rule in haul.entered:
                 ledger.count([fish])
-                if rule := rule or (None if covered_whole(haul.fished.visit) else PART_COVERED):
+                if rule := rule or (None if covered_whole(haul.fished.visit) else reasons.PART_COVERED):
                     ledger.by_rule([fish], rule)
                 ledger.not_used([fish] * fish.mark_status[1], CLIPPED)
 
@@ -208,6 +207,12 @@ class Fry:
         assert ours is not None
         ledger.leave_out((f for one in visits for f in one.fish if f.species_id != ours.id), OTHER_SPECIES)
         sought = {species: (classes, own) for species, classes, own in sought_species(survey, visits)}
+        if ours not in sought and survey.did_not_seek(ours.id):
+            self.selection.note(
+                "not-sought", f"{survey} did not seek them: missing, not zero.", species=ours.name
+            )
+            return
+        # A survey that is ticked as one of the fry sought them, even if the river has had none before.
         unlisted: list[tuple[FishedVisit, list[Fish]]] = [
             (one, []) for one in visits if not sought_on(one.visit)
         ]
