@@ -77,6 +77,8 @@ def test_a_mark_that_is_recorded_in_part_is_still_the_trials(cast, given, seen):
     [
         ("upper caudal", "U. caud", True),
         ("upper caudal clip", "UCC", True),
+        ("mark A", "mark B", False),
+        ("a clip", "B", True),
         ("upper caudal", "caudal upper", True),
         ("upper caudal", "LC", False),
         ("upper caudal", "lower caudal", False),

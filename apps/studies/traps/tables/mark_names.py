@@ -5,7 +5,9 @@ from typing import NamedTuple
 
 from apps.marks.models import Mark
 
-_SAYS_NOTHING = {"a", "clip", "clipped", "dye", "dyed", "fin", "mark", "marked", "unknown"}
+_SAYS_NOTHING = {"clip", "clipped", "dye", "dyed", "fin", "mark", "marked", "unknown"}
+# In "a clip" it says nothing, but "A" and "B" are two marks.
+_ARTICLE = re.compile(r"^a (?=clip|dye|fin|mark)")
 _OF_A_HATCHERY = re.compile(r"ad|adip\w*|ad(clip|fin)\w*|hatch\w*|cwt")
 
 
@@ -21,7 +23,7 @@ class MarkName(NamedTuple):
 
     @classmethod
     def read(cls, text: str, kind: str = "") -> "MarkName":
-        words = dict.fromkeys(re.findall(r"[^\W_]+", text.casefold()))
+        words = dict.fromkeys(re.findall(r"[^\W_]+", _ARTICLE.sub("", text.casefold())))
         return cls(kind, tuple(word for word in words if word not in _SAYS_NOTHING))
 
     def __str__(self) -> str:
