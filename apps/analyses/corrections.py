@@ -85,10 +85,11 @@ class Comparison:
             bulk.insert(self._moved)
 
 
-def mark_seen(project_id: UUID, until: datetime, *, by: User) -> None:
+def mark_seen(project_id: UUID, until: datetime, *, by: User, only: Correction | None = None) -> None:
     """A biologist has looked at the corrections that had been made by then."""
     require_role(by, project_id, Role.BIOLOGIST)
     shown = Correction.objects.filter(project=project_id, made_at__lte=until, seen_at=None)
+    shown = shown.filter(id=only.id) if only else shown
     shown.update(seen_at=timezone.now(), seen_by=by)
 
 

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 from uuid import UUID
 
-from django.db.models import Count, Q, QuerySet
+from django.db.models import Case, Count, OuterRef, Q, QuerySet, Subquery, When
+from django.db.models.functions import Coalesce
 from django.utils.text import get_text_list
 
 from apps.analyses.models import Analysis, Answer, Scope
@@ -69,6 +70,15 @@ class Waiting:
             return said
         names = get_text_list(absent, "and") if len(absent) <= _SECTIONS_NAMED else f"{len(absent)} sections"
         return f"{said} They leave out {names} altogether: compare years section by section, not by a total."
+
+
+def awaiting_in_survey() -> Case:
+    """To annotate answers with the number that `Waiting` gives, where the analysis is a survey's own."""
+    visits = Visit.objects.filter(AWAITING, survey=OuterRef("analysis__survey")).order_by()
+    number = Subquery(visits.values("survey").annotate(number=Count("id")).values("number"))
+    return Case(
+        When(scope=Scope.PROVISIONAL, then=0), When(analysis__automatic=True, then=Coalesce(number, 0))
+    )
 
 
 def _in_reach(analysis: Analysis) -> QuerySet[Visit]:

@@ -12,6 +12,7 @@ from apps.analyses.models import Analysis, Answer, Correction, MovedFigure, Run
 from apps.jobs.queue import run_pending
 from apps.surveys import review
 from apps.surveys.models import Catch
+from tests.api.caller import Caller
 from tests.studies.counting import new_survey
 
 
@@ -74,6 +75,22 @@ def test_only_what_moved_is_marked_until_a_biologist_has_looked(cast, client, up
     assert marks() == (set(), [False] * 4)
     assert {status for _, status in statuses(client, cast)} == {"approved"}
     assert Run.objects.get(id=earlier.id).packed_outcome == earlier.packed_outcome
+
+
+def test_a_script_lists_what_moved_and_marks_it_as_seen(cast, upgraded):
+    officer, biologist = Caller(cast.agency), Caller(cast.biologist)
+    assert officer.rows("corrections/") == []
+    run_pending()
+
+    [listed] = officer.rows("corrections/", survey=cast.survey.id)
+    headline, *_ = officer.get(f"corrections/{listed['id']}/figures/").json()
+    assert headline["after"]["value"] > headline["before"]["value"] == pytest.approx(1800, rel=0.02)
+    assert officer.get(f"estimates/{headline['figure']}/").json()["corrected"]
+    assert officer.post(f"corrections/{listed['id']}/seen/").status_code == 403
+
+    assert biologist.post(f"corrections/{listed['id']}/seen/").json()["seen_by"] == cast.biologist.username
+    marked = {one["scope"]: one["corrected"] for one in biologist.rows("answers/")}
+    assert marked == {"approved": False, "provisional": True}
 
 
 def test_a_look_does_not_cover_what_was_calculated_after_the_page_was_shown(cast, upgraded):

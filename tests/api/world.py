@@ -5,7 +5,7 @@ from django.core.files.base import ContentFile
 from apps.accounts import projects
 from apps.accounts.models import Invitation, Role
 from apps.ages.models import AgeReading, FinalAge, Sample
-from apps.analyses.models import Analysis, Exclusion
+from apps.analyses.models import Analysis, Correction, Exclusion
 from apps.analyses.refresh import refresh_stale
 from apps.api import urls
 from apps.custom_fields.models import CustomField
@@ -48,6 +48,12 @@ def examples(cast):
     others = _other_examples(cast, visit, first.catches.get())
     refresh_stale(cast.project.id)
     answer = analysis.answers.get(scope="provisional")
+    corrections = {
+        one.scope: Correction.objects.create(
+            project=cast.project, answer=one, after=one.run, asked=1, mixed=False, made_at=one.run.created_at
+        )
+        for one in analysis.answers.all()
+    }
     spare = cast.save(
         Analysis(project=cast.project, survey=cast.survey, name="Spare", recipe=analysis.recipe)
     )
@@ -79,6 +85,7 @@ def examples(cast):
         "answers": (answer, None),
         "estimates": (answer.estimates.filter(provisional=True).first(), None),
         "runs": (answer.run, None),
+        "corrections": (corrections["provisional"], None),
         "reports": (report, {**project, "title": "New"}),
         "editions": (edition, None),
         "jobs": (Job.objects.filter(project=cast.project).first(), None),

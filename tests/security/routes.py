@@ -140,6 +140,7 @@ API = {
     **rows("answers", AGENCY),
     **rows("estimates", AGENCY),
     **rows("runs", AGENCY, result={"GET": AGENCY}, steps={"GET": AGENCY}),
+    **rows("corrections", AGENCY, figures={"GET": AGENCY}, seen={"POST": BIOLOGIST}),
     **records("reports", AGENCY, AGENCY, issue={"POST": AGENCY}),
     **rows("editions", AGENCY, **{action: {"GET": AGENCY} for action in ("pdf", "docx", "standing")}),
     **rows("jobs", TECHNICIAN),

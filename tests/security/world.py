@@ -62,6 +62,7 @@ class World:
     def unapproved(self):
         rows = [row for model in MODELS for row in self._unapproved(model)]
         others = ("analyses", "exclusions", "answers", "estimates", "runs", "reports", "editions", "imports")
+        others += ("corrections",)
         return {str(row.id) for row in [*rows, *(self.examples[prefix][0] for prefix in others)]}
 
     def _unapproved(self, model):

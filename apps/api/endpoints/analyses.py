@@ -12,10 +12,12 @@ from apps.analyses import progress
 from apps.analyses.contents import declared_as
 from apps.analyses.models import Analysis, Answer, Estimate, Exclusion, MovedFigure, Run, Scope
 from apps.analyses.packing import stored_account
+from apps.analyses.waiting import awaiting_in_survey
 from apps.api.records import RecordEndpoint
 from apps.api.serializers import RecordSerializer, RowSerializer, Strict
 from apps.api.views import RowEndpoint
 from apps.jobs.models import Job
+from apps.studies.shared.pages.zeros import is_inferred_zero
 from fishproj import estimators
 
 
@@ -69,10 +71,17 @@ class AnswerSerializer(RowSerializer):
     corrected = serializers.BooleanField(
         help_text="An upgrade moved some of its figures; no biologist has looked."
     )
+    awaiting_approval = serializers.IntegerField(
+        allow_null=True,
+        help_text="The visits that an approved answer has yet to take in. Null unless it is a survey's own.",
+    )
 
     class Meta:
         model = Answer
-        fields = ["id", "project", "survey", "analysis", "scope", "run", "stale", "failure", "corrected"]
+        fields = [
+            *("id", "project", "survey", "analysis", "scope", "run", "stale", "failure", "corrected"),
+            "awaiting_approval",
+        ]
 
 
 class Answers(RowEndpoint):
@@ -83,7 +92,8 @@ class Answers(RowEndpoint):
 
     def visible(self) -> Any:
         moved = MovedFigure.unseen().filter(correction__answer=OuterRef("id"))
-        return super().visible().filter(analysis__deleted_at=None).annotate(corrected=Exists(moved))
+        rows = super().visible().filter(analysis__deleted_at=None)
+        return rows.annotate(corrected=Exists(moved), awaiting_approval=awaiting_in_survey())
 
 
 class EstimateSerializer(RowSerializer):
@@ -95,6 +105,9 @@ class EstimateSerializer(RowSerializer):
     scope = serializers.ChoiceField(Scope.choices, source="answer.scope", help_text="Which visits it uses.")
     stale = serializers.BooleanField(source="answer.stale", help_text="It is being recalculated.")
     corrected = serializers.BooleanField(help_text="An upgrade moved it, and no biologist has looked yet.")
+    inferred_zero = serializers.SerializerMethodField(
+        help_text="None was recorded, and it is taken as sought because an earlier survey recorded some."
+    )
     group = texts("What it is of, by name.")
     unit = serializers.SerializerMethodField()
     confidence = serializers.FloatField(source="answer.run.confidence", help_text="Of lower and upper.")
@@ -104,7 +117,7 @@ class EstimateSerializer(RowSerializer):
         fields = [
             *("id", "project", "survey", "analysis", "run", "scope", "level", "section", "site", "visit"),
             *("species", "size_class", "group", "quantity", "unit", "value", "se", "lower", "upper"),
-            *("confidence", "covers", "provisional", "stale", "corrected"),
+            *("confidence", "covers", "provisional", "stale", "corrected", "inferred_zero"),
         ]
         extra_kwargs = {
             "se": {"help_text": "The standard error."},
@@ -116,6 +129,9 @@ class EstimateSerializer(RowSerializer):
             "covers": {"help_text": "The water it is of. A total of the sites fished is not the river's."},
             "provisional": {"help_text": "It rests on visits that are not approved."},
         }
+
+    def get_inferred_zero(self, estimate: Any) -> bool:
+        return is_inferred_zero(estimate)
 
     def get_unit(self, estimate: Any) -> str:
         name = declared_as(estimate.quantity)

@@ -6,7 +6,7 @@ from typing import Any
 from apps.analyses.models import Run
 from apps.analyses.tidy import as_rows
 from apps.pages.figures import Figure, percent
-from apps.studies.shared.pages.sentences import in_sentence
+from apps.studies.shared.pages.sentences import fish_of_class
 from apps.studies.traps.compute import kind
 from apps.surveys.size_names import ALL_SIZES
 from fishproj.estimators import Estimate
@@ -47,7 +47,7 @@ def trap_passage_sentence(run: Run) -> str:
 
 def _of_site(run: Run, catch: Estimate, total: Estimate, site: str) -> str:
     group, figure, result = catch.group, Figure.of(total, whole=True), run.outcome.result
-    fish = in_sentence(group["species"]) + f" ({group['size_class']})" * (group["size_class"] != ALL_SIZES)
+    fish = fish_of_class(group["species"], group["size_class"])
     if not figure:
         verb = "was" if catch.value == 1 else "were"
         return f"{catch.value:,.0f} {fish} {verb} caught at {site}: an index, not the number that passed."

@@ -151,7 +151,7 @@ def _from_sightings(found: Findings, redds: Table) -> list[float | None]:
         if lives[-1] and (visible[0] + visible[-1]) > _OPEN_END * new:
             message = (
                 f"Of {counted(new, 'redd')}, {visible[0]:,} were there on the first survey and "
-                f"{visible[-1]:,} on the last. Part of their life was not seen, so the figure is too short."
+                f"{visible[-1]:,} on the last. Part of their life was not seen, so redd life is too short."
             )
             found.warn("season-not-covered", group, message)
         if len(found.charts) < MOST_CHARTS - 1:

@@ -186,7 +186,9 @@ def test_a_stratum_that_is_not_fished_yet_voids_the_total(cast):
     assert study.figure(section="Upper").value is None
 
 
-def test_fry_too_small_to_mark_leave_the_parr_their_figure(cast, client):
+@pytest.mark.parametrize(("length_m", "where"), [(2000, "in Upper"), (None, "at the one site fished")])
+def test_fry_too_small_to_mark_leave_the_parr_their_figure(cast, client, length_m, where):
+    cast.save(cast.section, length_m=length_m, width_m=None)
     study = Marking(cast)
     for name, length in (("fry", 0), ("parr", 90)):
         cast.save(SizeClass(species=cast.trout, name=name, from_length_mm=length))
@@ -196,7 +198,7 @@ def test_fry_too_small_to_mark_leave_the_parr_their_figure(cast, client):
 
     sentence = page(client, cast).context["blocks"][0]["panels"][0].sentence
 
-    assert sentence.startswith("At least 85 brown trout in Upper")
+    assert sentence.startswith(f"At least 85 brown trout {where}")
     assert "no total. Parr: about 96" in sentence
 
 

@@ -13,6 +13,7 @@ from apps.records import write
 from apps.rivers.models import River, Section
 from apps.surveys import review
 from apps.surveys.models import SizeClass, Survey
+from tests.api.caller import Caller
 from tests.spawning import START, Walked
 from tests.studies.counting import analysis_of, outcome
 
@@ -179,7 +180,7 @@ def test_every_design_of_counting_fish_infers_the_zero(cast, design):
     assert any(note.code == "inferred-zero" for one in answers for note in one.run.outcome.notes)
 
 
-def test_a_season_with_no_redds_of_a_species_that_spawned_before_is_a_zero(cast):
+def test_a_season_with_no_redds_of_a_species_that_spawned_before_is_a_zero(cast, client):
     for year, species in enumerate((cast.salmon, cast.trout)):
         walked = Walked(
             cast, name=f"Year {year}", start_date=START + timedelta(days=365 * year), species_sought=[]
@@ -189,3 +190,42 @@ def test_a_season_with_no_redds_of_a_species_that_spawned_before_is_a_zero(cast)
 
     rows = Estimate.objects.filter(answer__analysis__survey=walked.survey, quantity="total_redds")
     assert {row.value for row in rows.filter(species=cast.salmon)} == {0}
+    client.force_login(cast.biologist)
+    for species, is_inferred in ((cast.salmon, True), (cast.trout, False)):
+        page = client.get(reverse("spawners", args=[cast.project.id]), {"species": species.name}).text
+        assert ("0 redds (an inferred zero)" in page) == ("<small>inferred zero" in page) == is_inferred
+
+
+def test_the_api_tells_an_inferred_zero_from_one_that_was_sought_and_counts_what_awaits_approval(cast):
+    review.approve(fished(cast, 2020, species=cast.salmon), by=None)
+    fished(cast, 2021)
+    fished(cast, 2022, (0, 0), species_sought=[str(cast.salmon.id)])
+    run_pending()
+    caller, years = Caller(cast.biologist), {str(one.id): one.start_date.year for one in Survey.objects.all()}
+
+    rows = caller.rows(
+        "estimates/", scope="provisional", level="section", quantity="catch", species=cast.salmon.id
+    )
+    answers = caller.rows("answers/", scope="approved")
+
+    assert {(years[one["survey"]], one["value"], one["inferred_zero"]) for one in rows} == {
+        (2020, 25, False),
+        (2021, 0, True),
+        (2022, 0, False),
+    }
+    assert {years[one["survey"]]: one["awaiting_approval"] for one in answers} == {
+        2020: 0,
+        2021: 1,
+        2022: 1,
+        2024: 0,
+    }
+
+
+def test_one_fish_of_a_numbered_class_and_none_at_all_read_plainly(cast, client):
+    first = fished(cast, 2020, [1], design="snorkel", size_class="1")
+    second = fished(cast, 2021, [0], design="snorkel")
+    run_pending()
+    client.force_login(cast.biologist)
+
+    assert "1 brown trout (size class 1) was counted" in client.get(first.survey.get_absolute_url()).text
+    assert "No brown trout were counted" in client.get(second.survey.get_absolute_url()).text

@@ -139,7 +139,7 @@ def _rows(
             (fished, tally(as_counted(fish, fished.passes), fished.passes, classes))
             for fished, fish in sought
         ]
-        labels = class_labels(classes, (counts for _, counts in tallies), empty_too=False)
+        labels = class_labels(classes, (counts for _, counts in tallies))
         for fished, counts in tallies:
             enter_tally(fished, species, counts, labels)
             visit = fished.visit

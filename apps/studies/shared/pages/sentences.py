@@ -9,7 +9,7 @@ from apps.rivers.species import common_names
 from apps.studies.shared.pages.results import Figures, SectionResults
 from apps.studies.shared.pages.zeros import inferred_zeros, is_inferred
 from apps.surveys.models import Pass
-from apps.surveys.size_names import ALL_SIZES
+from apps.surveys.size_names import ALL_SIZES, class_label
 from fishproj.estimators.core.wording import counted
 
 _PROPER = frozenset(
@@ -27,6 +27,13 @@ def in_sentence(name: str) -> str:
     """A species' name in the middle of a sentence. Names not known to be common nouns keep their case."""
     is_listed = name in common_names() and name.split()[0] not in _PROPER
     return name[0].lower() + name[1:] if is_listed else name
+
+
+def fish_of_class(species: str, size_class: str) -> str:
+    """Like "brown trout (fry)". A class that is only a code is said to be one."""
+    if size_class == ALL_SIZES:
+        return in_sentence(species)
+    return f"{in_sentence(species)} ({'size class ' * size_class.isdecimal()}{class_label(size_class)})"
 
 
 def species_sentence(results: SectionResults, species: SampledSpecies) -> str:
@@ -48,21 +55,21 @@ def sites_fished(number: int, *, dived: bool = False) -> str:
 
 
 def _of_sections(results: SectionResults, species: SampledSpecies, sections: list[SampledSection]) -> str:
-    name, size_class = _fish(species), results.classes(species)[-1]
+    size_class = results.classes(species)[-1]
     overall = results.figures(species, size_class)
+    name, known_classes = _fish(species, overall), _known_classes(results, species)
     where = f"in {_named(sections)}"
     if results.covers(species) != Covers.WHOLE:
         where = f"in the water fished {where}"
     if results.covers(species) == Covers.WHOLE or overall.catch == 0:
-        return _total(results, overall, name, where) + _known_classes(results, species)
+        return _total(results, overall, name, where) + known_classes
     densities = [(results.figures(species, size_class, section=s.name).density, s.name) for s in sections]
     known = sorted(((d.value, d.text, section) for d, section in densities if d.value is not None))
     if len(known) < 2 and overall.abundance:
         return _total(results, overall, name, f"in the water fished in {len(sections)} sections")
     if len(known) < 2:
-        return (
-            f"{overall.catch or 0:,} {name} were {_found(results)}. There is no total for all the sections."
-        )
+        found = f"{overall.catch or 0:,} {name} {_were(overall.catch)} {_found(results)}."
+        return f"{found} There is no total for all the sections.{known_classes}"
     (_, least, sparsest), (_, most, densest) = known[0], known[-1]
     water = {one.name: _WATER[one.covers] + one.name for one in sections}
     return (
@@ -79,13 +86,12 @@ def _named(sections: list[SampledSection]) -> str:
 
 
 def _of_section(results: SectionResults, species: SampledSpecies, section: SampledSection) -> str:
-    name, size_class = _fish(species), results.classes(species)[-1]
-    figures = results.figures(species, size_class, section=section.name)
+    figures = results.figures(species, results.classes(species)[-1], section=section.name)
+    name, known = _fish(species, figures), _known_classes(results, species, section=section.name)
     if section.covers == Covers.WHOLE:
-        known = _known_classes(results, species, section=section.name)
         return _total(results, figures, name, f"in {section.name}") + known
     if results.dived and section.covers == Covers.PART:
-        return _total(results, figures, name, f"in the part of {section.name} that was surveyed")
+        return _total(results, figures, name, f"in the part of {section.name} that was surveyed") + known
     group = {"species": species.name, "size_class": species.size_classes[0], "section": section.name}
     sites = sum(
         results.has({**group, "stratum": s.stratum, "site": s.name}) for s in section.sites if not s.repeat
@@ -98,7 +104,7 @@ def _of_section(results: SectionResults, species: SampledSpecies, section: Sampl
         said = f"About {density.text} {name} {density.unit} {where}{_interval(results, density)}"
         has_interval = density.interval and not density.too_wide
         return said + " The interval is for that water, not for the whole section." * bool(has_interval)
-    return _total(results, figures, name, where)
+    return _total(results, figures, name, where) + known
 
 
 def _caveats(results: SectionResults, species: SampledSpecies, sections: list[SampledSection]) -> str:
@@ -115,10 +121,14 @@ def _caveats(results: SectionResults, species: SampledSpecies, sections: list[Sa
     return said + f" None were {' or '.join(stages)}: an inferred zero." * bool(stages)
 
 
-def _fish(species: SampledSpecies) -> str:
-    """Figures of a single size class must not read as those of all sizes."""
-    (first, *others), name = species.size_classes, in_sentence(species.name)
-    return name if others or first == ALL_SIZES else f"{name} ({first})"
+def _fish(species: SampledSpecies, figures: Figures) -> str:
+    """Figures of a single size class must not read as those of all sizes, but a zero is of them all."""
+    first, *others = species.size_classes
+    return fish_of_class(species.name, ALL_SIZES if others or figures.catch == 0 else first)
+
+
+def _were(number: int | None) -> str:
+    return "was" if number == 1 else "were"
 
 
 def _total(results: SectionResults, figures: Figures, name: str, where: str) -> str:
@@ -127,7 +137,8 @@ def _total(results: SectionResults, figures: Figures, name: str, where: str) -> 
     if figures.catch == 0:
         return f"No {name} were {_found(results)} {where}. That does not prove that there are none."
     if results.dived and not figures.abundance:
-        return f"{figures.catch:,} {name} were counted {where}. That is an index, not the number present."
+        found = f"{figures.catch:,} {name} {_were(figures.catch)} counted"
+        return f"{found} {where}. That is an index, not the number present."
     if not figures.abundance:
         return f"At least {figures.catch:,} {name} {where}: so many were caught, but they give no total."
     return f"About {figures.abundance.text} {name} {where}{_interval(results, figures.abundance)}"

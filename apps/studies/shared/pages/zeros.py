@@ -11,7 +11,7 @@ from django.views.decorators.http import require_POST
 
 from apps.accounts.access import SignedInRequest, fetch
 from apps.accounts.models import Role
-from apps.analyses.models import Run
+from apps.analyses.models import Estimate, Run
 from apps.records import write
 from apps.rivers.models import Species
 from apps.studies.shared.tables.species import INFERRED_ZERO
@@ -42,6 +42,13 @@ def inferred_zeros(run: Run) -> list[Absent]:
 
 def is_inferred(zeros: list[Absent], species_id: str, size_class: str) -> bool:
     return any(one.species_id == species_id and one.stage in ("", size_class) for one in zeros)
+
+
+def is_inferred_zero(figure: Estimate) -> bool:
+    """Only for a zero is its run read."""
+    run = figure.answer.run if figure.value == 0 else None
+    notes = (note for note in run.outcome.notes if note.code == INFERRED_ZERO) if run else ()
+    return any(note.group.items() <= figure.group.items() for note in notes)
 
 
 def said_not_sought(survey: Survey) -> list[Absent]:

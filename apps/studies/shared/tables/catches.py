@@ -92,13 +92,13 @@ def as_counted(fish: Sequence[Fish], passes: Sequence[Pass]) -> list[Fish]:
     return [row._replace(fate=Catch.Fate.RELEASED) if row.pass_id in by_eye else row for row in fish]
 
 
-def class_labels(classes: Classes, tallies: Iterable[Tally], *, empty_too: bool = True) -> dict[str, str]:
+def class_labels(classes: Classes, tallies: Iterable[Tally]) -> dict[str, str]:
     """The classes of a species in order, each with its name in a table."""
     met = {name for counts in tallies for name in counts.catches} | set(classes.absent)
     # With no fish classed, "no fry" would be a claim that the records do not make.
     if met <= {UNSIZED}:
         return {UNSIZED: ALL_SIZES}
-    return {name: name for name in classes.in_order(met | set(classes.by_length if empty_too else ()))}
+    return {name: name for name in classes.in_order(met | set(classes.by_length))}
 
 
 def enter_tally(fished: FishedVisit, species: Species, counts: Tally, labels: dict[str, str]) -> None:

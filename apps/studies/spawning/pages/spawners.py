@@ -8,6 +8,7 @@ from typing import Any
 from apps.analyses.covers import Covers
 from apps.analyses.models import Answer, Estimate, MovedFigure
 from apps.pages.figures import Figure, percent
+from apps.studies.shared.pages.zeros import is_inferred_zero
 from apps.studies.shared.tables.columns import ALL_SECTIONS
 from apps.studies.shared.tables.places import section_names
 from apps.surveys.models import Survey
@@ -37,6 +38,7 @@ class Entry:
     only_sections: int = 0
     # What was counted, in words.
     found: str = ""
+    inferred: bool = False
 
 
 def by_species(answers: Iterable[Answer]) -> dict[str, list[Estimate]]:
@@ -87,6 +89,7 @@ def side_by_side(figures: list[Estimate]) -> dict[str, Any]:
             percent(estimate.answer.analysis.confidence),
             len(own) * is_partial,
             counted(count.value or 0, *_COUNTS[count.quantity]) if count else "",
+            bool(count and is_inferred_zero(count)),
         )
         place = names[estimate.section_id] if estimate.section_id else ALL_SECTIONS
         cells[survey.start_date.year, place, WAYS[estimate.answer.analysis.recipe]].append(entry)
@@ -140,6 +143,7 @@ def _counted(counts: list[Estimate]) -> str:
         if one.section_id is None:
             totals[one.quantity] += round(one.value or 0)
     listed = ", ".join(counted(totals[name], *words) for name, words in _COUNTS.items() if name in totals)
+    listed += " (an inferred zero)" * (bool(counts) and all(map(is_inferred_zero, counts)))
     surveys = len({_survey(one).id for one in counts})
     return " and ".join(listed.rsplit(", ", 1)) + (f", in {surveys} surveys" if surveys > 1 else "")
 

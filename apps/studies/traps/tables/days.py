@@ -99,7 +99,7 @@ class _Trap:
 
     def rows(self, releases: Releases, *, calibrated_only: bool) -> Iterator[Row]:
         tallies = self._tallies(self._leave_out_repeats(releases))
-        labels = class_labels(self.classes, (counts for _, counts in tallies), empty_too=False)
+        labels = class_labels(self.classes, (counts for _, counts in tallies))
         catches = {day: Counter[str]() for day in sorted(self.days)}
         for fished, counts in tallies:
             catches[fished.visit.date].update({name: sum(counts.of(name)) for name in labels})
