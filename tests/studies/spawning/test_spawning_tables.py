@@ -6,7 +6,7 @@ from apps.analyses.models import Exclusion
 from apps.analyses.refresh import gather
 from apps.analyses.tidy import as_rows
 from apps.records import write
-from apps.rivers.models import Section
+from apps.rivers.models import River, Section
 from apps.studies.spawning.tables.walks import in_rounds
 from tests.snapshots import built_once
 from tests.spawning import START, Walked
@@ -368,3 +368,21 @@ def test_an_approved_sections_spawners_are_provisional_while_the_sexes_behind_th
     assert spawners() == (3, True)
     redds.give("redd-survey", fish_per_redd=2)
     assert spawners() == (2, False)
+
+
+def test_a_river_keeps_its_own_rounds_and_dates_beside_one_that_is_walked_more_often(cast):
+    walked, birch = Walked(cast), cast.save(River(project=cast.project, name="Birch"))
+    other = cast.save(Section(river=birch, name="Lower"))
+    for week, count in enumerate((0, 20, 0)):
+        for day, site in ((0, "A"), (2, "B")):
+            walked.live(walked.visit(7 * week + day, site), count)
+    for day in range(0, 18, 2):
+        walked.live(walked.visit(day, section=other), 5)
+
+    rows = as_rows(gather(walked.analysis("live-counts"), "provisional").tables["counts"])
+
+    assert [(row["date"], row["count"]) for row in rows if row["section"] == "Upper"] == [
+        ("2024-10-08", 0),
+        ("2024-10-15", 40),
+        ("2024-10-22", 0),
+    ]

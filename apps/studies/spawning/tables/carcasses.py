@@ -275,7 +275,8 @@ class SpeciesCarcasses:
             )
         group = {"species": self.sought.name} | ({"river": river} if river and not section else {})
         group |= {"section": section} if section else {}
-        dates = [walks.round_dates[number] for number in rounds]
+        own_dates = walks.dates_in(visits)
+        dates = [own_dates[number] for number in rounds]
         if section is None and rows:
             listed = ", ".join(f"{number} on {day.day} {day:%b}" for number, day in enumerate(dates, 1))
             walks.selection.note("rounds", f"The visits form these rounds: {listed}.", **group)
@@ -350,7 +351,7 @@ class SpeciesCarcasses:
         for survey, number in enumerate(rounds, 1):
             if sites[number] == everywhere or not self.any_tagged:
                 continue
-            day, own_rate = self.walks.round_dates[number], recovered[number] >= _FEWEST_FOR_OWN_RATE
+            day, own_rate = self.walks.dates_in(visits)[number], recovered[number] >= _FEWEST_FOR_OWN_RATE
             effect = (
                 "By default it has a chance of recovery of its own."
                 if own_rate

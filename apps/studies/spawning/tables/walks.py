@@ -59,11 +59,19 @@ class Walks:
         self._excluded, self._not_sought = Exclusions.of(selection.analysis), 0
         self.by_id = {visit.id: visit for visit in self.visits}
         self._sections = section_names({visit.section for visit in self.visits})
-        rounds = in_rounds(self.visits)
+        self._rounds = rounds = _rounds_of_rivers(self.visits)
         self.round_of = {visit.id: number for number, visits in enumerate(rounds) for visit in visits}
         self.round_dates = _distinct_dates(rounds)
         # The visits whose length, as far as it was covered, is the effort of an estimate.
         self.cover_used: set[UUID] = set()
+
+    def dates_in(self, visits: Iterable[Visit]) -> list[date]:
+        """Each round's date in the rivers of these visits, which another river's days must not move."""
+        rivers = {visit.section.river_id for visit in visits}
+        parts = ([visit for visit in one if visit.section.river_id in rivers] for one in self._rounds)
+        own = {number: part for number, part in enumerate(parts) if part}
+        dates = dict(zip(own, _distinct_dates(list(own.values())), strict=True))
+        return [dates.get(number, day) for number, day in enumerate(self.round_dates)]
 
     def visit_of(self, record: HasId, visit_id: UUID) -> Visit | None:
         """The walk on which a record was made. One of any other visit is left out."""
@@ -148,7 +156,8 @@ class Walks:
         for visit_id, count in counts.items():
             sites[self.place(self.by_id[visit_id])][self.round_of[visit_id]].append(count)
         rounds = sorted({number for own in sites.values() for number in own})
-        days = np.array([self.round_dates[number].toordinal() for number in rounds])
+        dates = self.dates_in(self.by_id[visit_id] for visit_id in counts)
+        days = np.array([dates[number].toordinal() for number in rounds])
         total = np.zeros(len(rounds))
         for site, own in sites.items():
             known = np.isin(rounds, list(own))
@@ -172,10 +181,7 @@ class Walks:
                     "so totals run low."
                 )
                 self.selection.note("count-cut-short", message, site=site, **group)
-        return [
-            (self.round_dates[number], round(count))
-            for number, count in zip(rounds, total.tolist(), strict=True)
-        ]
+        return [(dates[number], round(count)) for number, count in zip(rounds, total.tolist(), strict=True)]
 
     def note_found_elsewhere(self, number: int, one: str, many: str) -> None:
         if number:
@@ -257,6 +263,25 @@ def in_rounds(visits: Sequence[Visit]) -> list[list[Visit]]:
             rounds.append([])
         rounds[-1] += new
     return rounds
+
+
+def _rounds_of_rivers(visits: Sequence[Visit]) -> list[list[Visit]]:
+    """Each river's rounds are found by themselves, and then joined to the others' of about the same days."""
+    rivers: dict[UUID, list[Visit]] = defaultdict(list)
+    for visit in visits:
+        rivers[visit.section.river_id].append(visit)
+    if len(rivers) < 2 or all(visit.occasion is not None for visit in visits):
+        return in_rounds(visits)
+    interval = _usual_interval(sorted(visits, key=lambda visit: visit.date))
+    joined: list[list[Visit]] = []
+    for one in sorted((one for own in rivers.values() for one in in_rounds(own)), key=_mean_day):
+        last = joined[-1] if joined else []
+        is_new_river = all(visit.section.river_id != one[0].section.river_id for visit in last)
+        if last and is_new_river and _mean_day(one) - _mean_day(last) <= interval / 2:
+            last += one
+        else:
+            joined.append(one)
+    return joined
 
 
 def _usual_interval(in_order: Sequence[Visit]) -> float:
