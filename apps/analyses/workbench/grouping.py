@@ -19,10 +19,12 @@ def gather_apart(source: Source, selection: Selection, field: CustomField) -> In
     """The source runs once for each value, so it need know nothing of the field."""
     # A comma would part the name in the `--by` of the command that repeats the run.
     column = column_key(field.full_name.replace(",", ""))
-    whole = source.gather(selection.aside())
+    # Each group keeps its own account.
+    with selection.watch.excused():
+        whole, labels = source.gather(selection.aside()), list(_labels(selection, field))
     common = list(selection.notes)
     groups: dict[str, Inputs] = {}
-    for label in _labels(selection, field):
+    for label in labels:
         part = selection.group(field, label)
         try:
             with part.narrowed():
@@ -37,7 +39,8 @@ def gather_apart(source: Source, selection: Selection, field: CustomField) -> In
         raise InputError(f"These figures rest on no {field.noun} records, so “{field}” cannot part them.")
     if any(made.options != filled[0].options for made in filled):
         raise InputError(f"The groups of “{field}” need different options. Filter by one value at a time.")
-    selection.note_caution(field)
+    if groups:
+        selection.note_caution(field)
     rows: dict[str, list[Row]] = {}
     for label, made in groups.items():
         for name, table in made.tables.items():
