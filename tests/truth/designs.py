@@ -135,7 +135,7 @@ def catch_rate(world):
                         species, world.split(fish, seconds / 3600)[0], in_batches=place == 0
                     )
                 ]
-                visit.add_pass(rows, gear="boat", seconds=seconds, status=status)
+                visit.add_pass(rows, gear="backpack", seconds=seconds, status=status)
         where = {"year": year, "river": river}
         world.holds("cpue", len(trout) / SITES_IN_A_SECTION, 0.2, species=TROUT, **where, **ALL_SIZES)
         if year == 2023:
