@@ -160,7 +160,7 @@ class Estimates(RowEndpoint):
 
     def visible(self) -> Any:
         # Thousands of figures share a run, so it is fetched once and not joined.
-        runs = Prefetch("answer__run", Run.objects.only("confidence", "step_methods"))
+        runs = Prefetch("answer__run", Run.objects.only("confidence", "step_methods", "packed_outcome"))
         rows = super().visible().filter(answer__analysis__deleted_at=None).prefetch_related(runs)
         return rows.annotate(**MovedFigure.marks())
 
