@@ -155,8 +155,7 @@ def assert_same(after, before):
 @pytest.mark.parametrize("name", HEADLINES)
 def test_another_river_with_the_same_names_changes_no_figure_of_the_first(stored, cast, name):
     def of_alder():
-        # How far capture falls on later passes is learnt from the whole survey.
-        own = calculate(cast).filter(section=cast.section).exclude(quantity__endswith="_if_capture_falls")
+        own = calculate(cast).filter(section=cast.section)
         return by_id(own, [cast.trout, cast.salmon])
 
     before = of_alder()

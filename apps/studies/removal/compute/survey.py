@@ -1,12 +1,14 @@
 """Section totals from removal passes."""
 
+from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import filterfalse
 from typing import Any
 
 from apps.analyses.calculation import Calculation
-from apps.analyses.contents import Inputs
-from apps.analyses.tidy import Columns
+from apps.analyses.contents import Inputs, Sampling
+from apps.analyses.tidy import Columns, as_columns, as_rows
 from apps.studies.removal.compute import guards
 from apps.studies.removal.compute.capture_check import add_capture_check
 from apps.studies.removal.compute.pooled_catch import warn_of_pooled_catch, with_pooled_catch
@@ -25,7 +27,7 @@ def compute_removal_survey(inputs: Inputs, calculation: Calculation) -> Result:
     if tables.get("passes"):
         found.include(_estimate(calculation, tables, LaterPasses.of(tables), ""))
         if calculation.method == "section-removal":
-            _add_other_view(found, calculation, tables)
+            _add_other_view(found, calculation, tables, inputs.sampling)
     if tables.get("repeat-passes"):
         repeats = _estimate(calculation, tables, LaterPasses.as_found(found), "repeat-")
         found.estimates += [estimate for estimate in repeats.estimates if "site" in estimate.group]
@@ -34,7 +36,9 @@ def compute_removal_survey(inputs: Inputs, calculation: Calculation) -> Result:
     return found.result(calculation.method)
 
 
-def _add_other_view(found: Findings, calculation: Calculation, tables: dict[str, Columns]) -> None:
+def _add_other_view(
+    found: Findings, calculation: Calculation, tables: dict[str, Columns], sampling: Sampling
+) -> None:
     """Beside each total of a section or the survey: the usual one, or else the range if capture falls."""
     falling = {one.group["species"] for one in found.of(RATIO)}
     totals = {frozenset(one.group.items()) for one in found.of("abundance") if one.value is not None}
@@ -45,15 +49,40 @@ def _add_other_view(found: Findings, calculation: Calculation, tables: dict[str,
         (falling, IF_CONSTANT, "constant"),
         (caught - falling, IF_FALLING, "estimated"),
     ):
-        if passes := of_species(tables["passes"], species):
-            own = {**tables, "passes": passes, "fish": {}}
+        whole = {**tables, "passes": of_species(tables["passes"], species), "fish": {}}
+        for own, sections in _by_river(whole, sampling) if whole["passes"] else ():
             found.estimates += [
                 replace(one, quantity=one.quantity + variant)
                 for one in _estimate(plain, own, LaterPasses(otherwise=view), "").estimates
                 if one.quantity in ABUNDANCE
                 and "stratum" not in one.group
+                and one.group.get("section") in sections
                 and frozenset(one.group.items()) in totals
             ]
+
+
+def _by_river(
+    tables: dict[str, Columns], sampling: Sampling
+) -> Iterator[tuple[dict[str, Columns], set[str | None]]]:
+    """Tables to fit, and the sections to take from each; None is their sum.
+
+    One river's catches must not move another's range. Sections that share a pool are fitted together.
+    """
+    passes, river_of = tables["passes"], {one.name: one.river for one in sampling.sections}
+    rivers: dict[str, set[str | None]] = defaultdict(set)
+    for section in passes["section"]:
+        rivers[river_of[section]].add(section)
+    pools = {(pool, river_of[name]) for pool, name in zip(passes["pool"], passes["section"], strict=True)}
+    if len(rivers) == 1 or len(pools) > len({pool for pool, _ in pools}):
+        yield tables, {None, *passes["section"]}
+        return
+    yield tables, {None}
+    for sections in rivers.values():
+        own = {
+            name: as_columns(row for row in as_rows(tables.get(name, {})) if row["section"] in sections)
+            for name in ("passes", "sections")
+        }
+        yield tables | own, sections
 
 
 def _estimate(
