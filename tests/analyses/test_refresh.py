@@ -1,5 +1,7 @@
 """From a saved record to a fresh estimate."""
 
+from dataclasses import replace
+
 import pytest
 from django.core.exceptions import ValidationError
 
@@ -203,11 +205,17 @@ def test_each_step_of_a_run_repeats_from_what_is_stored(cast):
     run_pending()
     run = Run.objects.get(id=answer(cast).run_id)
 
-    again = [
-        e for s in run.steps for e in estimators.load(s.method).run(s.tables, s.options, by=s.by).estimates
-    ]
+    usual, falling = (
+        estimators.load(s.method).run(s.tables, s.options, by=s.by).estimates for s in run.steps
+    )
 
-    assert again == list(run.outcome.result.estimates)
+    ranges = [
+        replace(one, quantity=f"{one.quantity}_if_capture_falls")
+        for one in falling
+        if one.quantity.startswith(("abundance", "density")) and "stratum" not in one.group
+    ]
+    assert ranges
+    assert [*usual, *ranges] == list(run.outcome.result.estimates)
 
 
 def test_a_surveys_own_analysis_goes_and_comes_back_with_it(cast):
