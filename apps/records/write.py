@@ -18,9 +18,10 @@ from django.dispatch import Signal
 from django.utils import timezone
 
 from apps.accounts.access import require_role
-from apps.accounts.models import InProject, Role, User
+from apps.accounts.models import Role, User
 from apps.records import bulk
 from apps.records.models import Change, Conflict, Record, Writer
+from apps.records.validation import check_link, clean_values, validate
 
 R = TypeVar("R", bound=Record)
 
@@ -78,7 +79,7 @@ def create_many(records: Sequence[R], *, by: User | None, with_history: bool = F
     writer = _writer(records[0], by, "", model.CREATE_ROLE or model.WRITE_ROLE)
     for record in records:
         record.project_id = records[0].project_id
-    _clean_values(*records)
+    clean_values(*records)
     for record in records:
         record.complete(None)
         record.clean()
@@ -151,7 +152,7 @@ def restore(record: R, *, by: User | None, reason: str = "") -> R:
         return stored or record
     for field in stored.content_fields():
         if field.remote_field and field.remote_field.on_delete is models.CASCADE:
-            _check_link(stored, field)
+            check_link(stored, field)
     _announce(_bring_back(stored, writer))
     return stored
 
@@ -188,11 +189,11 @@ def _save(record: R, by: User | None, reason: str) -> R:
         # Both a repeat and a stale edit are answered with the stored record.
         if by and not type(record).with_deleted.visible_to(by).filter(id=record.id).exists():
             raise ValidationError("This identifier is taken. Send the record with a new one.", "id-taken")
-        _clean_values(record)
+        clean_values(record)
         if _was_applied(record, stored) or _was_applied(_completed(record, stored), stored):
             return stored
         raise StaleEdit(record, stored)
-    _validate(record, stored)
+    validate(record, stored)
     if stored and record.content() == stored.content():
         return stored
     record._state.adding = stored is None
@@ -230,59 +231,6 @@ def _take_project(record: Record) -> None:
             record.project_id = getattr(record, record.PARENT).project_id
         except ObjectDoesNotExist:
             raise ValidationError({record.PARENT: "This is needed."}) from None
-
-
-def _validate(record: R, stored: R | None) -> None:
-    _clean_values(record)
-    record.complete(stored)
-    record.clean()
-
-
-def _clean_values(*records: Record) -> None:
-    """Each field by itself. Links must lead to live records of the same project."""
-    first = records[0]
-    plain = [field for field in first.content_fields() if field.editable and not field.is_relation]
-    if len(records) == 1:
-        # A form wants to hear of every field at once.
-        first.clean_fields(exclude={field.name for field in first._meta.fields if field not in plain})
-    else:
-        for field in plain:
-            bulk.clean_column(records, field)
-    for field in first.content_fields():
-        if isinstance(field, models.JSONField) and field.has_default():
-            for record in records:
-                # Django does not validate empty values, so "" or {} could stand where a list belongs.
-                setattr(record, field.name, getattr(record, field.name) or field.get_default())
-        if field.is_relation:
-            for record in {getattr(record, field.attname): record for record in records}.values():
-                _check_link(record, field)
-    for name, model in first.ID_LISTS.items():
-        for record in records:
-            setattr(record, name, _clean_ids(record, name, model))
-
-
-def _clean_ids(record: Record, name: str, model: type[Record]) -> list[str]:
-    """The listed ids in one order and spelling, if all are of the record's project."""
-    with suppress(ValueError):
-        ids = {UUID(text) for text in getattr(record, name)}
-        if not ids or model.with_deleted.filter(project=record.project_id, id__in=ids).count() == len(ids):
-            return sorted(map(str, ids))
-    raise ValidationError({name: f"Choose among this project's {model._meta.verbose_name_plural}."})
-
-
-def _check_link(record: Record, field: "models.Field[Any, Any]") -> None:
-    if getattr(record, field.attname) is None:
-        if not field.blank and field.editable:
-            raise ValidationError({field.name: "This is needed."})
-        return
-    try:
-        target = getattr(record, field.name)
-    except ObjectDoesNotExist:
-        target = None
-    if target is None or (isinstance(target, InProject) and target.project_id != record.project_id):
-        raise ValidationError({field.name: f"There is no such {field.verbose_name} in this project."})
-    if isinstance(target, Record) and target.deleted_at:
-        raise ValidationError({field.name: f"The {field.verbose_name} has been deleted. Restore it first."})
 
 
 def _was_applied(edit: Record, stored: Record) -> bool:
@@ -357,7 +305,7 @@ def _announce(batches: list[list[Record]]) -> None:
                 raise ValidationError(f"This {name} still has {others}. Move or delete those first.")
         for record in () if gone else batch:
             record._state.fields_cache.clear()
-            _clean_values(record)
+            clean_values(record)
         records_changed.send(model, records=batch)
 
 

@@ -154,3 +154,19 @@ def read_offset(text: str) -> timezone:
         return UTC
     offset = timedelta(hours=int(found[2]), minutes=int(found[3] or 0))
     return timezone(-offset if found[1] == "-" else offset)
+
+
+def swapped_back(found: dict[str, dict[str, datetime]]) -> dict[str, datetime]:
+    """A spreadsheet set to the other order misreads days up to 12, and leaves the rest as text.
+
+    If these readings look like its work, this gives what each misread date was.
+    """
+    converted = {text: ways[""] for text, ways in found.items() if "" in ways}
+    left = [next(iter(ways.values())) for ways in found.values() if "" not in ways]
+    if not left or any(one.day > 12 for one in converted.values()) or any(one.day <= 12 for one in left):
+        return {}
+    return {
+        text: one.replace(month=one.day, day=one.month)
+        for text, one in converted.items()
+        if one.day != one.month
+    }

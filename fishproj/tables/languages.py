@@ -69,3 +69,10 @@ HEADERS = {
 # Parts of a column's or a file's name, once it has lost its accents.
 REDD = "(?<!b)redd|frayere|freza|laichgrube|gytegrop|lekgrop"
 CARCASS = "carcass|cadavre|cadaver|kadaver"
+
+TRUTHS = dict.fromkeys(
+    ("y", "yes", "true", "t", "1", "x", "ja", "oui", "si", "vrai", "verdadero", "wahr", "sann", "sant"), True
+) | dict.fromkeys(
+    ("n", "no", "false", "f", "0", "nein", "non", "nei", "nej", "faux", "falso", "falsch", "usann", "falskt"),
+    False,
+)

@@ -10,6 +10,7 @@ from zoneinfo import ZoneInfo
 from apps.imports.reading.account import Account
 from apps.imports.reading.inquiry import YES_OR_NO, Inquiry, Level, Origin
 from fishproj.tables import dates, numbers
+from fishproj.tables.languages import TRUTHS
 from fishproj.tables.sheet import Ambiguous, Sheet, is_missing, squash
 from fishproj.tables.units import Unit
 from fishproj.tables.vocabulary import Field
@@ -17,12 +18,6 @@ from fishproj.tables.vocabulary import Field
 T = TypeVar("T")
 
 IGNORE, OWN = "ignore", "own"
-TRUTHS = dict.fromkeys(
-    ("y", "yes", "true", "t", "1", "x", "ja", "oui", "si", "vrai", "verdadero", "wahr", "sann", "sant"), True
-) | dict.fromkeys(
-    ("n", "no", "false", "f", "0", "nein", "non", "nei", "nej", "faux", "falso", "falsch", "usann", "falskt"),
-    False,
-)
 _WITH_UNIT = re.compile(r"([-+−]?[\d.,]{1,20}) ?(\D\S{0,11})")
 _ROUGH = re.compile(r"(?:~|≈|ca?\.|approx\.?) ?(.+)|(.+?) ?\(.*\)", re.IGNORECASE)
 
@@ -389,26 +384,14 @@ class Table:
     def _swapped_back(
         self, column: str, found: dict[str, dict[str, datetime]]
     ) -> dict[str, dict[str, datetime]]:
-        """A spreadsheet set to the other order misreads days up to 12, and leaves the rest as text."""
-        converted = {text: ways[""] for text, ways in found.items() if "" in ways}
-        left = [next(iter(ways.values())) for ways in found.values() if "" not in ways]
-        swapped = {
-            text: one.replace(month=one.day, day=one.month)
-            for text, one in converted.items()
-            if one.day <= 12 and one.day != one.month
-        }
-        if (
-            not (left and swapped)
-            or any(one.day > 12 for one in converted.values())
-            or any(one.day <= 12 for one in left)
-        ):
+        if not (swapped := dates.swapped_back(found)):
             return {}
         text, other = next(iter(swapped.items()))
         question = (
             f"{self._place_of(column, text)} Other dates there are written another way, as when a "
             "spreadsheet has swapped day and month. What date is it?"
         )
-        choices = {"no": dates.spelled(converted[text]), "yes": f"{dates.spelled(other)}: swap them back"}
+        choices = {"no": dates.spelled(found[text][""]), "yes": f"{dates.spelled(other)}: swap them back"}
         is_swapped = self.inquiry.ask(self.key("swapped-dates"), question, choices) == "yes"
         return {text: {"": moment} for text, moment in swapped.items()} if is_swapped else {}
 

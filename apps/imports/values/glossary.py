@@ -3,8 +3,9 @@
 import re
 from collections.abc import Mapping
 
-from apps.imports.reading.table import TRUTHS, Table
+from apps.imports.reading.table import Table
 from apps.imports.reading.words import map_values
+from fishproj.tables.languages import TRUTHS
 from fishproj.tables.sheet import squash
 
 YES, NO, UNKNOWN = "yes", "no", "unknown"

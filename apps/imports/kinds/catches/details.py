@@ -7,11 +7,12 @@ from datetime import time
 from apps.ages.models import Sample
 from apps.imports.kinds.catches.drafts import Details, MarkDraft
 from apps.imports.matching import ageing
-from apps.imports.reading.table import TRUTHS, Table
+from apps.imports.reading.table import Table
 from apps.imports.values import glossary, traits
 from apps.imports.values.tags import Tag, read_tags
 from apps.marks.models import Mark, spelling
 from fishproj.tables import dates
+from fishproj.tables.languages import TRUTHS
 from fishproj.tables.sheet import squash
 
 GIVEN, SEEN, LOST = (event.value for event in Mark.Event)

@@ -14,13 +14,14 @@ from apps.imports.kinds.spawning import batches, beside, examined, lasting, subj
 from apps.imports.matching import ageing
 from apps.imports.matching.plan import Tally
 from apps.imports.matching.visits import in_order
-from apps.imports.reading.table import TRUTHS, Table
+from apps.imports.reading.table import Table
 from apps.imports.values import glossary, lookalikes, running, sizes, traits
 from apps.imports.values.positions import read_positions
 from apps.imports.values.tags import read_tags
 from apps.spawning.models import Carcass, CarcassSighting
 from apps.surveys.models import Catch
 from fishproj.tables import vocabulary
+from fishproj.tables.languages import TRUTHS
 from fishproj.tables.sheet import squash
 from fishproj.tables.vocabulary import Field
 

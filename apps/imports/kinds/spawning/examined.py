@@ -3,8 +3,9 @@
 import re
 from collections.abc import Sequence
 
-from apps.imports.reading.table import TRUTHS, Table
+from apps.imports.reading.table import Table
 from fishproj.tables import numbers
+from fishproj.tables.languages import TRUTHS
 from fishproj.tables.sheet import squash
 
 _PERCENT, _SHARE, _COUNT = "percent", "share", "count"

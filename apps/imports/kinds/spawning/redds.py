@@ -12,11 +12,12 @@ from apps.imports.matching.plan import Tally
 from apps.imports.matching.visits import VisitDraft
 from apps.imports.reading.headers import reassign
 from apps.imports.reading.inquiry import Origin
-from apps.imports.reading.table import TRUTHS, Table
+from apps.imports.reading.table import Table
 from apps.imports.values.classes import read_classes
 from apps.imports.values.positions import read_positions
 from apps.spawning.models import Redd, ReddSighting
 from fishproj.tables import units, vocabulary
+from fishproj.tables.languages import TRUTHS
 from fishproj.tables.sheet import squash
 from fishproj.tables.vocabulary import Field
 
