@@ -21,6 +21,8 @@ _PLACING = {
     Visit: ("survey_id", "stratum_id", "section_id", "cancelled_because", "status"),
     Pass: ("visit_id",),
 }
+# A larger batch is taken to hold a first record. Counting the survey again for each would slow a long import.
+_MOST_LOOKED_INTO = 2000
 
 
 class Recorded(NamedTuple):
@@ -59,6 +61,10 @@ def later_surveys_affected(model: type[Record], records: Sequence[Any]) -> set[U
     survey_ids = {record.owning_visit.survey_id for record in records} if matters else ()
     if not survey_ids or not _after(survey_ids, records[0].project_id).exists():
         return set()
+    if len(records) > _MOST_LOOKED_INTO:
+        rivers = Stratum.objects.filter(survey__in=survey_ids).values("section__river")
+        after = _after(survey_ids, records[0].project_id).filter(strata__section__river__in=rivers)
+        return set(after.values_list("id", flat=True))
     gained = _gained(model, records, is_edit)
     kinds, species = {KINDS[key.kind] for key in gained}, {key.species_id for key in gained}
     now = recorded_on(Visit.objects.filter(survey__in=survey_ids), kinds, Q(species__in=species))

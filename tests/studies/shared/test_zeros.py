@@ -12,7 +12,7 @@ from apps.jobs.queue import run_pending
 from apps.records import write
 from apps.rivers.models import River, Section
 from apps.surveys import review
-from apps.surveys.models import SizeClass, Survey
+from apps.surveys.models import Catch, SizeClass, Survey
 from tests.api.caller import Caller
 from tests.spawning import START, Walked
 from tests.studies.counting import analysis_of, outcome
@@ -132,6 +132,17 @@ def test_one_button_makes_a_zero_not_sought_and_another_undoes_it(cast, client, 
     assert "not sought, so missing" in client.get(survey.get_absolute_url()).text
     client.post(address, pressed | {"sought": "yes"})
     assert caught(species, stage or "all sizes") == {2020: 25, 2021: 0}
+
+
+def test_a_large_batch_makes_later_surveys_stale_without_being_looked_into(cast):
+    first = fished(cast, 2020).passes.first()
+    fished(cast, 2019)
+    fished(cast, 2021)
+    run_pending()
+
+    write.create_many([Catch(fishing_pass=first, species=cast.salmon) for _ in range(2001)], by=None)
+
+    assert stale_years() == {2020, 2021}
 
 
 def test_later_surveys_turn_stale_only_when_a_first_or_last_record_changes(cast):

@@ -7,8 +7,6 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 
-from scipy.stats import fisher_exact
-
 # With fewer, the estimate of efficiency is both rough and biased.
 FEWEST_RECAPTURES = 7
 _PERIOD_DAYS = 7
@@ -97,5 +95,8 @@ def are_plainly_unlike(one: Trial, other: Trial) -> bool:
 
 def _likeness(*pair: Trial) -> float:
     """The P of Fisher's test. A trial with more back than marked was given another's fish, and joins any."""
+    # Loaded late: it takes most of a second, and every command loads the studies.
+    from scipy.stats import fisher_exact
+
     counts = [(one.recaptured, one.marked - one.recaptured) for one in pair]
     return 1 if any(missed < 0 for _, missed in counts) else float(fisher_exact(counts).pvalue)
