@@ -155,3 +155,11 @@ def test_a_map_that_cannot_be_read_is_refused_with_the_reason(run, monkeypatch, 
     monkeypatch.setattr(limits, "MOST_MAP_BYTES", 10_000)
 
     assert reason in refusal(run(content))
+
+
+def test_a_header_of_many_digits_is_read_at_once(run):
+    outcome = run(
+        f"site,date,species,pass,count,{'9' * 70}\nA,2024-08-01,Brown trout,1,5,7\n", design="removal"
+    )
+
+    assert outcome["totals"]["fish"] == 5

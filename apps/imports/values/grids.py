@@ -21,7 +21,7 @@ _DATUM = re.compile(r"(nad|wgs|ed|etrs|euref|gda)[ -]?\d\d", re.IGNORECASE)
 _UTM_REFERENCE = re.compile(r"(\d{1,2} ?[a-z]?)[ ,]+(\d{6,7}(?:\.\d+)?) ?m?e?[ ,]+(\d{6,7}(?:\.\d+)?) ?m?n?")
 # Names such as UTM33_E and "Y (SWEREF99 TM)": an axis, and otherwise only what tells the grid.
 _GRID_WORDS = (
-    r"(?:utm|zone|z|nad|wgs|etrs|euref|epsg|sweref|tm|rt|lambert|l|lv|nztm|itm|bng|osgb|os|m|\d+n?)*"
+    r"(?:utm|zone|z|nad|wgs|etrs|euref|epsg|sweref|tm|rt|lambert|l|lv|nztm|itm|bng|osgb|os|m|\d++n?)*"
 )
 _AXES = {
     "easting": re.compile(rf"{_GRID_WORDS}(?:x|e|east|easting|ost|øst|este){_GRID_WORDS}"),
