@@ -149,7 +149,10 @@ def by_import(cast, design, outings, folder):
         sheets["carcasses"] += [place | _headed(row, count="Carcasses") for row in outing.carcasses]
     paths = [_written(folder / f"{name}.csv", rows) for name, rows in sheets.items() if rows]
     outcome = import_files(
-        paths, cast.project.name, {"design": design, "weights@fish.csv": "each"}, accept=True
+        paths,
+        cast.project.name,
+        {"design": design, "weights@fish.csv": "each", "subject@fish.csv": "live"},
+        accept=True,
     )
     assert outcome["imported"], (outcome["questions"], outcome["problems"])
 

@@ -69,6 +69,9 @@ def own_counts(
     if len(set(counts)) < 2 or table.key("own-count") in table.inquiry.questions:
         return counts
     is_said = table.inquiry.peek(key).casefold() == RUNNING or bool(_SAYS_SO.search(name))
+    # Where most rows share their pass and kind with another, they list fish, often with a count at the end.
+    if not is_said and 2 * len(set(zip(order, _keys(table, _THING), strict=True))) < len(table):
+        return counts
     choices = {RUNNING: "A running total: each row adds the difference", COUNTS: "Each row's own count"}
     # It may start afresh at each visit, after a season's break, or never.
     has_passes = any(when and when[2] > 1 for when in order)
