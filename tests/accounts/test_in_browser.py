@@ -37,8 +37,9 @@ def test_a_manager_invites_a_newcomer_who_makes_a_token_on_a_phone(page, sign_in
     page.get_by_label("Password", exact=True).fill(PASSWORD)
     page.get_by_label("Password again").fill(PASSWORD)
     page.get_by_role("button", name="Make my account").click()
-    expect(page.get_by_text("Welcome to Test river")).to_be_visible()
+    expect(page.get_by_text("Entering as newhand")).to_be_visible()
 
+    page.get_by_role("link", name="Your projects, account and signing out").click()
     page.get_by_role("link", name="newhand").click()
     page.get_by_label("What it is for").fill("Yearly script")
     page.get_by_role("button", name="Make a token").click()

@@ -115,7 +115,7 @@ def test_a_shared_device_never_sends_ones_records_as_the_others(cast, fishing):
     assert lengths() == []
 
     browser.sign_in(fishing.page, cast.technician)
-    fishing.page.goto("/field/")
+    fishing.sees(f"Entering as {cast.technician.username}")
     fishing.unsent(0)
     assert Catch.objects.get().created_by == cast.technician
 
