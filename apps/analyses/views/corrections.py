@@ -22,6 +22,8 @@ from apps.analyses.workbench.results import Quantities
 from apps.pages.figures import Figure, group_text
 from fishproj.estimators import Estimate
 
+_LEADING_KEYS = ("survey", "species", "size_class", "section", "stratum", "site")
+
 _ANALYSES_AT_ONCE = 15
 # Figures listed for each of several analyses, and on a page of one alone.
 _HEADLINES, _FIGURES_AT_ONCE = 8, 200
@@ -106,7 +108,10 @@ def _line(moved: MovedFigure, words: Quantities) -> _Line:
         else Figure()
         for one in (moved.before, moved.after)
     )
-    return _Line(words.heading(moved.quantity), group_text(moved.group), before, after, _change(moved))
+    # PostgreSQL does not keep the order of a group's keys.
+    keys = [*(key for key in _LEADING_KEYS if key in moved.group), *sorted(moved.group)]
+    of = group_text({key: moved.group[key] for key in keys})
+    return _Line(words.heading(moved.quantity), of, before, after, _change(moved))
 
 
 def _change(moved: MovedFigure) -> str:
