@@ -20,6 +20,7 @@ def send(client, user, sample, **fields):
     return client.post(sample.get_absolute_url(), fields, follow=True)
 
 
+@pytest.mark.slow
 def test_two_readers_and_a_referee_give_one_age_and_the_agreement(cast, client, sample):
     client.force_login(cast.technician)
     page = client.get(reverse("ageing-next", args=[cast.project.id]), follow=True)
@@ -54,6 +55,7 @@ def test_two_readers_and_a_referee_give_one_age_and_the_agreement(cast, client, 
 
 
 @pytest.mark.parametrize("role", ["technician", "manager", "agency"])
+@pytest.mark.slow
 def test_an_open_reading_shows_nowhere(cast, client, sample, role):
     reading = write.save(AgeReading(sample=sample, years=173, notes=SECRET), by=cast.biologist)
     conflict = write.StaleEdit(reading, reading).keep(by=cast.biologist)
@@ -95,6 +97,7 @@ def test_an_imported_file_is_as_blind_as_its_readings(cast, sample):
     assert sees(cast.biologist) == [1, 1]
 
 
+@pytest.mark.slow
 def test_samples_are_added_once_and_an_age_odd_for_its_length_goes_to_the_referee(cast, client):
     visit = cast.visit("B", [0])
     lengths = [*range(100, 112), 260]

@@ -99,6 +99,7 @@ def test_a_pasted_table_is_kept_and_a_bad_one_is_named_by_row(cast, client, new)
     assert figure(Analysis.objects.get(name="Mine"), site="007") == 50
 
 
+@pytest.mark.slow
 def test_a_change_to_a_fish_flows_down_a_chain_in_order(cast):
     review.approve(cast.visit("A", (79, 28)), by=None)
     cast.visit("B", (72, 56))

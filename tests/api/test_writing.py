@@ -36,6 +36,7 @@ def writer_of(prefix, cast):
     return cast.manager if prefix == "custom-fields" else cast.biologist
 
 
+@pytest.mark.slow
 def test_sending_any_record_twice_adds_nothing(cast):
     rows = examples(cast)
 
@@ -50,6 +51,7 @@ def test_sending_any_record_twice_adds_nothing(cast):
         assert Change.objects.filter(record_id=new["id"]).count() == 1
 
 
+@pytest.mark.slow
 def test_any_record_can_be_sent_back_as_it_was_read(cast):
     rows = examples(cast)
 

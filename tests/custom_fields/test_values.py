@@ -182,6 +182,7 @@ def test_exports_add_columns_that_stay_text(cast, fish, girth, add_field):
     assert (header[-4:-2], row[-3]) == (["notes", "fish:Girth"], "12.5")
 
 
+@pytest.mark.slow
 def test_agency_staff_see_a_field_by_no_road_until_it_is_shown(cast, client, add_field):
     visit = cast.visit("A", [9])
     one = visit.passes.get()

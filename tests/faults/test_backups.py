@@ -187,6 +187,7 @@ def test_a_file_that_cannot_be_restored_changes_nothing(site, backup_file, tmp_p
     assert every_row() == before
 
 
+@pytest.mark.slow
 def test_a_restore_does_not_take_the_place_of_other_projects_unasked(site, original, capsys):
     file = str(original.folder / "data/fishproj.sqlite3")
     call_command("flush", interactive=False, verbosity=0)

@@ -6,6 +6,7 @@ import os
 from contextlib import suppress
 from datetime import time
 
+import pytest
 from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
 
@@ -96,6 +97,7 @@ def test_a_damaged_file_is_read_or_refused(tmp_path, content, method):
 
 @searching(40)
 @given(content=files())
+@pytest.mark.slow
 def test_a_damaged_file_is_planned_or_says_why_not(run, content):
     outcome = run(content, dry_run=True, accept=True)
 

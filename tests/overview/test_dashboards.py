@@ -46,6 +46,7 @@ def test_a_river_shows_its_sections_in_order_for_the_species_and_year_in_the_add
     assert salmon.endswith("and none were caught in Upper.")
 
 
+@pytest.mark.slow
 def test_a_sections_series_says_where_method_or_frame_changed(cast, look):
     visits = [fished_in(cast, year, (34, 10, 5)) for year in (2019, 2020, 2021, 2022)]
     for visit in visits[2:]:
@@ -85,6 +86,7 @@ def test_agency_staff_get_lengths_and_figures_from_approved_visits_alone(cast, l
     assert context["latest"].catch.value == 15
 
 
+@pytest.mark.slow
 def test_the_home_page_suits_the_role(cast, look):
     review.approve(cast.visit("A", (34, 10, 5), length_m=1000), by=None)
     review.submit(cast.visit("B", (34, 10, 5)), by=None)
@@ -108,6 +110,7 @@ def test_search_finds_a_site_a_survey_and_a_tag_in_any_notation(cast, other_cast
     assert not look("search", cast.project, q="3D9", user=cast.agency).context["found"]
 
 
+@pytest.mark.slow
 def test_two_surveys_of_one_section_are_not_ranked_as_two_places(cast, look):
     fished_in(cast, 2024, (100, 30, 9))
     cast.visit("A", (34, 10, 5))

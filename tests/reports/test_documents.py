@@ -82,6 +82,7 @@ def test_provisional_data_are_marked_on_every_page_and_no_estimate_has_its_reaso
     assert not Edition.objects.visible_to(cast.agency).exists()
 
 
+@pytest.mark.slow
 def test_names_stay_text(cast):
     names = ["=1+1", "<script>", "#import", "$x$", "Łososiowa", "*b* _i_ @r"]
     for order, name in enumerate(names):
@@ -95,6 +96,7 @@ def test_a_letter_that_the_built_in_fonts_lack_does_not_stop_a_report(cast):
     assert "川" in texts(issued(cast, title="川 🐟"))[1]
 
 
+@pytest.mark.slow
 def test_only_the_chosen_rivers_years_and_species_are_in(cast):
     other = cast.save(
         Section(river=cast.save(River(project=cast.project, name="Birch")), name="Far off", length_m=900)
@@ -112,6 +114,7 @@ def test_only_the_chosen_rivers_years_and_species_are_in(cast):
     assert not any(words in text for words in ("Far off", "Long ago", "salmon"))
 
 
+@pytest.mark.slow
 def test_an_analysis_enters_an_approved_report_only_if_it_is_shared(cast):
     approved(cast, "A", (79, 28))
     inputs = {"source": "removal-passes"}
@@ -125,6 +128,7 @@ def test_an_analysis_enters_an_approved_report_only_if_it_is_shared(cast):
     assert "about 120 fish" in texts(issued(cast, analyses=[str(analysis.id)]))[1]
 
 
+@pytest.mark.slow
 def test_an_edition_never_changes_and_says_when_newer_data_exist(cast):
     approved(cast, "A", (34, 10, 5))
     edition = issued(cast)
@@ -156,6 +160,7 @@ def test_agency_staff_make_download_and_reuse_a_report_of_approved_data(cast, cl
         write.save(Report(project=cast.project, title="All", include_provisional=True), by=cast.agency)
 
 
+@pytest.mark.slow
 def test_another_rivers_section_of_the_same_name_stays_out(cast):
     birch = cast.save(River(project=cast.project, name="Birch"))
     walked = Walked(cast)
@@ -171,6 +176,7 @@ def test_another_rivers_section_of_the_same_name_stays_out(cast):
     assert "take in sections of other rivers too" in text
 
 
+@pytest.mark.slow
 def test_the_chart_of_the_years_keeps_a_zero_and_two_uppers_apart(cast, monkeypatch):
     birch = cast.save(Section(river=cast.save(River(project=cast.project, name="Birch")), name="Upper"))
     for year, fish, section in ((2020, 40, None), (2021, 44, None), (2022, 0, None), (2023, 7, birch)):

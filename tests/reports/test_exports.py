@@ -209,6 +209,7 @@ def test_a_survey_whose_figures_are_no_section_totals_exports_them(cast, client)
     assert "4" in [row["value"] for row in rows if "angling" in row["detail"].lower()]
 
 
+@pytest.mark.slow
 def test_each_export_keeps_to_what_the_person_may_see(world, get, outsider):
     for name in EXPORTS:
         assert get(name, outsider) == 404

@@ -25,6 +25,7 @@ def handshake(authority, certificate, name):
     client.do_handshake()
 
 
+@pytest.mark.slow
 def test_a_phone_gets_the_certificate_and_then_trusts_the_server(migrated):
     with migrated.serving("--lan", "--host", "127.0.0.1", "--lan-port", "0", "--no-workers") as server:
         set_up = re.search(r"open (\S+) on the phone", server.output)[1]

@@ -57,6 +57,7 @@ def touches(reply, ids):
     ]
 
 
+@pytest.mark.slow
 def test_no_link_of_the_api_reaches_it(near, world, in_both):
     """Not even for someone who manages both. To anyone else, a real id looks just like a made-up one."""
     theirs, both = by_type(world.examples), Visitor("both", in_both)
@@ -95,6 +96,7 @@ def test_no_filter_of_the_api_reaches_it(near, world):
                 assert ours.rows(f"{prefix}/", **{name: value or world.project.id}) == [], (prefix, name)
 
 
+@pytest.mark.slow
 def test_no_id_in_a_pages_address_form_or_query_reaches_it(near, world, in_both):
     """Here the visitor works in the world, and each id is swapped in turn for one from next door."""
     visitor, swap = Visitor("both", in_both), by_type(near.examples)
@@ -135,6 +137,7 @@ def _is_of(row_id, route, world):
     )
 
 
+@pytest.mark.slow
 def test_no_page_shows_it_for_an_id_in_the_query(near, world):
     ours, theirs = Visitor("one", near.manager), by_type(world.examples)
     query = {model._meta.model_name: pk for model, pk in theirs.items()}
@@ -202,6 +205,7 @@ def test_a_device_stores_nothing_without_the_role(near, world, role):
     assert (reply.writes, reply.holds([PRIVATE])) == ([], [])
 
 
+@pytest.mark.slow
 def test_a_device_reaches_it_by_no_id_or_link(near, world, in_both):
     device, theirs = Device(near, in_both), by_type(world.examples)
     before = [list(world.rows(model).order_by("id").values()) for model in MODELS]
@@ -243,6 +247,7 @@ def test_a_device_reaches_it_by_no_id_or_link(near, world, in_both):
     assert (held.status, held.holds([PRIVATE])) == (200, [])
 
 
+@pytest.mark.slow
 def test_a_file_with_its_names_and_ids_stays_in_the_project_that_it_is_given_to(near, world, in_both):
     caller = Caller(in_both)
     before = [list(world.rows(model).order_by("id").values()) for model in MODELS]

@@ -127,6 +127,7 @@ def test_a_method_that_the_table_leaves_out_does_no_more_than_a_read(world, visi
                 assert not reply.writes, (route, method)
 
 
+@pytest.mark.slow
 def test_no_write_is_taken_without_the_csrf_token_or_from_another_site(world, visitors):
     for route, methods in ROUTES.items():
         for method in methods.keys() - {"GET"}:
@@ -138,6 +139,7 @@ def test_no_write_is_taken_without_the_csrf_token_or_from_another_site(world, vi
                 assert "csrf-failed" in reply.text or "out of date" in reply.text, (route, method)
 
 
+@pytest.mark.slow
 def test_agency_staff_get_nothing_unapproved_by_asking_for_it(world, visitors):
     ids = {name: world.examples[prefix][0].id for name, prefix in {"run": "runs", "visit": "visits"}.items()}
     for route in (
@@ -156,6 +158,7 @@ def test_agency_staff_get_nothing_unapproved_by_asking_for_it(world, visitors):
                 assert not leaks(reply, request, markers), (route, query)
 
 
+@pytest.mark.slow
 def test_every_export_holds_only_what_its_reader_may_see(world, visitors):
     for name, request in exports(world).items():
         request.query = {"scope": "provisional"}

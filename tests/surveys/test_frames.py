@@ -126,6 +126,7 @@ def test_a_changed_length_asks_what_it_is(cast, client):
 
 
 @pytest.mark.parametrize("way", ["page", "rest", "first release"])
+@pytest.mark.slow
 def test_a_change_from_now_on_leaves_past_surveys_whole(cast, client, way):
     fish(cast, cast.survey)
     before = total(cast.survey).value
@@ -218,6 +219,7 @@ def test_other_studies_label_a_part_too(cast, design):
     assert "40 of the section's 2,000 m" in notes(found)["part-of-section"]
 
 
+@pytest.mark.slow
 def test_hand_picked_sites_are_confirmed_once_for_a_series(cast):
     def survey(year, design="removal"):
         made = cast.save(

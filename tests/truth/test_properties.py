@@ -183,6 +183,7 @@ def rivers(cast):
 @pytest.mark.parametrize("design", ["removal", "mark-recapture"])
 @examples(8)
 @given(sites=st.lists(st.lists(st.lists(FISH, max_size=4), min_size=2, max_size=3), min_size=2, max_size=3))
+@pytest.mark.slow
 def test_no_abundance_is_under_the_catch_nor_biomass_under_what_was_weighed(rivers, cast, design, sites):
     world = World(seed=1)
     for number, passes in enumerate(sites):

@@ -76,6 +76,7 @@ def test_losses_at_other_limits_ignore_the_analysiss_own_limit(brood, cast):
     assert died[0] >= died[1] > died[3]
 
 
+@pytest.mark.slow
 def test_a_brood_is_set_beside_the_shared_ones_only(brood, cast, client):
     first = brood.early_life
     other = cast.save(
@@ -109,6 +110,7 @@ def test_each_excavated_redd_counts_once_by_the_last_eggs_found(brood, cast):
     )
 
 
+@pytest.mark.slow
 def test_another_flow_is_swapped_in_and_the_runs_compared(brood, cast, client):
     analysis, measured = brood.early_life, answered(brood.early_life)
     analysis = cast.save(analysis, inputs=analysis.inputs | {"temperatures": "by-flow"})
@@ -127,6 +129,7 @@ def test_another_flow_is_swapped_in_and_the_runs_compared(brood, cast, client):
     assert ("Series and tables", ["Dam release", fuller.name]) in page.context["settings"]
 
 
+@pytest.mark.slow
 def test_rules_for_the_gravel(brood, cast):
     analysis, answer = brood.early_life, brood.early_life.answers.first()
     tables, notes = read(analysis)
@@ -169,6 +172,7 @@ def test_another_years_readings_keep_their_weekdays(brood, cast):
     assert "728 days earlier" in notes["other-year"]
 
 
+@pytest.mark.slow
 def test_rules_for_the_fry(brood, cast):
     def total(**more):
         return sum(read(brood.early_life, **more)[0]["catches"]["count"])

@@ -250,6 +250,7 @@ def values(run, quantity, *keys):
     ]
 
 
+@pytest.mark.slow
 def test_the_workbench_feeds_each_method_from_tagged_fish(cast, tagged):
     total = tagged.figure().value
 
@@ -268,6 +269,7 @@ def test_the_workbench_feeds_each_method_from_tagged_fish(cast, tagged):
     assert values(lost, "tag_loss", "site") == [pytest.approx(0.05, abs=0.04)] * 2
 
 
+@pytest.mark.slow
 def test_the_workbench_feeds_each_method_from_clips(cast):
     study = Marking(cast)
     for day, fish in enumerate(clip_days(np.random.default_rng(1), 400, chance=0.4)):

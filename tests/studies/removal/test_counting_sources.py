@@ -59,6 +59,7 @@ def test_first_passes_are_expanded_by_a_table_of_curves(cast):
     )
 
 
+@pytest.mark.slow
 def test_catch_rates_are_compared_between_conditions(cast):
     store(cast, cast.survey, SITES, water_temperature_c=10)
     night = {
@@ -83,6 +84,7 @@ def test_catch_rates_are_compared_between_conditions(cast):
     )
 
 
+@pytest.mark.slow
 def test_the_fish_handled_feed_shares_and_tests(cast):
     def caught(gear, dead, *lengths):
         return {

@@ -161,6 +161,7 @@ def test_a_biologist_can_do_without_the_marks(cast, study):
     assert "later_pass_ratio" not in {one.quantity for one in found_in(cast.survey).result.estimates}
 
 
+@pytest.mark.slow
 def test_the_result_is_kept_for_other_surveys_with_that_gear(cast, client, study):
     marked_site(study)
     later, boat = new_survey(cast, "removal"), new_survey(cast, "removal", "By boat")

@@ -26,6 +26,7 @@ def site(found, name, **group):
     return total(found, stratum="Whole section", site=name, **group)
 
 
+@pytest.mark.slow
 def test_a_stored_calibration_gives_a_later_survey_its_true_total(cast):
     rng = np.random.default_rng(3)
 
@@ -53,6 +54,7 @@ def test_a_stored_calibration_gives_a_later_survey_its_true_total(cast):
     assert shared**0.5 == pytest.approx(total(found).value * capture.se / capture.value)
 
 
+@pytest.mark.slow
 def test_section_removal_takes_a_stored_calibration_and_is_right_with_small_catches(cast):
     rng, shares = np.random.default_rng(8), [0.4, 0.24, 0.144, 0.216]
     store(cast, cast.survey, {f"S{n}": list(rng.multinomial(15, shares)[:3]) for n in range(40)})

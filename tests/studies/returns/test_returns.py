@@ -107,6 +107,7 @@ def test_a_year_with_no_ages_is_missing_and_not_zero(cast, tables):
     assert "2016" in notes(run)["no-ages"]
 
 
+@pytest.mark.slow
 def test_revising_one_run_size_makes_all_that_rests_on_it_stale_and_keeps_the_old_runs(cast, tables):
     fair_samples(cast)
     first = answer(cast, "adult-returns", inputs=tables | {"species": str(cast.salmon.id)})

@@ -45,6 +45,7 @@ def imported(cast, name):
     return Survey.objects.exclude(visits=None).latest("start_date")
 
 
+@pytest.mark.slow
 def test_salmon_that_vanish_are_labelled_zeros_on_pages_in_exports_and_in_trends(cast, client):
     last = imported(cast, "salmon-vanish.csv")
     section = last.visits.get().section
@@ -94,6 +95,7 @@ def test_a_species_that_vanishes_is_zero_in_each_class_of_length(cast):
     assert caught(cast.salmon, "small") == {2020: 1, 2021: 0}
 
 
+@pytest.mark.slow
 def test_no_zero_is_inferred_before_the_first_record_or_from_another_river_or_design(cast):
     birch = cast.save(Section(river=cast.save(River(project=cast.project, name="Birch")), name="Upper"))
     fished(cast, 2018, species=cast.salmon, design="catch-rate")
@@ -145,6 +147,7 @@ def test_a_large_batch_makes_later_surveys_stale_without_being_looked_into(cast)
     assert stale_years() == {2020, 2021}
 
 
+@pytest.mark.slow
 def test_later_surveys_turn_stale_only_when_a_first_or_last_record_changes(cast):
     visit = fished(cast, 2020)
     fished(cast, 2021)
@@ -191,6 +194,7 @@ def test_every_design_of_counting_fish_infers_the_zero(cast, design):
     assert any(note.code == "inferred-zero" for one in answers for note in one.run.outcome.notes)
 
 
+@pytest.mark.slow
 def test_a_season_with_no_redds_of_a_species_that_spawned_before_is_a_zero(cast, client):
     for year, species in enumerate((cast.salmon, cast.trout)):
         walked = Walked(

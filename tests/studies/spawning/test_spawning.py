@@ -43,6 +43,7 @@ def holds(estimate, value):
     return estimate.lower <= value <= estimate.upper
 
 
+@pytest.mark.slow
 def test_each_chain_finds_the_simulated_truth_and_the_pages_show_it(cast, client, simulated):
     run_pending()
 
@@ -86,6 +87,7 @@ def test_each_chain_finds_the_simulated_truth_and_the_pages_show_it(cast, client
     )
 
 
+@pytest.mark.slow
 def test_the_records_feed_each_method_in_the_workbench(cast, simulated):
     options = {
         "area-under-curve": {"residence-days": 12},

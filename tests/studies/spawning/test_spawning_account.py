@@ -78,6 +78,7 @@ def test_the_surveys_own_analyses_account_for_every_record(messy):
     assert messy.outcome("redd-survey").account.number("redds", NOT_USED) == 1
 
 
+@pytest.mark.slow
 def test_each_source_accounts_for_every_record_whatever_is_chosen(cast, messy):
     visit = messy.survey.visits.get(site__name="Half")
     recorded, found = {"redd": 10, "carcass": 12, "live": 18}, {}

@@ -98,6 +98,7 @@ def test_redds_that_nobody_went_back_to_give_no_life(redds):
     assert table(redds, "redd-survey", "sightings", "redd") == ([], {"not-revisited"})
 
 
+@pytest.mark.slow
 def test_the_spawning_curve_waits_for_redds_to_fade_or_for_a_life(redds):
     visits = redds.weekly(5)
     for week, number in enumerate((1, 3, 4, 2)):
@@ -217,6 +218,7 @@ def test_fish_per_redd_is_given_or_comes_from_enough_carcasses(redds):
     assert spawners() == 1.8
 
 
+@pytest.mark.slow
 def test_a_sex_ratio_from_another_survey_follows_its_records_and_its_approval(cast, redds, carcasses):
     redds.redd(own := redds.visit(0))
     cast.save(own, status="approved")

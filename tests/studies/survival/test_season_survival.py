@@ -36,6 +36,7 @@ def ratios(saved):
     return [e.value for e in answer(saved).run.outcome.result.estimates if e.quantity == "apparent_survival"]
 
 
+@pytest.mark.slow
 def test_stored_passes_and_flows_give_the_true_survivals_and_their_line(cast, client):
     gauge, totals, readings = (
         cast.save(Series(project=cast.project, name="Gauge", quantity="discharge")),

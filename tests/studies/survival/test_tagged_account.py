@@ -23,6 +23,7 @@ def day(number):
     return str(date(2024, 5, 1) + timedelta(days=number))
 
 
+@pytest.mark.slow
 def test_every_handling_of_a_messy_study_is_placed(cast, tagging):
     dam = cast.site("Dam", kind="dam")
     for code in "1234":
@@ -65,6 +66,7 @@ def test_every_handling_of_a_messy_study_is_placed(cast, tagging):
 
 
 @pytest.mark.parametrize(("make_up", "site"), [(10, "A"), (14, "A"), (12, "Missed")])
+@pytest.mark.slow
 def test_a_make_up_day_does_not_join_two_rounds(cast, tagging, make_up, site):
     rows = [
         (day(start), "A", f"T{number}", "seen" if start else "given", 100)

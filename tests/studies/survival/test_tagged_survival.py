@@ -63,6 +63,7 @@ def simulate(tagging, fish):
     tagging.handle_many(rows)
 
 
+@pytest.mark.slow
 def test_stored_tags_give_the_simulated_survival_and_the_page_names_the_length(cast, client, tagging):
     simulate(tagging, 700)
     saved = analysis(cast, survival_effects=["time", "length"], at_lengths_mm=[100, 120])
@@ -117,6 +118,7 @@ def test_confounded_and_boundary_estimates_are_said_to_be_so(cast, client, taggi
     assert printed[1][0][1].endswith("confounded")
 
 
+@pytest.mark.slow
 def test_two_occasions_give_no_survival_in_the_answer(cast, client, tagging):
     simulate(tagging, 200)
     saved = analysis(cast, last_date=DAYS[1])
@@ -285,6 +287,7 @@ def test_the_form_starts_from_the_usual_occasions_and_saves_a_change(cast, clien
     assert run_of(Analysis.objects.get(name="Mine")).steps[-1].options["durations"] == "4.533"
 
 
+@pytest.mark.slow
 def test_histories_export_for_mark_and_read_back(cast, client, tagging, outsider, tmp_path):
     tagging.handle(DAYS[0], given="*/;Ł", length_mm=80.5, sex="female")
     tagging.handle(DAYS[0], given="B", length_mm=100, sex="male")
@@ -321,6 +324,7 @@ def test_the_records_feed_each_method_alone(cast, client, tagging, method, quant
     ("grouping", "levels"),
     [("section", ["Upper (Alder)", "Upper (Birch)"]), ("site", ["A (Upper, Alder)", "A (Upper, Birch)"])],
 )
+@pytest.mark.slow
 def test_two_places_of_one_name_are_two_groups(cast, tagging, grouping, levels):
     namesake = cast.save(Section(river=cast.save(River(project=cast.project, name="Birch")), name="Upper"))
     for tag, site in (("T1", cast.site("A")), ("T2", cast.site("A", namesake))):

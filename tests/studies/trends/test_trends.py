@@ -27,6 +27,7 @@ def summer(cast, year, **sites):
     ]
 
 
+@pytest.mark.slow
 def test_counts_give_the_trend_with_zeros_for_empty_passes_and_nothing_for_unfinished_ones(cast):
     for year, first in zip(range(2018, 2022), (80, 40, 20, 0), strict=True):
         visits = summer(cast, year, A=[first, 0], B=[first], C=[999])
@@ -89,6 +90,7 @@ def two_uppers(cast):
 
 
 @pytest.mark.parametrize("source", ["yearly-estimates", "yearly-counts"])
+@pytest.mark.slow
 def test_two_rivers_that_each_have_an_upper_are_two_flat_series(cast, source):
     two_uppers(cast)
 
