@@ -36,7 +36,7 @@ _MOST_SITES = 1_000_000
 _USUAL_SITES, _USUAL_PASSES = (3, 5, 8, 12, 18, 25), (2, 3, 4)
 # The sum of the beta distribution's shapes: at p = 0.5, capture probability has an SD of 0.09 among sites.
 _CAPTURE_EVENNESS = 30
-_MARKED_PASSES, _MARKED_RATIO = 3, 0.8
+_MARKED_PASSES, _MARKED_RATIO, _MOST_MARKED_REPLICATES = 3, 0.8, 100
 
 ABOUT = About(
     question="How many sites and passes give the precision that is wanted?",
@@ -119,9 +119,10 @@ def removal_plan(
     """Try every number of sites with every number of passes."""
     if not sites or not passes:
         raise InputError("Give at least one number of sites, and one of passes.")
-    trials.limit_work(
-        len(scenarios) * sum(sites) * (len(passes) + len(marked_sites)) * replicates, _MOST_SITES, "sites"
-    )
+    each_design, marked_replicates = len(scenarios) * sum(sites), min(replicates, _MOST_MARKED_REPLICATES)
+    trials.limit_work(each_design * len(passes) * replicates, _MOST_SITES, "sites")
+    # Three plans with marks, as the application asks for, never refuse a call that would run without them.
+    trials.limit_work(each_design * len(marked_sites) * marked_replicates, 3 * _MOST_SITES, "sites")
     found, rng = Findings(), np.random.default_rng(seed)
     columns = [scenarios.numbers(name) for name in ("abundance", "units", "unit_cv", "capture_probability")]
     for row, scenario in trials.scenarios(scenarios):
@@ -153,7 +154,9 @@ def removal_plan(
         for marking in sorted({min(number, counts[-1]) for number in marked_sites}):
             group = {**scenario, "passes": str(_MARKED_PASSES), "marked_sites": str(marking)}
             # Its own random numbers, so that asking for marks changes none of the plans without them.
-            study = _MarkedStudy(section, marking, replicates, np.random.default_rng([seed, row, marking]))
+            study = _MarkedStudy(
+                section, marking, marked_replicates, np.random.default_rng([seed, row, marking])
+            )
             study.plan(found, group, counts, target_precision_percent, confidence)
             report_progress(row + 1, len(scenarios))
     return found.result()
