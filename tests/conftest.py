@@ -1,4 +1,3 @@
-import gc
 import os
 import shutil
 import uuid
@@ -36,12 +35,6 @@ def pytest_collection_modifyitems(config, items):
     slow = {item for item in items if item.get_closest_marker("slow") and item.path.resolve() not in named}
     config.hook.pytest_deselected(items=list(slow))
     items[:] = [item for item in items if item not in slow]
-
-
-def pytest_collection_finish():
-    """What has been imported stays for the whole run, so the collector need not go through it again."""
-    gc.freeze()
-    gc.set_threshold(20_000)
 
 
 def pytest_runtest_setup(item):
